@@ -1,0 +1,37 @@
+/*
+ * compat.h
+ *	  The calls that differ between PostgreSQL versions, under their newest names.
+ */
+#ifndef DQL_COMPAT_H
+#define DQL_COMPAT_H
+
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace_d.h"
+#include "catalog/pg_proc_d.h"
+#include "funcapi.h"
+#include "utils/acl.h"
+
+#if PG_VERSION_NUM < 150000
+#error "dql needs PostgreSQL 15 or later"
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#define dql_function_aclcheck(oid, role, mode) object_aclcheck(ProcedureRelationId, oid, role, mode)
+#define dql_schema_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
+#define dql_owns_function(oid, role) object_ownercheck(ProcedureRelationId, oid, role)
+#define dql_owns_relation(oid, role) object_ownercheck(RelationRelationId, oid, role)
+#else
+#define dql_function_aclcheck pg_proc_aclcheck
+#define dql_schema_aclcheck pg_namespace_aclcheck
+#define dql_owns_function pg_proc_ownercheck
+#define dql_owns_relation pg_class_ownercheck
+#endif
+
+#if PG_VERSION_NUM < 170000
+#define SearchPathMatcher OverrideSearchPath
+#define GetSearchPathMatcher GetOverrideSearchPath
+#define SearchPathMatchesCurrentEnvironment OverrideSearchPathMatchesCurrent
+#endif
+
+#endif

@@ -1,0 +1,209 @@
+/*
+ * rel.h
+ *	  The IR's relations.
+ *
+ * An expression on a node may read the columns of the node's inputs, and those
+ * of any relation around it: the left side of a join (which makes the join
+ * lateral), or the relation that a subquery stands on.  Build small nodes
+ * freely.  The writer folds them into few SELECTs and leaves out every column
+ * that nothing reads.
+ *
+ * A relation may be used in several queries, or twice in one, but never on both
+ * sides of a join or inside a subquery of itself, where its columns would be
+ * ambiguous.  Scan a DqlCte twice for that.
+ */
+#ifndef DQL_REL_H
+#define DQL_REL_H
+
+#include "dql/ir/expr.h"
+#include "dql/syntax/gates.h"
+
+typedef enum DqlRelKind
+{
+	DQL_REL_UNIT, /* one row, no columns */
+	DQL_REL_SCAN,
+	DQL_REL_VALUES,
+	DQL_REL_FUNCTION,
+	DQL_REL_EXPAND, /* a function that takes a graph step; see expand.h */
+	DQL_REL_WITH,	/* reads a DqlCte */
+	DQL_REL_FILTER,
+	DQL_REL_PROJECT,
+	DQL_REL_WINDOW, /* a project with window calls */
+	DQL_REL_JOIN,
+	DQL_REL_GROUP,
+	DQL_REL_FIRST, /* the first row for each value of some keys */
+	DQL_REL_ORDER,
+	DQL_REL_LIMIT,
+	DQL_REL_LOCK,
+	DQL_REL_SETOP,
+	DQL_REL_INSERT,
+	DQL_REL_UPDATE,
+	DQL_REL_DELETE
+} DqlRelKind;
+
+typedef enum DqlJoinKind
+{
+	DQL_JOIN_INNER,
+	DQL_JOIN_LEFT,
+	DQL_JOIN_RIGHT,
+	DQL_JOIN_FULL,
+	DQL_JOIN_SEMI,
+	DQL_JOIN_ANTI
+} DqlJoinKind;
+
+typedef enum DqlSetOp
+{
+	DQL_UNION_ALL,
+	DQL_UNION,
+	DQL_INTERSECT,
+	DQL_EXCEPT,
+	DQL_EXCEPT_ALL
+} DqlSetOp;
+
+/*
+ * A WITH query.  It is not part of any tree: the writer declares it in each
+ * statement that scans it, at the top unless it reads an outer row.
+ */
+typedef struct DqlCte
+{
+	const char *name;
+	List *columns;
+	DqlRel *rel;	   /* if recursive, the base */
+	List *steps;	   /* DqlRel; NIL unless recursive */
+	bool distinct;	   /* recursion by UNION rather than UNION ALL */
+	bool materialized; /* set this to have it computed once, whatever the planner thinks */
+	DqlColumn self;	   /* stands among the outer columns of whatever reads it from its own steps */
+	List *outer;
+	int depth; /* more than that of any WITH query it reads */
+} DqlCte;
+
+typedef struct DqlAssignment
+{
+	const DqlProperty *property;
+	DqlExpr *value;
+} DqlAssignment;
+
+/* What makes an insert an upsert. */
+typedef struct DqlConflict
+{
+	List *properties;	/* the unique index's; NIL for any conflict */
+	DqlExpr *predicate; /* of a partial index, over the target's columns; or NULL */
+	DqlRel *proposed;	/* a second scan of the table: the row that could not be inserted */
+	List *assignments;	/* over the target's and proposed's columns; NIL does nothing */
+} DqlConflict;
+
+struct DqlRel
+{
+	DqlRelKind kind;
+	DqlPos pos;
+	List *columns; /* DqlColumn */
+	List *outer;   /* the columns it reads from relations around it */
+
+	/*
+	 * The order of its rows, as DqlSortKeys.  An order lasts through filters,
+	 * projects and limits, even if they drop what it was computed from, and the
+	 * node directly above may use these keys, as an aggregate's order for one.
+	 */
+	List *order;
+	int holds; /* DQL_HAS_VOLATILE and DQL_HAS_PARAM, from anywhere inside */
+	int size;
+	int depth;
+
+	/* A notation may set these on a node it has just built. */
+	const DqlGates *gates; /* in force from here down, in place of the statement's */
+	bool literal;		   /* exempt from the cartesian gate, as VALUES is */
+	bool connected;		   /* a join whose sides are related in a way the IR does not show */
+	bool only;			   /* a scan that leaves out inheritance children */
+
+	DqlRel *input; /* the left one, of two */
+	DqlRel *right;
+	int variant;	   /* a DqlJoinKind or a DqlSetOp; WITH ORDINALITY */
+	const char *alias; /* preferred in the SQL */
+	const DqlTable *table;
+	DqlCte *cte;
+	DqlExpr *expr; /* a condition, a limit or a function's call */
+	DqlExpr *offset;
+	List *exprs;	/* keys; for VALUES, a list of rows */
+	List *computed; /* the columns that this node computes from their expr */
+	DqlRel *target; /* the scan that is written or locked */
+	List *assignments;
+	DqlConflict *conflict;
+};
+
+/* A new column, for one project, group or write to compute. */
+extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
+
+/* A new column that is not computed: of a function's record, for one. */
+extern DqlColumn *dql_typed_column(const char *name, Oid type, int32 typmod);
+
+/* Sources.  alias may be NULL. */
+extern DqlRel *dql_unit(void);
+extern DqlRel *dql_scan(const DqlTable *table, const char *alias, DqlPos pos);
+extern DqlColumn *dql_scan_column(const DqlRel *scan, const DqlProperty *property);
+extern DqlColumn *dql_scan_system_column(DqlRel *scan, AttrNumber number); /* adds it; use first */
+extern DqlRel *dql_values(const List *names, const List *rows, const char *alias, DqlPos pos);
+
+/*
+ * A call in FROM.  record lists the columns of a function that returns RECORD
+ * and is otherwise NIL.  With ordinality, a last column numbers the rows.
+ */
+extern DqlRel *dql_function_scan(DqlExpr *call, List *record, bool ordinality, const char *alias);
+
+extern DqlCte *dql_cte(const char *name, DqlRel *rel);
+extern DqlRel *dql_cte_scan(DqlCte *cte, const char *alias, DqlPos pos); /* with new columns */
+
+/* A NULL condition gives back the input.  The condition may hold window calls. */
+extern DqlRel *dql_filter(DqlRel *input, DqlExpr *condition);
+
+/* Each column is one of the input's, or a new one from dql_column. */
+extern DqlRel *dql_project(DqlRel *input, List *columns);
+extern DqlRel *dql_extend(DqlRel *input, const List *columns); /* the input's, then these */
+extern DqlRel *dql_unordered(DqlRel *input);				   /* the same columns, with no order */
+
+/*
+ * To the cartesian gate, a tree of joins and filters is one join, and any other
+ * node, a project for one, is one of its sources.  condition may be NULL.
+ */
+extern DqlRel *dql_join(DqlJoinKind kind, DqlRel *left, DqlRel *right, DqlExpr *condition,
+						DqlPos pos);
+
+/*
+ * As SELECT columns ... GROUP BY keys: each column is one of the input's or a
+ * new one, made of keys and aggregates.  With no keys there is one row.
+ */
+extern DqlRel *dql_group(DqlRel *input, List *keys, List *columns, DqlPos pos);
+extern DqlRel *dql_distinct(DqlRel *input);
+extern DqlRel *dql_first(DqlRel *input, List *keys); /* by the input's order, which it ends */
+
+extern DqlRel *dql_order(DqlRel *input, const List *keys);
+extern DqlRel *dql_limit(DqlRel *input, DqlExpr *count, DqlExpr *offset); /* either may be NULL */
+extern DqlRel *dql_lock(DqlRel *input, DqlRel *scan, bool key_only);	  /* FOR [NO KEY] UPDATE */
+
+/* By position.  The result has new columns, named as the left's. */
+extern DqlRel *dql_setop(DqlSetOp op, DqlRel *left, DqlRel *right, DqlPos pos);
+
+/*
+ * Writes.  target is a scan of the table.  returning is as a project's columns
+ * over the target's, and may be NIL.  Values get assignment casts.  A write may
+ * be the input of other nodes, which then read what it returns.
+ *
+ * An insert's values read its input, which may be dql_unit(), and its rows go
+ * in in the input's order.  The input of an update or a delete has the target
+ * within it, as dql_is_writable describes.
+ */
+extern DqlAssignment *dql_assignment(const DqlProperty *property, DqlExpr *value);
+extern DqlRel *dql_insert(DqlRel *target, DqlRel *input, List *assignments, DqlConflict *conflict,
+						  List *returning);
+extern DqlRel *dql_update(DqlRel *target, DqlRel *input, List *assignments, List *returning);
+extern DqlRel *dql_delete(DqlRel *target, DqlRel *input, List *returning);
+extern bool dql_is_write(const DqlRel *rel);
+
+/* Is target reached through filters, plain projects, and inner joins that are not lateral? */
+extern bool dql_is_writable(const DqlRel *input, const DqlRel *target);
+
+/* Reading relations */
+extern List *dql_rel_inputs(const DqlRel *rel);
+extern List *dql_rel_exprs(const DqlRel *rel); /* every expression on this node */
+extern bool dql_reads_any(const List *read, const List *columns);
+
+#endif

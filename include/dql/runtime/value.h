@@ -1,0 +1,30 @@
+/*
+ * value.h
+ *	  Values on their way into a query.
+ */
+#ifndef DQL_VALUE_H
+#define DQL_VALUE_H
+
+#include "utils/jsonb.h"
+
+typedef struct DqlValue
+{
+	Datum datum;
+	bool isnull;
+	Oid type; /* UNKNOWNOID for a JSON value, whose datum is a Jsonb, and never JSON's null */
+} DqlValue;
+
+extern DqlValue dql_sql_value(Datum datum, bool isnull, Oid type);
+extern DqlValue dql_json_value(JsonbValue *json); /* NULL gives null */
+
+/* As to_jsonb gives it; NULL for null. */
+extern Jsonb *dql_value_to_jsonb(DqlValue value);
+
+/*
+ * Read a value as a type.  A JSON value becomes json or jsonb as it is, an array
+ * element by element, a row by key, and anything else through the type's input
+ * function.  A SQL value takes an assignment cast.
+ */
+extern DqlValue dql_value_as(DqlValue value, Oid type, int32 typmod);
+
+#endif
