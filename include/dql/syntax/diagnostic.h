@@ -21,6 +21,12 @@
 extern int dql_errid(const char *id, const char *code, const char *more);
 extern int dql_errpos(DqlPos pos);
 
+/* Is id the given identifier, or one below it by whole segments? */
+extern bool dql_id_is_under(const char *id, const char *family);
+
+/* Does a caught error have an identifier? */
+extern bool dql_error_is_ours(const ErrorData *error);
+
 /* The identifier of a caught error; "runtime/database" if it is PostgreSQL's own. */
 extern char *dql_error_id(const ErrorData *error);
 

@@ -123,4 +123,7 @@ extern void dql_syntax_error(const DqlLexer *lexer, const char *expected, const 
 extern void dql_descend(DqlLexer *lexer);
 extern void dql_ascend(DqlLexer *lexer);
 
+/* For a loop that makes its tree one level deeper each time round. */
+extern void dql_check_tree_depth(int depth, DqlPos pos);
+
 #endif

@@ -1,0 +1,165 @@
+/*
+ * names.c
+ *	  Matching written names, and suggesting the nearest.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_collation_d.h"
+#include "common/string.h"
+#include "lib/stringinfo.h"
+#include "utils/formatting.h"
+#include "utils/varlena.h"
+
+#include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
+
+#define MAX_HINT_EDITS 2
+
+static bool
+is_upper(char c)
+{
+	return c >= 'A' && c <= 'Z';
+}
+
+static bool
+is_lower(char c)
+{
+	return c >= 'a' && c <= 'z';
+}
+
+char *
+dql_fold_case(const char *name)
+{
+	if (pg_is_ascii(name))
+		return asc_tolower(name, strlen(name));
+	return str_tolower(name, strlen(name), DEFAULT_COLLATION_OID);
+}
+
+/* WorksAt is works_at, and HTTPServer is http_server. */
+char *
+dql_snake_case(const char *name)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	for (const char *c = name; *c; c++)
+	{
+		if (c > name && is_upper(*c) && c[-1] != '_' && c[-1] != ' ' &&
+			(!is_upper(c[-1]) || is_lower(c[1])))
+			appendStringInfoChar(&out, '_');
+		appendStringInfoChar(&out, *c);
+	}
+	return dql_fold_case(out.data);
+}
+
+static bool
+folds_to(const char *name, const char *folded)
+{
+	for (; *name != '\0' && !IS_HIGHBIT_SET(*name); name++, folded++)
+	{
+		if (pg_ascii_tolower((unsigned char) *name) != (unsigned char) *folded)
+			return false;
+	}
+	return *name == '\0' ? *folded == '\0' : strcmp(dql_fold_case(name), folded) == 0;
+}
+
+static DqlMatch
+match_name(DqlLookup *lookup, const char *actual)
+{
+	if (strcmp(lookup->name.text, actual) == 0)
+		return DQL_MATCH_EXACT;
+	if (lookup->match == DQL_MATCH_EXACT)
+		return DQL_MATCH_NONE;
+
+	if (lookup->folded == NULL)
+		lookup->folded = dql_fold_case(lookup->name.text);
+	if (folds_to(actual, lookup->folded))
+		return DQL_MATCH_FOLDED;
+
+	/* A name with no capitals is its own snake_case. */
+	if (lookup->snake == NULL)
+		lookup->snake = strcmp(lookup->name.text, lookup->folded) == 0
+							? lookup->folded
+							: dql_snake_case(lookup->name.text);
+	return strcmp(lookup->snake, actual) == 0 ? DQL_MATCH_SNAKE : DQL_MATCH_NONE;
+}
+
+DqlMatch
+dql_name_match(const char *written, const char *actual)
+{
+	DqlLookup lookup = {.name = {.text = written}};
+
+	return match_name(&lookup, actual);
+}
+
+void
+dql_check_name_length(const char *name, DqlPos pos)
+{
+	if (strlen(name) >= NAMEDATALEN)
+		dql_error(pos, "limitation/name_length",
+				  errmsg("name \"%s\" is longer than %d bytes", name, NAMEDATALEN - 1));
+}
+
+DqlLookup
+dql_lookup_start(DqlName name)
+{
+	return (DqlLookup){.name = name};
+}
+
+void
+dql_lookup_offer(DqlLookup *lookup, const char *name, void *item)
+{
+	DqlMatch match = match_name(lookup, name);
+
+	if (match == DQL_MATCH_NONE && lookup->match == DQL_MATCH_NONE)
+		lookup->offered = lappend(lookup->offered, unconstify(char *, name));
+	if (match == DQL_MATCH_NONE || match < lookup->match)
+		return;
+
+	if (match > lookup->match)
+	{
+		lookup->match = match;
+		lookup->items = lookup->names = NIL;
+	}
+	lookup->items = lappend(lookup->items, item);
+	lookup->names = lappend(lookup->names, unconstify(char *, name));
+}
+
+void *
+dql_lookup_finish(const DqlLookup *lookup, const char *what)
+{
+	if (list_length(lookup->items) > 1)
+		dql_error(lookup->name.pos, "validation/ambiguous",
+				  errmsg("%s \"%s\" is ambiguous", what, lookup->name.text),
+				  lookup->match == DQL_MATCH_EXACT
+					  ? errhint("More than one %s has that name.", what)
+					  : errhint("It could mean \"%s\" or \"%s\".", (char *) linitial(lookup->names),
+								(char *) lsecond(lookup->names)));
+	return lookup->items ? linitial(lookup->items) : NULL;
+}
+
+int
+dql_errhint_nearest(const char *written, const List *names)
+{
+	const char *folded = dql_fold_case(written);
+	const char *nearest = NULL;
+	int least = MAX_HINT_EDITS + 1;
+	ListCell *lc;
+
+	if (strlen(folded) > NAMEDATALEN + MAX_HINT_EDITS)
+		return 0;
+
+	foreach(lc, names)
+	{
+		const char *name = dql_fold_case(lfirst(lc));
+		int edits = varstr_levenshtein_less_equal(folded, (int) strlen(folded), name,
+												  (int) strlen(name), 1, 1, 1, least, true);
+
+		if (edits < least)
+		{
+			least = edits;
+			nearest = lfirst(lc);
+		}
+	}
+	return nearest ? errhint("Did you mean \"%s\"?", nearest) : 0;
+}

@@ -1,0 +1,64 @@
+/*
+ * source.c
+ *	  A user's text and places in it.
+ */
+#include "postgres.h"
+
+#include "mb/pg_wchar.h"
+
+#include "dql/syntax/diagnostic.h"
+
+/* Drops what Windows editors add, so that no later stage has to know of it. */
+DqlSource *
+dql_source(const char *text, int length)
+{
+	DqlSource *source = palloc(sizeof(DqlSource));
+	char *copy;
+	int kept = 0;
+
+	if (length > DQL_MAX_TEXT_BYTES)
+		dql_error(
+			DQL_NOWHERE, "limitation/size",
+			errmsg("text of %d bytes is longer than the limit of %d", length, DQL_MAX_TEXT_BYTES),
+			errhint("Split the text, or pass its data as a parameter."));
+
+	if (length >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0)
+	{
+		text += 3;
+		length -= 3;
+	}
+
+	copy = palloc(length + 1);
+	for (int i = 0; i < length; i++)
+	{
+		if (text[i] != '\r' || i + 1 == length || text[i + 1] != '\n')
+			copy[kept++] = text[i];
+	}
+	copy[kept] = '\0';
+
+	source->text = copy;
+	source->length = kept;
+	return source;
+}
+
+char *
+dql_source_slice(const DqlSource *source, int start, int end)
+{
+	return pnstrdup(source->text + start, end - start);
+}
+
+void
+dql_pos_line_column(DqlPos pos, int *line, int *column)
+{
+	const char *start = pos.source->text;
+	const char *place = start + pos.offset;
+	const char *newline;
+
+	*line = 1;
+	while ((newline = memchr(start, '\n', place - start)) != NULL)
+	{
+		(*line)++;
+		start = newline + 1;
+	}
+	*column = pg_mbstrlen_with_len(start, (int) (place - start)) + 1;
+}
