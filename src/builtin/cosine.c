@@ -1,0 +1,148 @@
+/*
+ * cosine.c
+ *	  Cosine distance between arrays of real.
+ *
+ * The product of two reals is exact as a double, and both kernels add the
+ * products in the same order.  So a distance does not depend on the processor,
+ * and a primary and its standby rank alike.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "fmgr.h"
+#include "utils/array.h"
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#include <immintrin.h>
+#define HAVE_FMA_KERNEL
+#endif
+
+#define LANES 8
+
+/* Element i of the vectors counts towards lane i % LANES. */
+typedef struct Sums
+{
+	double ab[LANES];
+	double aa[LANES];
+	double bb[LANES];
+} Sums;
+
+static inline void
+add_product(Sums *sums, int lane, double a, double b)
+{
+	sums->ab[lane] += a * b;
+	sums->aa[lane] += a * a;
+	sums->bb[lane] += b * b;
+}
+
+/* Compilers turn this into the vector instructions that every processor of a family has. */
+static Sums
+sum_blocks_portably(const float *a, const float *b, int blocks)
+{
+	Sums sums = {0};
+
+	for (; blocks > 0; blocks--, a += LANES, b += LANES)
+		for (int lane = 0; lane < LANES; lane++)
+			add_product(&sums, lane, a[lane], b[lane]);
+	return sums;
+}
+
+#ifdef HAVE_FMA_KERNEL
+
+#define FMA_LANES 4
+
+__attribute__((target("avx,fma"))) static Sums
+sum_blocks_with_fma(const float *a, const float *b, int blocks)
+{
+	Sums sums;
+
+	for (int lane = 0; lane < LANES; lane += FMA_LANES)
+	{
+		__m256d ab = _mm256_setzero_pd();
+		__m256d aa = ab;
+		__m256d bb = ab;
+
+		for (int i = lane; i < blocks * LANES; i += LANES)
+		{
+			__m256d x = _mm256_cvtps_pd(_mm_loadu_ps(a + i));
+			__m256d y = _mm256_cvtps_pd(_mm_loadu_ps(b + i));
+
+			ab = _mm256_fmadd_pd(x, y, ab);
+			aa = _mm256_fmadd_pd(x, x, aa);
+			bb = _mm256_fmadd_pd(y, y, bb);
+		}
+		_mm256_storeu_pd(sums.ab + lane, ab);
+		_mm256_storeu_pd(sums.aa + lane, aa);
+		_mm256_storeu_pd(sums.bb + lane, bb);
+	}
+	return sums;
+}
+
+static Sums
+sum_blocks(const float *a, const float *b, int blocks)
+{
+	if (__builtin_cpu_supports("avx") && __builtin_cpu_supports("fma"))
+		return sum_blocks_with_fma(a, b, blocks);
+	return sum_blocks_portably(a, b, blocks);
+}
+
+#else
+#define sum_blocks sum_blocks_portably
+#endif
+
+static double
+total(const double *lanes)
+{
+	double sum = 0;
+
+	for (int lane = 0; lane < LANES; lane++)
+		sum += lanes[lane];
+	return sum;
+}
+
+static int
+vector_width(ArrayType *vector)
+{
+	if (ARR_NDIM(vector) > 1)
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("a vector cannot be a multidimensional array"));
+	return ARR_NDIM(vector) == 0 ? 0 : ARR_DIMS(vector)[0];
+}
+
+PG_FUNCTION_INFO_V1(dql_cosine_distance);
+
+Datum
+dql_cosine_distance(PG_FUNCTION_ARGS)
+{
+	ArrayType *left = PG_GETARG_ARRAYTYPE_P(0);
+	ArrayType *right = PG_GETARG_ARRAYTYPE_P(1);
+	const float *a = (const float *) ARR_DATA_PTR(left);
+	const float *b = (const float *) ARR_DATA_PTR(right);
+	int width = vector_width(left);
+	Sums sums;
+	double norms;
+	double similarity;
+
+	if (width != vector_width(right))
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("vectors have different widths, %d and %d", width, vector_width(right)));
+	if (array_contains_nulls(left) || array_contains_nulls(right))
+		PG_RETURN_NULL();
+
+	sums = sum_blocks(a, b, width / LANES);
+	for (int i = width - width % LANES; i < width; i++)
+		add_product(&sums, i % LANES, a[i], b[i]);
+
+	norms = sqrt(total(sums.aa) * total(sums.bb));
+	if (norms == 0)
+		PG_RETURN_NULL();
+
+	/* Rounding may leave the range.  NaN passes both tests. */
+	similarity = total(sums.ab) / norms;
+	if (similarity > 1)
+		similarity = 1;
+	else if (similarity < -1)
+		similarity = -1;
+	PG_RETURN_FLOAT8(1 - similarity);
+}
