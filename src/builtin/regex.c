@@ -1,0 +1,323 @@
+/*
+ * regex.c
+ *	  PCRE2 searches that are cached, bounded and cancellable.
+ *
+ * PCRE2 can be interrupted only from a callout, and callouts make it several
+ * times slower.  So a pattern is compiled twice.  The plain form gets the first
+ * try, under limits so low that it must return at once.  Long subjects, and
+ * searches that meet those limits, go to the form with callouts.
+ */
+#include "postgres.h"
+
+#define PCRE2_CODE_UNIT_WIDTH 8
+#include <pcre2.h>
+
+#include "fmgr.h"
+#include "lib/ilist.h"
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "dql/builtin/regex.h"
+#include "dql/compat.h"
+#include "dql/syntax/diagnostic.h"
+
+#define CACHED_PATTERNS 128
+
+#define MATCH_LIMIT 10000000 /* backtracking steps from one starting place */
+#define MEMORY_LIMIT_KB (64 * 1024)
+#define JIT_STACK_START_KB 32
+
+/* A step may scan the whole subject, and the count starts again at each place in it. */
+#define QUICK_MAX_LENGTH 4096
+#define QUICK_WORK (1 << 28)
+#define QUICK_MATCH_LIMIT 100000
+#define QUICK_MEMORY_KB 256
+
+typedef struct Bytes
+{
+	const char *data;
+	int length;
+} Bytes;
+
+typedef struct Regex
+{
+	dlist_node node;
+	pcre2_code *quick;
+	pcre2_code *watched; /* has a callout before each item */
+	int length;
+	char pattern[FLEXIBLE_ARRAY_MEMBER]; /* in the database's encoding */
+} Regex;
+
+static struct
+{
+	MemoryContext memory;
+	pcre2_general_context *general;
+	pcre2_compile_context *compiling;
+	pcre2_match_context *quick;
+	pcre2_match_context *watched;
+	pcre2_match_data *quick_data; /* set last */
+	dlist_head recent;			  /* Regex, the latest used first */
+	int count;
+} cache;
+
+PG_FUNCTION_INFO_V1(dql_re_test);
+
+/* PCRE2 must see a failure as NULL: an error would jump over its own cleanup. */
+static void *
+allocate(PCRE2_SIZE size, void *memory)
+{
+	return MemoryContextAllocExtended(memory, size, MCXT_ALLOC_NO_OOM | MCXT_ALLOC_HUGE);
+}
+
+static void
+release(void *pointer, void *memory)
+{
+	if (pointer != NULL)
+		pfree(pointer);
+}
+
+static void *
+allocated(void *pointer)
+{
+	if (pointer == NULL)
+		ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
+	return pointer;
+}
+
+static int
+stop_if_cancelled(pcre2_callout_block *block, void *arg)
+{
+	if (INTERRUPTS_PENDING_CONDITION() && INTERRUPTS_CAN_BE_PROCESSED() &&
+		(QueryCancelPending || ProcDiePending))
+		return PCRE2_ERROR_CALLOUT;
+	return 0;
+}
+
+static int
+stack_is_short(uint32_t depth, void *arg)
+{
+	return stack_is_too_deep();
+}
+
+static void
+start_cache(void)
+{
+	if (cache.memory == NULL)
+		cache.memory =
+			AllocSetContextCreate(TopMemoryContext, "dql regex cache", ALLOCSET_SMALL_SIZES);
+	MemoryContextReset(cache.memory);
+	dlist_init(&cache.recent);
+	cache.general = allocated(pcre2_general_context_create(allocate, release, cache.memory));
+
+	cache.compiling = allocated(pcre2_compile_context_create(cache.general));
+	pcre2_set_compile_recursion_guard(cache.compiling, stack_is_short, NULL);
+
+	cache.watched = allocated(pcre2_match_context_create(cache.general));
+	pcre2_set_match_limit(cache.watched, MATCH_LIMIT);
+	pcre2_set_heap_limit(cache.watched, MEMORY_LIMIT_KB);
+	pcre2_set_callout(cache.watched, stop_if_cancelled, NULL);
+
+	cache.quick = allocated(pcre2_match_context_create(cache.general));
+	pcre2_set_heap_limit(cache.quick, QUICK_MEMORY_KB);
+	cache.quick_data = allocated(pcre2_match_data_create(1, cache.general));
+}
+
+static bool
+is_ascii(Bytes bytes)
+{
+	for (int i = 0; i < bytes.length; i++)
+	{
+		if (IS_HIGHBIT_SET(bytes.data[i]))
+			return false;
+	}
+	return true;
+}
+
+/* As UTF-8; but under SQL_ASCII a byte is a character, as it is to the server. */
+static Bytes
+recode(Bytes bytes)
+{
+	int encoding = GetDatabaseEncoding();
+	const char *converted;
+
+	if (encoding == PG_UTF8 || encoding == PG_SQL_ASCII || is_ascii(bytes))
+		return bytes;
+	converted = pg_server_to_any(bytes.data, bytes.length, PG_UTF8);
+	return converted == bytes.data ? bytes : (Bytes){converted, (int) strlen(converted)};
+}
+
+static const char *
+error_text(int code)
+{
+	PCRE2_UCHAR message[256];
+
+	pcre2_get_error_message(code, message, sizeof(message));
+	return pstrdup((const char *) message);
+}
+
+static pcre2_code *
+compile(Bytes pattern, uint32_t options, int *error)
+{
+	PCRE2_SIZE offset;
+	pcre2_code *code;
+
+	options |= PCRE2_DOTALL | PCRE2_DOLLAR_ENDONLY | PCRE2_NEVER_BACKSLASH_C;
+	options |= GetDatabaseEncoding() == PG_SQL_ASCII ? PCRE2_NEVER_UTF : PCRE2_UTF;
+	code = pcre2_compile((PCRE2_SPTR) pattern.data, pattern.length, options, error, &offset,
+						 cache.compiling);
+
+	/* Where JIT fails or is absent, PCRE2 interprets the pattern. */
+	if (code != NULL)
+		(void) pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);
+	return code;
+}
+
+static void
+discard(Regex *regex)
+{
+	pcre2_code_free(regex->quick);
+	pcre2_code_free(regex->watched);
+	pfree(regex);
+}
+
+static Regex *
+add_regex(Bytes pattern, DqlPos pos)
+{
+	Bytes recoded = recode(pattern);
+	Regex *regex = MemoryContextAllocZero(cache.memory, offsetof(Regex, pattern) + pattern.length);
+	int error;
+
+	regex->length = pattern.length;
+	memcpy(regex->pattern, pattern.data, pattern.length);
+	regex->quick = compile(recoded, 0, &error);
+	if (regex->quick != NULL)
+		regex->watched = compile(recoded, PCRE2_AUTO_CALLOUT, &error);
+	if (regex->watched == NULL)
+	{
+		discard(regex);
+		dql_error(pos, "validation/regexp",
+				  errmsg("invalid regular expression: %s", error_text(error)));
+	}
+
+	dlist_push_head(&cache.recent, &regex->node);
+	if (++cache.count > CACHED_PATTERNS)
+	{
+		Regex *oldest = dlist_tail_element(Regex, node, &cache.recent);
+
+		dlist_delete(&oldest->node);
+		discard(oldest);
+		cache.count--;
+	}
+	return regex;
+}
+
+static Regex *
+find_regex(Bytes pattern, DqlPos pos)
+{
+	dlist_iter iter;
+
+	if (cache.quick_data == NULL)
+		start_cache();
+	dlist_foreach(iter, &cache.recent)
+	{
+		Regex *regex = dlist_container(Regex, node, iter.cur);
+
+		if (regex->length == pattern.length &&
+			memcmp(regex->pattern, pattern.data, pattern.length) == 0)
+		{
+			dlist_move_head(&cache.recent, &regex->node);
+			return regex;
+		}
+	}
+	return add_regex(pattern, pos);
+}
+
+static int
+match_quickly(const Regex *regex, Bytes subject)
+{
+	int places = subject.length + 1;
+
+	if (subject.length > QUICK_MAX_LENGTH)
+		return PCRE2_ERROR_MATCHLIMIT;
+	pcre2_set_match_limit(cache.quick, Min(QUICK_WORK / (places * places), QUICK_MATCH_LIMIT));
+	return pcre2_match(regex->quick, (PCRE2_SPTR) subject.data, subject.length, 0, 0,
+					   cache.quick_data, cache.quick);
+}
+
+/* The stack and the match data may grow large, so they last for one search. */
+static int
+match_watched(const Regex *regex, Bytes subject)
+{
+	pcre2_match_data *data = allocated(pcre2_match_data_create(1, cache.general));
+	pcre2_jit_stack *stack = pcre2_jit_stack_create((size_t) JIT_STACK_START_KB * 1024,
+													(size_t) MEMORY_LIMIT_KB * 1024, cache.general);
+	int result;
+
+	pcre2_jit_stack_assign(cache.watched, NULL, stack);
+	result = pcre2_match(regex->watched, (PCRE2_SPTR) subject.data, subject.length, 0, 0, data,
+						 cache.watched);
+	pcre2_jit_stack_free(stack);
+	pcre2_match_data_free(data);
+	return result;
+}
+
+static bool
+is_answer(int result)
+{
+	return result >= 0 || result == PCRE2_ERROR_NOMATCH;
+}
+
+static bool
+search(Bytes pattern, Bytes original, DqlPos pos)
+{
+	Bytes subject = recode(original);
+	const Regex *regex = find_regex(pattern, pos);
+	int result = match_quickly(regex, subject);
+
+	while (!is_answer(result))
+	{
+		CHECK_FOR_INTERRUPTS();
+		result = match_watched(regex, subject);
+		if (!is_answer(result) && result != PCRE2_ERROR_CALLOUT)
+			dql_error(pos, "limitation/size",
+					  errmsg("could not match regular expression: %s", error_text(result)),
+					  errhint("Nested repetition, as in (a+)+, can take exponential time."));
+	}
+	if (subject.data != original.data)
+		pfree(unconstify(char *, subject.data));
+	return result >= 0;
+}
+
+static Bytes
+string_bytes(const char *string)
+{
+	return (Bytes){string, (int) strlen(string)};
+}
+
+static Bytes
+text_bytes(const text *value)
+{
+	return (Bytes){VARDATA_ANY(value), (int) VARSIZE_ANY_EXHDR(value)};
+}
+
+void
+dql_regex_check(const char *pattern, DqlPos pos)
+{
+	(void) find_regex(string_bytes(pattern), pos);
+}
+
+bool
+dql_regex_search(const char *pattern, const char *subject, DqlPos pos)
+{
+	return search(string_bytes(pattern), string_bytes(subject), pos);
+}
+
+Datum
+dql_re_test(PG_FUNCTION_ARGS)
+{
+	Bytes pattern = text_bytes(PG_GETARG_TEXT_PP(0));
+	Bytes subject = text_bytes(PG_GETARG_TEXT_PP(1));
+
+	PG_RETURN_BOOL(search(pattern, subject, DQL_NOWHERE));
+}
