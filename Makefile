@@ -1,24 +1,53 @@
 EXTENSION = dql
-VERSION = 0.1.0
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" dql.control)
 MODULE_big = dql
 
 SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 OBJS = $(SOURCES:.c=.o)
-DATA_built = sql/dql--$(VERSION).sql
+DATA_built = sql/dql--$(EXTVERSION).sql
 
 PG_CPPFLAGS = -Iinclude
 PG_CFLAGS = -MMD -MP
 SHLIB_LINK = -lpcre2-8 -lm
-EXTRA_CLEAN = $(OBJS:.o=.d)
+EXTRA_CLEAN = $(OBJS:.o=.d) build
 
 # Bitcode doubles the build, and JIT gains nothing from inlining a compiler.
 override with_llvm = no
 
 PG_CONFIG ?= pg_config
-PGXS := $(shell $(PG_CONFIG) --pgxs)
-include $(PGXS)
+export PG_CONFIG
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+PGVECTOR := $(wildcard $(shell $(PG_CONFIG) --sharedir 2>/dev/null)/extension/vector.control)
 
-sql/dql--$(VERSION).sql: $(sort $(wildcard sql/install/*.sql))
+ALL_REGRESS = $(filter-out install/%,$(patsubst sql/%.sql,%,$(sort $(wildcard sql/*/*.sql))))
+SKIPPED_REGRESS = $(if $(PGVECTOR),,$(filter pgvector/%,$(ALL_REGRESS)))
+REGRESS = $(filter-out $(SKIPPED_REGRESS),$(ALL_REGRESS))
+REGRESS_OPTS = --load-extension=dql --encoding=UTF8
+REGRESS_PREP = regress-prep
+ISOLATION = $(basename $(notdir $(sort $(wildcard test/isolation/specs/*.spec))))
+ISOLATION_OPTS = --load-extension=dql --inputdir=test/isolation
+
+# The targets that install missing packages have to work before PGXS is there.
+ifdef PGXS
+include $(PGXS)
+else
+all install installcheck:
+	@echo 'could not find PGXS through "$(PG_CONFIG)": run tools/require build, or set PG_CONFIG' >&2
+	@exit 1
+endif
+
+sql/dql--$(EXTVERSION).sql: $(sort $(wildcard sql/install/*.sql))
 	cat $^ > $@
 
 -include $(OBJS:.o=.d)
+
+# pg_regress does not make a folder for each topic's results.
+regress-prep:
+	@mkdir -p results $(addprefix results/,$(sort $(dir $(REGRESS))))
+	$(if $(SKIPPED_REGRESS),@echo 'pgvector is not installed: skipping $(SKIPPED_REGRESS)')
+
+bench:
+	@tools/require build server
+	@tools/with-server python3 test/bench/bench.py $(BENCH)
+
+.PHONY: regress-prep bench
