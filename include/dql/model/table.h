@@ -24,6 +24,7 @@ typedef struct DqlProperty
 	bool not_null;
 	bool has_default; /* its own, an identity's or its domain's */
 	bool generated;
+	bool identity;
 } DqlProperty;
 
 typedef struct DqlTable
@@ -31,6 +32,7 @@ typedef struct DqlTable
 	Oid oid;
 	Oid schema_oid;
 	Oid row_type;
+	Oid owner;
 	const char *schema;
 	const char *name;
 	char kind;		  /* pg_class.relkind */
@@ -40,22 +42,93 @@ typedef struct DqlTable
 	List *uniques;	  /* a list of properties for each full, immediate unique index, key included */
 } DqlTable;
 
-extern DqlTable *dql_table_open(Oid relid);
+/* Ends the name of a key table, which holds the keys of a type and all its subtypes. */
+#define DQL_KEY_TABLE_SUFFIX "__keys__"
 
-/* By the name rule, in one schema or, given InvalidOid, on search_path.  NULL if absent. */
+extern DqlTable *dql_table_open(Oid relid);
+extern DqlTable *dql_table_try_open(Oid relid); /* NULL if it has been dropped */
+
+/* The table or view whose rows have this type, or NULL. */
+extern DqlTable *dql_table_of_type(Oid type);
+
+/*
+ * By the name rule, in one schema or, given InvalidOid, on search_path.  NULL if
+ * absent.  Like every search here, it raises 42501 for a schema that the role may
+ * not use.  Key tables are never found.
+ */
 extern DqlTable *dql_table_find(Oid schema, DqlName name);
 
 /* The same, but raises resolution/table_not_found, with the origin's code unless that is NULL. */
 extern DqlTable *dql_table_get(Oid schema, DqlName name, const char *code);
 
+/* Under exactly this name, key tables included; NULL if absent. */
+extern DqlTable *dql_table_named(Oid schema, const char *name);
+
+/* The names of the tables in a schema or on search_path, for a hint. */
+extern List *dql_table_names(Oid schema);
+
+/* Is the table this other one, or does it inherit from it, or is it a partition of it? */
+extern bool dql_table_is_a(const DqlTable *table, const DqlTable *other);
+
+extern List *dql_parent_oids(Oid relid);
+extern List *dql_lineage(Oid relid); /* its oid, then those of all its ancestors */
+extern List *dql_table_parents(const DqlTable *table);	   /* the direct ones, in order */
+extern List *dql_table_descendants(const DqlTable *table); /* at any depth, parents first */
+
+extern DqlTable *dql_key_table(const DqlTable *table); /* NULL if it has none */
+extern Oid dql_key_table_type(Oid relid); /* the table it holds the keys of, or InvalidOid */
+
+/* Do these properties, or some of them, make up one of table->uniques? */
+extern bool dql_properties_unique(const DqlTable *table, const List *properties);
+
+/* Under exactly this name or number; NULL if absent. */
+extern DqlProperty *dql_property_named(const DqlTable *table, const char *name);
+extern DqlProperty *dql_property_numbered(const DqlTable *table, AttrNumber number);
+
+extern List *dql_property_names(const List *properties);
+extern bool dql_properties_include(const List *properties, const DqlProperty *property);
+extern bool dql_properties_cover(const List *properties, const List *others); /* include all */
+
+/* By the name rule.  The second raises resolution/column_not_found. */
 extern DqlProperty *dql_property_find(const DqlTable *table, DqlName name);
 extern DqlProperty *dql_property_get(const DqlTable *table, DqlName name, const char *code);
 
 /* By the name rule; InvalidOid if absent. */
 extern Oid dql_schema_find(DqlName name);
 
+/* Raises 42501 unless the role may use the schema.  InvalidOid passes. */
+extern void dql_schema_check_use(Oid schema);
+extern bool dql_schema_usable(Oid schema);
+
+/* The schema itself or, given InvalidOid, the one in which new objects go. */
+extern Oid dql_creation_schema(Oid schema);
+
 /* By the name rule, a user's type before pg_catalog's; InvalidOid if absent. */
 extern Oid dql_type_find(Oid schema, DqlName name);
+
+/* The same, but never pg_catalog's. */
+extern Oid dql_user_type_find(Oid schema, DqlName name);
+
+/* The names of the users' types in a schema or on search_path, for a hint. */
+extern List *dql_type_names(Oid schema);
+
+typedef struct DqlTypeHome
+{
+	Oid schema;
+	Oid owner;
+	const char *name;
+} DqlTypeHome;
+
+extern DqlTypeHome dql_type_home(Oid type);
+
+/* An enum's labels, in order. */
+extern List *dql_enum_labels(Oid type);
+
+/* A composite type's fields, as DqlProperty. */
+extern List *dql_type_fields(Oid type);
+
+/* A type of an installed extension, wherever that was put; InvalidOid if absent. */
+extern Oid dql_extension_type(const char *extension, const char *name);
 
 /* The spelling under which routines of this name exist, or NULL. */
 extern const char *dql_routine_find(Oid schema, DqlName name);

@@ -1,0 +1,403 @@
+/*
+ * holder.c
+ *	  Recognizing, finding and reading holders.
+ *
+ * A holder that declares a role names the two foreign keys on a first line of
+ * its body, ahead of the source.  Names, unlike oids and column numbers, are the
+ * same after a dump and restore.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "access/xact.h"
+#include "catalog/dependency.h"
+#include "catalog/pg_depend.h"
+#include "catalog/pg_language.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "commands/proclang.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/catcache.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+#include "utils/varlena.h"
+
+#include "dql/compat.h"
+#include "dql/model/holder.h"
+#include "dql/model/search.h"
+#include "dql/model/table.h"
+#include "dql/syntax/names.h"
+
+#define ROLE_MARK "-- role "
+
+static const struct
+{
+	const char *word;
+	const char *notation;
+	const char *infix; /* tells it from a later kind with the same word */
+} kinds[] = {
+	[DQL_HOLDER_RULE] = {"rule", "pipeline"},
+	[DQL_HOLDER_TABLE] = {"table", "pipeline"},
+	[DQL_HOLDER_FACT] = {"fact", "pipeline"},
+	[DQL_HOLDER_FUNCTION] = {"function", "pipeline"},
+	[DQL_HOLDER_CONSTANT] = {"constant", "pipeline"},
+	[DQL_HOLDER_PREDICATE] = {"predicate", "pipeline"},
+	[DQL_HOLDER_HIGHER_ORDER_RULE] = {"higher-order rule", "pipeline"},
+	[DQL_HOLDER_LINK] = {"link", "pipeline", " within "},
+	[DQL_HOLDER_TYPE] = {"type", "decl"},
+	[DQL_HOLDER_KIND] = {"kind", "decl"},
+	[DQL_HOLDER_STRUCT] = {"struct", "decl"},
+	[DQL_HOLDER_REL] = {"rel", "decl"},
+	[DQL_HOLDER_DERIVE] = {"derive", "decl"},
+	[DQL_HOLDER_STANDPOINT] = {"standpoint", "decl"},
+	[DQL_HOLDER_INTERFACE] = {"interface", "match"},
+	[DQL_HOLDER_NODE] = {"node", "match"},
+	[DQL_HOLDER_EDGE] = {"edge", "match"},
+	[DQL_HOLDER_SCHEMA] = {"schema", "objects"},
+	[DQL_HOLDER_BINDING] = {"binding", "objects"},
+	[DQL_HOLDER_CREATE_TABLE] = {"createTable", "objects"},
+	[DQL_HOLDER_OBJECT_TYPE] = {"object type", "sdl"},
+	[DQL_HOLDER_SCALAR_TYPE] = {"scalar type", "sdl"},
+	[DQL_HOLDER_CONSTRAINT] = {"constraint", "sdl"},
+	[DQL_HOLDER_ABSTRACT_LINK] = {"link", "sdl"},
+	[DQL_HOLDER_PROPERTY] = {"property", "sdl"},
+	[DQL_HOLDER_ANNOTATION] = {"annotation", "sdl"},
+	[DQL_HOLDER_ROLE] = {"role", NULL},
+};
+
+static const DqlCatalog holder_catalog = {
+	.what = "definition",
+	.relation = ProcedureRelationId,
+	.name_index = ProcedureNameArgsNspIndexId,
+	.name_column = Anum_pg_proc_proname,
+	.schema_column = Anum_pg_proc_pronamespace,
+	.accepts = dql_is_holder,
+};
+
+const char *
+dql_holder_word(DqlHolderKind kind)
+{
+	return kinds[kind].word;
+}
+
+const char *
+dql_holder_notation(DqlHolderKind kind)
+{
+	return kinds[kind].notation;
+}
+
+static Oid
+our_language(void)
+{
+	return get_language_oid("dql", true);
+}
+
+static DqlHolderKind
+kind_of(Form_pg_proc proc)
+{
+	const char *name = NameStr(proc->proname);
+
+	if (proc->prorettype != VOIDOID || proc->prokind != PROKIND_FUNCTION || proc->pronargs > 1 ||
+		strchr(name, ' ') == NULL || proc->prolang != our_language())
+		return DQL_HOLDER_NONE;
+
+	for (size_t kind = DQL_HOLDER_NONE + 1; kind < lengthof(kinds); kind++)
+	{
+		size_t length = strlen(kinds[kind].word);
+
+		if (strncmp(name, kinds[kind].word, length) == 0 && name[length] == ' ' &&
+			(kinds[kind].infix == NULL || strstr(name, kinds[kind].infix) != NULL))
+			return (DqlHolderKind) kind;
+	}
+	return DQL_HOLDER_NONE;
+}
+
+bool
+dql_is_holder(HeapTuple proc)
+{
+	return kind_of((Form_pg_proc) GETSTRUCT(proc)) != DQL_HOLDER_NONE;
+}
+
+char *
+dql_holder_function_name(DqlHolderKind kind, const char *name)
+{
+	return psprintf("%s %s", kinds[kind].word, name);
+}
+
+char *
+dql_holder_function_body(const DqlHolder *holder)
+{
+	if (holder->from.constraint == NULL)
+		return pstrdup(holder->source);
+	return psprintf(ROLE_MARK "%s, %s, %s, %s\n%s", quote_identifier(holder->from.constraint),
+					quote_identifier(holder->from.column), quote_identifier(holder->to.constraint),
+					quote_identifier(holder->to.column), holder->source);
+}
+
+/* Move the role's line, if there is one, out of the source. */
+static void
+read_role(DqlHolder *holder)
+{
+	const char *start;
+	const char *end;
+	bool quoted = false;
+	List *names;
+
+	if (strncmp(holder->source, ROLE_MARK, strlen(ROLE_MARK)) != 0)
+		return;
+	start = holder->source + strlen(ROLE_MARK);
+	for (end = start; *end != '\0' && (quoted || *end != '\n'); end++)
+		quoted ^= *end == '"';
+	if (*end == '\0' || !SplitIdentifierString(pnstrdup(start, end - start), ',', &names) ||
+		list_length(names) != 4)
+		return;
+
+	holder->from = (DqlHeldEnd){linitial(names), lsecond(names)};
+	holder->to = (DqlHeldEnd){lthird(names), lfourth(names)};
+	holder->source = end + 1;
+}
+
+static DqlHolder *
+read_routine(HeapTuple row)
+{
+	Form_pg_proc proc = (Form_pg_proc) GETSTRUCT(row);
+	DqlHolder *holder = palloc0(sizeof(DqlHolder));
+	bool isnull;
+
+	holder->oid = proc->oid;
+	holder->schema = proc->pronamespace;
+	holder->owner = proc->proowner;
+	holder->kind = kind_of(proc);
+	holder->name = pstrdup(NameStr(proc->proname));
+	if (proc->prolang == our_language())
+		holder->source =
+			TextDatumGetCString(SysCacheGetAttr(PROCOID, row, Anum_pg_proc_prosrc, &isnull));
+
+	if (holder->kind != DQL_HOLDER_NONE)
+	{
+		holder->name += strlen(kinds[holder->kind].word) + 1;
+		holder->subject = proc->pronargs == 1 ? proc->proargtypes.values[0] : InvalidOid;
+		read_role(holder);
+	}
+	return holder;
+}
+
+DqlHolder *
+dql_holder_read(Oid function)
+{
+	HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	DqlHolder *holder;
+
+	if (!HeapTupleIsValid(row))
+		return NULL;
+	holder = read_routine(row);
+	ReleaseSysCache(row);
+	return holder;
+}
+
+static bool
+has_kind(const DqlHolder *holder, DqlHolderKind kind)
+{
+	return holder != NULL && holder->kind != DQL_HOLDER_NONE &&
+		   (kind == DQL_HOLDER_NONE || holder->kind == kind);
+}
+
+List *
+dql_routines_named(Oid schema, const char *name)
+{
+	List *schemas = dql_routine_schemas(schema);
+	List *routines = NIL;
+	CatCList *rows;
+	ListCell *lc;
+
+	if (strlen(name) >= NAMEDATALEN)
+		return NIL;
+	rows = SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(name));
+	foreach(lc, schemas)
+	{
+		for (int i = 0; i < rows->n_members; i++)
+		{
+			HeapTuple row = &rows->members[i]->tuple;
+
+			if (((Form_pg_proc) GETSTRUCT(row))->pronamespace == lfirst_oid(lc))
+				routines = lappend(routines, read_routine(row));
+		}
+		if (routines != NIL)
+			break;
+	}
+	ReleaseSysCacheList(rows);
+	return routines;
+}
+
+DqlHolder *
+dql_holder_named(Oid schema, DqlHolderKind kind, const char *name)
+{
+	List *routines = dql_routines_named(schema, dql_holder_function_name(kind, name));
+	ListCell *lc;
+
+	foreach(lc, routines)
+	{
+		if (has_kind(lfirst(lc), kind))
+			return lfirst(lc);
+	}
+	return NULL;
+}
+
+static List *
+entries_of_kind(Oid schema, DqlHolderKind kind)
+{
+	return dql_search_prefix(&holder_catalog, dql_routine_schemas(schema),
+							 kind == DQL_HOLDER_NONE ? "" : dql_holder_function_name(kind, ""));
+}
+
+DqlHolder *
+dql_holder_find(Oid schema, DqlHolderKind kind, DqlName name)
+{
+	DqlHolder *holder = dql_holder_named(schema, kind, name.text);
+	DqlLookup lookup = dql_lookup_start(name);
+	List *entries;
+	DqlEntry *entry;
+	ListCell *lc;
+
+	if (holder != NULL)
+		return holder;
+	entries = entries_of_kind(schema, kind);
+	foreach(lc, entries)
+	{
+		entry = lfirst(lc);
+		dql_lookup_offer(&lookup, entry->name + strlen(kinds[kind].word) + 1, entry);
+	}
+	entry = dql_lookup_finish(&lookup, kinds[kind].word);
+	holder = entry ? dql_holder_read(entry->oid) : NULL;
+	return has_kind(holder, kind) ? holder : NULL;
+}
+
+List *
+dql_holders(Oid schema, DqlHolderKind kind)
+{
+	List *entries = entries_of_kind(schema, kind);
+	List *holders = NIL;
+	ListCell *lc;
+
+	foreach(lc, entries)
+	{
+		DqlHolder *holder = dql_holder_read(((DqlEntry *) lfirst(lc))->oid);
+
+		if (has_kind(holder, kind))
+			holders = lappend(holders, holder);
+	}
+	return holders;
+}
+
+/* The owner's come first, so that no one else's can stand in for them. */
+List *
+dql_holders_of(Oid subject, DqlHolderKind kind)
+{
+	List *functions = dql_dependents(TypeRelationId, subject, ProcedureRelationId);
+	List *owners = NIL;
+	List *others = NIL;
+	DqlTypeHome home;
+	ListCell *lc;
+
+	if (functions == NIL)
+		return NIL;
+	home = dql_type_home(subject);
+	foreach(lc, functions)
+	{
+		DqlHolder *holder = dql_holder_read(lfirst_oid(lc));
+
+		if (!has_kind(holder, kind) || holder->subject != subject)
+			continue;
+		if (has_privs_of_role(holder->owner, home.owner))
+			owners = lappend(owners, holder);
+		else if (holder->schema == home.schema ||
+				 list_member_oid(dql_routine_schemas(InvalidOid), holder->schema))
+			others = lappend(others, holder);
+	}
+	return list_concat(owners, others);
+}
+
+DqlHolder *
+dql_holder_of(Oid subject, DqlHolderKind kind)
+{
+	List *holders = dql_holders_of(subject, kind);
+
+	return holders ? linitial(holders) : NULL;
+}
+
+List *
+dql_definitions(Oid schema)
+{
+	List *functions = dql_dependents(LanguageRelationId, our_language(), ProcedureRelationId);
+	Oid extension = getExtensionOfObject(LanguageRelationId, our_language());
+	List *definitions = NIL;
+	ListCell *lc;
+
+	foreach(lc, functions)
+	{
+		DqlHolder *routine = dql_holder_read(lfirst_oid(lc));
+
+		CHECK_FOR_INTERRUPTS();
+		if (routine == NULL || getExtensionOfObject(ProcedureRelationId, routine->oid) == extension)
+			continue;
+		if (OidIsValid(schema) ? routine->schema == schema : dql_schema_usable(routine->schema))
+			definitions = lappend(definitions, routine);
+	}
+	return definitions;
+}
+
+void
+dql_holder_check_use(const DqlHolder *holder)
+{
+	if (dql_function_aclcheck(holder->oid, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(holder->oid));
+}
+
+static bool
+is_attached(const DqlHolder *holder)
+{
+	Relation depend = table_open(DependRelationId, AccessShareLock);
+	bool found = false;
+	ScanKeyData keys[2];
+	SysScanDesc scan;
+	HeapTuple row;
+
+	ScanKeyInit(&keys[0], Anum_pg_depend_classid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(ProcedureRelationId));
+	ScanKeyInit(&keys[1], Anum_pg_depend_objid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(holder->oid));
+	scan = systable_beginscan(depend, DependDependerIndexId, true, NULL, 2, keys);
+	while (!found && (row = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_depend form = (Form_pg_depend) GETSTRUCT(row);
+
+		found = form->refclassid == TypeRelationId && form->deptype == DEPENDENCY_AUTO;
+	}
+	systable_endscan(scan);
+	table_close(depend, AccessShareLock);
+	return found;
+}
+
+/*
+ * The argument already gives a normal dependency, which alone would block DROP.
+ * An automatic one beside it lets the holder go quietly.  pg_dump does not carry
+ * that over, but it does cause the validator to be called.
+ */
+void
+dql_holder_attach(Oid function)
+{
+	DqlHolder *holder = dql_holder_read(function);
+	ObjectAddress self;
+	ObjectAddress subject;
+
+	if (holder == NULL || !OidIsValid(holder->subject) || XactReadOnly || is_attached(holder))
+		return;
+	ObjectAddressSet(self, ProcedureRelationId, function);
+	ObjectAddressSet(subject, TypeRelationId, holder->subject);
+	recordDependencyOn(&self, &subject, DEPENDENCY_AUTO);
+	CommandCounterIncrement();
+}

@@ -1,0 +1,278 @@
+/*
+ * search.c
+ *	  Searching the catalogs by the name rule, and finding schemas and routines.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/pg_depend.h"
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_proc.h"
+#include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "utils/builtins.h"
+#include "utils/catcache.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "dql/compat.h"
+#include "dql/model/holder.h"
+#include "dql/model/search.h"
+#include "dql/model/table.h"
+#include "dql/syntax/names.h"
+
+static bool
+is_callable(HeapTuple row)
+{
+	return !dql_is_holder(row);
+}
+
+static const DqlCatalog schema_catalog = {
+	.what = "schema",
+	.relation = NamespaceRelationId,
+	.name_index = NamespaceNameIndexId,
+	.name_column = Anum_pg_namespace_nspname,
+};
+
+static const DqlCatalog routine_catalog = {
+	.what = "function",
+	.relation = ProcedureRelationId,
+	.name_index = ProcedureNameArgsNspIndexId,
+	.name_column = Anum_pg_proc_proname,
+	.schema_column = Anum_pg_proc_pronamespace,
+	.accepts = is_callable,
+};
+
+bool
+dql_schema_usable(Oid schema)
+{
+	return dql_schema_aclcheck(schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
+}
+
+void
+dql_schema_check_use(Oid schema)
+{
+	if (OidIsValid(schema) && !dql_schema_usable(schema))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_SCHEMA, get_namespace_name(schema));
+}
+
+Oid
+dql_creation_schema(Oid schema)
+{
+	return OidIsValid(schema) ? schema : RangeVarGetCreationNamespace(makeRangeVar(NULL, "", -1));
+}
+
+List *
+dql_search_schemas(Oid schema)
+{
+	dql_schema_check_use(schema);
+	return OidIsValid(schema) ? list_make1_oid(schema) : fetch_search_path(true);
+}
+
+/* From 0, or -1 if it is not among them. */
+static int
+schema_position(const List *schemas, Oid schema)
+{
+	for (int i = 0; i < list_length(schemas); i++)
+	{
+		if (list_nth_oid(schemas, i) == schema)
+			return i;
+	}
+	return -1;
+}
+
+/* Entries arrive in name order, so the one that this may hide is the last. */
+static List *
+add_entry(List *entries, const List *schemas, DqlEntry found)
+{
+	DqlEntry *entry = entries ? llast(entries) : NULL;
+
+	if (entry == NULL || strcmp(entry->name, found.name) != 0)
+	{
+		entry = palloc(sizeof(DqlEntry));
+		entries = lappend(entries, entry);
+	}
+	else if (schema_position(schemas, entry->schema) <= schema_position(schemas, found.schema))
+		return entries;
+
+	*entry = found;
+	entry->name = pstrdup(found.name);
+	return entries;
+}
+
+List *
+dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *prefix)
+{
+	Relation relation = table_open(catalog->relation, AccessShareLock);
+	Relation index = index_open(catalog->name_index, AccessShareLock);
+	TupleDesc desc = RelationGetDescr(relation);
+	List *entries = NIL;
+	NameData first;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple row;
+
+	namestrcpy(&first, prefix);
+	ScanKeyInit(&key, (AttrNumber) catalog->name_column, BTGreaterEqualStrategyNumber, F_NAMEGE,
+				NameGetDatum(&first));
+	scan = systable_beginscan_ordered(relation, index, NULL, 1, &key);
+	while ((row = systable_getnext_ordered(scan, ForwardScanDirection)) != NULL)
+	{
+		DqlEntry found = {0};
+		bool isnull;
+
+		CHECK_FOR_INTERRUPTS();
+		found.name = NameStr(*DatumGetName(heap_getattr(row, catalog->name_column, desc, &isnull)));
+		if (strncmp(found.name, prefix, strlen(prefix)) != 0)
+			break;
+		if (catalog->schema_column != 0)
+		{
+			found.schema =
+				DatumGetObjectId(heap_getattr(row, catalog->schema_column, desc, &isnull));
+			if (!list_member_oid(schemas, found.schema))
+				continue;
+		}
+		found.oid = DatumGetObjectId(heap_getattr(row, 1, desc, &isnull));
+		if (catalog->accepts == NULL || catalog->accepts(row))
+			entries = add_entry(entries, schemas, found);
+	}
+	systable_endscan_ordered(scan);
+	index_close(index, AccessShareLock);
+	table_close(relation, AccessShareLock);
+	return entries;
+}
+
+List *
+dql_search_names(const DqlCatalog *catalog, const List *schemas)
+{
+	List *names = NIL;
+	List *entries = dql_search_prefix(catalog, schemas, "");
+	ListCell *lc;
+
+	foreach(lc, entries)
+		names = lappend(names, unconstify(char *, ((DqlEntry *) lfirst(lc))->name));
+	return names;
+}
+
+/* Every spelling that the name rule accepts starts with the same character, in either case. */
+static List *
+entries_like(const DqlCatalog *catalog, const List *schemas, const char *name)
+{
+	char lower[2] = {(char) pg_ascii_tolower((unsigned char) name[0])};
+	char upper[2] = {(char) pg_ascii_toupper((unsigned char) name[0])};
+	List *entries;
+
+	if (IS_HIGHBIT_SET(name[0]))
+		return dql_search_prefix(catalog, schemas, "");
+	entries = dql_search_prefix(catalog, schemas, lower);
+	if (upper[0] != lower[0])
+		entries = list_concat(entries, dql_search_prefix(catalog, schemas, upper));
+	return entries;
+}
+
+DqlEntry *
+dql_search(const DqlCatalog *catalog, const List *schemas, DqlName name)
+{
+	DqlLookup lookup = dql_lookup_start(name);
+	List *entries = entries_like(catalog, schemas, name.text);
+	ListCell *lc;
+
+	foreach(lc, entries)
+		dql_lookup_offer(&lookup, ((DqlEntry *) lfirst(lc))->name, lfirst(lc));
+	return dql_lookup_finish(&lookup, catalog->what);
+}
+
+List *
+dql_dependents(Oid class, Oid object, Oid dependent_class)
+{
+	Relation depend = table_open(DependRelationId, AccessShareLock);
+	List *found = NIL;
+	ScanKeyData keys[2];
+	SysScanDesc scan;
+	HeapTuple row;
+
+	ScanKeyInit(&keys[0], Anum_pg_depend_refclassid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(class));
+	ScanKeyInit(&keys[1], Anum_pg_depend_refobjid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(object));
+	scan = systable_beginscan(depend, DependReferenceIndexId, true, NULL, 2, keys);
+	while ((row = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_depend form = (Form_pg_depend) GETSTRUCT(row);
+
+		if (form->classid == dependent_class)
+			found = lappend_oid(found, form->objid);
+	}
+	systable_endscan(scan);
+	table_close(depend, AccessShareLock);
+
+	list_sort(found, list_oid_cmp);
+	list_deduplicate_oid(found);
+	return found;
+}
+
+Oid
+dql_schema_find(DqlName name)
+{
+	Oid schema = InvalidOid;
+	DqlEntry *entry;
+
+	if (strcmp(name.text, "pg_temp") == 0)
+		return LookupExplicitNamespace(name.text, true);
+	if (strlen(name.text) < NAMEDATALEN)
+		schema = get_namespace_oid(name.text, true);
+	if (OidIsValid(schema))
+		return schema;
+	entry = dql_search(&schema_catalog, NIL, name);
+	return entry ? entry->oid : InvalidOid;
+}
+
+/* As in SQL, a routine in the temporary schema is found only by naming the schema. */
+List *
+dql_routine_schemas(Oid schema)
+{
+	List *schemas = dql_search_schemas(schema);
+	Oid temporary;
+	Oid toast;
+
+	GetTempNamespaceState(&temporary, &toast);
+	return OidIsValid(schema) ? schemas : list_delete_oid(schemas, temporary);
+}
+
+static bool
+routine_exists(const List *schemas, const char *name)
+{
+	CatCList *routines = SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(name));
+	bool found = false;
+
+	for (int i = 0; i < routines->n_members && !found; i++)
+	{
+		Form_pg_proc form = (Form_pg_proc) GETSTRUCT(&routines->members[i]->tuple);
+
+		found = list_member_oid(schemas, form->pronamespace);
+	}
+	ReleaseSysCacheList(routines);
+	return found;
+}
+
+const char *
+dql_routine_find(Oid schema, DqlName name)
+{
+	List *schemas = dql_routine_schemas(schema);
+	DqlEntry *entry;
+
+	if (strlen(name.text) < NAMEDATALEN && routine_exists(schemas, name.text))
+		return name.text;
+	entry = dql_search(&routine_catalog, schemas, name);
+	return entry ? entry->name : NULL;
+}
+
+List *
+dql_routine_names(Oid schema)
+{
+	return dql_search_names(&routine_catalog, dql_routine_schemas(schema));
+}

@@ -1,0 +1,146 @@
+/*
+ * type.c
+ *	  Finding SQL types by the name rule.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/pg_enum.h"
+#include "catalog/pg_extension.h"
+#include "catalog/pg_namespace_d.h"
+#include "catalog/pg_type.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "dql/model/search.h"
+#include "dql/model/table.h"
+
+static bool
+is_defined(HeapTuple row)
+{
+	return ((Form_pg_type) GETSTRUCT(row))->typisdefined;
+}
+
+static const DqlCatalog type_catalog = {
+	.what = "type",
+	.relation = TypeRelationId,
+	.name_index = TypeNameNspIndexId,
+	.name_column = Anum_pg_type_typname,
+	.schema_column = Anum_pg_type_typnamespace,
+	.accepts = is_defined,
+};
+
+static Oid
+type_named(Oid schema, const char *name)
+{
+	Oid type = InvalidOid;
+
+	if (strlen(name) < NAMEDATALEN)
+		type = GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum(name),
+							   ObjectIdGetDatum(schema));
+	return OidIsValid(type) && get_typisdefined(type) ? type : InvalidOid;
+}
+
+static Oid
+find_type(const List *schemas, DqlName name)
+{
+	const ListCell *lc;
+	DqlEntry *entry;
+
+	foreach(lc, schemas)
+	{
+		Oid type = type_named(lfirst_oid(lc), name.text);
+
+		if (OidIsValid(type))
+			return type;
+	}
+	entry = dql_search(&type_catalog, schemas, name);
+	return entry ? entry->oid : InvalidOid;
+}
+
+static List *
+user_schemas(Oid schema)
+{
+	return list_delete_oid(dql_search_schemas(schema), PG_CATALOG_NAMESPACE);
+}
+
+Oid
+dql_user_type_find(Oid schema, DqlName name)
+{
+	return find_type(user_schemas(schema), name);
+}
+
+Oid
+dql_type_find(Oid schema, DqlName name)
+{
+	Oid type = dql_user_type_find(schema, name);
+
+	if (OidIsValid(type) || (OidIsValid(schema) && schema != PG_CATALOG_NAMESPACE))
+		return type;
+	return find_type(list_make1_oid(PG_CATALOG_NAMESPACE), name);
+}
+
+List *
+dql_type_names(Oid schema)
+{
+	return dql_search_names(&type_catalog, user_schemas(schema));
+}
+
+DqlTypeHome
+dql_type_home(Oid type)
+{
+	HeapTuple row = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));
+	Form_pg_type form;
+	DqlTypeHome home;
+
+	if (!HeapTupleIsValid(row))
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("type with OID %u does not exist", type));
+	form = (Form_pg_type) GETSTRUCT(row);
+	home = (DqlTypeHome){form->typnamespace, form->typowner, pstrdup(NameStr(form->typname))};
+	ReleaseSysCache(row);
+	return home;
+}
+
+List *
+dql_enum_labels(Oid type)
+{
+	Relation enums = table_open(EnumRelationId, AccessShareLock);
+	Relation index = index_open(EnumTypIdSortOrderIndexId, AccessShareLock);
+	List *labels = NIL;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple row;
+
+	ScanKeyInit(&key, Anum_pg_enum_enumtypid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(getBaseType(type)));
+	scan = systable_beginscan_ordered(enums, index, NULL, 1, &key);
+	while ((row = systable_getnext_ordered(scan, ForwardScanDirection)) != NULL)
+		labels = lappend(labels, pstrdup(NameStr(((Form_pg_enum) GETSTRUCT(row))->enumlabel)));
+	systable_endscan_ordered(scan);
+	index_close(index, AccessShareLock);
+	table_close(enums, AccessShareLock);
+	return labels;
+}
+
+Oid
+dql_extension_type(const char *extension, const char *name)
+{
+	Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
+	Oid schema = InvalidOid;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple row;
+
+	ScanKeyInit(&key, Anum_pg_extension_extname, BTEqualStrategyNumber, F_NAMEEQ,
+				CStringGetDatum(extension));
+	scan = systable_beginscan(extensions, ExtensionNameIndexId, true, NULL, 1, &key);
+	if ((row = systable_getnext(scan)) != NULL)
+		schema = ((Form_pg_extension) GETSTRUCT(row))->extnamespace;
+	systable_endscan(scan);
+	table_close(extensions, AccessShareLock);
+	return OidIsValid(schema) ? type_named(schema, name) : InvalidOid;
+}
