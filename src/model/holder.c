@@ -66,7 +66,6 @@ static const struct
 	[DQL_HOLDER_ABSTRACT_LINK] = {"link", "sdl"},
 	[DQL_HOLDER_PROPERTY] = {"property", "sdl"},
 	[DQL_HOLDER_ANNOTATION] = {"annotation", "sdl"},
-	[DQL_HOLDER_ROLE] = {"role", NULL},
 };
 
 static const DqlCatalog holder_catalog = {

@@ -54,10 +54,7 @@ typedef enum DqlHolderKind
 	DQL_HOLDER_CONSTRAINT,
 	DQL_HOLDER_ABSTRACT_LINK,
 	DQL_HOLDER_PROPERTY,
-	DQL_HOLDER_ANNOTATION,
-
-	/* A declared role whose table has no other holder; dql.entities leaves it out. */
-	DQL_HOLDER_ROLE
+	DQL_HOLDER_ANNOTATION
 } DqlHolderKind;
 
 /* An end of a declared role.  The column finds the key again if SQL renames the constraint. */
@@ -82,7 +79,7 @@ typedef struct DqlHolder
 } DqlHolder;
 
 extern const char *dql_holder_word(DqlHolderKind kind);		/* "rule", "object type" */
-extern const char *dql_holder_notation(DqlHolderKind kind); /* "pipeline"; NULL for a role */
+extern const char *dql_holder_notation(DqlHolderKind kind); /* "pipeline", "sdl" */
 
 /* Any routine by oid; NULL if it has been dropped. */
 extern DqlHolder *dql_holder_read(Oid function);
