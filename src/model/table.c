@@ -327,7 +327,19 @@ dql_table_descendants(const DqlTable *table)
 DqlTable *
 dql_key_table(const DqlTable *table)
 {
-	return dql_table_named(table->schema_oid, psprintf("%s" DQL_KEY_TABLE_SUFFIX, table->name));
+	Oid relid = dql_key_table_oid(table->oid);
+
+	return OidIsValid(relid) ? dql_table_open(relid) : NULL;
+}
+
+Oid
+dql_key_table_oid(Oid relid)
+{
+	const char *name = get_rel_name(relid);
+
+	if (name == NULL || strlen(name) + strlen(DQL_KEY_TABLE_SUFFIX) >= NAMEDATALEN)
+		return InvalidOid;
+	return get_relname_relid(psprintf("%s" DQL_KEY_TABLE_SUFFIX, name), get_rel_namespace(relid));
 }
 
 Oid
@@ -396,6 +408,32 @@ dql_property_names(const List *properties)
 	foreach(lc, properties)
 		names = lappend(names, unconstify(char *, ((DqlProperty *) lfirst(lc))->name));
 	return names;
+}
+
+char *
+dql_name_list(const List *names)
+{
+	StringInfoData out;
+	const ListCell *lc;
+
+	initStringInfo(&out);
+	foreach(lc, names)
+		appendStringInfo(&out, "%s%s", out.len > 0 ? ", " : "", (char *) lfirst(lc));
+	return out.data;
+}
+
+bool
+dql_properties_same(const List *a, const List *b)
+{
+	const ListCell *lc1;
+	const ListCell *lc2;
+
+	forboth(lc1, a, lc2, b)
+	{
+		if (strcmp(((DqlProperty *) lfirst(lc1))->name, ((DqlProperty *) lfirst(lc2))->name) != 0)
+			return false;
+	}
+	return list_length(a) == list_length(b);
 }
 
 DqlProperty *

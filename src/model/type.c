@@ -7,13 +7,17 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "access/transam.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_enum.h"
 #include "catalog/pg_extension.h"
 #include "catalog/pg_namespace_d.h"
+#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+#include "utils/typcache.h"
 
 #include "dql/model/search.h"
 #include "dql/model/table.h"
@@ -103,6 +107,28 @@ dql_type_home(Oid type)
 	home = (DqlTypeHome){form->typnamespace, form->typowner, pstrdup(NameStr(form->typname))};
 	ReleaseSysCache(row);
 	return home;
+}
+
+const char *
+dql_equality_schema(Oid left, Oid right)
+{
+	Oid type = getBaseType(left);
+	Oid equality;
+	HeapTuple row;
+	Oid schema;
+
+	if (type != getBaseType(right))
+		return NULL;
+	equality = lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+	if (equality < FirstNormalObjectId || OperatorIsVisible(equality))
+		return NULL;
+
+	row = SearchSysCache1(OPEROID, ObjectIdGetDatum(equality));
+	if (!HeapTupleIsValid(row))
+		elog(ERROR, "cache lookup failed for operator %u", equality);
+	schema = ((Form_pg_operator) GETSTRUCT(row))->oprnamespace;
+	ReleaseSysCache(row);
+	return get_namespace_name(schema);
 }
 
 List *

@@ -1,6 +1,6 @@
 /*
  * role.h
- *	  Foreign keys, and the roles that they give.
+ *	  The roles that foreign keys give.
  *
  * A name is sought in four ranks, and the first with a role that fits wins:
  *
@@ -8,7 +8,7 @@
  *	   none that refer to it, named after itself, from the first to the second.
  *	2. Forward along a foreign key, named after its column less "_id".  A key of
  *	   several columns answers to the stem they share (src_a, src_b), else to its
- *	   last column likewise, and also to the name of the table it refers to.
+ *	   last column if that ends in "_id", and also to the table it refers to.
  *	3. Backward along a foreign key, named after the table that has it.
  *	4. Any other table with exactly two foreign keys, as in 1.
  *
@@ -16,39 +16,14 @@
  * named after the table.  A table "t__m" that starts with the foreign keys
  * "source" and "target" needs no holder: it is the declared role m.
  *
- * A subtype has the roles of its parents.  ir/follow.h turns a role into joins.
+ * Another table gives a role only if it is on search_path, or in the schema of a
+ * known end.  A subtype has the roles of its parents.  ir/follow.h turns a role
+ * into joins.
  */
 #ifndef DQL_ROLE_H
 #define DQL_ROLE_H
 
-#include "dql/model/table.h"
-
-typedef struct DqlForeignKey
-{
-	const char *name; /* the constraint's */
-	DqlTable *table;
-	List *properties;
-	DqlTable *target;	/* never a key table, but the type that it stands for */
-	List *referenced;	/* target's properties, in step with properties */
-	bool via_key_table; /* it really refers to target's key table */
-	char on_delete;		/* FKCONSTR_ACTION_CASCADE and so on */
-	bool deferred;		/* INITIALLY DEFERRED */
-} DqlForeignKey;
-
-/*
- * A table's own foreign keys, by the position of their first column.  Of two on
- * the same columns, to a type and to its subtype, only the narrower is listed.
- */
-extern List *dql_foreign_keys(const DqlTable *table);
-
-/* The same, with those too. */
-extern List *dql_all_foreign_keys(const DqlTable *table);
-
-/* The one on just this column, or NULL. */
-extern DqlForeignKey *dql_foreign_key_on(const DqlTable *table, const DqlProperty *property);
-
-/* Those that refer to a table or to one of its ancestors, from any schema. */
-extern List *dql_referencing_keys(const DqlTable *table);
+#include "dql/model/key.h"
 
 typedef enum DqlRoleKind
 {

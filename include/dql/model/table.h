@@ -76,6 +76,7 @@ extern List *dql_table_parents(const DqlTable *table);	   /* the direct ones, in
 extern List *dql_table_descendants(const DqlTable *table); /* at any depth, parents first */
 
 extern DqlTable *dql_key_table(const DqlTable *table); /* NULL if it has none */
+extern Oid dql_key_table_oid(Oid relid);
 extern Oid dql_key_table_type(Oid relid); /* the table it holds the keys of, or InvalidOid */
 
 /* Do these properties, or some of them, make up one of table->uniques? */
@@ -86,6 +87,11 @@ extern DqlProperty *dql_property_named(const DqlTable *table, const char *name);
 extern DqlProperty *dql_property_numbered(const DqlTable *table, AttrNumber number);
 
 extern List *dql_property_names(const List *properties);
+extern char *dql_name_list(const List *names); /* with commas, for a message */
+
+/* The same names in the same order, so it holds between a table and its subtype too. */
+extern bool dql_properties_same(const List *a, const List *b);
+
 extern bool dql_properties_include(const List *properties, const DqlProperty *property);
 extern bool dql_properties_cover(const List *properties, const List *others); /* include all */
 
@@ -120,6 +126,9 @@ typedef struct DqlTypeHome
 } DqlTypeHome;
 
 extern DqlTypeHome dql_type_home(Oid type);
+
+/* The schema of the = for two values of one type, if search_path would miss it; else NULL. */
+extern const char *dql_equality_schema(Oid left, Oid right);
 
 /* An enum's labels, in order. */
 extern List *dql_enum_labels(Oid type);

@@ -1,0 +1,514 @@
+/*
+ * role.c
+ *	  The roles that a table's foreign keys make, and the ranking that picks one.
+ *
+ * Every role has a carrier, the table that holds its foreign keys.  A search
+ * gathers the carriers near its known ends, lists their roles, and keeps the best
+ * of those that fit.
+ */
+#include "postgres.h"
+
+#include "catalog/namespace.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+
+#include "dql/model/holder.h"
+#include "dql/model/role.h"
+#include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
+
+#define RANK_LINK 1
+#define RANK_FORWARD 2
+#define RANK_BACKWARD 3
+#define RANK_TWO_KEYS 4
+
+#define ID_SUFFIX "_id"
+#define MEMBER_SEPARATOR "__"
+
+/* A role that fits a search, with what decides between two of them. */
+typedef struct Candidate
+{
+	DqlRole *role;
+	DqlMatch match;
+	bool visible; /* its carrier is what search_path finds under that name */
+} Candidate;
+
+/* NULL if it does not end in "_id". */
+static const char *
+less_id(const char *column)
+{
+	int length = (int) strlen(column) - (int) strlen(ID_SUFFIX);
+
+	return length > 0 && strcmp(column + length, ID_SUFFIX) == 0 ? pnstrdup(column, length) : NULL;
+}
+
+/* What all the names start with, up to an underscore; NULL if nothing. */
+static const char *
+shared_stem(const List *names)
+{
+	const char *first = linitial(names);
+	size_t length = strlen(first);
+	const ListCell *lc;
+
+	foreach(lc, names)
+	{
+		while (strncmp(first, lfirst(lc), length) != 0)
+			length--;
+	}
+	while (length > 0 && first[length - 1] != '_')
+		length--;
+	return length > 1 ? pnstrdup(first, length - 1) : NULL;
+}
+
+static const char *
+forward_name(const DqlKeySketch *key)
+{
+	const char *last = llast(key->columns);
+	const char *name = list_length(key->columns) > 1 ? shared_stem(key->columns) : NULL;
+
+	if (name == NULL)
+		name = less_id(last);
+	if (name != NULL)
+		return name;
+
+	/* On a key to its own table, that table's name is the backward role's. */
+	return list_length(key->columns) > 1 && strcmp(key->table_name, key->target_name) != 0
+			   ? key->target_name
+			   : last;
+}
+
+static DqlMatch
+match_forward(const char *written, const DqlKeySketch *key)
+{
+	DqlMatch match = dql_name_match(written, forward_name(key));
+
+	if (match == DQL_MATCH_NONE && list_length(key->columns) > 1 &&
+		strcmp(key->table_name, key->target_name) != 0)
+		return dql_name_match(written, key->target_name);
+	return match;
+}
+
+/* The m of a table named t__m, where t is the table that key refers to; else NULL. */
+static const char *
+member_name(const DqlKeySketch *key)
+{
+	const char *prefix = psprintf("%s" MEMBER_SEPARATOR, key->target_name);
+	size_t length = strlen(prefix);
+
+	return strncmp(key->table_name, prefix, length) == 0 && key->table_name[length] != '\0'
+			   ? key->table_name + length
+			   : NULL;
+}
+
+static DqlKeySketch *
+sketch_of(const DqlForeignKey *key)
+{
+	DqlKeySketch *sketch = palloc(sizeof(DqlKeySketch));
+
+	*sketch = (DqlKeySketch){key->table->oid, key->table->name, dql_property_names(key->properties),
+							 key->target->name};
+	return sketch;
+}
+
+static DqlRole *
+direct_role(DqlForeignKey *key, DqlRoleKind kind)
+{
+	DqlRoleEnd near = {.table = key->table, .properties = key->properties, .key = key};
+	DqlRoleEnd far = {.table = key->target, .properties = key->referenced, .key = key};
+	DqlRole *role = palloc(sizeof(DqlRole));
+
+	if (kind == DQL_ROLE_FORWARD)
+		*role = (DqlRole){.name = forward_name(sketch_of(key)),
+						  .rank = RANK_FORWARD,
+						  .to_one = true,
+						  .from = near,
+						  .to = far};
+	else
+		*role = (DqlRole){.name = key->table->name,
+						  .rank = RANK_BACKWARD,
+						  .to_one = !key->table->inherited &&
+									dql_properties_unique(key->table, key->properties),
+						  .from = far,
+						  .to = near};
+	role->kind = kind;
+	return role;
+}
+
+static DqlRole *
+through_role(const char *name, DqlForeignKey *from, DqlForeignKey *to, bool declared)
+{
+	DqlRole *role = palloc(sizeof(DqlRole));
+
+	*role = (DqlRole){
+		.name = name,
+		.kind = DQL_ROLE_THROUGH,
+		.rank = declared || dql_key_sketches(from->table) == NIL ? RANK_LINK : RANK_TWO_KEYS,
+		.declared = declared,
+		.from = {from->target, from->referenced, from->properties, from},
+		.to = {to->target, to->referenced, to->properties, to},
+		.through = from->table,
+	};
+	return role;
+}
+
+static DqlForeignKey *
+held_key(const List *keys, DqlHeldEnd end)
+{
+	DqlForeignKey *by_column = NULL;
+	const ListCell *lc;
+
+	foreach(lc, keys)
+	{
+		DqlForeignKey *key = lfirst(lc);
+
+		if (strcmp(key->name, end.constraint) == 0)
+			return key;
+		if (strcmp(((DqlProperty *) llast(key->properties))->name, end.column) == 0)
+			by_column = key;
+	}
+	return by_column;
+}
+
+static DqlRole *
+held_role(const DqlTable *table, const List *keys)
+{
+	List *holders = dql_holders_of(table->row_type, DQL_HOLDER_NONE);
+	ListCell *lc;
+
+	foreach(lc, holders)
+	{
+		const DqlHolder *holder = lfirst(lc);
+		DqlForeignKey *from = holder->from.constraint ? held_key(keys, holder->from) : NULL;
+		DqlForeignKey *to = from ? held_key(keys, holder->to) : NULL;
+
+		if (to != NULL && to != from)
+			return through_role(table->name, from, to, true);
+	}
+	return NULL;
+}
+
+static bool
+is_on_column(const DqlForeignKey *key, int position, const char *name)
+{
+	const DqlProperty *property = linitial(key->properties);
+
+	return list_length(key->properties) == 1 && strcmp(property->name, name) == 0 &&
+		   list_length(key->table->properties) > position &&
+		   property == list_nth(key->table->properties, position);
+}
+
+static DqlRole *
+member_role(const List *keys)
+{
+	const char *name;
+
+	if (!is_on_column(linitial(keys), 0, "source") || !is_on_column(lsecond(keys), 1, "target"))
+		return NULL;
+	name = member_name(sketch_of(linitial(keys)));
+	return name ? through_role(name, linitial(keys), lsecond(keys), true) : NULL;
+}
+
+static DqlRole *
+role_through(const DqlTable *table, const List *keys)
+{
+	DqlRole *role;
+
+	if (list_length(keys) < 2)
+		return NULL;
+	role = held_role(table, keys);
+	if (role == NULL)
+		role = member_role(keys);
+	if (role == NULL && list_length(keys) == 2)
+		role = through_role(table->name, linitial(keys), lsecond(keys), false);
+	return role;
+}
+
+DqlRole *
+dql_role_through(const DqlTable *table)
+{
+	return role_through(table, dql_foreign_keys(table));
+}
+
+static List *
+carried_roles(const DqlTable *carrier)
+{
+	List *keys = dql_foreign_keys(carrier);
+	DqlRole *through = role_through(carrier, keys);
+	List *roles = through ? list_make1(through) : NIL;
+	ListCell *lc;
+
+	foreach(lc, keys)
+	{
+		roles = lappend(roles, direct_role(lfirst(lc), DQL_ROLE_FORWARD));
+		roles = lappend(roles, direct_role(lfirst(lc), DQL_ROLE_BACKWARD));
+	}
+	return roles;
+}
+
+/* Cheap, and errs towards yes: it spares us opening and locking most of a table's neighbors. */
+static bool
+may_carry(const DqlKeySketch *key, const char *written)
+{
+	return written == NULL || strstr(key->table_name, MEMBER_SEPARATOR) != NULL ||
+		   dql_name_match(written, key->table_name) != DQL_MATCH_NONE ||
+		   match_forward(written, key) != DQL_MATCH_NONE;
+}
+
+/* Those with a role at this end or, given NULL, at any. */
+static List *
+carriers_near(const DqlTable *end, const char *written)
+{
+	List *sketches = dql_key_sketches(end);
+	List *carriers = end ? dql_lineage(end->oid) : NIL;
+	List *schemas = fetch_search_path(true);
+	ListCell *lc;
+
+	foreach(lc, carriers)
+		schemas = lappend_oid(schemas, get_rel_namespace(lfirst_oid(lc)));
+	foreach(lc, sketches)
+	{
+		const DqlKeySketch *key = lfirst(lc);
+
+		if (may_carry(key, written) && list_member_oid(schemas, get_rel_namespace(key->table)))
+			carriers = lappend_oid(carriers, key->table);
+	}
+	return carriers;
+}
+
+static List *
+carriers_for(const DqlRoleSearch *search, const char *written)
+{
+	List *carriers = carriers_near(search->from ? search->from : search->to, written);
+
+	if (search->from != NULL && search->to != NULL)
+		carriers = list_concat(carriers, carriers_near(search->to, written));
+	list_sort(carriers, list_oid_cmp);
+	list_deduplicate_oid(carriers);
+	return carriers;
+}
+
+static bool
+is_edge_table(const DqlTable *table)
+{
+	DqlRole *role = dql_role_through(table);
+
+	return role != NULL && role->rank == RANK_LINK;
+}
+
+static bool
+end_fits(const DqlRoleSearch *search, const DqlRole *role, const DqlRoleEnd *end,
+		 const DqlTable *type)
+{
+	if (type != NULL)
+		return dql_table_is_a(type, end->table);
+	return !search->guard_edge_tables || role->through != NULL || !is_edge_table(end->table);
+}
+
+/* What a role leads to may be taken as any supertype that has the columns to join on. */
+static bool
+widens_to(const DqlRoleEnd *end, const DqlTable *type)
+{
+	ListCell *lc;
+
+	if (type == NULL || !dql_table_is_a(end->table, type))
+		return false;
+	foreach(lc, end->properties)
+	{
+		if (dql_property_named(type, ((DqlProperty *) lfirst(lc))->name) == NULL)
+			return false;
+	}
+	return true;
+}
+
+static bool
+ends_fit(const DqlRoleSearch *search, const DqlRole *role, const DqlTable *from, const DqlTable *to)
+{
+	return end_fits(search, role, &role->from, from) &&
+		   (end_fits(search, role, &role->to, to) || (from != NULL && widens_to(&role->to, to)));
+}
+
+/* Sets role->reversed. */
+static bool
+role_fits(const DqlRoleSearch *search, DqlRole *role)
+{
+	if (search->declared_links_only && role->through != NULL && !role->declared)
+		return false;
+	if (ends_fit(search, role, search->from, search->to))
+		return true;
+	role->reversed = search->reversible && role->from.table->oid != role->to.table->oid &&
+					 ends_fit(search, role, search->to, search->from);
+	return role->reversed;
+}
+
+static DqlMatch
+match_role(const char *written, const DqlRole *role)
+{
+	if (written == NULL)
+		return DQL_MATCH_EXACT;
+	if (role->kind == DQL_ROLE_FORWARD)
+		return match_forward(written, sketch_of(role->from.key));
+	return dql_name_match(written, role->name);
+}
+
+/* Given no name, those of every name. */
+static List *
+gather_candidates(const DqlRoleSearch *search, const char *written)
+{
+	List *carriers = carriers_for(search, written);
+	List *candidates = NIL;
+	ListCell *lc;
+
+	foreach(lc, carriers)
+	{
+		DqlTable *carrier = dql_table_try_open(lfirst_oid(lc));
+		List *roles = carrier ? carried_roles(carrier) : NIL;
+		ListCell *cell;
+
+		CHECK_FOR_INTERRUPTS();
+		foreach(cell, roles)
+		{
+			DqlRole *role = lfirst(cell);
+			DqlMatch match = match_role(written, role);
+			Candidate *candidate;
+
+			if (match == DQL_MATCH_NONE || !role_fits(search, role))
+				continue;
+			candidate = palloc(sizeof(Candidate));
+			*candidate = (Candidate){role, match, RelationIsVisible(carrier->oid)};
+			candidates = lappend(candidates, candidate);
+		}
+	}
+	return candidates;
+}
+
+/*
+ * A subtype's copy of a foreign key is the same role as its parent's.  A known
+ * type takes the nearest copy, which may be narrower, and an unknown one the widest.
+ */
+static bool
+stands_for(const DqlRoleSearch *search, const DqlRole *role, const DqlRole *other)
+{
+	const DqlTable *start = role->reversed ? search->to : search->from;
+
+	if (role->kind != DQL_ROLE_FORWARD || other->kind != DQL_ROLE_FORWARD ||
+		role->from.table->oid == other->from.table->oid ||
+		!dql_properties_same(role->from.properties, other->from.properties))
+		return false;
+	return start != NULL ? dql_table_is_a(role->from.table, other->from.table)
+						 : dql_table_is_a(other->from.table, role->from.table);
+}
+
+static bool
+beats(const DqlRoleSearch *search, const Candidate *a, const Candidate *b)
+{
+	if (a->role->rank != b->role->rank)
+		return a->role->rank < b->role->rank;
+	if (a->role->reversed != b->role->reversed)
+		return b->role->reversed;
+	if (a->match != b->match)
+		return a->match > b->match;
+	if (a->visible != b->visible && a->role->kind != DQL_ROLE_FORWARD)
+		return a->visible;
+	return stands_for(search, a->role, b->role);
+}
+
+/* The roles that no other candidate beats. */
+static List *
+best_roles(const DqlRoleSearch *search)
+{
+	List *candidates = gather_candidates(search, search->name.text);
+	List *best = NIL;
+	ListCell *lc;
+
+	foreach(lc, candidates)
+	{
+		bool beaten = false;
+
+		CHECK_FOR_INTERRUPTS();
+		for (int i = 0; i < list_length(candidates) && !beaten; i++)
+			beaten = beats(search, list_nth(candidates, i), lfirst(lc));
+		if (!beaten)
+			best = lappend(best, ((Candidate *) lfirst(lc))->role);
+	}
+	return best;
+}
+
+static char *
+describe_roles(const List *roles)
+{
+	StringInfoData out;
+	const ListCell *lc;
+
+	initStringInfo(&out);
+	foreach(lc, roles)
+	{
+		const DqlRole *role = lfirst(lc);
+		const DqlForeignKey *key = role->from.key;
+
+		appendStringInfo(&out, "%sfrom \"%s\" to \"%s\" ", out.len > 0 ? ", or " : "",
+						 role->from.table->name, role->to.table->name);
+		if (role->through != NULL)
+			appendStringInfo(&out, "through \"%s\"", role->through->name);
+		else
+			appendStringInfo(&out, "by %s(%s)", key->table->name,
+							 dql_name_list(dql_property_names(key->properties)));
+	}
+	return out.data;
+}
+
+DqlRole *
+dql_role_find(const DqlRoleSearch *search)
+{
+	List *roles = best_roles(search);
+
+	if (list_length(roles) > 1)
+		dql_error(search->name.pos, "validation/ambiguous",
+				  errmsg("role \"%s\" is ambiguous", search->name.text),
+				  errhint("It could lead %s.", describe_roles(roles)));
+	return roles ? linitial(roles) : NULL;
+}
+
+DqlRole *
+dql_role_anywhere(DqlName name)
+{
+	List *roles = best_roles(&(DqlRoleSearch){.name = name});
+
+	return roles ? linitial(roles) : NULL;
+}
+
+List *
+dql_role_names(const DqlRoleSearch *search)
+{
+	List *candidates = gather_candidates(search, NULL);
+	List *names = NIL;
+	ListCell *lc;
+
+	foreach(lc, candidates)
+		names = lappend(names, unconstify(char *, ((Candidate *) lfirst(lc))->role->name));
+	return names;
+}
+
+List *
+dql_roles_from(const DqlTable *table)
+{
+	DqlRoleSearch search = {.from = table};
+	List *candidates = gather_candidates(&search, NULL);
+	List *roles = NIL;
+	ListCell *lc;
+
+	for (int rank = RANK_LINK; rank <= RANK_TWO_KEYS; rank++)
+	{
+		foreach(lc, candidates)
+		{
+			DqlRole *role = ((Candidate *) lfirst(lc))->role;
+			bool skip = role->rank != rank;
+
+			for (int i = 0; rank == RANK_FORWARD && i < list_length(candidates) && !skip; i++)
+				skip = stands_for(&search, ((Candidate *) list_nth(candidates, i))->role, role);
+			if (!skip)
+				roles = lappend(roles, role);
+		}
+	}
+	return roles;
+}
