@@ -27,6 +27,11 @@ REGRESS_PREP = regress-prep
 ISOLATION = $(basename $(notdir $(sort $(wildcard test/isolation/specs/*.spec))))
 ISOLATION_OPTS = --load-extension=dql --inputdir=test/isolation
 
+DISTDIR = .
+
+# Debian's Python modules are for Debian's interpreter, which need not be the first on PATH.
+TEST_PYTHON ?= $$(command -v /usr/bin/python3 || echo python3)
+
 # The targets that install missing packages have to work before PGXS is there.
 ifdef PGXS
 include $(PGXS)
@@ -46,8 +51,29 @@ regress-prep:
 	@mkdir -p results $(addprefix results/,$(sort $(dir $(REGRESS))))
 	$(if $(SKIPPED_REGRESS),@echo 'pgvector is not installed: skipping $(SKIPPED_REGRESS)')
 
+# These run on throw-away servers: see docs/testing.md.
+demo:
+	@tools/require build server
+	@tools/with-server demo/run
+
+test:
+	@tools/require build server test package
+	@$(TEST_PYTHON) -m pytest test $(TESTS)
+
+fuzz:
+	@tools/require build server test
+	@$(TEST_PYTHON) test/fuzz/fuzz.py $(SEED:%=--seed=%) $(DURATION:%=--seconds=%) $(ONLY)
+
 bench:
 	@tools/require build server
 	@tools/with-server python3 test/bench/bench.py $(BENCH)
 
-.PHONY: regress-prep bench
+# The archive holds what is committed.
+dist:
+	git archive --prefix=dql-$(EXTVERSION)/ -o '$(DISTDIR)/dql-$(EXTVERSION).zip' HEAD
+
+deb:
+	@tools/require build package
+	@tools/make-deb $(EXTVERSION) '$(DISTDIR)'
+
+.PHONY: regress-prep demo test fuzz bench dist deb
