@@ -5,6 +5,7 @@ MODULE_big = dql
 SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 OBJS = $(SOURCES:.c=.o)
 DATA_built = sql/dql--$(EXTVERSION).sql
+DATA = $(wildcard sql/dql--*--*.sql)
 
 PG_CPPFLAGS = -Iinclude
 PG_CFLAGS = -MMD -MP
