@@ -168,6 +168,7 @@ open_key(const DqlTable *table, const StoredKey *stored)
 	key->via_key_table = target != stored->form.confrelid;
 	key->on_delete = stored->form.confdeltype;
 	key->deferred = stored->form.condeferred;
+	key->strict = stored->form.convalidated && !stored->form.condeferrable;
 	if (key->target == NULL)
 		return NULL;
 
@@ -303,4 +304,11 @@ dql_referencing_keys(const DqlTable *table)
 		}
 	}
 	return found;
+}
+
+bool
+dql_key_guarantees_row(const DqlForeignKey *key)
+{
+	return key->strict && !key->via_key_table && !key->table->inherited &&
+		   !key->target->inherited && !key->target->row_security;
 }

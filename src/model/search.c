@@ -187,7 +187,7 @@ dql_search(const DqlCatalog *catalog, const List *schemas, DqlName name)
 }
 
 List *
-dql_dependents(Oid class, Oid object, Oid dependent_class)
+dql_dependencies_on(Oid class, Oid object)
 {
 	Relation depend = table_open(DependRelationId, AccessShareLock);
 	List *found = NIL;
@@ -201,15 +201,26 @@ dql_dependents(Oid class, Oid object, Oid dependent_class)
 				ObjectIdGetDatum(object));
 	scan = systable_beginscan(depend, DependReferenceIndexId, true, NULL, 2, keys);
 	while ((row = systable_getnext(scan)) != NULL)
+		found = lappend(found, GETSTRUCT(heap_copytuple(row)));
+	systable_endscan(scan);
+	table_close(depend, AccessShareLock);
+	return found;
+}
+
+List *
+dql_dependents(Oid class, Oid object, Oid dependent_class)
+{
+	List *rows = dql_dependencies_on(class, object);
+	List *found = NIL;
+	ListCell *lc;
+
+	foreach(lc, rows)
 	{
-		Form_pg_depend form = (Form_pg_depend) GETSTRUCT(row);
+		Form_pg_depend form = lfirst(lc);
 
 		if (form->classid == dependent_class)
 			found = lappend_oid(found, form->objid);
 	}
-	systable_endscan(scan);
-	table_close(depend, AccessShareLock);
-
 	list_sort(found, list_oid_cmp);
 	list_deduplicate_oid(found);
 	return found;

@@ -97,6 +97,7 @@ read_properties(TupleDesc desc)
 			.not_null = column->attnotnull,
 			.has_default = column->atthasdef || column->attidentity != '\0' ||
 						   type_has_default(column->atttypid),
+			.own_default = column->atthasdef || column->attidentity != '\0',
 			.generated = column->attgenerated != '\0',
 			.identity = column->attidentity != '\0',
 		};
@@ -157,6 +158,7 @@ read_table(Relation relation)
 	table->schema = get_namespace_name_or_temp(form->relnamespace);
 	table->name = pstrdup(NameStr(form->relname));
 	table->kind = form->relkind;
+	table->row_security = form->relrowsecurity;
 	table->inherited = form->relhassubclass && form->relkind != RELKIND_PARTITIONED_TABLE &&
 					   find_inheritance_children(table->oid, NoLock) != NIL;
 	table->properties = read_properties(RelationGetDescr(relation));

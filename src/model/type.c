@@ -93,20 +93,32 @@ dql_type_names(Oid schema)
 	return dql_search_names(&type_catalog, user_schemas(schema));
 }
 
-DqlTypeHome
-dql_type_home(Oid type)
+static Form_pg_type
+type_form(Oid type)
 {
-	HeapTuple row = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));
-	Form_pg_type form;
-	DqlTypeHome home;
+	HeapTuple row = SearchSysCacheCopy1(TYPEOID, ObjectIdGetDatum(type));
 
 	if (!HeapTupleIsValid(row))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("type with OID %u does not exist", type));
-	form = (Form_pg_type) GETSTRUCT(row);
-	home = (DqlTypeHome){form->typnamespace, form->typowner, pstrdup(NameStr(form->typname))};
-	ReleaseSysCache(row);
-	return home;
+	return (Form_pg_type) GETSTRUCT(row);
+}
+
+DqlTypeHome
+dql_type_home(Oid type)
+{
+	Form_pg_type form = type_form(type);
+
+	return (DqlTypeHome){form->typnamespace, form->typowner, NameStr(form->typname)};
+}
+
+Oid
+dql_domain_base(Oid domain, int32 *typmod)
+{
+	Form_pg_type form = type_form(domain);
+
+	*typmod = form->typtypmod;
+	return form->typbasetype;
 }
 
 const char *

@@ -17,6 +17,7 @@ typedef struct DqlForeignKey
 	bool via_key_table; /* it really refers to target's key table */
 	char on_delete;		/* FKCONSTR_ACTION_CASCADE and so on */
 	bool deferred;		/* INITIALLY DEFERRED */
+	bool strict;		/* validated, and never deferred */
 } DqlForeignKey;
 
 /*
@@ -33,6 +34,9 @@ extern DqlForeignKey *dql_foreign_key_on(const DqlTable *table, const DqlPropert
 
 /* Those that refer to a table or to one of its ancestors, from any schema. */
 extern List *dql_referencing_keys(const DqlTable *table);
+
+/* Does a value with no null in it always name just one row that the role can see? */
+extern bool dql_key_guarantees_row(const DqlForeignKey *key);
 
 /* The names in a foreign key, which can be read without locking its tables. */
 typedef struct DqlKeySketch

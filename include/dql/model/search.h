@@ -42,6 +42,9 @@ extern List *dql_search_names(const DqlCatalog *catalog, const List *schemas);
 /* The entry that the name rule picks, or NULL.  Callers try the exact name in a cache first. */
 extern DqlEntry *dql_search(const DqlCatalog *catalog, const List *schemas, DqlName name);
 
+/* The rows of pg_depend that refer to an object. */
+extern List *dql_dependencies_on(Oid class, Oid object);
+
 /* The oids of the objects in one catalog that depend on an object, each once. */
 extern List *dql_dependents(Oid class, Oid object, Oid dependent_class);
 

@@ -47,6 +47,8 @@ struct DqlColumnSpec
 	const void *data; /* the notation's, for fits */
 };
 
+#define dql_spec_typmod(column) ((column)->typmod > 0 ? (column)->typmod : -1)
+
 /* The same type under any domains, where varchar counts as text. */
 extern bool dql_same_base_type(const DqlColumnSpec *column, const DqlProperty *existing);
 
@@ -104,17 +106,6 @@ typedef struct DqlIndexSpec
 	const char *comment;
 	DqlPos pos;
 } DqlIndexSpec;
-
-/* It replaces a different trigger of the same name. */
-typedef struct DqlTriggerSpec
-{
-	const char *name;
-	int type;			  /* TRIGGER_TYPE_ROW | TRIGGER_TYPE_AFTER | TRIGGER_TYPE_INSERT... */
-	List *columns;		  /* names, for UPDATE OF */
-	bool deferred;		  /* a constraint trigger, INITIALLY DEFERRED */
-	const char *function; /* in schema dql */
-	List *arguments;	  /* strings */
-} DqlTriggerSpec;
 
 typedef enum DqlTypeKind
 {

@@ -23,6 +23,7 @@ typedef struct DqlProperty
 	Oid collation;
 	bool not_null;
 	bool has_default; /* its own, an identity's or its domain's */
+	bool own_default; /* an expression of its own, or an identity */
 	bool generated;
 	bool identity;
 } DqlProperty;
@@ -35,11 +36,12 @@ typedef struct DqlTable
 	Oid owner;
 	const char *schema;
 	const char *name;
-	char kind;		  /* pg_class.relkind */
-	bool inherited;	  /* has children by INHERITS, which its keys do not span */
-	List *properties; /* DqlProperty, in order, without dropped columns */
-	List *key;		  /* the primary key's properties, or NIL */
-	List *uniques;	  /* a list of properties for each full, immediate unique index, key included */
+	char kind;		   /* pg_class.relkind */
+	bool inherited;	   /* has children by INHERITS, which its keys do not span */
+	bool row_security; /* enabled, whether or not it binds this role */
+	List *properties;  /* DqlProperty, in order, without dropped columns */
+	List *key;		   /* the primary key's properties, or NIL */
+	List *uniques; /* a list of properties for each full, immediate unique index, key included */
 } DqlTable;
 
 /* Ends the name of a key table, which holds the keys of a type and all its subtypes. */
@@ -129,6 +131,9 @@ extern DqlTypeHome dql_type_home(Oid type);
 
 /* The schema of the = for two values of one type, if search_path would miss it; else NULL. */
 extern const char *dql_equality_schema(Oid left, Oid right);
+
+/* The type that a domain is directly over. */
+extern Oid dql_domain_base(Oid domain, int32 *typmod);
 
 /* An enum's labels, in order. */
 extern List *dql_enum_labels(Oid type);

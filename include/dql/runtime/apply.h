@@ -15,6 +15,7 @@
 #ifndef DQL_APPLY_H
 #define DQL_APPLY_H
 
+#include "dql/model/object.h"
 #include "dql/model/spec.h"
 
 /* By the name rule, else created in snake_case or, if verbatim, only as spelled. */
@@ -33,7 +34,6 @@ extern DqlTable *dql_declare_column(const DqlTable *table, const DqlColumnSpec *
 extern DqlForeignKey *dql_declare_foreign_key(const DqlTable *table, const DqlForeignKeySpec *spec);
 extern const char *dql_declare_check(const DqlTable *table, const DqlCheckSpec *spec);
 extern const char *dql_declare_index(const DqlTable *table, const DqlIndexSpec *spec);
-extern void dql_declare_trigger(const DqlTable *table, const DqlTriggerSpec *spec);
 
 extern Oid dql_declare_type(const DqlTypeSpec *spec);
 extern const char *dql_declare_domain_check(Oid domain, const DqlCheckSpec *spec);
@@ -43,7 +43,7 @@ extern const char *dql_find_check(const DqlTable *table, struct DqlExpr *conditi
 extern const char *dql_find_domain_check(Oid domain, struct DqlExpr *condition);
 extern const char *dql_find_index(const DqlTable *table, const DqlIndexSpec *spec);
 
-/* For a subtype that overrides its parent's. */
+/* For a subtype that overrides its parent's.  Its own subtypes keep theirs. */
 extern void dql_set_default(const DqlTable *table, const char *column, struct DqlExpr *value);
 
 /*
@@ -76,7 +76,6 @@ extern void dql_drop_holder(const DqlHolder *holder); /* never its subject */
 extern void dql_drop_constraint(const DqlTable *table, const char *name);
 extern void dql_drop_domain_constraint(Oid domain, const char *name);
 extern void dql_drop_index(const DqlTable *table, const char *name);
-extern void dql_drop_trigger(const DqlTable *table, const char *name);
 
 extern void dql_import_foreign_schema(Oid schema, const char *server, const char *remote);
 
@@ -85,6 +84,12 @@ extern void dql_import_foreign_schema(Oid schema, const char *server, const char
  * depending on those, is validation/in_use.
  */
 extern void dql_drop_schema(Oid schema, DqlPos pos);
+
+/* DqlObjects that nothing else depends on, in an order that works. */
+extern void dql_drop_objects(const List *objects);
+
+/* NULL leaves the comment alone, and an empty one removes it. */
+extern void dql_apply_comment(DqlObject object, const char *comment);
 
 /* Run one statement written in src/emit, with no notices and no caret into its text. */
 extern void dql_apply_sql(const char *sql);
