@@ -138,16 +138,19 @@ dql_object_comment(DqlObject object)
 }
 
 char *
-dql_definition_comment(Oid routine, Oid subject)
+dql_definition_comment(const DqlHolder *definition)
 {
-	Oid relid = OidIsValid(subject) ? get_typ_typrelid(subject) : InvalidOid;
 	char *comment = NULL;
 
-	if (OidIsValid(relid))
-		comment = GetComment(relid, RelationRelationId, 0);
-	if (comment == NULL && OidIsValid(subject))
-		comment = GetComment(subject, TypeRelationId, 0);
-	return comment ? comment : GetComment(routine, ProcedureRelationId, 0);
+	if (definition->kind == DQL_HOLDER_STANDPOINT)
+		comment = GetComment(definition->schema, NamespaceRelationId, 0);
+	else if (OidIsValid(definition->subject) && definition->kind != DQL_HOLDER_BINDING)
+	{
+		comment = GetComment(get_typ_typrelid(definition->subject), RelationRelationId, 0);
+		if (comment == NULL)
+			comment = GetComment(definition->subject, TypeRelationId, 0);
+	}
+	return comment ? comment : GetComment(definition->oid, ProcedureRelationId, 0);
 }
 
 static List *

@@ -9,11 +9,14 @@
 #include "access/relation.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
+#include "catalog/objectaddress.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_namespace_d.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
+#include "utils/acl.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -236,6 +239,30 @@ dql_table_names(Oid schema)
 	return dql_search_names(&table_catalog, dql_search_schemas(schema));
 }
 
+List *
+dql_user_tables(void)
+{
+	Relation classes = table_open(RelationRelationId, AccessShareLock);
+	SysScanDesc scan = systable_beginscan(classes, ClassNameNspIndexId, true, NULL, 0, NULL);
+	Oid ours = get_namespace_oid("dql", true);
+	Oid standard = get_namespace_oid("information_schema", true);
+	List *relids = NIL;
+	HeapTuple row;
+
+	while ((row = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_class form = (Form_pg_class) GETSTRUCT(row);
+		Oid schema = form->relnamespace;
+
+		if (is_type(row) && schema != PG_CATALOG_NAMESPACE && schema != ours &&
+			schema != standard && !isOtherTempNamespace(schema) && dql_schema_usable(schema))
+			relids = lappend_oid(relids, form->oid);
+	}
+	systable_endscan(scan);
+	table_close(classes, AccessShareLock);
+	return relids;
+}
+
 DqlTable *
 dql_table_get(Oid schema, DqlName name, const char *code)
 {
@@ -250,6 +277,29 @@ dql_table_get(Oid schema, DqlName name, const char *code)
 												name.text, get_namespace_name(schema))
 									   : errmsg("table \"%s\" does not exist", name.text),
 					dql_errhint_nearest(name.text, names));
+}
+
+static bool
+may_read_columns(const DqlTable *table, const List *properties)
+{
+	const ListCell *lc;
+
+	foreach(lc, properties)
+	{
+		if (pg_attribute_aclcheck(table->oid, ((DqlProperty *) lfirst(lc))->number, GetUserId(),
+								  ACL_SELECT) != ACLCHECK_OK)
+			return false;
+	}
+	return pg_attribute_aclcheck_all(table->oid, GetUserId(), ACL_SELECT, ACLMASK_ANY) ==
+		   ACLCHECK_OK;
+}
+
+void
+dql_table_check_read(const DqlTable *table, const List *properties)
+{
+	if (pg_class_aclcheck(table->oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK &&
+		!may_read_columns(table, properties))
+		aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(table->kind), table->name);
 }
 
 List *

@@ -7,6 +7,7 @@
 
 #include "catalog/objectaddress.h"
 
+#include "dql/model/holder.h"
 #include "dql/model/table.h"
 
 typedef struct DqlObject
@@ -36,8 +37,8 @@ extern DqlObject *dql_object_copy(DqlObject object);
 /* NULL if it has none. */
 extern char *dql_object_comment(DqlObject object);
 
-/* That of a holder's subject or, failing that, of the routine itself. */
-extern char *dql_definition_comment(Oid routine, Oid subject);
+/* That of the table, view, type or schema that it declares, else the routine's own. */
+extern char *dql_definition_comment(const DqlHolder *definition);
 
 typedef struct DqlGrant
 {

@@ -69,6 +69,12 @@ extern DqlTable *dql_table_named(Oid schema, const char *name);
 /* The names of the tables in a schema or on search_path, for a hint. */
 extern List *dql_table_names(Oid schema);
 
+/* The oids of the tables in all schemas that the role may use, but the system's and ours. */
+extern List *dql_user_tables(void);
+
+/* Raises 42501 unless the role may read the table, or these columns of it (given none, any). */
+extern void dql_table_check_read(const DqlTable *table, const List *properties);
+
 /* Is the table this other one, or does it inherit from it, or is it a partition of it? */
 extern bool dql_table_is_a(const DqlTable *table, const DqlTable *other);
 
