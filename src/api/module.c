@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "dql/runtime/stamp.h"
 #include "dql/settings.h"
 
 PG_MODULE_MAGIC;
@@ -16,4 +17,5 @@ void
 _PG_init(void)
 {
 	dql_define_settings();
+	dql_watch_catalogs();
 }

@@ -183,3 +183,11 @@ dql_check_tree_depth(int depth, DqlPos pos)
 		dql_error(pos, "limitation/depth",
 				  errmsg("query chains more than %d operators or steps", DQL_MAX_TREE_DEPTH));
 }
+
+void
+dql_check_tree_size(int64 size, DqlPos pos)
+{
+	if (size > DQL_MAX_TREE_SIZE)
+		dql_error(pos, "limitation/size",
+				  errmsg("query has more than %d parts once it is expanded", DQL_MAX_TREE_SIZE));
+}

@@ -31,6 +31,8 @@ extern DqlSql *dql_write_query(DqlRel *rel);
  */
 extern char *dql_write_expr(DqlExpr *expr);
 
+extern char *dql_write_explain(const DqlSql *sql, bool analyze);
+
 /* The place in the user's text behind a byte of the SQL. */
 extern DqlPos dql_sql_origin(const DqlSql *sql, int offset);
 

@@ -34,12 +34,13 @@ typedef struct DqlColumn
 	int32 typmod;
 	DqlExpr *expr;				 /* what a project or group computes it from */
 	const DqlProperty *property; /* what a scan reads it from */
+	bool not_null;				 /* unless an outer join has padded it since */
 } DqlColumn;
 
 typedef enum DqlExprKind
 {
 	DQL_EXPR_COLUMN,
-	DQL_EXPR_CONST, /* text, or NULL for null */
+	DQL_EXPR_CONST, /* text, or NULL for null; variant is a DqlConstForm */
 	DQL_EXPR_PARAM,
 	DQL_EXPR_PLACEHOLDER, /* $variant of a nested query */
 	DQL_EXPR_KEYWORD,	  /* text */
@@ -47,11 +48,11 @@ typedef enum DqlExprKind
 	DQL_EXPR_AND,
 	DQL_EXPR_OR,
 	DQL_EXPR_NOT,
-	DQL_EXPR_TEST, /* variant is a DqlTest */
-	DQL_EXPR_SAME, /* null-safe equality; variant is true if negated */
-	DQL_EXPR_IN,   /* the first arg, among the others */
-	DQL_EXPR_ANY,  /* the operator text, between an arg and any element of the other */
-	DQL_EXPR_CALL,
+	DQL_EXPR_TEST,	 /* variant is a DqlTest */
+	DQL_EXPR_SAME,	 /* null-safe equality; variant is true if negated */
+	DQL_EXPR_IN,	 /* the first arg, among the others */
+	DQL_EXPR_ANY,	 /* the operator text, between an arg and any element of the other */
+	DQL_EXPR_CALL,	 /* variant is true for an aggregate, windowed or not */
 	DQL_EXPR_CHOICE, /* variant is a DqlChoice */
 	DQL_EXPR_CASE,	 /* condition, result, ..., and last the default */
 	DQL_EXPR_CAST,
@@ -73,6 +74,13 @@ typedef enum DqlExprKind
 #define DQL_HAS_SET 0x20	  /* a set-returning call */
 #define DQL_HAS_MUTABLE 0x40  /* anything that is not immutable */
 #define DQL_HAS_VOLATILE 0x80 /* inside subqueries too */
+
+typedef enum DqlConstForm
+{
+	DQL_CONST_TYPED,
+	DQL_CONST_BARE,	  /* a number or a boolean, which shows its own type */
+	DQL_CONST_SETTLED /* text only because it met no other type */
+} DqlConstForm;
 
 typedef enum DqlTest
 {
@@ -174,6 +182,7 @@ struct DqlExpr
 	int32 typmod;
 	DqlPos pos;
 	int holds; /* DQL_HAS_ flags */
+	int own;   /* those that are due to this node itself */
 	int size;  /* nodes, counting shared ones each time */
 	int depth;
 	int variant;
@@ -237,12 +246,14 @@ extern DqlExpr *dql_collate(DqlExpr *arg, const char *collation); /* one of pg_c
 
 /* Containers */
 extern DqlExpr *dql_array(List *elements, Oid element_type, DqlPos pos); /* InvalidOid: infer */
-extern DqlExpr *dql_element(DqlExpr *array, DqlExpr *index);			 /* from 1 */
+extern Oid dql_array_type(Oid element, DqlPos pos);
+extern DqlExpr *dql_element(DqlExpr *array, DqlExpr *index); /* from 1 */
 extern DqlExpr *dql_slice(DqlExpr *array, DqlExpr *first, DqlExpr *last);
 extern DqlExpr *dql_row(List *fields, Oid type, DqlPos pos); /* a composite type or RECORDOID */
 extern DqlExpr *dql_field(DqlExpr *row, const char *name, DqlPos pos); /* of a named composite */
 
-/* JSON, of any width.  type is JSONOID, which keeps the keys' order, or JSONBOID. */
+/* JSON, of any width.  type is JSONOID, which keeps the keys' order, or JSONBOID.  keys are C
+ * strings. */
 extern DqlExpr *dql_json_object(Oid type, const List *keys, const List *values, DqlPos pos);
 extern DqlExpr *dql_json_array(Oid type, const List *values, DqlPos pos);
 

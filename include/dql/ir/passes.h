@@ -12,6 +12,7 @@ extern void dql_check_cartesian(const DqlRel *rel, const DqlGates *gates);
 
 /* Proofs; false means only that none was found. */
 extern bool dql_at_most_one_row(const DqlRel *rel);
+extern bool dql_is_literal_table(const DqlRel *rel); /* its rows all come from the text */
 extern bool dql_never_null(const DqlExpr *expr, const List *visible); /* the rels it may read */
 
 /*

@@ -47,7 +47,7 @@ typedef enum DqlJoinKind
 	DQL_JOIN_LEFT,
 	DQL_JOIN_RIGHT,
 	DQL_JOIN_FULL,
-	DQL_JOIN_SEMI,
+	DQL_JOIN_SEMI, /* these two become filters on EXISTS */
 	DQL_JOIN_ANTI
 } DqlJoinKind;
 
@@ -61,8 +61,9 @@ typedef enum DqlSetOp
 } DqlSetOp;
 
 /*
- * A WITH query.  It is not part of any tree: the writer declares it in each
- * statement that scans it, at the top unless it reads an outer row.
+ * A WITH query.  It is not part of any tree: the writer declares it at the top
+ * of each statement that scans it.  One that reads an outer row is written out
+ * at each scan instead.
  */
 typedef struct DqlCte
 {
@@ -74,7 +75,12 @@ typedef struct DqlCte
 	bool materialized; /* set this to have it computed once, whatever the planner thinks */
 	DqlColumn self;	   /* stands among the outer columns of whatever reads it from its own steps */
 	List *outer;
-	int depth; /* more than that of any WITH query it reads */
+	int depth;	/* more than that of any WITH query it reads */
+	int hidden; /* how many of the last columns only its own steps see */
+	int holds;
+	bool one_row;
+	bool literal;
+	const DqlTable *view; /* if set, rel scans this view, whose own query is written instead */
 } DqlCte;
 
 typedef struct DqlAssignment
@@ -98,6 +104,8 @@ struct DqlRel
 	DqlPos pos;
 	List *columns; /* DqlColumn */
 	List *outer;   /* the columns it reads from relations around it */
+
+	List *padded; /* those of its columns that an outer join may have made null */
 
 	/*
 	 * The order of its rows, as DqlSortKeys.  An order lasts through filters,
@@ -126,12 +134,16 @@ struct DqlRel
 	List *exprs;	/* keys; for VALUES, a list of rows */
 	List *computed; /* the columns that this node computes from their expr */
 	DqlRel *target; /* the scan that is written or locked */
+	List *record;	/* the columns that a function's RECORD is declared to have */
 	List *assignments;
 	DqlConflict *conflict;
 };
 
 /* A new column, for one project, group or write to compute. */
 extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
+
+/* Is it a bare string or null, which is text only because it met no other type? */
+extern bool dql_is_untyped(const DqlColumn *column);
 
 /* A new column that is not computed: of a function's record, for one. */
 extern DqlColumn *dql_typed_column(const char *name, Oid type, int32 typmod);
@@ -150,6 +162,7 @@ extern DqlRel *dql_values(const List *names, const List *rows, const char *alias
 extern DqlRel *dql_function_scan(DqlExpr *call, List *record, bool ordinality, const char *alias);
 
 extern DqlCte *dql_cte(const char *name, DqlRel *rel);
+extern DqlCte *dql_view_cte(const DqlTable *view);
 extern DqlRel *dql_cte_scan(DqlCte *cte, const char *alias, DqlPos pos); /* with new columns */
 
 /* A NULL condition gives back the input.  The condition may hold window calls. */
@@ -197,6 +210,7 @@ extern DqlRel *dql_insert(DqlRel *target, DqlRel *input, List *assignments, DqlC
 extern DqlRel *dql_update(DqlRel *target, DqlRel *input, List *assignments, List *returning);
 extern DqlRel *dql_delete(DqlRel *target, DqlRel *input, List *returning);
 extern bool dql_is_write(const DqlRel *rel);
+extern const DqlRel *dql_find_write(const DqlRel *rel); /* down the left inputs, or NULL */
 
 /* Is target reached through filters, plain projects, and inner joins that are not lateral? */
 extern bool dql_is_writable(const DqlRel *input, const DqlRel *target);

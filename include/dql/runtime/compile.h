@@ -120,11 +120,18 @@ extern void dql_act_call(DqlCompiler *c, DqlActionFn action, const void *arg);
  */
 extern DqlQuery *dql_prepare(DqlCompiler *c, DqlRel *rel);
 
-/* For actions.  The first two return the count of rows; the third NULL for null. */
+/*
+ * For actions.  The first two return the count of rows; the third NULL for null.
+ * row is called in the caller's memory context, with the slot's columns at hand.
+ */
 extern uint64 dql_execute(DqlRun *run, DqlQuery *query);
 extern uint64 dql_execute_rows(DqlRun *run, DqlQuery *query,
 							   void (*row)(TupleTableSlot *slot, void *arg), void *arg);
 extern char *dql_execute_json(DqlRun *run, DqlQuery *query, DqlShape shape, bool single);
+
+/* A read that sees all that is committed, at any isolation level: for a check after a lock. */
+extern uint64 dql_execute_latest(DqlRun *run, DqlQuery *query,
+								 void (*row)(TupleTableSlot *slot, void *arg), void *arg);
 
 /*
  * A compiler for an action that must bind after its own DDL.  It has the

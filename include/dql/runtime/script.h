@@ -56,7 +56,11 @@ typedef struct DqlScript
 {
 	const DqlSource *source;
 	List *statements;
-	List *states; /* see dql_script_state */
+	List *states;			/* see dql_script_state */
+	List *last_definitions; /* DqlStatement, at most one of each notation */
+	MemoryContext context;	/* holds all of it, and the programs that are kept */
+	List *retired;			/* programs that are out of date, but may still be running */
+	bool grew;				/* a program has been added since the cache last measured it */
 } DqlScript;
 
 /* Where the next statement begins. */
@@ -76,6 +80,9 @@ struct DqlNotation
 
 	/* Does a statement of this notation start here?  Never raises. */
 	bool (*claims)(const DqlSource *source, int offset);
+
+	/* Optional: the same, for a statement that only the earlier ones make this notation's. */
+	bool (*continues)(DqlScript *script, int offset);
 
 	/* Add one or more statements to the script, and return where the last ends. */
 	int (*parse)(const DqlOpening *opening);

@@ -5,6 +5,9 @@
 #ifndef DQL_VALUE_H
 #define DQL_VALUE_H
 
+#include "access/htup.h"
+#include "access/tupdesc.h"
+#include "fmgr.h"
 #include "utils/jsonb.h"
 
 typedef struct DqlValue
@@ -17,6 +20,16 @@ typedef struct DqlValue
 extern DqlValue dql_sql_value(Datum datum, bool isnull, Oid type);
 extern DqlValue dql_json_value(JsonbValue *json); /* NULL gives null */
 
+/*
+ * The type of a JSON value as a parameter: a number's as that literal's would
+ * be, boolean, jsonb for an object, and otherwise unknown.  *fallback is set to
+ * the type it takes if it meets no other.
+ */
+extern Oid dql_json_type(Jsonb *json, Oid *fallback);
+
+/* Prepare to call one of PostgreSQL's functions of anyelement, such as to_json. */
+extern void dql_lookup_for_type(Oid function, Oid argument_type, FmgrInfo *info);
+
 /* As to_jsonb gives it; NULL for null. */
 extern Jsonb *dql_value_to_jsonb(DqlValue value);
 
@@ -26,5 +39,8 @@ extern Jsonb *dql_value_to_jsonb(DqlValue value);
  * function.  A SQL value takes an assignment cast.
  */
 extern DqlValue dql_value_as(DqlValue value, Oid type, int32 typmod);
+
+/* A JSON object as a row, by key; a missing key is null. */
+extern HeapTuple dql_json_row(JsonbContainer *object, TupleDesc desc);
 
 #endif

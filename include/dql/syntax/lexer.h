@@ -125,5 +125,6 @@ extern void dql_ascend(DqlLexer *lexer);
 
 /* For a loop that makes its tree one level deeper each time round. */
 extern void dql_check_tree_depth(int depth, DqlPos pos);
+extern void dql_check_tree_size(int64 size, DqlPos pos);
 
 #endif

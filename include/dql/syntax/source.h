@@ -10,6 +10,7 @@
 #define DQL_MAX_NESTING 200		  /* brackets within brackets */
 #define DQL_MAX_TREE_DEPTH 2000	  /* operators or steps in one chain */
 #define DQL_MAX_TREE_SIZE 1000000 /* nodes, once definitions are expanded */
+#define DQL_MAX_COLUMNS 10000	  /* of a relation on the way; PostgreSQL allows 1664 in a result */
 #define DQL_MAX_EXPANSIONS 20000  /* uses of definitions in one statement */
 
 typedef struct DqlSource

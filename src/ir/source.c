@@ -1,0 +1,251 @@
+/*
+ * source.c
+ *	  The relations that have no input: tables, VALUES, functions and WITH queries.
+ */
+#include "postgres.h"
+
+#include "catalog/heap.h"
+#include "funcapi.h"
+#include "nodes/makefuncs.h"
+
+#include "dql/ir/node.h"
+#include "dql/ir/passes.h"
+#include "dql/syntax/diagnostic.h"
+
+DqlColumn *
+dql_typed_column(const char *name, Oid type, int32 typmod)
+{
+	DqlColumn *column = palloc(sizeof(DqlColumn));
+
+	*column = (DqlColumn){.name = name, .type = type, .typmod = typmod};
+	return column;
+}
+
+DqlRel *
+dql_unit(void)
+{
+	return dql_make_rel((DqlRel){.kind = DQL_REL_UNIT});
+}
+
+DqlRel *
+dql_scan(const DqlTable *table, const char *alias, DqlPos pos)
+{
+	List *columns = NIL;
+	ListCell *lc;
+
+	foreach(lc, table->properties)
+	{
+		const DqlProperty *property = lfirst(lc);
+		DqlColumn *column = dql_typed_column(property->name, property->type, property->typmod);
+
+		/* A child table may drop a NOT NULL that it inherited. */
+		column->property = property;
+		column->not_null = property->not_null && !table->inherited;
+		columns = lappend(columns, column);
+	}
+	return dql_make_rel((DqlRel){.kind = DQL_REL_SCAN,
+								 .pos = pos,
+								 .columns = columns,
+								 .alias = alias ? alias : table->name,
+								 .table = table});
+}
+
+DqlColumn *
+dql_scan_column(const DqlRel *scan, const DqlProperty *property)
+{
+	ListCell *lc;
+
+	foreach(lc, scan->columns)
+	{
+		DqlColumn *column = lfirst(lc);
+
+		if (column->property != NULL && column->property->number == property->number)
+			return column;
+	}
+	elog(ERROR, "scan has no column \"%s\"", property->name);
+}
+
+DqlColumn *
+dql_scan_system_column(DqlRel *scan, AttrNumber number)
+{
+	const FormData_pg_attribute *attribute = SystemAttributeDefinition(number);
+	DqlProperty *property = palloc(sizeof(DqlProperty));
+	DqlColumn *column = dql_typed_column(NameStr(attribute->attname), attribute->atttypid, -1);
+
+	*property = (DqlProperty){.name = column->name,
+							  .number = number,
+							  .type = column->type,
+							  .typmod = -1,
+							  .not_null = true};
+	column->property = property;
+	column->not_null = true;
+	scan->columns = lappend(scan->columns, column);
+	return column;
+}
+
+/* Types one column of some rows, whose cells are replaced. */
+static DqlColumn *
+values_column(const char *name, const List *rows, int position, DqlPos pos)
+{
+	List *cells = NIL;
+	DqlColumn *column;
+	ListCell *lc;
+	Oid type;
+
+	foreach(lc, rows)
+		cells = lappend(cells, list_nth(lfirst(lc), position));
+	type = dql_common_type(cells, "VALUES", pos);
+	column = dql_typed_column(name, type, dql_common_typmod(cells, type));
+	column->not_null = true;
+
+	foreach(lc, rows)
+	{
+		ListCell *cell = list_nth_cell(lfirst(lc), position);
+
+		lfirst(cell) = dql_fit(lfirst(cell), type);
+		column->not_null &= dql_never_null(lfirst(cell), NIL);
+	}
+	return column;
+}
+
+DqlRel *
+dql_values(const List *names, const List *rows, const char *alias, DqlPos pos)
+{
+	List *copies = NIL;
+	List *columns = NIL;
+	ListCell *lc;
+
+	if (rows == NIL || names == NIL)
+		dql_error(pos, "validation/arity", errmsg("a literal table needs a row and a column"));
+	foreach(lc, rows)
+	{
+		const List *row = lfirst(lc);
+
+		if (list_length(row) != list_length(names))
+			dql_error(row ? ((DqlExpr *) linitial(row))->pos : pos, "validation/arity",
+					  errmsg("row %d has %d values, but the table has %d columns",
+							 foreach_current_index(lc) + 1, list_length(row), list_length(names)));
+		copies = lappend(copies, list_copy(row));
+	}
+	foreach(lc, names)
+		columns =
+			lappend(columns, values_column(lfirst(lc), copies, foreach_current_index(lc), pos));
+	return dql_make_rel((DqlRel){.kind = DQL_REL_VALUES,
+								 .pos = pos,
+								 .columns = columns,
+								 .alias = alias ? alias : "literals",
+								 .exprs = copies});
+}
+
+static List *
+function_columns(const DqlExpr *call)
+{
+	FuncExpr *node = makeFuncExpr(call->call->function, call->type, dql_stand_ins(call->args),
+								  InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
+	List *columns = NIL;
+	const char *name;
+	TupleDesc desc;
+
+	switch (get_expr_result_type((Node *) node, NULL, &desc))
+	{
+		case TYPEFUNC_SCALAR:
+			name = get_func_result_name(call->call->function);
+			return list_make1(dql_typed_column(name ? name : call->call->name, call->type, -1));
+		case TYPEFUNC_COMPOSITE:
+		case TYPEFUNC_COMPOSITE_DOMAIN:
+			break;
+		default:
+			dql_error(call->pos, "validation/type",
+					  errmsg("the columns of function \"%s\" are not known", call->call->name));
+	}
+
+	for (int i = 0; i < desc->natts; i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(desc, i);
+
+		if (!attribute->attisdropped)
+			columns = lappend(columns, dql_typed_column(pstrdup(NameStr(attribute->attname)),
+														attribute->atttypid, attribute->atttypmod));
+	}
+	return columns;
+}
+
+DqlRel *
+dql_function_scan(DqlExpr *call, List *record, bool ordinality, const char *alias)
+{
+	List *columns;
+
+	/* A call of a type's name is a cast. */
+	if (call->kind != DQL_EXPR_CALL)
+		dql_error(call->pos, "validation/type", errmsg("a cast cannot be read as a table"));
+
+	columns = record ? list_copy(record) : function_columns(call);
+	if (ordinality)
+	{
+		columns = lappend(columns, dql_typed_column("ordinality", INT8OID, -1));
+		((DqlColumn *) llast(columns))->not_null = true;
+	}
+	return dql_make_rel((DqlRel){.kind = DQL_REL_FUNCTION,
+								 .pos = call->pos,
+								 .columns = columns,
+								 .variant = ordinality,
+								 .alias = alias ? alias : call->call->name,
+								 .expr = call,
+								 .record = record});
+}
+
+DqlCte *
+dql_cte(const char *name, DqlRel *rel)
+{
+	DqlCte *cte = palloc(sizeof(DqlCte));
+
+	*cte = (DqlCte){.name = name,
+					.columns = rel->columns,
+					.rel = rel,
+					.outer = rel->outer,
+					.depth = rel->depth + 1,
+					.holds = rel->holds,
+					.one_row = dql_at_most_one_row(rel),
+					.literal = dql_is_literal_table(rel)};
+	return cte;
+}
+
+DqlCte *
+dql_view_cte(const DqlTable *view)
+{
+	DqlCte *cte = dql_cte(view->name, dql_scan(view, NULL, DQL_NOWHERE));
+
+	cte->view = view;
+	return cte;
+}
+
+DqlRel *
+dql_cte_scan(DqlCte *cte, const char *alias, DqlPos pos)
+{
+	bool in_own_step = list_member_ptr(cte->outer, &cte->self);
+	bool plain = cte->steps == NIL && !in_own_step;
+	List *columns = NIL;
+	ListCell *lc;
+
+	if (plain && cte->outer != NIL)
+	{
+		foreach(lc, cte->columns)
+			columns = lappend(
+				columns, dql_column(((DqlColumn *) lfirst(lc))->name, dql_ref(lfirst(lc), pos)));
+		return dql_unordered(dql_project(cte->rel, columns));
+	}
+
+	for (int i = 0; i < list_length(cte->columns) - cte->hidden; i++)
+	{
+		DqlColumn *inner = list_nth(cte->columns, i);
+		DqlColumn *column = dql_typed_column(inner->name, inner->type, inner->typmod);
+
+		column->not_null = plain && dql_never_null(dql_ref(inner, pos), list_make1(cte->rel));
+		columns = lappend(columns, column);
+	}
+	return dql_make_rel((DqlRel){.kind = DQL_REL_WITH,
+								 .pos = pos,
+								 .columns = columns,
+								 .alias = alias ? alias : cte->name,
+								 .cte = cte});
+}

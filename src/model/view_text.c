@@ -1,0 +1,27 @@
+/*
+ * view_text.c
+ *	  A view's query as PostgreSQL writes it.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+
+#include "dql/model/view_text.h"
+
+char *
+dql_view_text(Oid view)
+{
+	int level = NewGUCNestLevel();
+	char *sql;
+
+	set_config_option("search_path", "", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+					  false);
+	sql = TextDatumGetCString(DirectFunctionCall1(pg_get_viewdef, ObjectIdGetDatum(view)));
+	AtEOXact_GUC(true, level);
+
+	/* Without its final semicolon. */
+	sql[strlen(sql) - 1] = '\0';
+	return sql + strspn(sql, " ");
+}

@@ -1,0 +1,313 @@
+/*
+ * input.c
+ *	  Parameters and other bound values: typing them, and binding them.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/datum.h"
+#include "utils/expandeddatum.h"
+#include "utils/lsyscache.h"
+
+#include "dql/runtime/program.h"
+#include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
+
+typedef struct Variable
+{
+	const void *key;
+	DqlValue value;
+} Variable;
+
+/* The position that a name of digits stands for, from 0; else -1. */
+static int
+position_of(const char *name)
+{
+	size_t digits = strspn(name, "0123456789");
+
+	return digits > 0 && digits < 9 && name[digits] == '\0' ? (int) strtol(name, NULL, 10) - 1 : -1;
+}
+
+/* Arguments have SQL's names, which have usually been folded to lower case. */
+static int
+find_argument(const DqlSignature *function, const char *name)
+{
+	int position = position_of(name);
+	DqlMatch best = DQL_MATCH_NONE;
+
+	if (position >= 0)
+		return position < function->nargs ? position : -1;
+	for (int i = 0; i < function->nargs && best != DQL_MATCH_EXACT; i++)
+	{
+		const char *actual = function->arg_names[i];
+		DqlMatch match = actual ? dql_name_match(name, actual) : DQL_MATCH_NONE;
+
+		if (match > best)
+		{
+			best = match;
+			position = i;
+		}
+	}
+	return position;
+}
+
+/* While a body is only checked, its arguments have types but no values. */
+static DqlValue
+argument_value(const DqlRequest *request, int position)
+{
+	Oid type = request->function->arg_types[position];
+
+	if (request->args == NULL)
+		return dql_sql_value(0, true, type);
+	return dql_sql_value(request->args[position].value, request->args[position].isnull, type);
+}
+
+bool
+dql_run_param(DqlRun *run, const char *name, DqlValue *value)
+{
+	const DqlRequest *request = run->request;
+	JsonbValue buffer;
+	JsonbValue *json = NULL;
+
+	if (request->function != NULL)
+	{
+		int position = find_argument(request->function, name);
+
+		if (position >= 0)
+			*value = argument_value(request, position);
+		return position >= 0;
+	}
+
+	if (request->params != NULL && JB_ROOT_IS_OBJECT(request->params))
+		json =
+			getKeyJsonValueFromContainer(&request->params->root, name, (int) strlen(name), &buffer);
+	else if (request->params != NULL && position_of(name) >= 0)
+		json = getIthJsonbValueFromContainer(&request->params->root, position_of(name));
+	if (json != NULL)
+		*value = dql_json_value(json);
+	return json != NULL;
+}
+
+/* The newest of a key is found first. */
+bool
+dql_run_get(DqlRun *run, const void *key, DqlValue *value)
+{
+	for (int i = list_length(run->variables) - 1; i >= 0; i--)
+	{
+		const Variable *variable = list_nth(run->variables, i);
+
+		if (variable->key == key)
+		{
+			*value = variable->value;
+			return true;
+		}
+	}
+	return false;
+}
+
+void
+dql_run_set(DqlRun *run, const void *key, DqlValue value)
+{
+	MemoryContext caller = MemoryContextSwitchTo(run->context);
+	Variable *variable = palloc(sizeof(Variable));
+	int16 length = -1;
+	bool by_value = false;
+
+	if (value.type != UNKNOWNOID)
+		get_typlenbyval(value.type, &length, &by_value);
+	if (!value.isnull)
+		value.datum = datumCopy(value.datum, by_value, length);
+
+	*variable = (Variable){key, value};
+	run->variables = lappend(run->variables, variable);
+	MemoryContextSwitchTo(caller);
+}
+
+static DqlInputClass
+classify(DqlRun *run, const DqlInput *input)
+{
+	DqlInputClass class = {.type = UNKNOWNOID, .is_json = true};
+	DqlValue value;
+
+	class.present = input->compute(run, input->arg, &value);
+	if (!class.present)
+		return class;
+
+	class.is_json = value.type == UNKNOWNOID;
+	if (!class.is_json)
+		class.type = value.type;
+	else if (!value.isnull)
+	{
+		class.not_null = true;
+		class.type = dql_json_type(DatumGetJsonbP(value.datum), &class.fallback);
+	}
+	return class;
+}
+
+bool
+dql_guards_hold(DqlRun *run, const DqlProgram *program)
+{
+	ListCell *lc;
+
+	foreach(lc, program->guards)
+	{
+		const DqlInput *input = lfirst(lc);
+		DqlInputClass now = classify(run, input);
+
+		if (now.present != input->class.present || now.not_null != input->class.not_null ||
+			now.is_json != input->class.is_json || now.type != input->class.type ||
+			now.fallback != input->class.fallback)
+			return false;
+	}
+	return true;
+}
+
+static DqlInput *
+make_input(DqlCompiler *c, DqlInputFn compute, const void *arg, Oid type)
+{
+	DqlInput *input = palloc(sizeof(DqlInput));
+
+	*input = (DqlInput){
+		.argument = -1, .compute = compute, .arg = arg, .class = {.present = true, .type = type}};
+	if (!OidIsValid(type))
+	{
+		input->class = classify(c->run, input);
+		input->param =
+			(DqlParam){input->class.not_null, input->class.is_json, input->class.fallback};
+		c->program->guards = lappend(c->program->guards, input);
+	}
+	return input;
+}
+
+DqlExpr *
+dql_input(DqlCompiler *c, DqlInputFn compute, const void *arg, Oid type, DqlPos pos)
+{
+	DqlInput *input = make_input(c, compute, arg, type);
+
+	return dql_param_ref(&input->param, input->class.type, pos);
+}
+
+static bool
+compute_param(DqlRun *run, const void *name, DqlValue *value)
+{
+	return dql_run_param(run, name, value);
+}
+
+/* A name that params lacks is remembered too: the statement may mean something else with it. */
+static DqlInput *
+named_input(DqlCompiler *c, const char *name)
+{
+	int argument = c->function ? find_argument(c->function, name) : -1;
+	DqlInput *input;
+	ListCell *lc;
+
+	if (c->function != NULL && argument < 0)
+		return NULL;
+	CHECK_FOR_INTERRUPTS();
+	foreach(lc, c->program->parameters)
+	{
+		input = lfirst(lc);
+		if (c->function ? input->argument == argument : strcmp(input->arg, name) == 0)
+			return input;
+	}
+
+	input = make_input(c, compute_param, pstrdup(name),
+					   c->function ? c->function->arg_types[argument] : InvalidOid);
+	input->argument = argument;
+	if (argument >= 0)
+		input->length = get_typlen(input->class.type);
+	c->program->parameters = lappend(c->program->parameters, input);
+	return input;
+}
+
+DqlExpr *
+dql_param_find(DqlCompiler *c, DqlName name)
+{
+	DqlInput *input = c->no_parameters ? NULL : named_input(c, name.text);
+
+	if (input == NULL || !input->class.present)
+		return NULL;
+	return dql_param_ref(&input->param, input->class.type, name.pos);
+}
+
+static List *
+parameter_names(const DqlRequest *request)
+{
+	List *names = NIL;
+
+	for (int i = 0; request->function != NULL && i < request->function->nargs; i++)
+	{
+		if (request->function->arg_names[i] != NULL)
+			names = lappend(names, unconstify(char *, request->function->arg_names[i]));
+	}
+	if (request->params != NULL)
+	{
+		JsonbIterator *iterator = JsonbIteratorInit(&request->params->root);
+		JsonbIteratorToken token;
+		JsonbValue key;
+
+		while ((token = JsonbIteratorNext(&iterator, &key, true)) != WJB_DONE)
+		{
+			if (token == WJB_KEY)
+				names = lappend(names, pnstrdup(key.val.string.val, key.val.string.len));
+		}
+	}
+	return names;
+}
+
+DqlExpr *
+dql_param(DqlCompiler *c, DqlName name)
+{
+	DqlExpr *found = dql_param_find(c, name);
+
+	if (found != NULL)
+		return found;
+	if (c->no_parameters)
+		dql_error(name.pos, "resolution/parameter_not_found",
+				  errmsg("parameter \"%s\" cannot stand in a stored definition", name.text));
+	if (c->purpose == DQL_FOR_LINT)
+		return dql_param_ref(&named_input(c, name.text)->param, UNKNOWNOID, name.pos);
+	dql_error(name.pos, "resolution/parameter_not_found",
+			  errmsg("parameter \"%s\" was not given", name.text),
+			  dql_errhint_nearest(name.text, parameter_names(c->run->request)));
+}
+
+static DqlValue
+input_value(DqlRun *run, const DqlInput *input, Oid type)
+{
+	DqlValue value;
+
+	if (input->argument >= 0)
+	{
+		/* Some function of the query might change an expanded array in place. */
+		value = argument_value(run->request, input->argument);
+		value.datum = MakeExpandedObjectReadOnly(value.datum, value.isnull, input->length);
+		return value;
+	}
+	if (!input->compute(run, input->arg, &value))
+		return dql_sql_value(0, true, type);
+	return dql_value_as(value, type, -1);
+}
+
+ParamListInfo
+dql_bind(DqlRun *run, const DqlQuery *query)
+{
+	ParamListInfo params;
+	ListCell *lc;
+
+	if (query->sql->params == NIL)
+		return NULL;
+
+	params = makeParamList(list_length(query->sql->params));
+	foreach(lc, query->sql->params)
+	{
+		const DqlExpr *expr = lfirst(lc);
+		DqlValue value = input_value(run, (const DqlInput *) expr->param, expr->type);
+
+		params->params[foreach_current_index(lc)] = (ParamExternData){.value = value.datum,
+																	  .isnull = value.isnull,
+																	  .pflags = PARAM_FLAG_CONST,
+																	  .ptype = expr->type};
+	}
+	return params;
+}

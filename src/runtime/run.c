@@ -1,0 +1,259 @@
+/*
+ * run.c
+ *	  Running a script: each statement is compiled, then run, in turn.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "dql/runtime/program.h"
+#include "dql/syntax/diagnostic.h"
+
+/* A longer script is one that loads or declares, and its plans are not worth their memory. */
+#define MAX_KEPT_STATEMENTS 64
+
+typedef struct LintPass
+{
+	DqlScript *script;
+	DqlStatement *statement;
+	List *errors;
+	void (*inspect)(const List *errors, void *arg);
+	void *arg;
+} LintPass;
+
+static void
+run_action(DqlRun *run, const DqlAction *action)
+{
+	const DqlRequest *request = run->request;
+
+	switch (action->kind)
+	{
+		case DQL_ACTION_CALL:
+			action->call(run, action->arg);
+			break;
+		case DQL_ACTION_WRITE:
+			dql_run_set(
+				run, action,
+				dql_sql_value(Int64GetDatum(dql_execute(run, action->query)), false, INT8OID));
+			break;
+		case DQL_ACTION_ASSERT:
+			dql_run_assertion(run, action);
+			break;
+		case DQL_ACTION_EMIT:
+			if (!request->testing && !run->expects_error && request->purpose != DQL_FOR_LINT)
+				dql_open_cursor(run, action->query, action->name);
+			break;
+		case DQL_ACTION_RESULT:
+			if (request->inspect != NULL && run->gives_result)
+				request->inspect(run, action->query, request->inspect_arg);
+			else
+				dql_deliver_result(run, action);
+			break;
+	}
+}
+
+static void
+run_program(DqlRun *run, const DqlProgram *program)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ListCell *lc;
+
+	foreach(lc, program->actions)
+	{
+		CHECK_FOR_INTERRUPTS();
+		run_action(run, lfirst(lc));
+		MemoryContextSwitchTo(context);
+	}
+}
+
+void
+dql_run_actions(DqlCompiler *scratch)
+{
+	DqlProgram pending = *scratch->program;
+
+	scratch->program->actions = NIL;
+	run_program(scratch->run, &pending);
+}
+
+/* A statement that writes is shown by its writes; any other by its result. */
+static void
+inspect_program(DqlRun *run, const DqlProgram *program)
+{
+	const DqlRequest *request = run->request;
+	bool shown = false;
+	ListCell *lc;
+
+	foreach(lc, request->result_only ? NIL : program->queries)
+	{
+		DqlQuery *query = lfirst(lc);
+
+		if (query->writes)
+			request->inspect(run, query, request->inspect_arg);
+		shown |= query->writes;
+	}
+	foreach(lc, shown ? NIL : program->actions)
+	{
+		const DqlAction *action = lfirst(lc);
+
+		if (action->kind == DQL_ACTION_RESULT)
+			request->inspect(run, action->query, request->inspect_arg);
+	}
+}
+
+static void
+provoke_error(void *arg)
+{
+	DqlRun *run = arg;
+	const char *uri = run->statement->expectation->uri;
+	DqlProgram *program = dql_compile(run, run->statement);
+
+	if (uri == NULL || dql_id_is_under(uri, "runtime"))
+		run_program(run, program);
+}
+
+static void
+run_expecting_error(DqlRun *run)
+{
+	ErrorData *error = run->statement->expectation->parse_error;
+
+	if (run->request->dry || !dql_verdicts_wanted(run))
+		return;
+	if (error == NULL)
+	{
+		run->expects_error = true;
+		error = dql_attempt(provoke_error, run, false);
+		run->expects_error = false;
+	}
+	dql_judge_expectation(run, error);
+}
+
+static void
+run_statement(DqlRun *run, DqlStatement *statement)
+{
+	const DqlRequest *request = run->request;
+	DqlProgram *program;
+
+	run->statement = statement;
+	if (statement->expectation != NULL)
+	{
+		run_expecting_error(run);
+		return;
+	}
+
+	program = list_length(run->script->statements) <= MAX_KEPT_STATEMENTS
+				  ? dql_kept_program(run, statement)
+				  : dql_compile(run, statement);
+	if (request->read_only && statement->kind == DQL_STATEMENT_DECLARATION)
+		dql_error(statement->pos, "limitation/not_supported",
+				  errmsg("a declaration is not allowed in a function that is not volatile"));
+
+	if (!request->dry)
+		run_program(run, program);
+	else if (request->inspect != NULL && run->gives_result)
+		inspect_program(run, program);
+}
+
+static const DqlStatement *
+result_statement(const DqlScript *script, DqlPurpose purpose)
+{
+	const DqlStatement *last = script->statements ? llast(script->statements) : NULL;
+
+	if (purpose == DQL_FOR_DEFINE || purpose == DQL_FOR_LINT)
+		return NULL;
+	for (const DqlStatement *statement = last; statement != NULL; statement = statement->previous)
+	{
+		if (statement->expectation == NULL &&
+			(statement->kind == DQL_STATEMENT_QUERY || statement->gives_null ||
+			 (statement->kind == DQL_STATEMENT_NAMED && statement == last)))
+			return statement;
+	}
+	return purpose == DQL_FOR_FUNCTION && last != NULL && last->expectation == NULL ? last : NULL;
+}
+
+static DqlRun
+begin_run(DqlScript *script, DqlRequest *request)
+{
+	DqlRun run = {.request = request, .script = script, .caller = CurrentMemoryContext};
+
+	check_stack_depth();
+	if (SPI_connect() != SPI_OK_CONNECT)
+		elog(ERROR, "could not connect to SPI");
+	run.context = CurrentMemoryContext;
+	request->value = (NullableDatum){.isnull = true};
+	return run;
+}
+
+void
+dql_run_script(DqlScript *script, DqlRequest *request)
+{
+	DqlRun run = begin_run(script, request);
+	const DqlStatement *result = result_statement(script, request->purpose);
+	MemoryContext scratch = NULL;
+	ListCell *lc;
+
+	if (result == NULL)
+		dql_check_no_result(&run, DQL_NOWHERE);
+	if (list_length(script->statements) > 1)
+		scratch = AllocSetContextCreate(run.context, "dql statement", ALLOCSET_DEFAULT_SIZES);
+
+	foreach(lc, script->statements)
+	{
+		MemoryContextSwitchTo(scratch ? scratch : run.context);
+		run.gives_result = lfirst(lc) == result;
+		run_statement(&run, lfirst(lc));
+		if (scratch != NULL)
+			MemoryContextReset(scratch);
+	}
+	SPI_finish();
+}
+
+void
+dql_run_alone(DqlActionFn action, const void *arg)
+{
+	DqlRequest request = {.purpose = DQL_FOR_RUN};
+	DqlRun run = begin_run(NULL, &request);
+
+	action(&run, arg);
+	SPI_finish();
+}
+
+static void
+lint_statement(void *arg)
+{
+	const LintPass *pass = arg;
+	DqlRequest request = {.purpose = DQL_FOR_LINT,
+						  .dry = pass->statement->kind != DQL_STATEMENT_DECLARATION};
+	DqlRun run = begin_run(pass->script, &request);
+
+	run_statement(&run, pass->statement);
+	SPI_finish();
+}
+
+static void
+lint_script(void *arg)
+{
+	LintPass *pass = arg;
+	ListCell *lc;
+
+	foreach(lc, pass->script->statements)
+	{
+		pass->statement = lfirst(lc);
+		pass->errors =
+			lappend(pass->errors,
+					pass->statement->expectation ? NULL : dql_attempt(lint_statement, pass, true));
+	}
+	if (pass->inspect != NULL)
+		pass->inspect(pass->errors, pass->arg);
+}
+
+List *
+dql_check_script(DqlScript *script, void (*inspect)(const List *errors, void *arg), void *arg)
+{
+	LintPass pass = {.script = script, .inspect = inspect, .arg = arg};
+	ErrorData *error = dql_attempt(lint_script, &pass, false);
+
+	if (error != NULL)
+		ReThrowError(error);
+	return pass.errors;
+}

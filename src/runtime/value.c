@@ -1,0 +1,295 @@
+/*
+ * value.c
+ *	  Reading JSON values as SQL types, and the reverse.
+ */
+#include "postgres.h"
+
+#include <errno.h>
+
+#include "access/htup_details.h"
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/optimizer.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_collate.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "dql/runtime/value.h"
+#include "dql/syntax/diagnostic.h"
+
+static DqlValue read_json(JsonbValue *json, Oid type, int32 typmod);
+
+DqlValue
+dql_sql_value(Datum datum, bool isnull, Oid type)
+{
+	return (DqlValue){datum, isnull, type};
+}
+
+DqlValue
+dql_json_value(JsonbValue *json)
+{
+	JsonbValue scalar;
+
+	if (json != NULL && json->type == jbvBinary &&
+		JsonbExtractScalar(json->val.binary.data, &scalar))
+		json = &scalar;
+	if (json == NULL || json->type == jbvNull)
+		return (DqlValue){0, true, UNKNOWNOID};
+	return (DqlValue){JsonbPGetDatum(JsonbValueToJsonb(json)), false, UNKNOWNOID};
+}
+
+static JsonbValue
+unpack(Jsonb *jsonb)
+{
+	JsonbValue json;
+
+	if (!JsonbExtractScalar(&jsonb->root, &json))
+		JsonbToJsonbValue(jsonb, &json);
+	return json;
+}
+
+static char *
+number_text(const JsonbValue *json)
+{
+	return DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(json->val.numeric)));
+}
+
+static Oid
+own_type(const JsonbValue *json)
+{
+	char *end;
+	int64 value;
+
+	switch (json->type)
+	{
+		case jbvBool:
+			return BOOLOID;
+		case jbvString:
+			return TEXTOID;
+		case jbvNumeric:
+			errno = 0;
+			value = strtoi64(number_text(json), &end, 10);
+			if (errno != 0 || *end != '\0')
+				return NUMERICOID;
+			return value >= PG_INT32_MIN && value <= PG_INT32_MAX ? INT4OID : INT8OID;
+		default:
+			return JSONBOID;
+	}
+}
+
+static bool
+is_array(const JsonbValue *json)
+{
+	return json->type == jbvBinary && JsonContainerIsArray(json->val.binary.data);
+}
+
+static Oid
+wider_type(Oid a, Oid b)
+{
+	bool numbers = (a == INT4OID || a == INT8OID || a == NUMERICOID) &&
+				   (b == INT4OID || b == INT8OID || b == NUMERICOID);
+
+	if (a == b || !OidIsValid(a))
+		return b;
+	if (!numbers)
+		return JSONBOID;
+	return a == NUMERICOID || b == NUMERICOID ? NUMERICOID : INT8OID;
+}
+
+/* An array of scalars of one kind is an array of their type; any other stays JSON. */
+static Oid
+array_fallback(JsonbContainer *array)
+{
+	JsonbIterator *iterator = JsonbIteratorInit(array);
+	JsonbIteratorToken token;
+	JsonbValue element;
+	Oid type = InvalidOid;
+
+	while (type != JSONBOID && (token = JsonbIteratorNext(&iterator, &element, true)) != WJB_DONE)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (token == WJB_ELEM && element.type != jbvNull)
+			type = wider_type(type, own_type(&element));
+	}
+	return type == JSONBOID ? type : get_array_type(OidIsValid(type) ? type : TEXTOID);
+}
+
+Oid
+dql_json_type(Jsonb *json, Oid *fallback)
+{
+	JsonbValue value = unpack(json);
+
+	*fallback = is_array(&value) ? array_fallback(value.val.binary.data) : own_type(&value);
+	return is_array(&value) || value.type == jbvString ? UNKNOWNOID : *fallback;
+}
+
+void
+dql_lookup_for_type(Oid function, Oid argument_type, FmgrInfo *info)
+{
+	List *args = list_make1(makeNullConst(argument_type, -1, InvalidOid));
+
+	fmgr_info(function, info);
+	fmgr_info_set_expr((Node *) makeFuncExpr(function, get_func_rettype(function), args, InvalidOid,
+											 InvalidOid, COERCE_EXPLICIT_CALL),
+					   info);
+}
+
+Jsonb *
+dql_value_to_jsonb(DqlValue value)
+{
+	FmgrInfo convert;
+
+	if (value.isnull)
+		return NULL;
+	if (value.type == UNKNOWNOID || value.type == JSONBOID)
+		return DatumGetJsonbP(value.datum);
+	dql_lookup_for_type(F_TO_JSONB, value.type, &convert);
+	return DatumGetJsonbP(FunctionCall1(&convert, value.datum));
+}
+
+static char *
+json_text(JsonbValue *json)
+{
+	Jsonb *jsonb = JsonbValueToJsonb(json);
+
+	return JsonbToCString(NULL, &jsonb->root, (int) VARSIZE(jsonb));
+}
+
+static Datum
+read_text(char *text, Oid type, int32 typmod)
+{
+	Oid input;
+	Oid input_param;
+
+	getTypeInputInfo(type, &input, &input_param);
+	return OidInputFunctionCall(input, text, input_param, typmod);
+}
+
+/* An array of arrays gains a dimension, unless its elements are to be JSON. */
+static Datum
+read_array(JsonbContainer *array, Oid type, int32 typmod)
+{
+	JsonbIterator *iterator = JsonbIteratorInit(array);
+	JsonbValue *first = getIthJsonbValueFromContainer(array, 0);
+	Oid item_type = get_element_type(type);
+	ArrayBuildStateAny *state;
+	JsonbIteratorToken token;
+	JsonbValue json;
+
+	if (first != NULL && is_array(first) && item_type != JSONBOID && item_type != JSONOID &&
+		getBaseType(item_type) == item_type)
+		item_type = type;
+	state = initArrayResultAny(item_type, CurrentMemoryContext, false);
+	while ((token = JsonbIteratorNext(&iterator, &json, true)) != WJB_DONE)
+	{
+		DqlValue item;
+
+		if (token != WJB_ELEM)
+			continue;
+		item = read_json(&json, item_type, typmod);
+		accumArrayResultAny(state, item.datum, item.isnull, item_type, CurrentMemoryContext);
+	}
+	return makeArrayResultAny(state, CurrentMemoryContext, false);
+}
+
+HeapTuple
+dql_json_row(JsonbContainer *object, TupleDesc desc)
+{
+	Datum *values = palloc0(desc->natts * sizeof(Datum));
+	bool *nulls = palloc(desc->natts * sizeof(bool));
+
+	for (int i = 0; i < desc->natts; i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(desc, i);
+		const char *name = NameStr(attribute->attname);
+		DqlValue field = {.isnull = true};
+
+		if (!attribute->attisdropped)
+			field = read_json(getKeyJsonValueFromContainer(object, name, (int) strlen(name), NULL),
+							  attribute->atttypid, attribute->atttypmod);
+		values[i] = field.datum;
+		nulls[i] = field.isnull;
+	}
+	return heap_form_tuple(desc, values, nulls);
+}
+
+static Datum
+read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
+{
+	if (type == JSONBOID)
+		return JsonbPGetDatum(JsonbValueToJsonb(json));
+	if (type == JSONOID)
+		return CStringGetTextDatum(json_text(json));
+	if (json->type == jbvString && type == TEXTOID)
+		return PointerGetDatum(
+			cstring_to_text_with_len(json->val.string.val, json->val.string.len));
+	if (json->type == jbvString)
+		return read_text(pnstrdup(json->val.string.val, json->val.string.len), type, typmod);
+	if (json->type == jbvNumeric)
+		return read_text(number_text(json), type, typmod);
+
+	if (is_array(json) && OidIsValid(get_element_type(type)))
+		return read_array(json->val.binary.data, type, typmod);
+	if (json->type == jbvBinary && !is_array(json) && get_typtype(type) == TYPTYPE_COMPOSITE)
+		return HeapTupleGetDatum(
+			dql_json_row(json->val.binary.data, lookup_rowtype_tupdesc_copy(type, -1)));
+	return read_text(json_text(json), type, typmod);
+}
+
+static DqlValue
+read_json(JsonbValue *json, Oid type, int32 typmod)
+{
+	Oid base = getBaseTypeAndTypmod(type, &typmod);
+	DqlValue value = {0, json == NULL || json->type == jbvNull, type};
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (!value.isnull)
+		value.datum = read_as_base_type(json, base, typmod);
+	if (base != type)
+		domain_check(value.datum, value.isnull, type, NULL, NULL);
+	return value;
+}
+
+static DqlValue
+assign(DqlValue value, Oid type, int32 typmod)
+{
+	Const *result;
+	Node *cast;
+	int16 length;
+	bool by_value;
+
+	get_typlenbyval(value.type, &length, &by_value);
+	cast = coerce_to_target_type(NULL,
+								 (Node *) makeConst(value.type, -1, get_typcollation(value.type),
+													length, value.datum, value.isnull, by_value),
+								 value.type, type, typmod, COERCION_ASSIGNMENT,
+								 COERCE_IMPLICIT_CAST, -1);
+	if (cast == NULL)
+		dql_error(DQL_NOWHERE, "validation/type",
+				  errmsg("cannot read a value of type %s as %s", format_type_be(value.type),
+						 format_type_be(type)));
+	assign_expr_collations(NULL, cast);
+	result = (Const *) evaluate_expr((Expr *) cast, type, typmod, InvalidOid);
+	return (DqlValue){result->constvalue, result->constisnull, type};
+}
+
+DqlValue
+dql_value_as(DqlValue value, Oid type, int32 typmod)
+{
+	JsonbValue json = {.type = jbvNull};
+
+	if (value.type != UNKNOWNOID)
+		return value.type == type && typmod < 0 ? value : assign(value, type, typmod);
+	if (type == JSONBOID)
+		return (DqlValue){value.datum, value.isnull, type};
+	if (!value.isnull)
+		json = unpack(DatumGetJsonbP(value.datum));
+	return read_json(&json, type, typmod);
+}
