@@ -371,12 +371,6 @@ dql_view_is_cyclic(Oid view)
 	return false;
 }
 
-char *
-dql_view_query(Oid view)
-{
-	return TextDatumGetCString(DirectFunctionCall1(pg_get_viewdef, ObjectIdGetDatum(view)));
-}
-
 List *
 dql_foreign_tables(Oid schema)
 {

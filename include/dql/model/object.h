@@ -62,7 +62,6 @@ extern char *dql_outside_dependent(const List *objects, const List *others);
 /* Does a view read itself, by way of other views? */
 extern bool dql_view_is_cyclic(Oid view);
 
-extern char *dql_view_query(Oid view);
 extern List *dql_foreign_tables(Oid schema); /* oids */
 
 /* The relation or type that has this name in a schema, described; NULL if the name is free. */
