@@ -27,19 +27,34 @@ typedef enum DqlPathChoice
 	DQL_PATHS_K_SHORTEST
 } DqlPathChoice;
 
-/* A key is a list of expressions, one for each of its columns. */
+static inline bool
+dql_lists_paths(DqlPathChoice choice)
+{
+	return choice != DQL_PATHS_NONE && choice != DQL_PATHS_DISTANCE;
+}
+
+/*
+ * A key is a list of expressions, one for each of its columns.  Edges with a
+ * null in either key are ignored.  A null start, goal, bound or k gives no rows,
+ * and a negative bound or k is an error in execution.
+ */
 typedef struct DqlStep
 {
 	DqlRel *edges;
 	List *from; /* the key an edge leaves, over edges' columns */
 	List *to;
-	DqlExpr *edge; /* what a path lists for each edge; only if paths are chosen */
+	DqlExpr *edge; /* what a path lists for each edge; NULL if that is not needed */
 	bool undirected;
 
 	List *start;   /* the key to search from, usually outer columns */
 	bool backward; /* start is where paths end; they are still listed in travel order */
 	List *goal;	   /* the key of the only node to reach, or NIL */
-	DqlRel *goals; /* or a relation of such keys, or NULL; it does not bind the nodes passed */
+
+	/*
+	 * Or a relation of such keys, or NULL.  It narrows the search where that
+	 * pays, so other nodes may be reached too.  It does not bind the nodes passed.
+	 */
+	DqlRel *goals;
 
 	DqlExpr *min_hops;
 	DqlExpr *max_hops; /* NULL for no bound */
@@ -57,10 +72,24 @@ typedef struct DqlExpansion
 	/* Only if paths are chosen: */
 	DqlExpr *length;
 	List *nodes;	/* an array for each column of the key, of length + 1 elements */
-	DqlExpr *edges; /* an array of edge */
+	DqlExpr *edges; /* an array of edge, if that was given */
 } DqlExpansion;
 
 /* Listing every walk with no bound is behind the unbounded gate. */
 extern DqlExpansion dql_expand(const DqlStep *step, const DqlGates *gates);
+
+/* The step reaches the function dql.expand as a list of these words.  Each array ends in NULL. */
+typedef enum DqlStepFlag
+{
+	DQL_STEP_UNDIRECTED,
+	DQL_STEP_BACKWARD,
+	DQL_STEP_UNBOUNDED,
+	DQL_STEP_GOAL,
+	DQL_STEP_FLAG_COUNT
+} DqlStepFlag;
+
+extern const char *const dql_path_choice_words[];
+extern const char *const dql_path_mode_words[];
+extern const char *const dql_step_flag_words[];
 
 #endif

@@ -1,0 +1,91 @@
+/*
+ * graph.h
+ *	  A graph that is read as far as searches need it.
+ *
+ * Neighbours come from one index probe for each level of a search, until one
+ * scan of all the edges looks cheaper.  Both fill the same arrays, so a search
+ * never knows which it was, and later searches reuse what earlier ones read.
+ */
+#ifndef DQL_GRAPH_H
+#define DQL_GRAPH_H
+
+#include "dql/graph/arcs.h"
+#include "dql/graph/feed.h"
+
+/* Away from the start of a search, or towards it. */
+typedef enum DqlSide
+{
+	DQL_AHEAD,
+	DQL_BEHIND,
+	DQL_SIDES
+} DqlSide;
+
+/*
+ * Each feed gives the key of an edge's near end, that of its far end, and
+ * perhaps a label for paths to list.  A probe gives the edges whose near end is
+ * in the arrays $1 to $width; for the probe behind, the ends are swapped.
+ */
+typedef struct DqlEdgeSource
+{
+	int width;
+	bool labelled;
+	bool numbered; /* must edges be told apart? */
+	bool undirected;
+	DqlFeed *scan;
+	DqlFeed *probes[DQL_SIDES]; /* both or neither may be NULL */
+} DqlEdgeSource;
+
+typedef struct DqlGraph
+{
+	DqlArena *arena;
+	DqlEdgeSource source;
+	DqlKeys *keys;
+	int edge_count;
+	DQL_VECTOR(NullableDatum) labels; /* by edge */
+
+	DqlArcs arcs[DQL_SIDES];
+	DQL_VECTOR(uint8) progress[DQL_SIDES]; /* by node: is it wanted, or already probed? */
+	DqlNodes wanted;
+	DQL_VECTOR(DqlPair) pairs; /* edges being read */
+	bool complete;			   /* the arcs ahead are all there are */
+	bool frozen;
+	DqlArcs mirror; /* the arcs behind, while frozen */
+
+	int64 searches; /* the caller counts these, for the cost model */
+	double spent;	/* on probes, in the planner's units */
+} DqlGraph;
+
+extern DqlGraph *dql_graph_create(DqlArena *arena, const DqlEdgeSource *source);
+
+/*
+ * Name the nodes of a level, then get arrays that have their arcs.  The level
+ * is depth hops into a search that may take hops_left more.  Reading may number
+ * new nodes.
+ */
+extern void dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node);
+extern const DqlArcs *dql_graph_arcs(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left);
+
+extern void dql_graph_scan(DqlGraph *graph);
+
+/*
+ * Read nothing more until thawed, and see behind only the arcs that leave these
+ * nodes.  Meanwhile an edge has the same number from both sides.
+ */
+extern void dql_graph_freeze(DqlGraph *graph, const DqlNodes *nodes);
+extern void dql_graph_thaw(DqlGraph *graph);
+
+/* The cost model */
+
+/* Of one probe for so many nodes, in the planner's units. */
+extern double dql_probe_cost(DqlGraph *graph, DqlSide side, int nodes);
+
+/* Should the wanted nodes be probed for, rather than all edges read? */
+extern bool dql_should_probe(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left);
+
+/* Is it better to widen a search from its goal than from its start? */
+extern bool dql_behind_is_cheaper(DqlGraph *graph, int nodes_ahead, int nodes_behind);
+
+/* Do searches of so many hops cost enough to be worth narrowing by this feed? */
+extern bool dql_worth_reading(DqlGraph *graph, DqlFeed *goals, int64 hops);
+
+#endif

@@ -1,0 +1,247 @@
+/*
+ * graph.c
+ *	  Reading a graph's edges, by probes or in one scan.
+ */
+#include "postgres.h"
+
+#include "utils/array.h"
+#include "utils/memutils.h"
+
+#include "dql/graph/graph.h"
+#include "dql/settings.h"
+#include "dql/syntax/diagnostic.h"
+
+/* A wider level takes several probes, to keep their arrays small. */
+#define NODES_PER_PROBE 8192
+
+/* Indexing an array by key pays if keys are not much sparser than edges. */
+#define DENSE_KEYS_PER_EDGE 2
+
+typedef enum Progress
+{
+	UNREAD,
+	WANTED,
+	PROBED
+} Progress;
+
+typedef struct Probe
+{
+	DqlGraph *graph;
+	DqlSide side;
+	bool skip_loops;
+} Probe;
+
+DqlGraph *
+dql_graph_create(DqlArena *arena, const DqlEdgeSource *source)
+{
+	DqlGraph *graph = MemoryContextAllocZero(arena->context, sizeof(DqlGraph));
+	const DqlFeed *scan = dql_feed_prepare(source->scan);
+	double affordable = dql_traversal_mem * 1024.0 / 16 / sizeof(DqlNode);
+
+	graph->arena = arena;
+	graph->source = *source;
+	graph->keys = dql_keys_create(arena, scan->row, source->width,
+								  (int64) Min(scan->rows * DENSE_KEYS_PER_EDGE, affordable));
+	graph->mirror = (DqlArcs){.arena = arena, .numbered = source->numbered};
+	graph->arcs[DQL_AHEAD] = graph->mirror;
+	graph->arcs[DQL_BEHIND] = graph->mirror;
+	return graph;
+}
+
+static inline void
+add_edge(DqlGraph *graph, DqlNode from, DqlNode to, const NullableDatum *label)
+{
+	*dql_push(graph->arena, &graph->pairs) = (DqlPair){from, to};
+	if (graph->source.labelled)
+	{
+		Form_pg_attribute type = TupleDescAttr(graph->source.scan->row, 2 * graph->source.width);
+		NullableDatum copy = *label;
+
+		if (!copy.isnull)
+			copy.value = dql_arena_copy(graph->arena, copy.value, type->attbyval, type->attlen);
+		*dql_push(graph->arena, &graph->labels) = copy;
+	}
+}
+
+static void
+receive_scanned(const DqlBatch *batch, void *arg)
+{
+	DqlGraph *graph = arg;
+	DqlNode ends[DQL_BATCH_ROWS][2];
+
+	dql_keys_number(graph->keys, batch->keys, 2 * batch->count, (DqlNode *) ends);
+	for (int i = 0; i < batch->count; i++)
+		add_edge(graph, ends[i][0], ends[i][1], &batch->labels[i]);
+}
+
+static void
+receive_probed(const DqlBatch *batch, void *arg)
+{
+	const Probe *probe = arg;
+	DqlGraph *graph = probe->graph;
+	DqlNode ends[DQL_BATCH_ROWS][2];
+
+	dql_keys_number(graph->keys, batch->keys, 2 * batch->count, (DqlNode *) ends);
+	for (int i = 0; i < batch->count; i++)
+	{
+		DqlNode from = ends[i][0];
+
+		/* The query is not trusted to give only what was asked for. */
+		if (from < graph->progress[probe->side].count &&
+			graph->progress[probe->side].items[from] == WANTED &&
+			!(probe->skip_loops && from == ends[i][1]))
+			add_edge(graph, from, ends[i][1], &batch->labels[i]);
+	}
+}
+
+static void
+store_pairs(DqlGraph *graph, DqlSide side, bool both_ways)
+{
+	DqlArcs *arcs = &graph->arcs[side];
+
+	if (graph->pairs.count > PG_INT32_MAX - graph->edge_count)
+		dql_error(DQL_NOWHERE, "limitation/size",
+				  errmsg("graph traversal cannot read more than %d edges", PG_INT32_MAX));
+	dql_arcs_cover(arcs, dql_keys_count(graph->keys));
+	dql_arcs_add(arcs, graph->pairs.items, graph->pairs.count, graph->edge_count, both_ways);
+	graph->edge_count += graph->pairs.count;
+	graph->pairs.count = 0;
+}
+
+/* The labels of probed edges stay, since a search under way may have passed them. */
+void
+dql_graph_scan(DqlGraph *graph)
+{
+	if (graph->complete)
+		return;
+	dql_arcs_clear(&graph->arcs[DQL_AHEAD]);
+	dql_arcs_clear(&graph->arcs[DQL_BEHIND]);
+	dql_feed_run(graph->source.scan, 2 * graph->source.width, receive_scanned, graph);
+	store_pairs(graph, DQL_AHEAD, graph->source.undirected);
+	if (graph->pairs.items != NULL)
+		pfree(graph->pairs.items);
+	memset(&graph->pairs, 0, sizeof(graph->pairs));
+	graph->complete = true;
+}
+
+/* Bind $1 to $width to the columns of some nodes' keys. */
+static void
+bind_keys(const DqlGraph *graph, const DqlNode *nodes, int count)
+{
+	const DqlFeed *scan = graph->source.scan;
+	Datum *elements = palloc(count * sizeof(Datum));
+
+	for (int column = 0; column < graph->source.width; column++)
+	{
+		Form_pg_attribute type = TupleDescAttr(scan->row, column);
+
+		for (int i = 0; i < count; i++)
+			elements[i] = dql_keys_get(graph->keys, nodes[i])[column];
+		scan->params->params[column].isnull = false;
+		scan->params->params[column].value = PointerGetDatum(construct_array(
+			elements, count, type->atttypid, type->attlen, type->attbyval, type->attalign));
+	}
+}
+
+static void
+probe_nodes(DqlGraph *graph, DqlSide side, const DqlNode *nodes, int count)
+{
+	const DqlEdgeSource *source = &graph->source;
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "dql probe", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	Probe probe = {.graph = graph, .side = side};
+
+	bind_keys(graph, nodes, count);
+	dql_feed_run(source->probes[side], 2 * source->width, receive_probed, &probe);
+	if (source->undirected)
+	{
+		probe.skip_loops = true;
+		dql_feed_run(source->probes[DQL_BEHIND], 2 * source->width, receive_probed, &probe);
+	}
+	for (int column = 0; column < source->width; column++)
+		source->scan->params->params[column].isnull = true;
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
+
+	store_pairs(graph, side, false);
+	for (int i = 0; i < count; i++)
+		graph->progress[side].items[nodes[i]] = PROBED;
+}
+
+/* An undirected graph is the same from both sides. */
+static DqlSide
+stored_side(const DqlGraph *graph, DqlSide side)
+{
+	return graph->source.undirected ? DQL_AHEAD : side;
+}
+
+void
+dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node)
+{
+	if (graph->complete || graph->frozen)
+		return;
+	side = stored_side(graph, side);
+	dql_cover(graph->arena, &graph->progress[side], node + 1);
+	if (graph->progress[side].items[node] == UNREAD)
+	{
+		graph->progress[side].items[node] = WANTED;
+		*dql_push(graph->arena, &graph->wanted) = node;
+	}
+}
+
+static void
+read_wanted(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
+{
+	const DqlNodes *wanted = &graph->wanted;
+
+	if (dql_should_probe(graph, side, depth, hops_left))
+	{
+		for (int64 i = 0; i < wanted->count; i += NODES_PER_PROBE)
+			probe_nodes(graph, side, wanted->items + i,
+						(int) Min(wanted->count - i, NODES_PER_PROBE));
+		graph->spent += dql_probe_cost(graph, side, wanted->count);
+	}
+	else
+		dql_graph_scan(graph);
+	graph->wanted.count = 0;
+}
+
+static void
+reverse_into(DqlGraph *graph, DqlArcs *arcs, const DqlNodes *nodes)
+{
+	dql_arcs_cover(&graph->arcs[DQL_AHEAD], dql_keys_count(graph->keys));
+	dql_arcs_cover(arcs, dql_keys_count(graph->keys));
+	dql_arcs_reverse(arcs, &graph->arcs[DQL_AHEAD], nodes);
+}
+
+const DqlArcs *
+dql_graph_arcs(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
+{
+	DqlArcs *arcs;
+
+	if (graph->frozen && side == DQL_BEHIND)
+		return &graph->mirror;
+
+	side = stored_side(graph, side);
+	arcs = &graph->arcs[side];
+	if (graph->wanted.count > 0)
+		read_wanted(graph, side, depth, hops_left);
+	if (graph->complete && side == DQL_BEHIND && arcs->owners.count == 0)
+		reverse_into(graph, arcs, &graph->arcs[DQL_AHEAD].owners);
+	dql_arcs_cover(arcs, dql_keys_count(graph->keys));
+	return arcs;
+}
+
+void
+dql_graph_freeze(DqlGraph *graph, const DqlNodes *nodes)
+{
+	reverse_into(graph, &graph->mirror, nodes);
+	graph->frozen = true;
+}
+
+void
+dql_graph_thaw(DqlGraph *graph)
+{
+	graph->frozen = false;
+}
