@@ -11,6 +11,7 @@ typedef struct DqlExclusive
 {
 	const char *schema;
 	const char *index;
+	const char *table; /* the one written to, even if the index is on a key table */
 	const char *message;
 	const char *detail; /* what follows the identifier */
 } DqlExclusive;
@@ -23,5 +24,6 @@ extern List *dql_exclusives_for(Oid relid);
  * message; else return.  Reads no catalog, so it is safe after a failure.
  */
 extern void dql_rethrow_exclusive(const List *exclusives, const ErrorData *error);
+extern void dql_raise_exclusive(const DqlExclusive *exclusive) pg_attribute_noreturn();
 
 #endif

@@ -1,0 +1,20 @@
+/*
+ * family.h
+ *	  Types that extend each other: tables by INHERITS, and domains over domains.
+ */
+#ifndef DQL_FAMILY_H
+#define DQL_FAMILY_H
+
+#include "nodes/pg_list.h"
+
+/* Each takes and gives row types or domains.  A partition is no subtype. */
+extern List *dql_direct_supertypes(Oid type);
+extern List *dql_direct_subtypes(Oid type);
+
+/* The ancestors of a table, or the table itself, from which it has a column. */
+extern List *dql_column_origins(Oid relid, const char *column);
+
+/* Have a table dropped with another.  A dump does not carry this over. */
+extern void dql_table_attach(Oid relid, Oid owner);
+
+#endif

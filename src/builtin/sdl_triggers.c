@@ -1,0 +1,486 @@
+/*
+ * sdl_triggers.c
+ *	  The triggers behind readonly, required, deletion policies and key tables.
+ *
+ * Like a foreign key's, they work as a table's owner, so that a writer needs
+ * rights only on the table written to.  Anyone may attach these functions to a
+ * table, but naming another in FROM takes the TRIGGER privilege on that one.
+ * What a trigger works out from the catalogs lasts for one statement.
+ */
+#include "postgres.h"
+
+#include "commands/trigger.h"
+#include "optimizer/optimizer.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "dql/model/family.h"
+#include "dql/model/role.h"
+#include "dql/runtime/upkeep.h"
+#include "dql/syntax/diagnostic.h"
+
+typedef struct KeyCopier
+{
+	int count;
+	AttrNumber *columns; /* of the written table; the first is its key */
+	DqlUpkeep insert;
+	DqlUpkeep update;
+	DqlUpkeep delete;
+} KeyCopier;
+
+typedef struct ValueChecker
+{
+	const DqlTable *objects;
+	AttrNumber key; /* the column of the written table that has an object's key */
+	DqlUpkeep find_value;
+	DqlUpkeep find_object;
+} ValueChecker;
+
+typedef struct LinkedDeleter
+{
+	AttrNumber linked; /* the column that has the key of the object to delete */
+	AttrNumber other;  /* in a multi link's table, the other end */
+	DqlUpkeep find_other;
+	DqlUpkeep lock;
+	List *find_links; /* DqlUpkeep; NIL unless only orphans go */
+	DqlUpkeep delete;
+} LinkedDeleter;
+
+PG_FUNCTION_INFO_V1(dql_refuse_change);
+PG_FUNCTION_INFO_V1(dql_copy_keys);
+PG_FUNCTION_INFO_V1(dql_require_value);
+PG_FUNCTION_INFO_V1(dql_delete_linked);
+
+static void
+expect(bool sound, const TriggerData *data)
+{
+	if (!sound)
+		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+				errmsg("trigger \"%s\" on table \"%s\" is not as its declaration made it",
+					   data->tg_trigger->tgname, RelationGetRelationName(data->tg_relation)));
+}
+
+static TriggerData *
+trigger_data(FunctionCallInfo fcinfo)
+{
+	TriggerData *data = (TriggerData *) fcinfo->context;
+
+	if (!CALLED_AS_TRIGGER(fcinfo))
+		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+				errmsg("function can only be called as a trigger"));
+	expect(TRIGGER_FIRED_AFTER(data->tg_event) &&
+			   (TRIGGER_FIRED_FOR_ROW(data->tg_event) || TRIGGER_FIRED_BY_TRUNCATE(data->tg_event)),
+		   data);
+	return data;
+}
+
+/* A deferred trigger has no statement to queue others in, so it must not write. */
+static void
+expect_immediate(const TriggerData *data)
+{
+	expect(!data->tg_trigger->tgdeferrable, data);
+}
+
+static void *
+statement_state(FunctionCallInfo fcinfo, void *(*build)(const TriggerData *data))
+{
+	if (fcinfo->flinfo->fn_extra == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
+
+		fcinfo->flinfo->fn_extra = build((TriggerData *) fcinfo->context);
+		MemoryContextSwitchTo(caller);
+	}
+	return fcinfo->flinfo->fn_extra;
+}
+
+/* For a TRUNCATE trigger: the row triggers on its table that have the same function. */
+static List *
+row_triggers(const TriggerData *data)
+{
+	const TriggerDesc *all = data->tg_relation->trigdesc;
+	List *triggers = NIL;
+
+	for (int i = 0; all != NULL && i < all->numtriggers; i++)
+	{
+		if (all->triggers[i].tgfoid == data->tg_trigger->tgfoid &&
+			OidIsValid(all->triggers[i].tgconstrrelid))
+			triggers = lappend(triggers, &all->triggers[i]);
+	}
+	return triggers;
+}
+
+static bool
+has_argument(const Trigger *trigger, int first, const char *word)
+{
+	for (int i = first; i < trigger->tgnargs; i++)
+	{
+		if (strcmp(trigger->tgargs[i], word) == 0)
+			return true;
+	}
+	return false;
+}
+
+static const char *
+member_of(const TriggerData *data, const Trigger *trigger)
+{
+	expect(trigger->tgnargs > 0, data);
+	return trigger->tgargs[0];
+}
+
+static DqlTable *
+written_table(const TriggerData *data)
+{
+	return dql_table_open(RelationGetRelid(data->tg_relation));
+}
+
+static DqlTable *
+other_table(const TriggerData *data, const Trigger *trigger)
+{
+	expect(OidIsValid(trigger->tgconstrrelid), data);
+	return dql_table_open(trigger->tgconstrrelid);
+}
+
+static DqlKeyed
+by_key(const TriggerData *data, const DqlTable *table)
+{
+	expect(list_length(table->key) == 1, data);
+	return (DqlKeyed){table, linitial(table->key)};
+}
+
+static DqlKeyed
+by_column(const TriggerData *data, const DqlTable *table, const char *name)
+{
+	DqlKeyed rows = {table, dql_property_named(table, name)};
+
+	expect(rows.column != NULL, data);
+	return rows;
+}
+
+/* A statement on one table, with one parameter. */
+static DqlUpkeep
+keyed_upkeep(const char *sql, Oid role, DqlKeyed rows, Oid type)
+{
+	Oid *types = palloc(sizeof(Oid));
+
+	*types = type;
+	return (DqlUpkeep){sql, role, list_make1_oid(rows.table->oid), 1, types};
+}
+
+static DqlUpkeep
+finder(Oid role, DqlKeyed rows, Oid type, const char *lock)
+{
+	return keyed_upkeep(dql_sql_find_row(rows, type, lock), role, rows, type);
+}
+
+static bool
+run_for(const DqlUpkeep *upkeep, TupleTableSlot *row, AttrNumber column)
+{
+	bool isnull;
+	Datum key = slot_getattr(row, column, &isnull);
+
+	return !isnull && dql_upkeep(upkeep, &key, NULL) > 0;
+}
+
+static bool
+run_on_both(const char *sql, Oid role, DqlKeyed rows, DqlKeyed others)
+{
+	DqlUpkeep upkeep = {sql, role, list_make2_oid(rows.table->oid, others.table->oid)};
+
+	return dql_upkeep(&upkeep, NULL, NULL) > 0;
+}
+
+/* The one column that a trigger's WHEN reads. */
+static AttrNumber
+condition_column(const TriggerData *data)
+{
+	List *columns = NIL;
+
+	if (data->tg_trigger->tgqual != NULL)
+		columns = pull_var_clause(stringToNode(data->tg_trigger->tgqual), 0);
+	expect(columns != NIL && linitial_node(Var, columns)->varattno > 0, data);
+	return linitial_node(Var, columns)->varattno;
+}
+
+Datum
+dql_refuse_change(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = trigger_data(fcinfo);
+	const char *member = member_of(data, data->tg_trigger);
+	AttrNumber column = condition_column(data);
+
+	dql_error(DQL_NOWHERE, "runtime/readonly", errmsg("cannot change readonly %s", member),
+			  errtablecol(data->tg_relation, column));
+}
+
+static DqlKeyed
+key_table(const TriggerData *data, const Trigger *trigger)
+{
+	DqlTable *keys = other_table(data, trigger);
+	size_t length = strlen(keys->name);
+	size_t suffix = strlen(DQL_KEY_TABLE_SUFFIX);
+
+	expect(length > suffix && strcmp(keys->name + length - suffix, DQL_KEY_TABLE_SUFFIX) == 0,
+		   data);
+	return by_key(data, keys);
+}
+
+/* A column that SQL has dropped from the type is left out. */
+static void *
+build_key_copier(const TriggerData *data)
+{
+	DqlKeyed keys = key_table(data, data->tg_trigger);
+	const DqlTable *table = written_table(data);
+	const DqlProperty *key = by_column(data, table, keys.column->name).column;
+	int most = list_length(keys.table->properties);
+	KeyCopier *copier = palloc(sizeof(KeyCopier));
+	Oid *types = palloc((most + 1) * sizeof(Oid));
+	List *copied = list_make1(unconstify(DqlProperty *, key));
+	Oid owner = keys.table->owner;
+	ListCell *lc;
+
+	foreach(lc, keys.table->properties)
+	{
+		DqlProperty *column = dql_property_named(table, ((DqlProperty *) lfirst(lc))->name);
+
+		if (column != NULL)
+			copied = list_append_unique_ptr(copied, column);
+	}
+	copier->count = list_length(copied);
+	copier->columns = palloc(most * sizeof(AttrNumber));
+	foreach(lc, copied)
+	{
+		copier->columns[foreach_current_index(lc)] = ((DqlProperty *) lfirst(lc))->number;
+		types[foreach_current_index(lc)] = ((DqlProperty *) lfirst(lc))->type;
+	}
+	types[copier->count] = key->type;
+
+	copier->delete = keyed_upkeep(dql_sql_delete_rows(keys, key->type), owner, keys, key->type);
+	copier->insert = (DqlUpkeep){dql_sql_insert_row(keys.table, copied), owner,
+								 copier->delete.tables, copier->count, types};
+	copier->update = (DqlUpkeep){dql_sql_update_row(keys, copied), owner, copier->delete.tables,
+								 copier->count + 1, types};
+	return copier;
+}
+
+static bool
+has_changed(TupleTableSlot *old, TupleTableSlot *new, AttrNumber column)
+{
+	Form_pg_attribute attribute = TupleDescAttr(old->tts_tupleDescriptor, column - 1);
+	bool was_null;
+	bool is_null;
+	Datum was = slot_getattr(old, column, &was_null);
+	Datum is = slot_getattr(new, column, &is_null);
+
+	if (was_null || is_null)
+		return was_null != is_null;
+	return !datum_image_eq(was, is, attribute->attbyval, attribute->attlen);
+}
+
+/* old is NULL for an insert. */
+static void
+copy_row(const KeyCopier *copier, TupleTableSlot *old, TupleTableSlot *new)
+{
+	Datum *values = palloc((copier->count + 1) * sizeof(Datum));
+	char *nulls = palloc(copier->count + 1);
+	bool changed = old == NULL;
+	bool isnull;
+
+	for (int i = 0; i < copier->count; i++)
+	{
+		values[i] = slot_getattr(new, copier->columns[i], &isnull);
+		nulls[i] = isnull ? 'n' : ' ';
+		changed = changed || has_changed(old, new, copier->columns[i]);
+	}
+	if (old != NULL)
+	{
+		values[copier->count] = slot_getattr(old, copier->columns[0], &isnull);
+		nulls[copier->count] = isnull ? 'n' : ' ';
+	}
+	if (changed)
+		(void) dql_upkeep(old ? &copier->update : &copier->insert, values, nulls);
+}
+
+static void
+purge_keys(const TriggerData *data, const Trigger *trigger)
+{
+	DqlKeyed keys = key_table(data, trigger);
+	Oid type = dql_key_table_type(keys.table->oid);
+	DqlKeyed objects;
+
+	if (!list_member_oid(dql_lineage(RelationGetRelid(data->tg_relation)), type))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("key table \"%s\" is not named after \"%s\" or a parent of it",
+					   keys.table->name, RelationGetRelationName(data->tg_relation)),
+				errhint("When you rename or move a type's table, do the same to its key table."));
+	objects = by_column(data, dql_table_open(type), keys.column->name);
+	(void) run_on_both(dql_sql_delete_unmatched(keys, objects), keys.table->owner, keys, objects);
+}
+
+Datum
+dql_copy_keys(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = trigger_data(fcinfo);
+	const KeyCopier *copier;
+
+	expect_immediate(data);
+	if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
+	{
+		List *triggers = row_triggers(data);
+		ListCell *lc;
+
+		foreach(lc, triggers)
+			purge_keys(data, lfirst(lc));
+		return PointerGetDatum(NULL);
+	}
+
+	copier = statement_state(fcinfo, build_key_copier);
+	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
+		copy_row(copier, NULL, data->tg_trigslot);
+	else if (TRIGGER_FIRED_BY_UPDATE(data->tg_event))
+		copy_row(copier, data->tg_trigslot, data->tg_newslot);
+	else
+		(void) run_for(&copier->delete, data->tg_trigslot, copier->columns[0]);
+	return PointerGetDatum(NULL);
+}
+
+/*
+ * The value that is found stays locked, so two transactions that each delete one
+ * of the last two cannot both commit.
+ */
+static void *
+build_value_checker(const TriggerData *data)
+{
+	bool on_values = has_argument(data->tg_trigger, 1, DQL_TRIGGER_ON_VALUES);
+	const DqlTable *written = written_table(data);
+	const DqlTable *other = other_table(data, data->tg_trigger);
+	DqlKeyed objects = by_key(data, on_values ? other : written);
+	DqlKeyed values = by_column(data, on_values ? written : other, "source");
+	const DqlProperty *key = on_values ? values.column : objects.column;
+	ValueChecker *checker = palloc(sizeof(ValueChecker));
+
+	*checker = (ValueChecker){objects.table, key->number,
+							  finder(written->owner, values, key->type, "SHARE"),
+							  finder(written->owner, objects, key->type, NULL)};
+	return checker;
+}
+
+/* TRUNCATE cannot be checked at commit, so it must take the objects too. */
+static void
+require_no_objects(const TriggerData *data, const Trigger *trigger)
+{
+	DqlKeyed objects = by_key(data, other_table(data, trigger));
+	DqlKeyed values = by_column(data, written_table(data), "source");
+
+	if (run_on_both(dql_sql_find_unmatched(objects, values), values.table->owner, objects, values))
+		dql_missing_value(objects.table, member_of(data, trigger));
+}
+
+Datum
+dql_require_value(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = trigger_data(fcinfo);
+	const ValueChecker *checker;
+	TupleTableSlot *row = data->tg_trigslot;
+
+	if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
+	{
+		List *triggers = row_triggers(data);
+		ListCell *lc;
+
+		foreach(lc, triggers)
+			require_no_objects(data, lfirst(lc));
+		return PointerGetDatum(NULL);
+	}
+
+	checker = statement_state(fcinfo, build_value_checker);
+	if (TRIGGER_FIRED_BY_UPDATE(data->tg_event) &&
+		!has_argument(data->tg_trigger, 1, DQL_TRIGGER_ON_VALUES))
+		row = data->tg_newslot;
+	if (!run_for(&checker->find_value, row, checker->key) &&
+		run_for(&checker->find_object, row, checker->key))
+		dql_missing_value(checker->objects, member_of(data, data->tg_trigger));
+	return PointerGetDatum(NULL);
+}
+
+/* A row of a multi link's table also goes when it is only unlinked: see if the other end went. */
+static void
+watch_other_end(LinkedDeleter *deleter, const TriggerData *data, DqlKeyed links)
+{
+	const char *name = strcmp(links.column->name, "source") == 0 ? "target" : "source";
+	const DqlProperty *other = by_column(data, links.table, name).column;
+	const DqlForeignKey *key = dql_foreign_key_on(links.table, other);
+
+	deleter->other = other->number;
+	if (key != NULL)
+		deleter->find_other =
+			finder(links.table->owner, by_key(data, key->target), other->type, NULL);
+}
+
+static void *
+build_linked_deleter(const TriggerData *data)
+{
+	const DqlTable *table = written_table(data);
+	DqlKeyed links = {table, dql_property_numbered(table, condition_column(data))};
+	DqlKeyed linked = by_key(data, other_table(data, data->tg_trigger));
+	Oid type = links.column->type;
+	LinkedDeleter *deleter = palloc0(sizeof(LinkedDeleter));
+	List *origins = NIL;
+	ListCell *lc;
+
+	deleter->linked = links.column->number;
+	deleter->lock = finder(table->owner, linked, type, "UPDATE");
+	deleter->delete = keyed_upkeep(dql_sql_delete_rows(linked, type), table->owner, linked, type);
+	if (has_argument(data->tg_trigger, 0, DQL_TRIGGER_ON_VALUES))
+		watch_other_end(deleter, data, links);
+
+	/* An update that moves a row to another partition looks like a delete, but keeps its link. */
+	if (has_argument(data->tg_trigger, 0, DQL_TRIGGER_IF_ORPHAN) ||
+		data->tg_relation->rd_rel->relispartition)
+		origins = dql_column_origins(table->oid, links.column->name);
+	foreach(lc, origins)
+	{
+		DqlUpkeep *find = palloc(sizeof(DqlUpkeep));
+
+		*find =
+			finder(table->owner,
+				   by_column(data, dql_table_open(lfirst_oid(lc)), links.column->name), type, NULL);
+		deleter->find_links = lappend(deleter->find_links, find);
+	}
+	return deleter;
+}
+
+/* The lock makes the later of two transactions that each remove a link see the other's work. */
+static bool
+is_still_linked(const LinkedDeleter *deleter, TupleTableSlot *row)
+{
+	ListCell *lc;
+
+	if (deleter->find_links != NIL)
+		(void) run_for(&deleter->lock, row, deleter->linked);
+	foreach(lc, deleter->find_links)
+	{
+		if (run_for(lfirst(lc), row, deleter->linked))
+			return true;
+	}
+	return false;
+}
+
+Datum
+dql_delete_linked(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = trigger_data(fcinfo);
+	TupleTableSlot *row = data->tg_trigslot;
+	const LinkedDeleter *deleter;
+
+	expect(TRIGGER_FIRED_BY_DELETE(data->tg_event), data);
+	expect_immediate(data);
+	deleter = statement_state(fcinfo, build_linked_deleter);
+	if (deleter->other != InvalidAttrNumber &&
+		(deleter->find_other.sql == NULL || run_for(&deleter->find_other, row, deleter->other)))
+		return PointerGetDatum(NULL);
+	if (!is_still_linked(deleter, row))
+		(void) run_for(&deleter->delete, row, deleter->linked);
+	return PointerGetDatum(NULL);
+}

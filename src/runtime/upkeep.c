@@ -1,0 +1,194 @@
+/*
+ * upkeep.c
+ *	  Running the statements that keep declared types consistent.
+ *
+ * Plans are kept by their text, which names everything in full, so PostgreSQL's
+ * own invalidation is all they need.
+ */
+#include "postgres.h"
+
+#include "executor/spi.h"
+#include "lib/ilist.h"
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rls.h"
+#include "utils/snapmgr.h"
+
+#include "dql/runtime/upkeep.h"
+#include "dql/syntax/diagnostic.h"
+
+#define KEPT_PLANS 256
+
+typedef struct KeptPlan
+{
+	dlist_node node;
+	SPIPlanPtr plan;
+	int users; /* a BEFORE trigger that it fires may come back here */
+	char sql[FLEXIBLE_ARRAY_MEMBER];
+} KeptPlan;
+
+static dlist_head kept_plans = DLIST_STATIC_INIT(kept_plans); /* the latest used first */
+static int kept_count;
+
+static SPIPlanPtr
+prepare(const DqlUpkeep *upkeep)
+{
+	SPIPlanPtr plan = SPI_prepare(upkeep->sql, upkeep->nargs, upkeep->types);
+
+	if (plan == NULL)
+		elog(ERROR, "SPI_prepare failed: %s", SPI_result_code_string(SPI_result));
+	return plan;
+}
+
+static bool
+is_plan_of(const KeptPlan *kept, const DqlUpkeep *upkeep)
+{
+	if (strcmp(kept->sql, upkeep->sql) != 0)
+		return false;
+	for (int i = 0; i < upkeep->nargs; i++)
+	{
+		if (SPI_getargtypeid(kept->plan, i) != upkeep->types[i])
+			return false;
+	}
+	return true;
+}
+
+static void
+evict(void)
+{
+	while (kept_count >= KEPT_PLANS)
+	{
+		KeptPlan *oldest = dlist_tail_element(KeptPlan, node, &kept_plans);
+
+		if (oldest->users > 0)
+			return;
+		dlist_delete(&oldest->node);
+		kept_count--;
+		SPI_freeplan(oldest->plan);
+		pfree(oldest);
+	}
+}
+
+static KeptPlan *
+find_plan(const DqlUpkeep *upkeep)
+{
+	size_t size = strlen(upkeep->sql) + 1;
+	SPIPlanPtr plan;
+	KeptPlan *kept;
+	dlist_iter iter;
+
+	dlist_foreach(iter, &kept_plans)
+	{
+		kept = dlist_container(KeptPlan, node, iter.cur);
+		if (is_plan_of(kept, upkeep))
+		{
+			dlist_move_head(&kept_plans, &kept->node);
+			return kept;
+		}
+	}
+
+	evict();
+	plan = prepare(upkeep);
+	kept = MemoryContextAllocZero(TopMemoryContext, offsetof(KeptPlan, sql) + size);
+	memcpy(kept->sql, upkeep->sql, size);
+	SPI_keepplan(plan);
+	kept->plan = plan;
+	dlist_push_head(&kept_plans, &kept->node);
+	kept_count++;
+	return kept;
+}
+
+static void
+check_all_visible(const List *tables)
+{
+	const ListCell *lc;
+
+	foreach(lc, tables)
+	{
+		if (check_enable_rls(lfirst_oid(lc), InvalidOid, true) == RLS_ENABLED)
+			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+					errmsg("row security on table \"%s\" would hide rows that a constraint needs",
+						   get_rel_name(lfirst_oid(lc))),
+					errhint("Give the tables of related types one owner."));
+	}
+}
+
+static uint64
+execute(SPIPlanPtr plan, Datum *values, const char *nulls, Snapshot snapshot, bool fire_triggers)
+{
+	int result = SPI_execute_snapshot(plan, values, nulls, snapshot, InvalidSnapshot, false,
+									  fire_triggers, 0);
+
+	if (result < 0)
+		elog(ERROR, "SPI_execute_snapshot failed: %s", SPI_result_code_string(result));
+	return SPI_processed;
+}
+
+static uint64
+execute_kept(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
+{
+	KeptPlan *kept = find_plan(upkeep);
+	uint64 count;
+
+	kept->users++;
+	PG_TRY();
+	{
+		count = execute(kept->plan, values, nulls, InvalidSnapshot, false);
+	}
+	PG_FINALLY();
+	{
+		kept->users--;
+	}
+	PG_END_TRY();
+	return count;
+}
+
+/* After an error, the abort restores the role. */
+static uint64
+run(const DqlUpkeep *upkeep, Datum *values, const char *nulls, bool in_trigger)
+{
+	Oid caller;
+	int security;
+	uint64 count;
+
+	GetUserIdAndSecContext(&caller, &security);
+	SetUserIdAndSecContext(upkeep->role,
+						   security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS);
+	check_all_visible(upkeep->tables);
+	if (SPI_connect() != SPI_OK_CONNECT)
+		elog(ERROR, "SPI_connect failed");
+	if (in_trigger)
+		count = execute_kept(upkeep, values, nulls);
+	else
+	{
+		SPIPlanPtr plan = prepare(upkeep);
+
+		count = execute(plan, values, nulls, GetLatestSnapshot(), true);
+	}
+	SPI_finish();
+	SetUserIdAndSecContext(caller, security);
+	return count;
+}
+
+uint64
+dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
+{
+	return run(upkeep, values, nulls, true);
+}
+
+uint64
+dql_upkeep_now(const char *sql, DqlKeyed rows, DqlKeyed others)
+{
+	DqlUpkeep upkeep = {sql, GetUserId(), list_make2_oid(rows.table->oid, others.table->oid)};
+
+	return run(&upkeep, NULL, NULL, false);
+}
+
+void
+dql_missing_value(const DqlTable *table, const char *member)
+{
+	dql_error(DQL_NOWHERE, "runtime/required", errmsg("required %s has no value", member),
+			  err_generic_string(PG_DIAG_SCHEMA_NAME, table->schema),
+			  err_generic_string(PG_DIAG_TABLE_NAME, table->name));
+}
