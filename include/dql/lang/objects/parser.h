@@ -1,0 +1,68 @@
+/*
+ * parser.h
+ *	  What the parts of the objects parser share.
+ */
+#ifndef DQL_OBJECTS_PARSER_H
+#define DQL_OBJECTS_PARSER_H
+
+#include "dql/lang/objects/syntax.h"
+#include "dql/runtime/script.h"
+#include "dql/syntax/lexer.h"
+
+typedef struct ObjText ObjText;
+
+typedef struct ObjParser
+{
+	DqlLexer lexer;
+	ObjText *text; /* what lasts from one statement to the next */
+	ObjBlock *block;
+	int bars;			 /* that begin a clause of that block */
+	const char *element; /* the names after "each", inside an insert */
+	const char *index;
+	bool in_transaction;
+} ObjParser;
+
+/* tokens.c */
+extern const DqlDialect dql_obj_dialect;
+extern bool dql_obj_at_name(const DqlLexer *lexer); /* one that is not reserved */
+extern DqlName dql_obj_expect_name(DqlLexer *lexer, const char *what);
+extern DqlName dql_obj_expect_string(DqlLexer *lexer, const char *what);
+extern bool dql_obj_at_dot(const DqlLexer *lexer); /* one that joins two names */
+extern DqlName *dql_obj_copy_name(DqlName name);
+
+/* lappend, for a list that is searched by name and so must stay short. */
+extern List *dql_obj_append(List *list, void *item, const char *what, DqlPos pos);
+
+/* parse_value.c */
+extern ObjValue *dql_obj_parse_value(ObjParser *p);
+extern ObjValue *dql_obj_parse_braces(ObjParser *p);
+extern ObjValue *dql_obj_parse_literal(ObjParser *p); /* NULL if none is next */
+extern bool dql_obj_at_dictionary(const DqlLexer *lexer);
+extern ObjValue *dql_obj_parse_dictionary(ObjParser *p);
+extern ObjValue *dql_obj_resolve_name(const ObjParser *p, DqlName name);
+
+/* parse_expr.c */
+extern ObjExpr *dql_obj_expr_node(ObjExprKind kind, DqlPos pos);
+extern ObjExpr *dql_obj_parse_expr(ObjParser *p);
+extern ObjExpr *dql_obj_parse_amount(ObjParser *p);
+extern ObjExpr *dql_obj_parse_path(ObjParser *p);
+extern ObjExpr *dql_obj_parse_term(ObjParser *p);
+
+/* parse_operation.c */
+extern ObjExpr *dql_obj_parse_subquery(ObjParser *p);
+extern ObjOperation *dql_obj_parse_operation(ObjParser *p); /* NULL if none is next */
+
+/* parse_schema.c */
+extern ObjSchema *dql_obj_parse_schema(ObjParser *p);
+extern ObjTableCall *dql_obj_parse_table_call(ObjParser *p, bool is_bind);
+
+/* parse_statement.c */
+extern const ObjVariable *dql_obj_find_variable(const ObjText *text, const char *name);
+extern bool dql_obj_claims(const DqlSource *source, int offset);
+extern bool dql_obj_continues(DqlScript *script, int offset);
+extern int dql_obj_parse(const DqlOpening *opening);
+
+/* The schema or binding that a holder keeps. */
+extern const ObjStatement *dql_obj_parse_stored(const DqlSource *source);
+
+#endif

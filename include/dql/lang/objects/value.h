@@ -1,0 +1,78 @@
+/*
+ * value.h
+ *	  Computing the objects notation's values, and binding them.
+ *
+ * A computed value is a JsonbValue, with containers as jbvBinary; NULL is null.
+ */
+#ifndef DQL_OBJECTS_VALUE_H
+#define DQL_OBJECTS_VALUE_H
+
+#include "dql/lang/objects/syntax.h"
+#include "dql/runtime/compile.h"
+
+typedef struct ObjEvaluator
+{
+	DqlRun *run;		 /* may be NULL for a value that uses nothing */
+	JsonbValue *element; /* of a batch */
+	int index;
+	bool incomplete; /* a name had no value yet, and was taken as null */
+} ObjEvaluator;
+
+/* json.c */
+extern JsonbValue *dql_obj_json_string(const char *string);
+extern JsonbValue *dql_obj_json_number(Datum number);
+extern JsonbValue *dql_obj_json_bool(bool value);
+extern JsonbValue *dql_obj_json_root(Jsonb *jsonb);
+extern JsonbValue *dql_obj_json_finish(JsonbParseState **state, JsonbIteratorToken end);
+extern void dql_obj_json_push(JsonbParseState **state, JsonbIteratorToken place, JsonbValue *json);
+extern JsonbValue *dql_obj_json_element(const JsonbValue *array, int index);
+extern JsonbValue *dql_obj_json_list(JsonbValue *json);
+extern bool dql_obj_json_is(const JsonbValue *json, enum jbvType type); /* jbvArray too */
+extern const char *dql_obj_json_kind(const JsonbValue *json);			/* "a number"... */
+extern char *dql_obj_json_text(const JsonbValue *json);					/* of a string or number */
+extern void dql_obj_write_literal(StringInfo out, const JsonbValue *json);
+
+/* evaluate.c */
+extern ObjValue *dql_obj_value_node(ObjValueKind kind, const char *text, List *args, DqlPos pos);
+extern ObjValue *dql_obj_literal(JsonbValue *json, DqlPos pos);
+extern JsonbValue *dql_obj_evaluate(ObjEvaluator *e, const ObjValue *value);
+extern JsonbValue *dql_obj_compute(DqlRun *run, const ObjValue *value); /* outside a batch */
+
+/* A copy in which whatever is the same for each element of a batch has been computed. */
+extern ObjValue *dql_obj_hoist(ObjEvaluator *e, const ObjValue *value);
+
+/* bind.c */
+
+/* Raises resolution/variable_not_found unless every name in the value means something. */
+extern void dql_obj_check_value(DqlCompiler *c, const ObjValue *value);
+
+/* @now or @today in SQL; NULL for any other value. */
+extern DqlExpr *dql_obj_clock(const ObjValue *value);
+
+/* As the given type or, given InvalidOid, typed by what it comes to. */
+extern DqlExpr *dql_obj_bind(DqlCompiler *c, const ObjValue *value, Oid type);
+
+/* As an array type; a value that is not an array is its one element. */
+extern DqlExpr *dql_obj_bind_list(DqlCompiler *c, const ObjValue *value, Oid array_type);
+
+/* batch.c: the rows of "* each", with a column for each value that depends on the element. */
+typedef struct ObjBatch ObjBatch;
+
+extern ObjBatch *dql_obj_batch(DqlCompiler *c, const ObjValue *elements);
+
+/* With as_list, as dql_obj_bind_list. */
+extern DqlExpr *dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type,
+									 bool as_list);
+
+/*
+ * Typed by what the value comes to for all elements.  If that leaves its type
+ * unknown, it is a stand-in, which dql_obj_batch_resolve makes a column once
+ * the expression around it has given it one.
+ */
+extern DqlExpr *dql_obj_batch_value(ObjBatch *batch, const ObjValue *value);
+extern DqlExpr *dql_obj_batch_resolve(ObjBatch *batch, DqlExpr *expr);
+
+/* Call this last. */
+extern DqlRel *dql_obj_batch_rows(ObjBatch *batch);
+
+#endif

@@ -1,0 +1,263 @@
+/*
+ * block.c
+ *	  Lowering a block: a source with its conditions, groups, order and limit.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "dql/ir/passes.h"
+#include "dql/lang/objects/scope.h"
+#include "dql/syntax/diagnostic.h"
+#include "dql/syntax/distinct.h"
+
+/* How much of a block its user wants. */
+typedef enum Use
+{
+	USE_RESULT, /* what its terminal gives */
+	USE_VALUE,	/* the same, as one bare item */
+	USE_SET		/* one bare item of all its rows, whatever the arrow */
+} Use;
+
+static ObjResult *lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use);
+
+ObjScope
+dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block)
+{
+	ObjSource *source = dql_obj_open_source(context, block);
+
+	return (ObjScope){.context = context,
+					  .outer = outer,
+					  .alias = block->alias.text,
+					  .source = source,
+					  .rel = source->scan,
+					  .conditions = list_make1(dql_obj_not_deleted(source))};
+}
+
+static void
+lower_join(ObjScope *scope, const ObjClause *clause)
+{
+	const ObjResult *result = lower_block(scope->context, scope, clause->expr->block, USE_RESULT);
+	List *parts = dql_obj_result_items(result, result->rel);
+	ObjItem *join = dql_obj_item(clause->name, dql_obj_object(parts, clause->name.pos));
+	ListCell *lc;
+
+	/* They are no columns of this block's table, so no relation starts at them. */
+	foreach(lc, parts)
+		join->parts = lappend(join->parts, dql_obj_item(((ObjItem *) lfirst(lc))->name,
+														((ObjItem *) lfirst(lc))->expr));
+	scope->rel = dql_join(DQL_JOIN_INNER, scope->rel, result->rel, NULL, clause->expr->pos);
+	scope->joins = lappend(scope->joins, join);
+}
+
+/* Joins come first, since a condition may stand before the join that it reads. */
+static void
+lower_definitions(ObjScope *scope, const ObjBlock *block)
+{
+	List *names = NIL;
+	ListCell *lc;
+
+	foreach(lc, block->definitions)
+		names = lappend(names, &((ObjClause *) lfirst(lc))->name);
+	dql_check_distinct(names, "definition");
+
+	foreach(lc, block->definitions)
+	{
+		if (((ObjClause *) lfirst(lc))->joins)
+			lower_join(scope, lfirst(lc));
+	}
+	foreach(lc, block->clauses)
+	{
+		const ObjClause *clause = lfirst(lc);
+		bool defines = clause->name.text != NULL;
+		DqlExpr *expr;
+
+		if (clause->joins)
+		{
+			scope->definitions =
+				lappend(scope->definitions, dql_obj_item_named(scope->joins, clause->name.text));
+			continue;
+		}
+		expr = dql_obj_lower_expr(scope, clause->expr, defines ? InvalidOid : BOOLOID);
+		if (defines)
+			scope->definitions = lappend(scope->definitions, dql_obj_item(clause->name, expr));
+		else if (expr->holds & DQL_HAS_AGGREGATE)
+			scope->having = lappend(scope->having, expr);
+		else
+			scope->conditions = lappend(scope->conditions, expr);
+	}
+}
+
+void
+dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block)
+{
+	List *keys = NIL;
+	ListCell *lc;
+
+	lower_definitions(scope, block);
+	foreach(lc, block->keys)
+	{
+		ObjItem *key = dql_obj_lower_path(scope, lfirst(lc));
+
+		if (key->expr->holds & DQL_HAS_AGGREGATE)
+			dql_error(key->name.pos, "validation/grouping",
+					  errmsg("cannot group by aggregate \"%s\"", key->name.text));
+		keys = lappend(keys, key);
+	}
+	scope->keys = keys;
+
+	foreach(lc, block->order)
+	{
+		const ObjOrder *order = lfirst(lc);
+		DqlExpr *term = dql_settle(dql_obj_lower_expr(scope, order->term, InvalidOid));
+
+		scope->order =
+			lappend(scope->order, dql_sort_key(term, order->descending, DQL_NULLS_LARGEST));
+	}
+}
+
+DqlRel *
+dql_obj_filtered(const ObjScope *scope)
+{
+	ListCell *lc;
+
+	foreach(lc, scope->conditions)
+	{
+		if (lfirst(lc) != NULL)
+			return dql_filter(scope->rel, dql_and(scope->conditions));
+	}
+	return scope->rel;
+}
+
+DqlRel *
+dql_obj_limited(ObjScope *scope, const ObjBlock *block, DqlRel *rel)
+{
+	DqlExpr *limit = block->limit ? dql_obj_lower_expr(scope, block->limit, INT8OID) : NULL;
+	DqlExpr *offset = block->offset ? dql_obj_lower_expr(scope, block->offset, INT8OID) : NULL;
+
+	return limit || offset ? dql_limit(rel, limit, offset) : rel;
+}
+
+DqlRel *
+dql_obj_first_row(DqlRel *rel)
+{
+	return dql_at_most_one_row(rel) ? rel : dql_limit(rel, dql_int(1), NULL);
+}
+
+DqlRel *
+dql_obj_count(DqlRel *rel, DqlPos pos)
+{
+	return dql_group(dql_unordered(rel), NIL, list_make1(dql_column("count", dql_count_rows())),
+					 pos);
+}
+
+/* A block's rows with the items that it names, before its terminal picks from them. */
+static ObjResult *
+lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
+{
+	ObjScope scope = dql_obj_open_block(context, outer, block);
+	ObjResult *result = palloc0(sizeof(ObjResult));
+	DqlRel *rel;
+
+	check_stack_depth();
+	scope.grouped = block->grouped;
+	dql_obj_lower_clauses(&scope, block);
+	result->source = scope.source;
+	result->items = dql_obj_project(&scope, block, use != USE_RESULT);
+
+	rel = dql_obj_filtered(&scope);
+	if (scope.grouped)
+		rel = dql_obj_group(&scope, rel, result->items);
+
+	/* Rows that are only counted need no order. */
+	if (scope.order != NIL && block->terminal.items != NIL)
+		rel = dql_order(rel, scope.order);
+	rel = dql_obj_limited(&scope, block, rel);
+	if (block->terminal.kind == OBJ_RETURN_ROW && use != USE_SET)
+		rel = dql_obj_first_row(rel);
+	result->rel = block->terminal.items ? dql_project(rel, dql_obj_columns(result->items)) : rel;
+	return result;
+}
+
+static void
+check_one_item(const ObjResult *result, const char *what, DqlPos pos)
+{
+	if (list_length(result->items) != 1)
+		dql_error(pos, "validation/arity",
+				  errmsg("%s gives %d items, where exactly one is needed", what,
+						 list_length(result->items)));
+}
+
+static ObjResult *
+lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
+{
+	ObjResult *result = lower_rows(context, outer, block, use);
+	DqlPos pos = block->terminal.pos;
+	DqlColumn *column;
+
+	if (block->terminal.items != NIL)
+	{
+		if (use != USE_RESULT)
+			check_one_item(result, "subquery", pos);
+		return result;
+	}
+
+	if (block->terminal.kind == OBJ_RETURN_EXISTS)
+		result->rel =
+			dql_project(dql_unit(), list_make1(dql_column("exists", dql_exists(result->rel, pos))));
+	else
+		result->rel = dql_obj_count(result->rel, pos);
+	column = linitial(result->rel->columns);
+	result->items = list_make1(dql_obj_item((DqlName){column->name, pos}, dql_ref(column, pos)));
+	return result;
+}
+
+DqlExpr *
+dql_obj_lower_scalar(ObjScope *outer, const ObjBlock *block)
+{
+	DqlPos pos = block->terminal.pos;
+
+	if (block->terminal.kind == OBJ_RETURN_ROWS)
+		dql_error(
+			pos, "parse", errmsg("subquery gives many rows, where one value is needed"),
+			errhint("Use \"?->\".  \"?\?->\" is for \"in\", and for a join: | name <-table."));
+	if (block->terminal.kind == OBJ_RETURN_EXISTS)
+		return dql_exists(lower_rows(outer->context, outer, block, USE_VALUE)->rel, pos);
+	return dql_scalar(lower_block(outer->context, outer, block, USE_VALUE)->rel, pos);
+}
+
+DqlRel *
+dql_obj_lower_set(ObjScope *outer, const ObjExpr *set)
+{
+	const ObjResult *named = NULL;
+
+	if (set->kind == OBJ_EXPR_SUBQUERY)
+		return lower_block(outer->context, outer, set->block, USE_SET)->rel;
+	if (list_length(set->path) == 1)
+		named = dql_obj_named_block(outer->context, ((DqlName *) linitial(set->path))->text);
+	if (named == NULL)
+		return NULL;
+	check_one_item(named, psprintf("block \"%s\"", named->cte->name), set->pos);
+	return dql_cte_scan(named->cte, NULL, set->pos);
+}
+
+DqlRel *
+dql_obj_lower_query(ObjContext *context, const ObjOperation *query)
+{
+	List *names = NIL;
+	ListCell *lc;
+
+	foreach(lc, query->named)
+		names = lappend(names, &((ObjBlock *) lfirst(lc))->alias);
+	dql_check_distinct(names, "block");
+
+	foreach(lc, query->named)
+	{
+		const ObjBlock *block = lfirst(lc);
+		ObjResult *result = lower_block(context, NULL, block, USE_RESULT);
+
+		result->cte = dql_cte(block->alias.text, result->rel);
+		context->named = lappend(context->named, result);
+	}
+	return lower_block(context, NULL, query->block, USE_RESULT)->rel;
+}

@@ -1,0 +1,247 @@
+/*
+ * expr.c
+ *	  Lowering expressions.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "parser/parse_coerce.h"
+#include "utils/lsyscache.h"
+
+#include "dql/lang/objects/scope.h"
+#include "dql/syntax/diagnostic.h"
+
+static DqlExpr *lower(ObjScope *scope, const ObjExpr *expr);
+
+static List *
+lower_all(ObjScope *scope, const List *exprs)
+{
+	List *lowered = NIL;
+	ListCell *lc;
+
+	foreach(lc, exprs)
+		lowered = lappend(lowered, lower(scope, lfirst(lc)));
+	return lowered;
+}
+
+static DqlExpr *
+lower_value(const ObjScope *scope, const ObjValue *value)
+{
+	if (value->uses & OBJ_USES_BATCH)
+		return dql_obj_batch_value(scope->context->batch, value);
+	return dql_obj_bind(scope->context->compiler, value, InvalidOid);
+}
+
+static DqlExpr *
+lower_aggregate(ObjScope *scope, const ObjExpr *expr)
+{
+	DqlCall call = {.name = expr->text, .distinct = expr->distinct};
+
+	if (!scope->grouped || scope->in_aggregate)
+		dql_error(expr->pos, "validation/grouping",
+				  scope->grouped
+					  ? errmsg("aggregate \"%s\" cannot stand inside another", expr->text)
+					  : errmsg("aggregate \"%s\" is not allowed here", expr->text),
+				  expr->args ? errhint("Compute it in a subquery.")
+							 : errhint("A column named count is written in backquotes."));
+	if (expr->args == NIL)
+		return dql_count_rows();
+
+	scope->in_aggregate = true;
+	call.args = list_make1(dql_settle(lower(scope, linitial(expr->args))));
+	scope->in_aggregate = false;
+	return dql_call(&call, expr->pos);
+}
+
+static DqlExpr *
+lower_comparison(ObjScope *scope, const ObjExpr *expr)
+{
+	const ObjExpr *left = linitial(expr->args);
+	const ObjExpr *right = lsecond(expr->args);
+	bool equals = strcmp(expr->text, "=") == 0;
+	List *args;
+
+	if ((equals || strcmp(expr->text, "<>") == 0) &&
+		(left->kind == OBJ_EXPR_NULL || right->kind == OBJ_EXPR_NULL))
+		dql_error(expr->pos, "validation/null_comparison",
+				  errmsg("comparison with null is never true"),
+				  errhint("Use \"is null\" or \"is not null\"."));
+	args = lower_all(scope, expr->args);
+	return dql_op(expr->text, linitial(args), lsecond(args), expr->pos);
+}
+
+/* The value that arithmetic on nothing but values comes to, else NULL. */
+static ObjValue *
+as_value(const ObjExpr *expr)
+{
+	List *args = NIL;
+	ListCell *lc;
+
+	check_stack_depth();
+	if (expr->kind != OBJ_EXPR_ARITHMETIC)
+		return expr->value;
+	foreach(lc, expr->args)
+	{
+		ObjValue *arg = as_value(lfirst(lc));
+
+		if (arg == NULL)
+			return NULL;
+		args = lappend(args, arg);
+	}
+	return dql_obj_value_node(OBJ_VALUE_OPERATOR, expr->text, args, expr->pos);
+}
+
+static bool
+is_text(const DqlExpr *expr)
+{
+	return TypeCategory(expr->type) == TYPCATEGORY_STRING;
+}
+
+static DqlExpr *
+lower_arithmetic(ObjScope *scope, const ObjExpr *expr)
+{
+	List *args = lower_all(scope, expr->args);
+	DqlExpr *left = linitial(args);
+	DqlExpr *right = llast(args);
+	bool untyped = left->type == UNKNOWNOID && right->type == UNKNOWNOID;
+	const ObjValue *value = untyped ? as_value(expr) : NULL;
+
+	/* SQL could not choose an operator for {a} * {b} while both are null. */
+	if (value != NULL)
+		return lower_value(scope, value);
+	if (list_length(args) == 1)
+		return dql_op(expr->text, NULL, right, expr->pos);
+	if (expr->text[0] == '+' && (untyped || is_text(left) || is_text(right)))
+		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), expr->pos);
+
+	/* Nor could it for a date plus a number of days that is null. */
+	if (expr->text[0] == '+' && getBaseType(left->type) == DATEOID)
+		right = dql_adapt(right, INT4OID);
+	return dql_op(expr->text, left, right, expr->pos);
+}
+
+/* Strings are bound, and one array serves for any number of them. */
+static bool
+is_list_of_strings(const ObjExpr *list)
+{
+	ListCell *lc;
+
+	foreach(lc, list->args)
+	{
+		const ObjValue *value = ((ObjExpr *) lfirst(lc))->value;
+
+		if (value == NULL || !dql_obj_json_is(value->literal, jbvString))
+			return false;
+	}
+	return true;
+}
+
+/* Whether a JSON value is an array is not known until it is bound, so it is made one. */
+static DqlExpr *
+in_value(const ObjScope *scope, DqlExpr *left, const ObjValue *value, Oid array_type, DqlPos pos)
+{
+	const ObjContext *context = scope->context;
+
+	return dql_any("=", left,
+				   value->uses & OBJ_USES_BATCH
+					   ? dql_obj_batch_column(context->batch, value, array_type, true)
+					   : dql_obj_bind_list(context->compiler, value, array_type),
+				   pos);
+}
+
+static DqlExpr *
+lower_membership(ObjScope *scope, DqlExpr *left, const ObjExpr *set, DqlPos pos)
+{
+	Oid array_type = get_array_type(getBaseType(dql_settle(left)->type));
+	DqlRel *rows = dql_obj_lower_set(scope, set);
+	DqlExpr *right;
+
+	if (rows != NULL)
+		return dql_in_query(list_make1(left), rows, pos);
+	if (set->kind == OBJ_EXPR_LIST && set->args == NIL)
+		return dql_bool(false);
+	if (set->kind == OBJ_EXPR_LIST && !(OidIsValid(array_type) && is_list_of_strings(set)))
+		return dql_in(left, lower_all(scope, set->args), pos);
+
+	right = lower(scope, set);
+	if (set->value != NULL && OidIsValid(array_type) &&
+		(right->type == UNKNOWNOID || right->type == JSONBOID || right->type == JSONOID))
+		return in_value(scope, dql_settle(left), set->value, array_type, pos);
+	if (type_is_array_domain(right->type))
+		return dql_any("=", left, right, pos);
+	return dql_op("=", left, right, pos);
+}
+
+static DqlExpr *
+lower_test(ObjScope *scope, const ObjExpr *expr)
+{
+	DqlExpr *left = lower(scope, linitial(expr->args));
+	DqlExpr *test;
+
+	if (expr->kind == OBJ_EXPR_IS_NULL)
+		return dql_test(expr->negated ? DQL_IS_NOT_NULL : DQL_IS_NULL, left);
+	if (expr->kind == OBJ_EXPR_IN)
+		test = lower_membership(scope, left, lsecond(expr->args), expr->pos);
+	else
+	{
+		DqlExpr *low = dql_op(">=", left, lower(scope, lsecond(expr->args)), expr->pos);
+		DqlExpr *high = dql_op("<=", left, lower(scope, lthird(expr->args)), expr->pos);
+
+		test = dql_and(dql_list(low, high));
+	}
+	return expr->negated ? dql_not(test) : test;
+}
+
+static DqlExpr *
+lower(ObjScope *scope, const ObjExpr *expr)
+{
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	switch (expr->kind)
+	{
+		case OBJ_EXPR_NULL:
+			return dql_null(UNKNOWNOID);
+		case OBJ_EXPR_BOOLEAN:
+			return dql_bool(expr->value->literal->val.boolean);
+		case OBJ_EXPR_NUMBER:
+			return dql_number(expr->text, expr->pos);
+		case OBJ_EXPR_VALUE:
+			return lower_value(scope, expr->value);
+		case OBJ_EXPR_LIST:
+			if (expr->value != NULL)
+				return lower_value(scope, expr->value);
+			return dql_array(lower_all(scope, expr->args), InvalidOid, expr->pos);
+		case OBJ_EXPR_PATH:
+			return dql_obj_lower_path(scope, expr)->expr;
+		case OBJ_EXPR_AGGREGATE:
+			return lower_aggregate(scope, expr);
+		case OBJ_EXPR_SUBQUERY:
+			return dql_obj_lower_scalar(scope, expr->block);
+		case OBJ_EXPR_AND:
+			return dql_and(lower_all(scope, expr->args));
+		case OBJ_EXPR_OR:
+			return dql_or(lower_all(scope, expr->args));
+		case OBJ_EXPR_NOT:
+			return dql_not(lower(scope, linitial(expr->args)));
+		case OBJ_EXPR_COMPARE:
+			return lower_comparison(scope, expr);
+		case OBJ_EXPR_ARITHMETIC:
+			return lower_arithmetic(scope, expr);
+		case OBJ_EXPR_IS_NULL:
+		case OBJ_EXPR_IN:
+		case OBJ_EXPR_BETWEEN:
+			return lower_test(scope, expr);
+	}
+	pg_unreachable();
+}
+
+DqlExpr *
+dql_obj_lower_expr(ObjScope *scope, const ObjExpr *expr, Oid type)
+{
+	DqlExpr *lowered = lower(scope, expr);
+
+	if (OidIsValid(type))
+		lowered = dql_adapt(lowered, type);
+	return scope->context->batch ? dql_obj_batch_resolve(scope->context->batch, lowered) : lowered;
+}

@@ -1,0 +1,180 @@
+/*
+ * json.c
+ *	  Making, reading and printing the JSON that values come to.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/fmgrprotos.h"
+
+#include "dql/lang/objects/value.h"
+
+static JsonbValue *
+copy(JsonbValue json)
+{
+	JsonbValue *result = palloc(sizeof(JsonbValue));
+
+	*result = json;
+	return result;
+}
+
+JsonbValue *
+dql_obj_json_string(const char *string)
+{
+	return copy((JsonbValue){.type = jbvString,
+							 .val.string = {(int) strlen(string), unconstify(char *, string)}});
+}
+
+JsonbValue *
+dql_obj_json_number(Datum number)
+{
+	return copy((JsonbValue){.type = jbvNumeric, .val.numeric = DatumGetNumeric(number)});
+}
+
+JsonbValue *
+dql_obj_json_bool(bool value)
+{
+	return copy((JsonbValue){.type = jbvBool, .val.boolean = value});
+}
+
+JsonbValue *
+dql_obj_json_root(Jsonb *jsonb)
+{
+	JsonbValue json;
+
+	if (jsonb == NULL)
+		return NULL;
+	if (!JB_ROOT_IS_SCALAR(jsonb))
+		JsonbToJsonbValue(jsonb, &json);
+	else
+		JsonbExtractScalar(&jsonb->root, &json);
+	return json.type == jbvNull ? NULL : copy(json);
+}
+
+void
+dql_obj_json_push(JsonbParseState **state, JsonbIteratorToken place, JsonbValue *json)
+{
+	JsonbValue null = {.type = jbvNull};
+
+	pushJsonbValue(state, place, json ? json : &null);
+}
+
+JsonbValue *
+dql_obj_json_finish(JsonbParseState **state, JsonbIteratorToken end)
+{
+	return dql_obj_json_root(JsonbValueToJsonb(pushJsonbValue(state, end, NULL)));
+}
+
+JsonbValue *
+dql_obj_json_element(const JsonbValue *array, int index)
+{
+	JsonbValue *element = getIthJsonbValueFromContainer(array->val.binary.data, index);
+
+	return element == NULL || element->type == jbvNull ? NULL : element;
+}
+
+/* An array as it is, and anything else as an array of one. */
+JsonbValue *
+dql_obj_json_list(JsonbValue *json)
+{
+	JsonbParseState *state = NULL;
+
+	if (dql_obj_json_is(json, jbvArray))
+		return json;
+	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
+	dql_obj_json_push(&state, WJB_ELEM, json);
+	return dql_obj_json_finish(&state, WJB_END_ARRAY);
+}
+
+bool
+dql_obj_json_is(const JsonbValue *json, enum jbvType type)
+{
+	if (json == NULL)
+		return false;
+	if (json->type == jbvBinary)
+		return type == (JsonContainerIsArray(json->val.binary.data) ? jbvArray : jbvObject);
+	return json->type == type;
+}
+
+const char *
+dql_obj_json_kind(const JsonbValue *json)
+{
+	if (json == NULL)
+		return "null";
+	switch (json->type)
+	{
+		case jbvString:
+			return "a string";
+		case jbvNumeric:
+			return "a number";
+		case jbvBool:
+			return "a boolean";
+		default:
+			return dql_obj_json_is(json, jbvArray) ? "an array" : "a dictionary";
+	}
+}
+
+char *
+dql_obj_json_text(const JsonbValue *json)
+{
+	if (json->type == jbvString)
+		return pnstrdup(json->val.string.val, json->val.string.len);
+	return DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(json->val.numeric)));
+}
+
+/* The notation has fewer escapes than JSON, and takes other characters as they are. */
+static void
+write_string(StringInfo out, const char *string)
+{
+	static const char special[] = "\"\\\n\r\t";
+	static const char letters[] = "\"\\nrt";
+
+	appendStringInfoChar(out, '"');
+	for (; *string; string++)
+	{
+		const char *found = strchr(special, *string);
+
+		if (found != NULL)
+			appendStringInfoChar(out, '\\');
+		appendStringInfoChar(out, found ? letters[found - special] : *string);
+	}
+	appendStringInfoChar(out, '"');
+}
+
+static void
+write_container(StringInfo out, JsonbContainer *container)
+{
+	JsonbIterator *iterator = JsonbIteratorInit(container);
+	bool is_array = JsonContainerIsArray(container);
+	const char *separator = "";
+	JsonbIteratorToken token;
+	JsonbValue part;
+
+	check_stack_depth();
+	appendStringInfoChar(out, is_array ? '[' : '{');
+	while ((token = JsonbIteratorNext(&iterator, &part, true)) != WJB_DONE)
+	{
+		if (token != WJB_KEY && token != WJB_VALUE && token != WJB_ELEM)
+			continue;
+		appendStringInfoString(out, separator);
+		dql_obj_write_literal(out, &part);
+		separator = token == WJB_KEY ? ": " : ", ";
+	}
+	appendStringInfoChar(out, is_array ? ']' : '}');
+}
+
+/* As text that parses back to the same value. */
+void
+dql_obj_write_literal(StringInfo out, const JsonbValue *json)
+{
+	if (json == NULL || json->type == jbvNull)
+		appendStringInfoString(out, "null");
+	else if (json->type == jbvBool)
+		appendStringInfoString(out, json->val.boolean ? "true" : "false");
+	else if (json->type == jbvNumeric)
+		appendStringInfoString(out, dql_obj_json_text(json));
+	else if (json->type == jbvString)
+		write_string(out, dql_obj_json_text(json));
+	else
+		write_container(out, json->val.binary.data);
+}

@@ -1,0 +1,368 @@
+/*
+ * write.c
+ *	  Lowering @insert, @update and @delete, each to one statement.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "parser/parse_coerce.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "dql/lang/objects/scope.h"
+#include "dql/syntax/diagnostic.h"
+
+typedef struct Writer
+{
+	const ObjOperation *operation;
+	DqlCompiler *compiler;
+	ObjScope target;
+	ObjScope *values; /* where the written expressions stand */
+	List *assignments;
+	List *unproven; /* ObjItem: required fields that only the finished row can vouch for */
+} Writer;
+
+static bool
+is_json(Oid type)
+{
+	return type == JSONOID || type == JSONBOID;
+}
+
+static bool
+is_written(const Writer *w, const DqlProperty *property)
+{
+	ListCell *lc;
+
+	foreach(lc, w->assignments)
+	{
+		if (((DqlAssignment *) lfirst(lc))->property->number == property->number)
+			return true;
+	}
+	return false;
+}
+
+static const ObjItem *
+get_column(const Writer *w, DqlName name)
+{
+	const ObjItem *column = dql_obj_find_item(w->target.source->columns, name);
+
+	if (column == NULL)
+		dql_obj_report_name(&w->target, w->target.source, name, NULL);
+	return column;
+}
+
+/* A value for a column of this base type. */
+static DqlExpr *
+lower_value(const Writer *w, const ObjValue *value, Oid type)
+{
+	DqlExpr *bound;
+
+	/* A number is rounded to fit, in a batch as it is alone. */
+	if (value->uses & OBJ_USES_BATCH)
+		return dql_obj_batch_column(
+			w->target.context->batch, value,
+			dql_obj_is_integer(type) && value->kind != OBJ_VALUE_INDEX ? NUMERICOID : type, false);
+	if (is_json(type))
+		return dql_obj_bind(w->compiler, value, type);
+
+	/* A dictionary fills a row by key. */
+	bound = dql_obj_bind(w->compiler, value, InvalidOid);
+	if (bound->type == JSONBOID && type_is_rowtype(type))
+		return dql_obj_bind(w->compiler, value, type);
+	return bound;
+}
+
+static DqlExpr *
+lower_written(const Writer *w, const ObjExpr *expr, Oid type)
+{
+	DqlExpr *value;
+
+	if (expr->kind == OBJ_EXPR_VALUE || (expr->kind == OBJ_EXPR_LIST && expr->value != NULL))
+		return lower_value(w, expr->value, type);
+	if (expr->kind == OBJ_EXPR_LIST && is_json(type))
+	{
+		List *elements = NIL;
+		ListCell *lc;
+
+		foreach(lc, expr->args)
+			elements = lappend(elements, lower_written(w, lfirst(lc), JSONBOID));
+		return dql_json_array(JSONBOID, elements, expr->pos);
+	}
+
+	value = dql_obj_lower_expr(w->values, expr, type);
+	if (is_json(type) && !is_json(getBaseType(value->type)))
+		return dql_builtin(expr->pos, "to_jsonb", value);
+	return value;
+}
+
+/*
+ * Rules see a number as the column will hold it, but a text before the column's
+ * length can object to it.
+ */
+static DqlExpr *
+guarded(const Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
+{
+	int32 typmod = column->property->typmod;
+	Oid type = getBaseTypeAndTypmod(column->property->type, &typmod);
+	DqlExpr *typed =
+		dql_assign(value, type, TypeCategory(type) == TYPCATEGORY_STRING ? -1 : typmod);
+	DqlExpr *checked;
+
+	if (typed == NULL)
+		dql_error(pos, "validation/type",
+				  errmsg("column \"%s\" is of type %s, but the value is of type %s",
+						 column->name.text, format_type_be(column->property->type),
+						 format_type_be(value->type)));
+	if (column->field == NULL)
+		return value;
+
+	/* An enum's own refusal would not be the field's. */
+	if (value->type == UNKNOWNOID && column->field->labels != NIL && type_is_enum(type))
+		return dql_cast(dql_obj_guard(w->compiler, column->field, dql_adapt(value, TEXTOID)), type,
+						-1, pos);
+	checked = dql_obj_guard(w->compiler, column->field, typed);
+	return checked == typed ? value : checked;
+}
+
+static void
+assign(Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
+{
+	w->assignments =
+		lappend(w->assignments, dql_assignment(column->property, guarded(w, column, value, pos)));
+}
+
+/* arg is an ObjItem, named where it is written. */
+static void
+refuse_read_only(DqlRun *run, const void *arg)
+{
+	const ObjItem *column = arg;
+
+	if (dql_obj_flag(run, column->field, OBJ_OPTION_READ_ONLY))
+		dql_error(column->name.pos, "runtime/readonly",
+				  errmsg("field \"%s\" is read-only", column->name.text));
+}
+
+static void
+lower_writes(Writer *w)
+{
+	ListCell *lc;
+
+	foreach(lc, w->operation->writes)
+	{
+		const ObjClause *write = lfirst(lc);
+		const ObjItem *column = dql_obj_mention(get_column(w, write->name), write->name.pos);
+		const ObjValue *read_only =
+			column->field ? dql_obj_option(column->field, OBJ_OPTION_READ_ONLY) : NULL;
+
+		if (is_written(w, column->property))
+			dql_error(write->name.pos, "validation/duplicate",
+					  errmsg("column \"%s\" is written twice", column->name.text));
+		if (read_only != NULL && read_only->uses != 0)
+			dql_act_call(w->compiler, refuse_read_only, column);
+		else if (read_only != NULL)
+			refuse_read_only(NULL, column);
+		assign(w, column, lower_written(w, write->expr, getBaseType(column->property->type)),
+			   write->expr->pos);
+	}
+}
+
+/* What the schema gives a field that an insert leaves out, or NULL. */
+static DqlExpr *
+omitted_value(const Writer *w, const ObjItem *column)
+{
+	const ObjField *field = column->field;
+	const ObjValue *given = dql_obj_option(field, OBJ_OPTION_DEFAULT);
+	const ObjValue *automatic = dql_obj_option(field, OBJ_OPTION_AUTO);
+
+	if (given != NULL)
+		return lower_value(w, given, getBaseType(column->property->type));
+	if (automatic != NULL && automatic->uses == 0 && !column->property->has_default &&
+		dql_obj_flag(NULL, field, OBJ_OPTION_AUTO))
+		return dql_obj_auto_value(field);
+	return NULL;
+}
+
+static void
+lower_omitted(Writer *w)
+{
+	ListCell *lc;
+
+	foreach(lc, w->target.source->columns)
+	{
+		ObjItem *column = lfirst(lc);
+		const DqlProperty *property = column->property;
+		DqlExpr *value;
+
+		if (column->field == NULL || property->generated || is_written(w, property))
+			continue;
+		value = omitted_value(w, column);
+		if (value == NULL && dql_obj_may_be_required(column->field))
+		{
+			/* A default, or the row that an upsert meets, may yet supply it. */
+			if (!property->not_null && (property->has_default || w->operation->conflict != NIL))
+				w->unproven = lappend(w->unproven, column);
+			else if (!property->has_default)
+				value = dql_null(UNKNOWNOID);
+		}
+		if (value != NULL)
+			assign(w, column, value, w->operation->pos);
+	}
+}
+
+static DqlAssignment *
+copied_from(const DqlRel *scan, const DqlProperty *property)
+{
+	return dql_assignment(property, dql_ref(dql_scan_column(scan, property), scan->pos));
+}
+
+/* Call this while the assignments are just those that were written. */
+static DqlConflict *
+lower_conflict(const Writer *w)
+{
+	const ObjSource *source = w->target.source;
+	DqlConflict *conflict = palloc0(sizeof(DqlConflict));
+	ListCell *lc;
+
+	foreach(lc, w->operation->conflict)
+	{
+		DqlName name = *(DqlName *) lfirst(lc);
+		const DqlProperty *property = get_column(w, name)->property;
+
+		if (dql_properties_include(conflict->properties, property))
+			dql_error(name.pos, "validation/duplicate",
+					  errmsg("column \"%s\" is given twice", name.text));
+		conflict->properties = lappend(conflict->properties, unconstify(DqlProperty *, property));
+	}
+	conflict->predicate = dql_obj_not_deleted(source);
+	conflict->proposed = dql_scan(source->target.table, NULL, w->operation->pos);
+
+	foreach(lc, w->assignments)
+		conflict->assignments =
+			lappend(conflict->assignments,
+					copied_from(conflict->proposed, ((DqlAssignment *) lfirst(lc))->property));
+	foreach(lc, source->deleted)
+	{
+		if (!is_written(w, lfirst(lc)))
+			conflict->assignments =
+				lappend(conflict->assignments, dql_assignment(lfirst(lc), dql_null(UNKNOWNOID)));
+	}
+
+	/* DO NOTHING would neither count nor return the row. */
+	if (conflict->assignments == NIL)
+		conflict->assignments =
+			list_make1(copied_from(source->scan, linitial(conflict->properties)));
+	return conflict;
+}
+
+static List *
+returned_items(Writer *w)
+{
+	const ObjBlock *block = w->operation->block;
+	List *items = dql_obj_project(&w->target, block, false);
+	ListCell *lc;
+
+	foreach(lc, items)
+	{
+		const ObjItem *item = lfirst(lc);
+
+		if (item->property == NULL)
+			dql_error(
+				item->name.pos, "resolution/column_not_found",
+				errmsg("a write returns columns only, and \"%s\" is not one", item->name.text),
+				errhint("Read the related rows with a @query in the same @transaction."));
+	}
+	return items;
+}
+
+/* Checks the required fields in what the insert returns. */
+static DqlRel *
+prove_required(const Writer *w, DqlRel *insert, int shown)
+{
+	DqlExpr *proof = dql_bool(true);
+	ListCell *lc;
+
+	foreach(lc, w->unproven)
+	{
+		DqlColumn *column = list_nth(insert->columns, shown + foreach_current_index(lc));
+
+		proof = dql_obj_guard_required(w->compiler, ((ObjItem *) lfirst(lc))->field,
+									   dql_ref(column, w->operation->pos), proof);
+	}
+	return dql_project(dql_filter(insert, proof), list_truncate(list_copy(insert->columns), shown));
+}
+
+static DqlRel *
+lower_insert(Writer *w)
+{
+	ObjContext *context = w->target.context;
+	ObjScope nothing = {.context = context};
+	DqlConflict *conflict = NULL;
+	List *returned;
+	DqlRel *insert;
+
+	if (w->operation->batch != NULL)
+		context->batch = dql_obj_batch(w->compiler, w->operation->batch);
+	w->values = &nothing;
+	lower_writes(w);
+	w->values = NULL;
+	if (w->operation->conflict != NIL)
+		conflict = lower_conflict(w);
+	lower_omitted(w);
+
+	returned = returned_items(w);
+	insert = dql_insert(
+		w->target.source->scan, context->batch ? dql_obj_batch_rows(context->batch) : dql_unit(),
+		w->assignments, conflict, dql_obj_columns(list_concat_copy(returned, w->unproven)));
+	return w->unproven ? prove_required(w, insert, list_length(returned)) : insert;
+}
+
+static DqlRel *
+lower_change(Writer *w)
+{
+	const ObjOperation *operation = w->operation;
+	const ObjSource *source = w->target.source;
+	DqlRel *rows;
+	List *returning;
+
+	if (operation->block->clauses == NIL)
+		dql_error(operation->pos, "validation/unconditional_write",
+				  errmsg("%s of \"%s\" has no condition",
+						 operation->verb == OBJ_UPDATE ? "update" : "delete", source->name),
+				  errhint("To mean every row, write \"| true\"."));
+	dql_obj_lower_clauses(&w->target, operation->block);
+	w->values = &w->target;
+	lower_writes(w);
+	if (operation->verb == OBJ_DELETE && source->deleted != NIL)
+		w->assignments = list_make1(dql_assignment(
+			linitial(source->deleted), dql_call_in("pg_catalog", "now", NIL, operation->pos)));
+
+	rows = dql_obj_filtered(&w->target);
+	returning = dql_obj_columns(returned_items(w));
+	if (w->assignments == NIL)
+		return dql_delete(source->scan, rows, returning);
+	return dql_update(source->scan, rows, w->assignments, returning);
+}
+
+DqlRel *
+dql_obj_lower_write(ObjContext *context, const ObjOperation *write)
+{
+	Writer w = {write, context->compiler, dql_obj_open_block(context, NULL, write->block)};
+	const ObjTerminal *terminal = &write->block->terminal;
+	DqlRel *rel;
+	DqlExpr *some;
+
+	w.target.fixed = true;
+	rel = write->verb == OBJ_INSERT ? lower_insert(&w) : lower_change(&w);
+
+	/* A schema with no fields gives rows all the same, as empty objects. */
+	if (terminal->items != NIL && rel->columns == NIL)
+		return dql_project(rel, NIL);
+	if (terminal->kind != OBJ_RETURN_COUNT && terminal->kind != OBJ_RETURN_EXISTS)
+		return rel;
+
+	rel = dql_obj_count(rel, terminal->pos);
+	if (terminal->kind == OBJ_RETURN_COUNT)
+		return rel;
+	some = dql_op(">", dql_ref(linitial(rel->columns), terminal->pos), dql_int(0), terminal->pos);
+	return dql_project(rel, list_make1(dql_column("exists", some)));
+}
