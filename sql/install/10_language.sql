@@ -80,3 +80,17 @@ CREATE FUNCTION dql.visit(trail text[], place text, relation text) RETURNS text[
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_visit';
 COMMENT ON FUNCTION dql.visit(text[], text, text) IS 'extends a walk''s trail, and raises at a cycle';
 
+-- Inlining
+
+CREATE FUNCTION dql.planner_support(internal) RETURNS internal
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'dql_planner_support';
+COMMENT ON FUNCTION dql.planner_support(internal) IS 'inlines a dql function in a connection''s first query';
+
+CREATE FUNCTION dql.drop_support_clause() RETURNS event_trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_drop_support_clause';
+COMMENT ON FUNCTION dql.drop_support_clause() IS 'takes SUPPORT dql.planner_support off a CREATE FUNCTION';
+
+CREATE EVENT TRIGGER dql_support_clause ON ddl_command_start WHEN TAG IN ('CREATE FUNCTION')
+    EXECUTE FUNCTION dql.drop_support_clause();
+COMMENT ON EVENT TRIGGER dql_support_clause IS 'lets an ordinary role restore a dumped dql function';
+

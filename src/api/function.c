@@ -14,6 +14,7 @@
 #include "utils/syscache.h"
 
 #include "dql/api/function.h"
+#include "dql/api/inline.h"
 #include "dql/lang/dispatch.h"
 #include "dql/model/holder.h"
 #include "dql/runtime/stamp.h"
@@ -145,6 +146,15 @@ dql_function_load(Oid oid)
 	return cached;
 }
 
+DqlRequest
+dql_function_request(const DqlFunction *function)
+{
+	return (DqlRequest){.purpose = DQL_FOR_FUNCTION,
+						.function = &function->signature,
+						.read_only = function->read_only,
+						.target = function->target};
+}
+
 /* For a function that returns record, the call gives the columns. */
 static TupleDesc
 columns_of_call(FunctionCallInfo fcinfo)
@@ -195,13 +205,10 @@ dql_call_handler(PG_FUNCTION_ARGS)
 {
 	DqlCached *cached = dql_function_load(fcinfo->flinfo->fn_oid);
 	const DqlFunction *function = cached->owner_data;
-	DqlRequest request = {.purpose = DQL_FOR_FUNCTION,
-						  .function = &function->signature,
-						  .args = fcinfo->args,
-						  .read_only = function->read_only,
-						  .target = function->target};
+	DqlRequest request = dql_function_request(function);
 	bool returns_jsonb = function->returns_jsonb;
 
+	request.args = fcinfo->args;
 	if (request.target.kind == DQL_TARGET_ROWS)
 		dql_return_rows(fcinfo, &request);
 	else if (request.target.kind == DQL_TARGET_ROW && request.target.desc == NULL)
@@ -228,12 +235,9 @@ check_body(Oid oid)
 {
 	DqlCached *cached = read_function(oid);
 	const DqlFunction *function = cached->owner_data;
-	DqlRequest request = {.purpose = DQL_FOR_FUNCTION,
-						  .function = &function->signature,
-						  .read_only = function->read_only,
-						  .dry = true,
-						  .target = function->target};
+	DqlRequest request = dql_function_request(function);
 
+	request.dry = true;
 	dql_run_script(cached->script, &request);
 	MemoryContextDelete(cached->context);
 }
@@ -259,5 +263,6 @@ dql_validator(PG_FUNCTION_ARGS)
 		dql_holder_attach(oid);
 	else if (check_function_bodies)
 		check_body(oid);
+	dql_attach_support(oid);
 	PG_RETURN_VOID();
 }

@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "dql/api/inline.h"
 #include "dql/runtime/stamp.h"
 #include "dql/settings.h"
 
@@ -18,4 +19,5 @@ _PG_init(void)
 {
 	dql_define_settings();
 	dql_watch_catalogs();
+	dql_install_planner_hook();
 }

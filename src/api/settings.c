@@ -8,6 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
+#include "dql/runtime/stamp.h"
 #include "dql/settings.h"
 
 int dql_gate_baseline[DQL_GATE_COUNT];
@@ -63,11 +64,29 @@ check_nulljoin(int *value, void **extra, GucSource source)
 }
 
 static void
+assign_baseline(int value, void *extra)
+{
+	dql_invalidate_inlined_plans();
+}
+
+static void
+assign_portable(bool value, void *extra)
+{
+	dql_invalidate_inlined_plans();
+}
+
+static void
+assign_name(const char *value, void *extra)
+{
+	dql_invalidate_inlined_plans();
+}
+
+static void
 define_baseline(DqlGate gate, const char *name, const char *description)
 {
-	DefineCustomEnumVariable(name, description, NULL, &dql_gate_baseline[gate], DQL_BASELINE_OFF,
-							 baselines, PGC_USERSET, 0,
-							 gate == DQL_GATE_NULLJOIN ? check_nulljoin : NULL, NULL, NULL);
+	DefineCustomEnumVariable(
+		name, description, NULL, &dql_gate_baseline[gate], DQL_BASELINE_OFF, baselines, PGC_USERSET,
+		0, gate == DQL_GATE_NULLJOIN ? check_nulljoin : NULL, assign_baseline, NULL);
 }
 
 static void
@@ -106,13 +125,14 @@ dql_define_settings(void)
 							 DQL_ON_ASSERT_ERROR, assert_policies, PGC_USERSET, 0, NULL, NULL,
 							 NULL);
 	DefineCustomBoolVariable("dql.portable", "Refuses what a notation's origin would refuse.", NULL,
-							 &dql_portable, false, PGC_USERSET, 0, NULL, NULL, NULL);
+							 &dql_portable, false, PGC_USERSET, 0, NULL, assign_portable, NULL);
 	DefineCustomStringVariable("dql.embed_function", "The function that turns text into a vector.",
-							   NULL, &dql_embed_function, "", PGC_USERSET, 0, NULL, NULL, NULL);
+							   NULL, &dql_embed_function, "", PGC_USERSET, 0, NULL, assign_name,
+							   NULL);
 	DefineCustomStringVariable("dql.parted_namespaces", "Namespaces that a directive took away.",
 							   NULL, &dql_parted_namespaces, "", PGC_USERSET,
 							   GUC_NO_SHOW_ALL | GUC_NOT_IN_SAMPLE | GUC_DISALLOW_IN_FILE, NULL,
-							   NULL, NULL);
+							   assign_name, NULL);
 	define_traversal_settings();
 	MarkGUCPrefixReserved("dql");
 }

@@ -83,14 +83,14 @@ dql_op(const char *name, DqlExpr *left, DqlExpr *right, DqlPos pos)
 }
 
 DqlExpr *
-dql_any(const char *name, DqlExpr *left, DqlExpr *array, DqlPos pos)
+dql_any_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *array, DqlPos pos)
 {
 	ParseState *state = make_parsestate(NULL);
 	DqlAnalysis analysis;
 	ScalarArrayOpExpr *op;
 
 	dql_begin_analysis(&analysis, pos);
-	op = (ScalarArrayOpExpr *) make_scalar_array_op(state, operator_name(NULL, name), true,
+	op = (ScalarArrayOpExpr *) make_scalar_array_op(state, operator_name(schema, name), true,
 													dql_stand_in(left), dql_stand_in(array), -1);
 	dql_end_analysis(&analysis);
 
@@ -101,7 +101,14 @@ dql_any(const char *name, DqlExpr *left, DqlExpr *array, DqlPos pos)
 								   .own = dql_volatility_flags(op->opfuncid),
 								   .args = list_make2(dql_fit(left, exprType(linitial(op->args))),
 													  dql_fit(array, exprType(lsecond(op->args)))),
-								   .text = name});
+								   .text = name,
+								   .schema = schema});
+}
+
+DqlExpr *
+dql_any(const char *name, DqlExpr *left, DqlExpr *array, DqlPos pos)
+{
+	return dql_any_in(NULL, name, left, array, pos);
 }
 
 DqlExpr *

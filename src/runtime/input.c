@@ -289,6 +289,26 @@ input_value(DqlRun *run, const DqlInput *input, Oid type)
 	return dql_value_as(value, type, -1);
 }
 
+void
+dql_act_require(DqlCompiler *c, DqlExpr *param, DqlName name)
+{
+	DqlAction *action = dql_add_action(c, DQL_ACTION_REQUIRE, NULL);
+
+	action->required = (const DqlInput *) param->param;
+	action->name = name;
+}
+
+void
+dql_check_required(DqlRun *run, const DqlAction *action)
+{
+	const DqlInput *input = action->required;
+	DqlValue value;
+
+	if (!input->compute(run, input->arg, &value) || value.isnull)
+		dql_error(action->name.pos, "validation/parameter",
+				  errmsg("parameter \"%s\" must not be null", action->name.text));
+}
+
 ParamListInfo
 dql_bind(DqlRun *run, const DqlQuery *query)
 {

@@ -32,6 +32,9 @@ run_action(DqlRun *run, const DqlAction *action)
 		case DQL_ACTION_CALL:
 			action->call(run, action->arg);
 			break;
+		case DQL_ACTION_REQUIRE:
+			dql_check_required(run, action);
+			break;
 		case DQL_ACTION_WRITE:
 			dql_run_set(
 				run, action,
@@ -137,6 +140,8 @@ run_statement(DqlRun *run, DqlStatement *statement)
 	run->statement = statement;
 	if (statement->expectation != NULL)
 	{
+		if (request->inlining != NULL)
+			dql_note_inlining(run, NULL);
 		run_expecting_error(run);
 		return;
 	}
@@ -150,6 +155,8 @@ run_statement(DqlRun *run, DqlStatement *statement)
 
 	if (!request->dry)
 		run_program(run, program);
+	else if (request->inlining != NULL)
+		dql_note_inlining(run, program);
 	else if (request->inspect != NULL && run->gives_result)
 		inspect_program(run, program);
 }

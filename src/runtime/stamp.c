@@ -16,18 +16,48 @@
 #include "dql/runtime/stamp.h"
 #include "dql/settings.h"
 
+/* Inlined plans depend on an imaginary function, of this hash value. */
+#define INLINED_HASH 0x64716c21
+
 static uint64 generation;
+static bool any_inlined;
+
+PlanInvalItem *
+dql_stamp_dependency(void)
+{
+	PlanInvalItem *item = makeNode(PlanInvalItem);
+
+	item->cacheId = PROCOID;
+	item->hashValue = INLINED_HASH;
+	any_inlined = true;
+	return item;
+}
+
+/* This comes back to note_catalog_change, which must not take it for a change. */
+void
+dql_invalidate_inlined_plans(void)
+{
+	uint64 before = generation;
+
+	if (!any_inlined)
+		return;
+	any_inlined = false;
+	CallSyscacheCallbacks(PROCOID, INLINED_HASH);
+	any_inlined = true;
+	generation = before;
+}
 
 static void
 note_catalog_change(Datum arg, int cache, uint32 hash)
 {
 	generation++;
+	dql_invalidate_inlined_plans();
 }
 
 static void
 note_relation_change(Datum arg, Oid relation)
 {
-	generation++;
+	note_catalog_change(arg, RELOID, 0);
 }
 
 void

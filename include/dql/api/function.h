@@ -21,6 +21,8 @@ typedef struct DqlFunction
 /* The function's entry in the cache, whose owner_data is a DqlFunction. */
 extern DqlCached *dql_function_load(Oid oid);
 
+extern DqlRequest dql_function_request(const DqlFunction *function);
+
 /* Aim a request at the caller's set of rows, whose columns are desc, or else the call's. */
 extern void dql_return_rows(FunctionCallInfo fcinfo, DqlRequest *request);
 

@@ -213,6 +213,8 @@ extern DqlExpr *dql_op(const char *name, DqlExpr *left, DqlExpr *right, DqlPos p
 extern DqlExpr *dql_op_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *right,
 						  DqlPos pos);
 extern DqlExpr *dql_any(const char *name, DqlExpr *left, DqlExpr *array, DqlPos pos);
+extern DqlExpr *dql_any_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *array,
+						   DqlPos pos);
 extern DqlExpr *dql_in(DqlExpr *left, List *values, DqlPos pos); /* tuples are dql_row()s */
 extern DqlExpr *dql_all_equal(const List *left, const List *right, DqlPos pos);
 

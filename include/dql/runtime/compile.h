@@ -102,6 +102,9 @@ typedef enum DqlShape
  */
 extern void dql_act_result(DqlCompiler *c, DqlRel *rel, DqlShape shape, bool single);
 
+/* Raises validation/parameter if the parameter, from dql_param or dql_input, is null. */
+extern void dql_act_require(DqlCompiler *c, DqlExpr *param, DqlName name);
+
 /* Returns the count of rows written, a bigint for later actions to read. */
 extern DqlExpr *dql_act_write(DqlCompiler *c, DqlRel *write);
 

@@ -48,6 +48,7 @@ struct DqlQuery
 typedef enum DqlActionKind
 {
 	DQL_ACTION_CALL,
+	DQL_ACTION_REQUIRE,
 	DQL_ACTION_WRITE,
 	DQL_ACTION_ASSERT,
 	DQL_ACTION_EMIT,
@@ -60,8 +61,9 @@ typedef struct DqlAction
 	DqlQuery *query;
 	DqlActionFn call;
 	const void *arg;
-	DqlName name; /* an assertion's key, or a cursor */
+	DqlName name; /* an assertion's key, a cursor, or a required parameter */
 	const char *body;
+	const DqlInput *required;
 
 	/* Of a result: */
 	DqlShape shape;
@@ -106,6 +108,7 @@ extern DqlAction *dql_add_action(DqlCompiler *c, DqlActionKind kind, DqlQuery *q
 
 /* input.c */
 extern bool dql_guards_hold(DqlRun *run, const DqlProgram *program);
+extern void dql_check_required(DqlRun *run, const DqlAction *action);
 extern ParamListInfo dql_bind(DqlRun *run, const DqlQuery *query);
 
 /* query.c */
@@ -137,6 +140,9 @@ extern void dql_check_no_result(const DqlRun *run, DqlPos pos);
 
 /* deliver.c */
 extern void dql_deliver_result(DqlRun *run, const DqlAction *action);
+
+/* inline.c */
+extern void dql_note_inlining(DqlRun *run, const DqlProgram *program);
 
 /* cursor.c */
 extern void dql_open_cursor(DqlRun *run, DqlQuery *query, DqlName name);

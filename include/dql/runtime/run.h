@@ -36,6 +36,15 @@ typedef struct DqlVerdict
 	const char *detail; /* NULL if it passed */
 } DqlVerdict;
 
+/* What a function's body amounts to, if that is one query. */
+typedef struct DqlInlining
+{
+	bool refused;
+	const char *sql;
+	List *arguments; /* the position of the argument behind $1, $2... */
+	List *required;	 /* the positions of those that must not be null */
+} DqlInlining;
+
 typedef struct DqlRequest
 {
 	DqlPurpose purpose;
@@ -57,6 +66,8 @@ typedef struct DqlRequest
 	void (*inspect)(DqlRun *run, DqlQuery *query, void *arg);
 	void *inspect_arg;
 	bool result_only; /* inspect the result's query, even if the statement writes */
+
+	DqlInlining *inlining; /* optional: filled in by a dry run */
 
 	/* Set by the run, in the caller's memory context: */
 	NullableDatum value;

@@ -1,0 +1,18 @@
+/*
+ * inline.h
+ *	  Letting the planner see inside a set-returning dql function.
+ */
+#ifndef DQL_INLINE_H
+#define DQL_INLINE_H
+
+#include "nodes/pathnodes.h"
+
+/* Replace each call in the query's FROM that can be inlined by the function's own query. */
+extern void dql_inline_calls(Query *query, PlannerInfo *root);
+
+extern void dql_install_planner_hook(void);
+
+/* Give a function the planner support through which its first call is inlined. */
+extern void dql_attach_support(Oid function);
+
+#endif

@@ -1,0 +1,49 @@
+/*
+ * inline.c
+ *	  Telling whether a function's body amounts to one query.
+ */
+#include "postgres.h"
+
+#include "dql/runtime/program.h"
+
+static bool
+note_query(DqlInlining *inlining, const DqlAction *action)
+{
+	const DqlQuery *query = action->query;
+	ListCell *lc;
+
+	if (query->writes || action->single || action->shape == DQL_SHAPE_DOCUMENT)
+		return false;
+	foreach(lc, query->sql->params)
+	{
+		const DqlInput *input = (const DqlInput *) ((DqlExpr *) lfirst(lc))->param;
+
+		if (input->argument < 0)
+			return false;
+		inlining->arguments = lappend_int(inlining->arguments, input->argument);
+	}
+	inlining->sql = pstrdup(query->sql->text);
+	return true;
+}
+
+/* Called for each statement of the body; program is NULL if it expects an error. */
+void
+dql_note_inlining(DqlRun *run, const DqlProgram *program)
+{
+	DqlInlining *inlining = run->request->inlining;
+	MemoryContext context = MemoryContextSwitchTo(run->caller);
+	ListCell *lc;
+
+	inlining->refused |= program == NULL;
+	foreach(lc, program ? program->actions : NIL)
+	{
+		const DqlAction *action = lfirst(lc);
+
+		if (action->kind == DQL_ACTION_REQUIRE && action->required->argument >= 0)
+			inlining->required = lappend_int(inlining->required, action->required->argument);
+		else if (action->kind != DQL_ACTION_RESULT || !run->gives_result ||
+				 !note_query(inlining, action))
+			inlining->refused = true;
+	}
+	MemoryContextSwitchTo(context);
+}
