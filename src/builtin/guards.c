@@ -1,0 +1,31 @@
+/*
+ * guards.c
+ *	  Conditions that a query puts on itself: each is true, or raises an error.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+#include "utils/builtins.h"
+
+#include "dql/syntax/diagnostic.h"
+
+PG_FUNCTION_INFO_V1(dql_require_nat);
+Datum
+dql_require_nat(PG_FUNCTION_ARGS)
+{
+	if (!PG_ARGISNULL(0) && PG_GETARG_BOOL(0))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("parameter \"%s\" is a Nat, and cannot be negative",
+					   PG_ARGISNULL(1) ? "" : text_to_cstring(PG_GETARG_TEXT_PP(1))));
+	PG_RETURN_BOOL(true);
+}
+
+PG_FUNCTION_INFO_V1(dql_require_one);
+Datum
+dql_require_one(PG_FUNCTION_ARGS)
+{
+	if (PG_GETARG_INT64(0) > 1)
+		dql_error(DQL_NOWHERE, "runtime/cardinality",
+				  errmsg("%s has more than one value", text_to_cstring(PG_GETARG_TEXT_PP(1))));
+	PG_RETURN_BOOL(true);
+}

@@ -1,0 +1,87 @@
+/*
+ * notation.c
+ *	  What each of decl's statements does.
+ */
+#include "postgres.h"
+
+#include "dql/lang/decl/lower.h"
+#include "dql/lang/dispatch.h"
+#include "dql/settings.h"
+
+static void
+check_portable(const DeclText *text)
+{
+	if (dql_portable && text->unportable_code)
+		dql_error_coded(text->unportable.pos, "validation/portable", text->unportable_code,
+						errmsg("%s is not portable", text->unportable.text),
+						errhint("Set dql.portable to off to run it."));
+}
+
+/* A text's rules are defined together after its last definition, and no query is stored before. */
+static void
+lower_query(DqlCompiler *c, const DeclItem *query)
+{
+	const DeclItem *last = query->text->last_definition;
+
+	if (c->purpose != DQL_FOR_DEFINE)
+		dql_decl_lower_query(dql_decl_context(c, query->text), query,
+							 c->gives_result && c->purpose != DQL_FOR_LINT);
+	else if (last == NULL || last->end < query->end)
+		dql_act_call(c, dql_decl_store_query, query);
+}
+
+/* After a type or a fact, the rules can be checked only once that has been declared. */
+static void
+finish_definitions(DqlCompiler *c, const DeclItem *last)
+{
+	DeclContext *context = dql_decl_context(c, last->text);
+	ListCell *cell;
+
+	if (c->purpose == DQL_FOR_DEFINE)
+		dql_act_call(c, dql_decl_store_rules, last->text);
+	else if (last->kind != DECL_ITEM_DERIVE && last->text->clauses)
+		dql_act_call(c, dql_decl_check_rules, last->text);
+	else
+		foreach(cell, dql_decl_rules(context))
+			dql_prepare(c, dql_decl_rule_rel(context, lfirst(cell)));
+}
+
+static void
+lower_statement(DqlCompiler *c, const DqlStatement *statement)
+{
+	const DeclItem *item = statement->syntax;
+
+	if (c->purpose != DQL_FOR_FUNCTION)
+		check_portable(item->text);
+	dql_decl_check_attributes(item);
+
+	switch (item->kind)
+	{
+		case DECL_ITEM_USE:
+		case DECL_ITEM_DERIVE:
+			break;
+		case DECL_ITEM_BODY:
+			dql_decl_lower_bare_body(dql_decl_context(c, item->text), item);
+			break;
+		case DECL_ITEM_QUERY:
+			lower_query(c, item);
+			break;
+		case DECL_ITEM_FACT:
+		case DECL_ITEM_NOT_FACT:
+			dql_act_call(c, dql_decl_tell_fact, item);
+			break;
+		default:
+			if (c->purpose != DQL_FOR_FUNCTION || statement->kind == DQL_STATEMENT_DECLARATION)
+				dql_act_call(c, dql_decl_declare_item, item);
+	}
+
+	if (item == item->text->last_definition)
+		finish_definitions(c, item);
+}
+
+const DqlNotation dql_decl_notation = {
+	.name = "decl",
+	.claims = dql_decl_claims,
+	.parse = dql_decl_parse,
+	.lower = lower_statement,
+};
