@@ -1,0 +1,111 @@
+/*
+ * context.c
+ *	  Starting to lower a statement, and entering the definitions that it uses.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "dql/lang/pipeline/lower.h"
+#include "dql/settings.h"
+
+static PlEnv *
+new_env(PlContext context)
+{
+	PlEnv *env = palloc0(sizeof(PlEnv));
+
+	env->context = pl_copy(PlContext, &context);
+	return env;
+}
+
+/* statement is NULL if no local definition is in scope. */
+PlEnv *
+dql_pl_begin(DqlCompiler *c, const PlStatement *statement)
+{
+	PlLowering *lowering = palloc0(sizeof(PlLowering));
+
+	lowering->c = c;
+	lowering->statement = statement;
+	if (statement != NULL && c->purpose != DQL_FOR_DEFINE)
+		dql_pl_survey_spaces(lowering);
+	return new_env((PlContext){.lowering = lowering, .gates = c->gates, .site = -1});
+}
+
+/* Enough of a definition's environment to look up the names that it mentions. */
+PlEnv *
+dql_pl_look_from(const PlEnv *env, PlFound found)
+{
+	return new_env((PlContext){.lowering = env->context->lowering,
+							   .caller = env->context,
+							   .definition = found.definition,
+							   .schema = found.schema});
+}
+
+/*
+ * A definition's "=" never depends on its caller.  A rule passes the guardrails
+ * once, when it is defined; anything else passes its caller's, at each use.
+ */
+static DqlGates
+gates_of(const PlDefinition *definition, DqlGates gates)
+{
+	ListCell *lc;
+
+	gates.open[DQL_GATE_NULLJOIN] = false;
+	if (dql_pl_is_relation(definition->kind))
+	{
+		gates.open[DQL_GATE_CARTESIAN] = dql_gate_baseline[DQL_GATE_CARTESIAN] != DQL_BASELINE_OFF;
+		gates.open[DQL_GATE_UNBOUNDED] = dql_gate_baseline[DQL_GATE_UNBOUNDED] != DQL_BASELINE_OFF;
+	}
+	foreach(lc, definition->clauses)
+		gates = dql_apply_toggles(gates, ((PlClause *) lfirst(lc))->toggles);
+	return gates;
+}
+
+/* The environment of a definition's body, which sees nothing of its caller's. */
+PlEnv *
+dql_pl_enter(const PlEnv *env, PlFound found, DqlPos pos)
+{
+	const PlContext *caller = env->context;
+	const PlDefinition *definition = found.definition;
+	PlEnv *body = dql_pl_look_from(env, found);
+
+	check_stack_depth();
+	dql_count_expansion(caller->lowering->c, pos);
+	if (found.holder != NULL)
+		dql_holder_check_use(found.holder);
+	for (const PlContext *outer = caller; outer != NULL; outer = outer->caller)
+	{
+		if (outer->definition == definition)
+			dql_error(pos, "validation/recursion",
+					  errmsg("%s \"%s\" reaches itself", dql_pl_kind_name(definition->kind),
+							 definition->name.text));
+	}
+
+	body->context->gates = gates_of(definition, caller->gates);
+	body->context->site = caller->site >= 0 ? caller->site : pos.offset;
+	body->context->quiet = dql_pl_is_relation(definition->kind)
+							   ? definition->group != caller->lowering->statement
+							   : caller->quiet;
+	return body;
+}
+
+PlKnown *
+dql_pl_known(PlLowering *lowering, const PlDefinition *definition)
+{
+	PlKnown *known;
+	bool found;
+
+	if (lowering->known == NULL)
+	{
+		HASHCTL options = {.keysize = sizeof(PlDefinition *),
+						   .entrysize = sizeof(PlKnown),
+						   .hcxt = CurrentMemoryContext};
+
+		lowering->known = hash_create("dql pipeline definitions", 16, &options,
+									  HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	}
+	known = hash_search(lowering->known, &definition, HASH_ENTER, &found);
+	if (!found)
+		*known = (PlKnown){definition};
+	return known;
+}

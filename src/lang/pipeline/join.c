@@ -1,0 +1,292 @@
+/*
+ * join.c
+ *	  Adding a source to a relation: interiors, patterns, unification and USING.
+ *
+ * A pipeline's first source is joined like any other, to an empty relation.
+ */
+#include "postgres.h"
+
+#include "dql/lang/pipeline/lower.h"
+
+/* A source on its way into a join. */
+typedef struct Joining
+{
+	const PlEnv *env; /* sees the columns to the left */
+	PlRelation *left;
+	PlRelation *right;
+	PlJoined *joined;
+	List *unified_left; /* PlField, in step with unified_right */
+	List *unified_right;
+} Joining;
+
+/* The environment of a source that stands to the right of a relation. */
+PlEnv *
+dql_pl_beside(const PlEnv *env, const PlRelation *left)
+{
+	PlEnv *inner = dql_pl_over(env, left->fields);
+
+	if (left->sources == NIL)
+		inner->row = env->row;
+	inner->joined = list_concat_copy(env->joined, left->sources);
+	return inner;
+}
+
+/* The right field leaves scope, and the left one stands for both. */
+static void
+unify(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
+{
+	PlJoined *joined = llast(relation->sources);
+	DqlJoinKind kind = dql_pl_join_kind(relation->sources, list_length(relation->sources) - 1);
+	DqlExpr *l = dql_pl_value_as(left, right->value->type);
+	DqlExpr *r = dql_pl_value_as(right, left->value->type);
+
+	joined->conditions = lappend(joined->conditions, dql_pl_compare("=", l, r, pos));
+	relation->fields = list_delete_ptr(list_copy(relation->fields), right);
+	if (kind == DQL_JOIN_RIGHT || kind == DQL_JOIN_FULL)
+	{
+		PlField *merged = dql_pl_field(
+			left->name, dql_choice(DQL_COALESCE, dql_pl_reconcile(list_make2(l, r)), pos));
+
+		merged->qualifiers = left->qualifiers;
+		joined->merged = dql_expr_columns(joined->merged, right->value);
+		relation->fields = dql_pl_replace_field(relation->fields, left, merged);
+	}
+}
+
+/* The columns that the step lists or, for .*, the names that both sides have. */
+static List *
+using_columns(const PlStep *step, const List *left, const List *right)
+{
+	List *columns = NIL;
+	ListCell *lc;
+
+	foreach(lc, step->items)
+		columns = lappend(columns, ((PlItem *) lfirst(lc))->expr);
+	foreach(lc, step->items == NIL ? right : NIL)
+	{
+		const PlField *field = lfirst(lc);
+
+		if (dql_pl_named_field(left, field->name, step->pos) != NULL)
+			columns = lappend(columns, dql_pl_new_column((DqlName){field->name, step->pos}));
+	}
+	return columns;
+}
+
+/* In a test or a scalar subquery, the other side is the row outside. */
+static void
+correlate(const PlEnv *env, PlRelation *relation, const PlStep *step)
+{
+	ListCell *lc;
+
+	if (env->row == NULL || env->joined != NIL)
+		dql_error(step->pos, "resolution/column_not_found",
+				  errmsg("there is no source to the left to share columns with"),
+				  errhint("Write .(...) directly after a joined source, or first inside it."));
+
+	foreach(lc, using_columns(step, env->row->fields, relation->fields))
+	{
+		const PlExpr *column = lfirst(lc);
+		const PlField *inner = dql_pl_get_field(relation->fields, column);
+		const PlField *outer = dql_pl_find_in_scope(env->row, column);
+
+		if (outer == NULL)
+			dql_pl_no_column(env->row, column);
+		dql_pl_add_condition(relation,
+							 dql_pl_equal(env, NIL, dql_pl_value_as(inner, outer->value->type),
+										  outer->value, column->pos));
+	}
+}
+
+void
+dql_pl_using(const PlEnv *env, PlRelation *relation, const PlStep *step)
+{
+	List *left = list_truncate(list_copy(relation->fields), relation->left_width);
+	List *right = list_copy_tail(relation->fields, relation->left_width);
+	ListCell *lc;
+
+	if (list_length(relation->sources) == 1)
+	{
+		correlate(env, relation, step);
+		return;
+	}
+	foreach(lc, using_columns(step, left, right))
+	{
+		const PlExpr *column = lfirst(lc);
+		PlField *theirs = dql_pl_get_field(right, column);
+
+		if (!list_member_ptr(relation->fields, theirs))
+			dql_error(column->pos, "validation/duplicate",
+					  errmsg("column \"%s\" is shared more than once", column->name));
+		unify(relation, dql_pl_get_field(left, column), theirs, column->pos);
+	}
+}
+
+static void
+unify_later(Joining *j, PlField *left, PlField *right)
+{
+	if (left == NULL)
+		return;
+	j->unified_left = lappend(j->unified_left, left);
+	j->unified_right = lappend(j->unified_right, right);
+}
+
+static void
+unify_header(Joining *j, const List *header)
+{
+	ListCell *name;
+	ListCell *field;
+
+	forboth(name, header, field, j->right->fields)
+	{
+		const PlExpr *column = lfirst(name);
+
+		unify_later(j,
+					dql_pl_is_bare_name(column) ? dql_pl_find_field(j->left->fields, column)
+												: dql_pl_get_field(j->left->fields, column),
+					lfirst(field));
+	}
+}
+
+/* A term that reads columns to the left is a join condition; any other filters the table. */
+static void
+ground(Joining *j, const PlField *field, DqlExpr *value, DqlPos pos)
+{
+	List *sources = lappend(list_copy(j->env->joined), j->joined);
+	DqlExpr *condition =
+		dql_pl_equal(j->env, sources, dql_pl_value_as(field, value->type), value, pos);
+
+	if (dql_pl_count_sources(j->left->sources, dql_expr_columns(NIL, value)) > 0)
+		j->joined->conditions = lappend(j->joined->conditions, condition);
+	else
+		j->joined->rel = dql_filter(j->joined->rel, condition);
+}
+
+static bool
+is_variable(const PlEnv *env, const PlExpr *term)
+{
+	return dql_pl_is_bare_name(term) && dql_pl_argument_number(env->context, term) == 0;
+}
+
+static void
+apply_pattern(Joining *j, const PlSource *source)
+{
+	List *columns = j->right->fields;
+	List *variables = NIL;
+	const PlEnv *env;
+	ListCell *lt;
+	ListCell *lf;
+
+	if (list_length(source->terms) != list_length(columns))
+		dql_error(source->pos, "validation/arity",
+				  errmsg_plural("\"%s\" has %d column, but the pattern has %d",
+								"\"%s\" has %d columns, but the pattern has %d",
+								list_length(columns), source->ref.name.text, list_length(columns),
+								list_length(source->terms)),
+				  errhint("Write one term for each column, and _ for those to leave out."));
+
+	forboth(lt, source->terms, lf, columns)
+	{
+		const PlExpr *term = lfirst(lt);
+		const PlField *earlier;
+		PlField *variable;
+
+		if (!is_variable(j->env, term))
+			continue;
+		earlier = dql_pl_find_field(variables, term);
+		if (earlier != NULL)
+		{
+			ground(j, lfirst(lf), earlier->value, term->pos);
+			continue;
+		}
+		variable = dql_pl_copy_field(lfirst(lf));
+		variable->name = term->name;
+		variable->pos = term->pos;
+		variables = lappend(variables, variable);
+		unify_later(j, dql_pl_find_field(j->left->fields, term), variable);
+	}
+
+	/* A ground term may read the variables, but a column to the left comes first. */
+	env = dql_pl_over(j->env, list_difference_ptr(variables, j->unified_right));
+	forboth(lt, source->terms, lf, columns)
+	{
+		const PlExpr *term = lfirst(lt);
+
+		if (term->kind != PL_WILDCARD && !is_variable(j->env, term))
+			ground(j, lfirst(lf), dql_pl_expr(term->kind == PL_ORDINAL ? j->env : env, term),
+				   term->pos);
+	}
+	j->right->fields = variables;
+}
+
+static void
+apply_interior(Joining *j, const List *steps)
+{
+	PlRelation *inner = j->right;
+	List *qualifiers = inner->fields ? ((PlField *) linitial(inner->fields))->qualifiers : NIL;
+	ListCell *lc;
+
+	dql_pl_steps(j->env, inner, steps);
+	j->joined->rel = dql_pl_finish(j->env, inner);
+	if (!j->left->keeps_order)
+		j->joined->rel = dql_unordered(j->joined->rel);
+
+	j->joined->fields = inner->fields = dql_pl_qualify(inner->fields, qualifiers);
+	foreach(lc, inner->fields)
+		((PlField *) lfirst(lc))->choices = NULL;
+}
+
+/* right is the source as it was opened. */
+void
+dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const PlSource *source)
+{
+	Joining j = {dql_pl_beside(env, relation), relation, right, palloc(sizeof(PlJoined))};
+	bool first = relation->sources == NIL;
+	const PlStep *using = source->steps != NIL ? linitial(source->steps) : NULL;
+	List *steps;
+	ListCell *l;
+	ListCell *r;
+
+	if (first || (using != NULL && using->kind != PL_STEP_USING))
+		using = NULL;
+	steps = list_copy_tail(source->steps, using != NULL);
+
+	*j.joined = *(PlJoined *) linitial(right->sources);
+	j.joined->pos = source->pos;
+	j.joined->optional = source->optional;
+	j.joined->fields = right->fields;
+	if (source->terms != NIL)
+		apply_pattern(&j, source);
+	else if (steps != NIL)
+		apply_interior(&j, steps);
+	else
+		unify_header(&j, source->header);
+
+	relation->left_width = list_length(relation->fields);
+	relation->fields = list_concat_copy(relation->fields, right->fields);
+	relation->sources = lappend(list_copy(relation->sources), j.joined);
+	relation->cells = first && source->rows != NIL ? right->cells : NIL;
+	relation->meta = first && right->meta;
+	relation->keeps_order = false;
+	if (right->target != NULL)
+		relation->target = right->target;
+
+	forboth(l, j.unified_left, r, j.unified_right)
+		unify(relation, lfirst(l), lfirst(r), ((PlField *) lfirst(r))->pos);
+	if (using != NULL)
+		dql_pl_using(env, relation, using);
+}
+
+void
+dql_pl_join(const PlEnv *env, PlRelation *relation, const PlSource *source)
+{
+	dql_pl_attach(env, relation, dql_pl_open(dql_pl_beside(env, relation), source), source);
+}
+
+PlRelation *
+dql_pl_source(const PlEnv *env, const PlSource *source)
+{
+	PlRelation *relation = palloc0(sizeof(PlRelation));
+
+	dql_pl_join(env, relation, source);
+	return relation;
+}
