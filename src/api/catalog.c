@@ -12,6 +12,7 @@
 #include "utils/memutils.h"
 
 #include "dql/lang/dispatch.h"
+#include "dql/lang/pipeline/routine.h"
 #include "dql/model/holder.h"
 #include "dql/model/object.h"
 #include "dql/model/role.h"
@@ -161,7 +162,7 @@ list_entity(const ReturnSetInfo *result, Oid routine)
 	}
 	else
 	{
-		kind = NULL;
+		kind = dql_pipeline_routine_kind(entity->name, entity->source);
 		notation = notation_of(entity->source);
 	}
 	put_row(result, (const char *[]){entity->name, get_namespace_name(entity->schema),
