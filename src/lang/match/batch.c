@@ -238,12 +238,14 @@ static void
 write_rows(MatchBatcher *batcher, const Batch *batch, Datum *rows, int count)
 {
 	const MatchDestination *destination = batch->destination;
+	void *array =
+		dql_match_lend_rows(batcher->run, destination->table->table, destination, rows, count);
 
-	dql_match_set_rows(batcher->run, destination->table->table, destination, rows, count);
 	if (batch->plan->replaced != NULL)
 		dql_match_execute(batcher->run, batch->plan->replaced, destination->card,
 						  &batcher->changes);
 	dql_match_execute(batcher->run, batch->plan->insert, destination->card, &batcher->changes);
+	pfree(array);
 }
 
 /* Tables go in the order in which they first appeared, which usually puts parents first. */

@@ -220,13 +220,15 @@ check_sources(DqlRun *run, Changed *changed)
 	for (int start = 0; start < total; start += MATCH_BATCH_ROWS)
 	{
 		int count = Min(total - start, MATCH_BATCH_ROWS);
+		void *array;
 
 		CHECK_FOR_INTERRUPTS();
 		for (int i = 0; i < count; i++)
 			rows[i] = HeapTupleGetDatum((HeapTuple) list_nth(changed->rows, start + i));
-		dql_match_set_rows(run, card->edges->table, card, rows, count);
+		array = dql_match_lend_rows(run, card->edges->table, card, rows, count);
 		dql_execute(run, card->lock);
 		dql_execute_latest(run, card->count, report_breach, changed);
+		pfree(array);
 	}
 }
 

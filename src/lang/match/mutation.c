@@ -101,8 +101,10 @@ needs_reading(Oid type, const MatchTarget *target)
 {
 	const MatchTarget *given = dql_match_target(NULL, type, -1);
 
-	if (target->key_parts > 1 || target->width > 0)
+	if (target->key_parts > 1)
 		return true;
+	if (dql_match_is_vector(type) && dql_match_is_vector(target->type))
+		return false;
 	if (target->element != NULL)
 		return given->class != target->class ||
 			   needs_reading(given->element->type, target->element);

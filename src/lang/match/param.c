@@ -24,8 +24,13 @@ typedef struct Mapping
 static JsonbValue *
 json_of(DqlValue value)
 {
-	return dql_match_json(value.type == UNKNOWNOID ? DatumGetJsonbP(value.datum)
-												   : dql_value_to_jsonb(value));
+	if (value.type == UNKNOWNOID)
+		return dql_match_json(DatumGetJsonbP(value.datum));
+
+	/* to_jsonb would make a string of pgvector's type. */
+	if (dql_match_class(value.type) == MATCH_CLASS_VECTOR)
+		value = dql_value_as(value, FLOAT4ARRAYOID, -1);
+	return dql_match_json(dql_value_to_jsonb(value));
 }
 
 static DqlValue
@@ -167,7 +172,7 @@ check_unsigned(const MatchParam *param, const JsonbValue *json)
 			errmsg("%s takes a number from 0 to %s, not %s", describe(param->name), most, digits));
 }
 
-/* The declaration holds whether or not the query uses the parameter. */
+/* Check params against the declarations, whether or not the query uses them. */
 static void
 check_params(DqlRun *run, const void *params)
 {
@@ -191,7 +196,7 @@ check_params(DqlRun *run, const void *params)
 				dql_error(param->name.pos, "validation/parameter",
 						  errmsg("required parameter \"%s\" is null", param->name.text));
 		}
-		else if (param->json_target != NULL)
+		else
 		{
 			read_as_target(value, param->json_target, param->name.pos);
 			if (type->scalar == MATCH_U32 || type->scalar == MATCH_U64)
@@ -234,6 +239,8 @@ bind_argument(MatchContext *cx, MatchParam *param, const MatchTarget *target)
 		dql_error(param->name.pos, "validation/result",
 				  errmsg("%s cannot take an argument of type %s", target->what,
 						 format_type_be(param->expr->type)));
+	if (cx->runs && !param->declared->optional)
+		dql_act_require(cx->c, param->expr, param->name);
 }
 
 static MatchParam *
@@ -287,7 +294,7 @@ dql_match_declare_params(MatchContext *cx)
 
 	foreach(cell, query->parameters)
 		cx->params = lappend(cx->params, declare_param(cx, lfirst(cell)));
-	if (cx->runs && cx->params != NIL)
+	if (cx->runs && function == NULL && cx->params != NIL)
 		dql_act_call(cx->c, check_params, cx->params);
 }
 
@@ -302,7 +309,7 @@ dql_match_find_param(MatchContext *cx, DqlName name)
 	if (cx->query->name.text != NULL)
 		return known_param(cx, name.text);
 
-	expr = dql_param_find(cx->c, name);
+	expr = cx->c->purpose == DQL_FOR_LINT ? dql_param(cx->c, name) : dql_param_find(cx->c, name);
 	if (expr == NULL)
 		return NULL;
 	param = palloc0(sizeof(MatchParam));

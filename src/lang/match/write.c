@@ -134,23 +134,34 @@ dql_match_insert(const MatchTable *table, DqlRel *input, List *assignments, DqlP
 	return dql_insert(target, input, assignments, conflict, dql_match_sources(table, target));
 }
 
-/* The rows, of the table's type, that dql_match_set_rows last gave for this key. */
+/* The run keeps only the array's address, since it would keep every copy until it ends. */
+static bool
+lent_rows(DqlRun *run, const void *key, DqlValue *value)
+{
+	if (!dql_run_get(run, key, value))
+		return false;
+	value->type = get_array_type(ARR_ELEMTYPE(DatumGetArrayTypeP(value->datum)));
+	return true;
+}
+
+/* The rows, of the table's type, that dql_match_lend_rows last gave for this key. */
 DqlRel *
 dql_match_scan_rows(DqlCompiler *c, const DqlTable *table, const void *key)
 {
-	DqlExpr *rows = dql_match_run_value(c, key, get_array_type(table->row_type));
+	DqlPos pos = DQL_NOWHERE;
+	DqlExpr *rows = dql_input(c, lent_rows, key, dql_array_type(table->row_type, pos), pos);
 
-	return dql_function_scan(dql_builtin(DQL_NOWHERE, "unnest", rows), NIL, false, "given");
+	return dql_function_scan(dql_builtin(pos, "unnest", rows), NIL, false, "given");
 }
 
-void
-dql_match_set_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows, int count)
+/* Returns their array, for the caller to free once its queries have run. */
+void *
+dql_match_lend_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows, int count)
 {
 	ArrayType *array = construct_array(rows, count, table->row_type, -1, false, TYPALIGN_DOUBLE);
 
-	dql_run_set(run, key,
-				dql_sql_value(PointerGetDatum(array), false, get_array_type(table->row_type)));
-	pfree(array);
+	dql_run_set(run, key, dql_sql_value(PointerGetDatum(array), false, INTERNALOID));
+	return array;
 }
 
 /* A column of dql_match_scan_rows. */

@@ -42,8 +42,8 @@ extern bool dql_match_is_upsert(const DqlTable *table, const List *assignments);
 extern DqlRel *dql_match_insert(const MatchTable *table, DqlRel *input, List *assignments,
 								DqlPos pos);
 extern DqlRel *dql_match_scan_rows(DqlCompiler *c, const DqlTable *table, const void *key);
-extern void dql_match_set_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows,
-							   int count);
+extern void *dql_match_lend_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows,
+								 int count);
 
 extern DqlExpr *dql_match_given(const DqlRel *rows, const DqlProperty *property);
 
