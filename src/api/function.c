@@ -17,7 +17,7 @@
 #include "dql/api/inline.h"
 #include "dql/lang/dispatch.h"
 #include "dql/model/holder.h"
-#include "dql/runtime/stamp.h"
+#include "dql/model/watch.h"
 #include "dql/syntax/diagnostic.h"
 
 static HeapTuple

@@ -22,7 +22,8 @@
 
 #include "dql/api/function.h"
 #include "dql/api/inline.h"
-#include "dql/runtime/stamp.h"
+#include "dql/compat.h"
+#include "dql/model/watch.h"
 
 typedef struct Substitution
 {
@@ -234,7 +235,7 @@ dql_inline_calls(Query *query, PlannerInfo *root)
 		entry->functions = NIL;
 		lfirst(lc) = entry;
 
-		root->glob->invalItems = lappend(root->glob->invalItems, dql_stamp_dependency());
+		root->glob->invalItems = lappend(root->glob->invalItems, dql_inlined_dependency());
 		root->glob->dependsOnRole = true;
 	}
 }

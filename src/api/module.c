@@ -7,7 +7,7 @@
 #include "fmgr.h"
 
 #include "dql/api/inline.h"
-#include "dql/runtime/stamp.h"
+#include "dql/model/watch.h"
 #include "dql/settings.h"
 
 PG_MODULE_MAGIC;

@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
-#include "dql/runtime/stamp.h"
+#include "dql/model/watch.h"
 #include "dql/settings.h"
 
 int dql_gate_baseline[DQL_GATE_COUNT];

@@ -301,10 +301,7 @@ is_among(const SqlExpr *expr, const List *exprs)
 
 	foreach(lc, exprs)
 	{
-		const SqlExpr *other = lfirst(lc);
-
-		if (other == expr || (expr->node == NULL && other->qualifier == expr->qualifier &&
-							  other->name == expr->name))
+		if (dql_sql_same(expr, lfirst(lc)))
 			return true;
 	}
 	return false;

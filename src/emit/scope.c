@@ -122,6 +122,13 @@ make_column(const char *qualifier, const char *name)
 	return expr;
 }
 
+/* Are they one value, as opposed to two that are written alike? */
+bool
+dql_sql_same(const SqlExpr *a, const SqlExpr *b)
+{
+	return a == b || (a->node == NULL && a->qualifier == b->qualifier && a->name == b->name);
+}
+
 static SqlExpr *binding_value(SqlStatement *statement, SqlBinding *binding);
 
 static const char *
@@ -147,6 +154,23 @@ dql_sql_export(SqlStatement *statement, SqlSelect *select, const DqlColumn *colu
 	return add_target(statement, select, binding, name);
 }
 
+/* Two columns of the IR are often one of the SQL, as a sort key and what it sorts by are. */
+static const char *
+share_target(SqlStatement *statement, SqlSelect *select, SqlBinding *binding)
+{
+	const SqlExpr *value = binding_value(statement, binding);
+	ListCell *lc;
+
+	foreach(lc, select->targets)
+	{
+		const SqlTarget *target = lfirst(lc);
+
+		if (dql_sql_same(target->expr, value))
+			return target->name;
+	}
+	return add_target(statement, select, binding, NULL);
+}
+
 /* The name of a column of a FROM item, which is added to the item if need be. */
 static const char *
 column_name(SqlStatement *statement, const SqlBinding *binding)
@@ -160,7 +184,7 @@ column_name(SqlStatement *statement, const SqlBinding *binding)
 		case SQL_FROM_TABLE:
 			return binding->column->property->name;
 		case SQL_FROM_SUBQUERY:
-			return add_target(statement, from->select, binding->inner, NULL);
+			return share_target(statement, from->select, binding->inner);
 		case SQL_FROM_WITH:
 			if (from->with->names[position] == NULL)
 				from->with->names[position] =

@@ -150,6 +150,22 @@ dql_condition(DqlExpr *arg)
 	return arg;
 }
 
+/* Of values that are all of unknown type: text, unless a parameter's value says otherwise. */
+static Oid
+default_type(const List *exprs)
+{
+	ListCell *lc;
+
+	foreach(lc, exprs)
+	{
+		const DqlExpr *expr = lfirst(lc);
+
+		if (expr->kind == DQL_EXPR_PARAM && OidIsValid(expr->param->fallback))
+			return expr->param->fallback;
+	}
+	return TEXTOID;
+}
+
 Oid
 dql_common_type(const List *exprs, const char *context, DqlPos pos)
 {
@@ -162,7 +178,7 @@ dql_common_type(const List *exprs, const char *context, DqlPos pos)
 	foreach(lc, exprs)
 		alike &= ((DqlExpr *) lfirst(lc))->type == first->type;
 	if (alike)
-		return first->type == UNKNOWNOID ? TEXTOID : first->type;
+		return first->type == UNKNOWNOID ? default_type(exprs) : first->type;
 
 	dql_begin_analysis(&analysis, pos);
 	type = select_common_type(NULL, dql_stand_ins(exprs), context, NULL);

@@ -11,6 +11,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/node.h"
+#include "dql/model/watch.h"
 #include "dql/syntax/lexer.h"
 
 List *
@@ -31,6 +32,7 @@ dql_make_expr(DqlExpr node)
 	ListCell *lc;
 
 	CHECK_FOR_INTERRUPTS();
+	dql_watch_type(node.type);
 	*expr = node;
 	expr->holds = expr->own;
 	expr->depth = 0;

@@ -10,6 +10,7 @@
 
 #include "dql/ir/node.h"
 #include "dql/ir/passes.h"
+#include "dql/model/watch.h"
 #include "dql/syntax/diagnostic.h"
 
 DqlColumn *
@@ -17,6 +18,7 @@ dql_typed_column(const char *name, Oid type, int32 typmod)
 {
 	DqlColumn *column = palloc(sizeof(DqlColumn));
 
+	dql_watch_type(type);
 	*column = (DqlColumn){.name = name, .type = type, .typmod = typmod};
 	return column;
 }
@@ -33,6 +35,7 @@ dql_scan(const DqlTable *table, const char *alias, DqlPos pos)
 	List *columns = NIL;
 	ListCell *lc;
 
+	dql_watch_relation(table->oid);
 	foreach(lc, table->properties)
 	{
 		const DqlProperty *property = lfirst(lc);

@@ -8,6 +8,7 @@
 #include "utils/inval.h"
 #include "utils/memutils.h"
 
+#include "dql/model/watch.h"
 #include "dql/runtime/program.h"
 #include "dql/settings.h"
 #include "dql/syntax/diagnostic.h"

@@ -117,8 +117,12 @@ receive_row(TupleTableSlot *slot, DestReceiver *dest)
 	DqlReceiver *receiver = (DqlReceiver *) dest;
 
 	if (++receiver->count > 1 && receiver->single)
-		dql_error(DQL_NOWHERE, "runtime/cardinality",
-				  errmsg("query gave more than one row, where at most one is allowed"));
+		dql_error(
+			DQL_NOWHERE, "runtime/cardinality",
+			receiver->query->writes
+				? errmsg("write to \"%s\" affects more than one row, where at most one is allowed",
+						 receiver->query->writes)
+				: errmsg("query gives more than one row, where at most one is allowed"));
 	if (receiver->row != NULL)
 		receiver->row(slot, receiver->arg);
 	return true;

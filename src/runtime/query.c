@@ -9,6 +9,7 @@
 
 #include "dql/ir/passes.h"
 #include "dql/model/exclusive.h"
+#include "dql/model/watch.h"
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -121,7 +122,7 @@ dql_prepare_query(DqlCompiler *c, DqlRel *rel, bool for_cursor)
 	dql_check_cartesian(rel, &c->gates);
 	*query = (DqlQuery){.sql = dql_write_query(rel),
 						.columns = rel->columns,
-						.writes = write != NULL,
+						.writes = write ? write->target->table->name : NULL,
 						.exclusives = write ? dql_exclusives_for(write->target->table->oid) : NIL,
 						.context = program->context};
 	query->param_types = palloc(list_length(query->sql->params) * sizeof(Oid));
@@ -136,6 +137,8 @@ dql_prepare_query(DqlCompiler *c, DqlRel *rel, bool for_cursor)
 	analyze_query(query, for_cursor ? CURSOR_OPT_FAST_PLAN : CURSOR_OPT_PARALLEL_OK);
 	source = linitial(SPI_plan_get_plan_sources(query->plan));
 	query->desc = source->resultDesc ? CreateTupleDescCopy(source->resultDesc) : NULL;
+	foreach(lc, source->relationOids)
+		dql_watch_relation(lfirst_oid(lc));
 	program->queries = lappend(program->queries, query);
 	program->relations = list_concat_unique_oid(program->relations, source->relationOids);
 	MemoryContextSwitchTo(caller);

@@ -93,7 +93,7 @@ inspect_program(DqlRun *run, const DqlProgram *program)
 
 		if (query->writes)
 			request->inspect(run, query, request->inspect_arg);
-		shown |= query->writes;
+		shown |= query->writes != NULL;
 	}
 	foreach(lc, shown ? NIL : program->actions)
 	{

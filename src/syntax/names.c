@@ -155,7 +155,8 @@ dql_errhint_nearest(const char *written, const List *names)
 		int edits = varstr_levenshtein_less_equal(folded, (int) strlen(folded), name,
 												  (int) strlen(name), 1, 1, 1, least, true);
 
-		if (edits < least)
+		/* Any two short names are near each other, which tells nothing. */
+		if (edits < least && edits < (int) Max(strlen(folded), strlen(name)))
 		{
 			least = edits;
 			nearest = lfirst(lc);

@@ -194,6 +194,7 @@ struct SqlStatement
 
 /* scope.c */
 extern const char *dql_sql_unique_name(SqlNames *names, const char *wanted);
+extern bool dql_sql_same(const SqlExpr *a, const SqlExpr *b);
 extern SqlEnv *dql_sql_env(SqlSelect *select, const DqlRel *rel);
 extern SqlBinding *dql_sql_bind(SqlScope *scope, const DqlColumn *column);
 extern SqlBinding *dql_sql_find(SqlScope *scope, const DqlColumn *column);

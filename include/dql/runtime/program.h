@@ -38,7 +38,7 @@ struct DqlQuery
 	TupleDesc desc;		 /* NULL if it returns no rows */
 	Oid *param_types;
 	SPIPlanPtr plan;
-	bool writes;
+	const char *writes;			/* the name of the table that it changes, or NULL */
 	List *exclusives;			/* whose declared messages a breach gets */
 	struct DqlJsonColumn *json; /* see json.c */
 	MemoryContext context;
