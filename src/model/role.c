@@ -23,6 +23,8 @@
 #define RANK_BACKWARD 3
 #define RANK_TWO_KEYS 4
 
+#define MAX_ROLES_LISTED 5
+
 #define ID_SUFFIX "_id"
 #define MEMBER_SEPARATOR "__"
 
@@ -246,43 +248,68 @@ carried_roles(const DqlTable *carrier)
 	return roles;
 }
 
-/* Cheap, and errs towards yes: it spares us opening and locking most of a table's neighbors. */
+/* Is it the table's name or, as in t__m, the end of it? */
 static bool
-may_carry(const DqlKeySketch *key, const char *written)
+names_table(const char *written, const char *table)
 {
-	return written == NULL || strstr(key->table_name, MEMBER_SEPARATOR) != NULL ||
-		   dql_name_match(written, key->table_name) != DQL_MATCH_NONE ||
-		   match_forward(written, key) != DQL_MATCH_NONE;
+	const char *rest = table;
+
+	while (dql_name_match(written, rest) == DQL_MATCH_NONE)
+	{
+		rest = strstr(rest, MEMBER_SEPARATOR);
+		if (rest == NULL)
+			return false;
+		rest += strlen(MEMBER_SEPARATOR);
+	}
+	return true;
 }
 
-/* Those with a role at this end or, given NULL, at any. */
+/* The keys to this end or, given NULL, to any, from the tables that it may have roles with. */
 static List *
-carriers_near(const DqlTable *end, const char *written)
+keys_near(const DqlTable *end)
 {
 	List *sketches = dql_key_sketches(end);
-	List *carriers = end ? dql_lineage(end->oid) : NIL;
+	List *lineage = end ? dql_lineage(end->oid) : NIL;
 	List *schemas = fetch_search_path(true);
+	List *near = NIL;
 	ListCell *lc;
 
-	foreach(lc, carriers)
+	foreach(lc, lineage)
 		schemas = lappend_oid(schemas, get_rel_namespace(lfirst_oid(lc)));
 	foreach(lc, sketches)
 	{
-		const DqlKeySketch *key = lfirst(lc);
-
-		if (may_carry(key, written) && list_member_oid(schemas, get_rel_namespace(key->table)))
-			carriers = lappend_oid(carriers, key->table);
+		if (list_member_oid(schemas, get_rel_namespace(((DqlKeySketch *) lfirst(lc))->table)))
+			near = lappend(near, lfirst(lc));
 	}
-	return carriers;
+	return near;
 }
 
+/* Going by names first spares us opening and locking every neighbor of a much-used table. */
 static List *
 carriers_for(const DqlRoleSearch *search, const char *written)
 {
-	List *carriers = carriers_near(search->from ? search->from : search->to, written);
+	const DqlTable *from = search->from;
+	const DqlTable *to = search->to;
+	List *keys = keys_near(from ? from : to);
+	List *carriers =
+		list_concat(from ? dql_lineage(from->oid) : NIL, to ? dql_lineage(to->oid) : NIL);
 
-	if (search->from != NULL && search->to != NULL)
-		carriers = list_concat(carriers, carriers_near(search->to, written));
+	/* A forward role that starts at a known end is carried by that end. */
+	bool start_unknown = from == NULL || (to == NULL && search->reversible);
+	ListCell *lc;
+
+	/* Reversed, the role may end at a subtype of from. */
+	if (search->reversible && from != NULL && to != NULL && from->inherited)
+		keys = list_concat(keys, keys_near(to));
+
+	foreach(lc, keys)
+	{
+		const DqlKeySketch *key = lfirst(lc);
+
+		if (written == NULL || names_table(written, key->table_name) ||
+			(start_unknown && match_forward(written, key) != DQL_MATCH_NONE))
+			carriers = lappend_oid(carriers, key->table);
+	}
 	list_sort(carriers, list_oid_cmp);
 	list_deduplicate_oid(carriers);
 	return carriers;
@@ -446,6 +473,9 @@ describe_roles(const List *roles)
 		const DqlRole *role = lfirst(lc);
 		const DqlForeignKey *key = role->from.key;
 
+		if (foreach_current_index(lc) == MAX_ROLES_LISTED)
+			return psprintf("%s, or in %d other ways", out.data,
+							list_length(roles) - MAX_ROLES_LISTED);
 		appendStringInfo(&out, "%sfrom \"%s\" to \"%s\" ", out.len > 0 ? ", or " : "",
 						 role->from.table->name, role->to.table->name);
 		if (role->through != NULL)
@@ -477,13 +507,35 @@ dql_role_anywhere(DqlName name)
 	return roles ? linitial(roles) : NULL;
 }
 
-List *
-dql_role_names(const DqlRoleSearch *search)
+/* With no end to fit, the keys' names are enough, and no table need be locked. */
+static List *
+all_role_names(void)
 {
-	List *candidates = gather_candidates(search, NULL);
+	List *keys = keys_near(NULL);
 	List *names = NIL;
 	ListCell *lc;
 
+	foreach(lc, keys)
+	{
+		const DqlKeySketch *key = lfirst(lc);
+		const char *member = member_name(key);
+
+		names = lappend(names, unconstify(char *, forward_name(key)));
+		names = lappend(names, unconstify(char *, member ? member : key->table_name));
+	}
+	return names;
+}
+
+List *
+dql_role_names(const DqlRoleSearch *search)
+{
+	List *candidates;
+	List *names = NIL;
+	ListCell *lc;
+
+	if (search->from == NULL && search->to == NULL)
+		return all_role_names();
+	candidates = gather_candidates(search, NULL);
 	foreach(lc, candidates)
 		names = lappend(names, unconstify(char *, ((Candidate *) lfirst(lc))->role->name));
 	return names;

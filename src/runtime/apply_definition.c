@@ -67,15 +67,18 @@ dql_drop_holder(const DqlHolder *holder)
 {
 	DqlObject function = dql_function_object(holder->oid);
 
-	if (OidIsValid(holder->subject) && !dql_owns_function(holder->oid, GetUserId()) &&
-		has_privs_of_role(GetUserId(), dql_type_home(holder->subject).owner))
+	if (dql_owns_function(holder->oid, GetUserId()))
+		dql_apply_sql(dql_ddl_drop(function));
+	else if (OidIsValid(holder->subject) &&
+			 has_privs_of_role(GetUserId(), dql_type_home(holder->subject).owner))
 	{
 		PreventCommandIfReadOnly("DROP FUNCTION");
 		performDeletion(&function.address, DROP_RESTRICT, 0);
 		CommandCounterIncrement();
 	}
 	else
-		dql_apply_sql(dql_ddl_drop(function));
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("must be owner of %s \"%s\"", dql_holder_word(holder->kind), holder->name));
 }
 
 static void
@@ -255,6 +258,7 @@ static bool
 replace_view_in_place(const DqlTable *old, const DqlViewSpec *spec)
 {
 	Probe probe = {old, *spec};
+	ErrorData *error;
 
 	if (spec->materialized != (old->kind == RELKIND_MATVIEW))
 		return false;
@@ -262,10 +266,12 @@ replace_view_in_place(const DqlTable *old, const DqlViewSpec *spec)
 		return try_replace(dql_ddl_create_view(old->schema, old->name, spec),
 						   ERRCODE_INVALID_TABLE_DEFINITION);
 
-	if (dql_attempt(probe_query, &probe, false) != NULL || !probe.same)
-		return false;
-	dql_apply_sql(dql_ddl_refresh(dql_relation_object(old->oid)));
-	return true;
+	error = dql_attempt(probe_query, &probe, false);
+	if (error != NULL)
+		ReThrowError(error);
+	if (probe.same)
+		dql_apply_sql(dql_ddl_refresh(dql_relation_object(old->oid)));
+	return probe.same;
 }
 
 static DqlTable *
