@@ -3,11 +3,19 @@
  *	  The rows of "* each".
  *
  * Whatever depends on the element is computed for all elements before the
- * insert runs, and is bound as one JSON array, so the SQL is the same for any
- * length:  INSERT ... SELECT v1, v2 FROM jsonb_to_recordset($1) AS (v1 ..., v2 ...).
+ * insert runs, and is bound as one array of records, so the SQL is the same for
+ * any length:  INSERT ... SELECT v1, v2 FROM unnest($1) AS (v1 ..., v2 ...).
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "funcapi.h"
+#include "utils/array.h"
+#include "utils/fmgrprotos.h"
+#include "utils/memutils.h"
+
+#include "dql/lang/objects/parser.h"
+#include "dql/lang/objects/schema.h"
 #include "dql/lang/objects/value.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -17,7 +25,7 @@ typedef struct Cell
 	const ObjBatch *batch;
 	const ObjValue *value;
 	bool as_list;
-	JsonbValue *key;		  /* its column's name */
+	DqlColumn *column;
 	const DqlParam *stand_in; /* or this, until it has a type */
 } Cell;
 
@@ -59,8 +67,8 @@ dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type, bool as_l
 	DqlColumn *column = dql_typed_column(psprintf("v%d", list_length(batch->cells) + 1), type, -1);
 
 	cell->as_list = as_list;
-	cell->key = dql_obj_json_string(column->name);
-	batch->cells = lappend(batch->cells, cell);
+	cell->column = column;
+	batch->cells = dql_obj_append(batch->cells, cell, "values in a batch's row", value->pos);
 	batch->columns = lappend(batch->columns, column);
 	return dql_ref(column, value->pos);
 }
@@ -162,6 +170,51 @@ dql_obj_batch_resolve(ObjBatch *batch, DqlExpr *expr)
 	return batch->untyped ? dql_expr_rewrite(expr, replace_stand_in, batch) : expr;
 }
 
+static DqlValue
+compute_cell(ObjEvaluator *e, const Cell *cell, const ObjValue *value)
+{
+	JsonbValue *json = dql_obj_evaluate(e, value);
+
+	/* A number is rounded to fit, as the assignment of a single one would do. */
+	if (cell->as_list)
+		json = dql_obj_json_list(json);
+	else if (dql_obj_is_integer(cell->column->type) && dql_obj_json_is(json, jbvNumeric))
+		json = dql_obj_json_number(DirectFunctionCall2(
+			numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
+	return dql_value_as(dql_json_value(json), cell->column->type, -1);
+}
+
+/* values are the cells' own, hoisted. */
+static Datum
+compute_row(ObjEvaluator *e, const List *cells, const List *values, TupleDesc desc)
+{
+	Datum *datums = palloc(desc->natts * sizeof(Datum));
+	bool *nulls = palloc(desc->natts * sizeof(bool));
+
+	for (int i = 0; i < desc->natts; i++)
+	{
+		DqlValue value = compute_cell(e, list_nth(cells, i), list_nth(values, i));
+
+		datums[i] = value.datum;
+		nulls[i] = value.isnull;
+	}
+	return HeapTupleGetDatum(heap_form_tuple(desc, datums, nulls));
+}
+
+static TupleDesc
+describe_row(const List *cells)
+{
+	TupleDesc desc = CreateTemplateTupleDesc(list_length(cells));
+
+	for (int i = 0; i < desc->natts; i++)
+	{
+		const DqlColumn *column = ((Cell *) list_nth(cells, i))->column;
+
+		TupleDescInitEntry(desc, i + 1, column->name, column->type, -1, 0);
+	}
+	return BlessTupleDesc(desc);
+}
+
 static bool
 compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 {
@@ -169,36 +222,29 @@ compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 	ObjEvaluator e = {.run = run};
 	JsonbValue *elements = dql_obj_evaluate(&e, batch->elements);
 	int count = length_of(elements);
-	JsonbParseState *rows = NULL;
+	MemoryContext caller = CurrentMemoryContext;
+	MemoryContext scratch = AllocSetContextCreate(caller, "dql batch", ALLOCSET_DEFAULT_SIZES);
+	ArrayBuildState *rows = initArrayResult(RECORDOID, caller, true);
+	TupleDesc desc = describe_row(batch->cells);
 	List *values = NIL;
-	ListCell *cell;
-	ListCell *value;
 
 	if (!e.incomplete && !dql_obj_json_is(elements, jbvArray))
 		dql_error(batch->elements->pos, "validation/type",
 				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(elements)));
-	if (count > 0)
-	{
-		foreach(cell, batch->cells)
-			values = lappend(values, dql_obj_hoist(&e, ((Cell *) lfirst(cell))->value));
-	}
+	for (int i = 0; count > 0 && i < desc->natts; i++)
+		values = lappend(values, dql_obj_hoist(&e, ((Cell *) list_nth(batch->cells, i))->value));
 
-	pushJsonbValue(&rows, WJB_BEGIN_ARRAY, NULL);
 	for (e.index = 0; e.index < count; e.index++)
 	{
+		MemoryContextSwitchTo(scratch);
 		e.element = dql_obj_json_element(elements, e.index);
-		pushJsonbValue(&rows, WJB_BEGIN_OBJECT, NULL);
-		forboth(cell, batch->cells, value, values)
-		{
-			const Cell *each = lfirst(cell);
-			JsonbValue *json = dql_obj_evaluate(&e, lfirst(value));
-
-			pushJsonbValue(&rows, WJB_KEY, each->key);
-			dql_obj_json_push(&rows, WJB_VALUE, each->as_list ? dql_obj_json_list(json) : json);
-		}
-		pushJsonbValue(&rows, WJB_END_OBJECT, NULL);
+		accumArrayResult(rows, compute_row(&e, batch->cells, values, desc), false, RECORDOID,
+						 caller);
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(scratch);
 	}
-	*result = dql_json_value(pushJsonbValue(&rows, WJB_END_ARRAY, NULL));
+	MemoryContextDelete(scratch);
+	*result = dql_sql_value(makeArrayResult(rows, caller), false, RECORDARRAYOID);
 	return !e.incomplete;
 }
 
@@ -212,7 +258,6 @@ dql_obj_batch_rows(ObjBatch *batch)
 	if (batch->cells == NIL)
 		dql_obj_batch_column(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos), INT4OID,
 							 false);
-	rows = dql_input(batch->compiler, compute_rows, batch, JSONBOID, pos);
-	return dql_function_scan(dql_builtin(pos, "jsonb_to_recordset", rows), batch->columns, false,
-							 "batch");
+	rows = dql_input(batch->compiler, compute_rows, batch, RECORDARRAYOID, pos);
+	return dql_function_scan(dql_builtin(pos, "unnest", rows), batch->columns, false, "batch");
 }

@@ -198,7 +198,7 @@ lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use
 	if (block->terminal.items != NIL)
 	{
 		if (use != USE_RESULT)
-			check_one_item(result, "subquery", pos);
+			check_one_item(result, psprintf("subquery on \"%s\"", block->source.text), pos);
 		return result;
 	}
 

@@ -25,9 +25,18 @@ lower_all(ObjScope *scope, const List *exprs)
 	return lowered;
 }
 
+/* A function's text never varies, and with constants the planner can inline it. */
+static bool
+binds_strings(const ObjScope *scope)
+{
+	return scope->context->compiler->purpose != DQL_FOR_FUNCTION;
+}
+
 static DqlExpr *
 lower_value(const ObjScope *scope, const ObjValue *value)
 {
+	if (!binds_strings(scope) && dql_obj_json_is(value->literal, jbvString))
+		return dql_string(dql_obj_json_text(value->literal), value->pos);
 	if (value->uses & OBJ_USES_BATCH)
 		return dql_obj_batch_value(scope->context->batch, value);
 	return dql_obj_bind(scope->context->compiler, value, InvalidOid);
@@ -54,21 +63,35 @@ lower_aggregate(ObjScope *scope, const ObjExpr *expr)
 	return dql_call(&call, expr->pos);
 }
 
+/* Beside JSON a string is a JSON string, whether or not it is bound. */
+static DqlExpr *
+beside(DqlExpr *operand, const DqlExpr *other)
+{
+	if (operand->kind == DQL_EXPR_CONST && operand->type == UNKNOWNOID &&
+		getBaseType(other->type) == JSONBOID)
+		return dql_builtin(operand->pos, "to_jsonb", dql_settle(operand));
+	return operand;
+}
+
 static DqlExpr *
 lower_comparison(ObjScope *scope, const ObjExpr *expr)
 {
 	const ObjExpr *left = linitial(expr->args);
 	const ObjExpr *right = lsecond(expr->args);
+	const List *path = left->path ? left->path : right->path;
 	bool equals = strcmp(expr->text, "=") == 0;
 	List *args;
 
 	if ((equals || strcmp(expr->text, "<>") == 0) &&
 		(left->kind == OBJ_EXPR_NULL || right->kind == OBJ_EXPR_NULL))
 		dql_error(expr->pos, "validation/null_comparison",
-				  errmsg("comparison with null is never true"),
+				  path ? errmsg("comparison of \"%s\" with null is never true",
+								((DqlName *) llast(path))->text)
+					   : errmsg("comparison with null is never true"),
 				  errhint("Use \"is null\" or \"is not null\"."));
 	args = lower_all(scope, expr->args);
-	return dql_op(expr->text, linitial(args), lsecond(args), expr->pos);
+	return dql_op(expr->text, beside(linitial(args), lsecond(args)),
+				  beside(lsecond(args), linitial(args)), expr->pos);
 }
 
 /* The value that arithmetic on nothing but values comes to, else NULL. */
@@ -121,9 +144,9 @@ lower_arithmetic(ObjScope *scope, const ObjExpr *expr)
 	return dql_op(expr->text, left, right, expr->pos);
 }
 
-/* Strings are bound, and one array serves for any number of them. */
+/* One bound array serves for any number of strings. */
 static bool
-is_list_of_strings(const ObjExpr *list)
+is_bound_list(const ObjScope *scope, const ObjExpr *list)
 {
 	ListCell *lc;
 
@@ -134,7 +157,7 @@ is_list_of_strings(const ObjExpr *list)
 		if (value == NULL || !dql_obj_json_is(value->literal, jbvString))
 			return false;
 	}
-	return true;
+	return list->args == NIL || binds_strings(scope);
 }
 
 /* Whether a JSON value is an array is not known until it is bound, so it is made one. */
@@ -159,10 +182,8 @@ lower_membership(ObjScope *scope, DqlExpr *left, const ObjExpr *set, DqlPos pos)
 
 	if (rows != NULL)
 		return dql_in_query(list_make1(left), rows, pos);
-	if (set->kind == OBJ_EXPR_LIST && set->args == NIL)
-		return dql_bool(false);
-	if (set->kind == OBJ_EXPR_LIST && !(OidIsValid(array_type) && is_list_of_strings(set)))
-		return dql_in(left, lower_all(scope, set->args), pos);
+	if (set->kind == OBJ_EXPR_LIST && !(OidIsValid(array_type) && is_bound_list(scope, set)))
+		return set->args ? dql_in(left, lower_all(scope, set->args), pos) : dql_bool(false);
 
 	right = lower(scope, set);
 	if (set->value != NULL && OidIsValid(array_type) &&

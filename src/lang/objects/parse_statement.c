@@ -270,13 +270,14 @@ dql_obj_continues(DqlScript *script, int offset)
 static void
 add_statement(const DqlOpening *opening, ObjStatement *syntax)
 {
-	DqlStatementKind kind = DQL_STATEMENT_QUERY;
+	DqlStatementKind kind = DQL_STATEMENT_DEFINITION;
 	DqlStatement *statement;
 
-	if (syntax->kind == OBJ_STATEMENT_SCHEMA || syntax->kind == OBJ_STATEMENT_BIND)
-		kind = DQL_STATEMENT_DEFINITION;
-	else if (syntax->kind == OBJ_STATEMENT_CREATE)
+	if (syntax->kind == OBJ_STATEMENT_CREATE)
 		kind = DQL_STATEMENT_DECLARATION;
+	else if (syntax->kind == OBJ_STATEMENT_OPERATION ||
+			 (syntax->kind == OBJ_STATEMENT_VALUE && syntax->variable == NULL))
+		kind = DQL_STATEMENT_QUERY;
 
 	statement = dql_add_statement(opening, kind, syntax, syntax->pos.offset, syntax->end);
 	statement->writes = syntax->operation != NULL && syntax->operation->verb != OBJ_QUERY;

@@ -43,6 +43,11 @@ static const ObjType own_types[] = {
 	{"time", TIMEOID},
 	{"uuid", UUIDOID},
 	{"json", JSONBOID},
+
+	/* PostgreSQL's, which the catalog has under other names */
+	{"smallint", INT2OID},
+	{"real", FLOAT4OID},
+	{"char", BPCHAROID},
 };
 
 const ObjType *
@@ -56,18 +61,19 @@ dql_obj_own_type(const ObjField *field)
 	return NULL;
 }
 
-static void
-report_unknown_type(const ObjField *field)
+static int
+errhint_type(const ObjField *field)
 {
 	List *names = dql_type_names(InvalidOid);
 
 	for (size_t i = 0; i < lengthof(own_types); i++)
 		names = lappend(names, unconstify(char *, own_types[i].name));
-	dql_error(
-		field->type.pos, "resolution/type_not_found",
-		errmsg("type \"%s\" of field \"%s\" does not exist", field->type.text, field->name.text),
-		errhint("A field whose type is a schema or a table needs \"via\" and a column."),
-		dql_errhint_nearest(field->type.text, names));
+
+	/* Schemas have capitals, and types seldom do. */
+	errhint("A field whose type is a schema needs \"via\" and a column.");
+	if (strcmp(field->type.text, dql_fold_case(field->type.text)) != 0)
+		return 0;
+	return dql_errhint_nearest(field->type.text, names);
 }
 
 Oid
@@ -76,17 +82,17 @@ dql_obj_field_type(const ObjField *field)
 	const ObjType *own = dql_obj_own_type(field);
 	Oid type = own ? own->type : dql_type_find(InvalidOid, field->type);
 
-	/* The grammar of SQL knows these by other names than the catalog does. */
-	if (!OidIsValid(type) && strcmp(field->type.text, "smallint") == 0)
-		type = INT2OID;
-	else if (!OidIsValid(type) && strcmp(field->type.text, "real") == 0)
-		type = FLOAT4OID;
-
-	if (OidIsValid(type) && field->many && !type_is_rowtype(type))
-		type = get_array_type(type);
-	if (!OidIsValid(type) || type_is_rowtype(type) || get_typtype(type) == TYPTYPE_PSEUDO)
-		report_unknown_type(field);
-	return type;
+	if (!OidIsValid(type))
+		dql_error(field->type.pos, "resolution/type_not_found",
+				  errmsg("type \"%s\" of field \"%s\" does not exist", field->type.text,
+						 field->name.text),
+				  errhint_type(field));
+	if (type_is_rowtype(type) || get_typtype(type) == TYPTYPE_PSEUDO)
+		dql_error(
+			field->type.pos, "resolution/type_not_found",
+			errmsg("field \"%s\" cannot be of type \"%s\"", field->name.text, field->type.text),
+			type_is_rowtype(type) ? errhint("A relation needs \"via\" and a column.") : 0);
+	return field->many ? dql_array_type(type, field->type.pos) : type;
 }
 
 const ObjValue *

@@ -57,11 +57,8 @@ lower_value(const Writer *w, const ObjValue *value, Oid type)
 {
 	DqlExpr *bound;
 
-	/* A number is rounded to fit, in a batch as it is alone. */
 	if (value->uses & OBJ_USES_BATCH)
-		return dql_obj_batch_column(
-			w->target.context->batch, value,
-			dql_obj_is_integer(type) && value->kind != OBJ_VALUE_INDEX ? NUMERICOID : type, false);
+		return dql_obj_batch_column(w->target.context->batch, value, type, false);
 	if (is_json(type))
 		return dql_obj_bind(w->compiler, value, type);
 
