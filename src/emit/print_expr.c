@@ -370,14 +370,14 @@ print_call(SqlPrinter *printer, const SqlExpr *expr)
 }
 
 static void
-print_case(SqlPrinter *printer, const List *children)
+print_case(SqlPrinter *printer, const List *children, bool has_subject)
 {
 	const SqlExpr *otherwise = llast(children);
 
 	put(printer, "CASE");
 	for (int i = 0; i < list_length(children) - 1; i++)
 	{
-		put(printer, i % 2 == 0 ? " WHEN " : " THEN ");
+		put(printer, has_subject && i == 0 ? " " : i % 2 == has_subject ? " WHEN " : " THEN ");
 		dql_sql_print_expr(printer, list_nth(children, i));
 	}
 	if (otherwise->node == NULL || otherwise->node->kind != DQL_EXPR_CONST ||
@@ -520,7 +520,7 @@ print_node(SqlPrinter *printer, const SqlExpr *expr)
 			print_enclosed(printer, "(", expr->children, ")");
 			break;
 		case DQL_EXPR_CASE:
-			print_case(printer, expr->children);
+			print_case(printer, expr->children, node->variant);
 			break;
 		case DQL_EXPR_ARRAY:
 		case DQL_EXPR_ROW:

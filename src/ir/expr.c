@@ -277,21 +277,22 @@ dql_choice(DqlChoice choice, List *args, DqlPos pos)
 								   .text = words[choice]});
 }
 
-DqlExpr *
-dql_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos)
+static DqlExpr *
+make_case(DqlExpr *subject, const List *tests, const List *results, DqlExpr *otherwise, DqlPos pos)
 {
 	List *outcomes = lcons(otherwise ? otherwise : dql_null(UNKNOWNOID), list_copy(results));
 	Oid type = dql_common_type(outcomes, "CASE", pos);
-	List *args = NIL;
-	ListCell *condition;
+	List *args = subject ? list_make1(subject) : NIL;
+	ListCell *test;
 	ListCell *result;
 
-	if (conditions == NIL)
+	if (tests == NIL)
 		return linitial(outcomes);
 
-	forboth(condition, conditions, result, results)
+	forboth(test, tests, result, results)
 	{
-		args = lappend(args, dql_condition(lfirst(condition)));
+		args = lappend(args, subject ? lsecond(dql_op("=", subject, lfirst(test), pos)->args)
+									 : dql_condition(lfirst(test)));
 		args = lappend(args, dql_fit(lfirst(result), type));
 	}
 	args = lappend(args, dql_fit(linitial(outcomes), type));
@@ -299,7 +300,23 @@ dql_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos)
 								   .type = type,
 								   .typmod = dql_common_typmod(outcomes, type),
 								   .pos = pos,
+								   .variant = subject != NULL,
 								   .args = args});
+}
+
+DqlExpr *
+dql_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos)
+{
+	return make_case(NULL, conditions, results, otherwise, pos);
+}
+
+DqlExpr *
+dql_simple_case(DqlExpr *subject, List *values, List *results, DqlExpr *otherwise, DqlPos pos)
+{
+	/* SQL would take an unknown subject for text, whatever the values are. */
+	if (values != NIL && subject->type == UNKNOWNOID)
+		subject = dql_adapt(subject, dql_common_type(values, "CASE", pos));
+	return make_case(subject, values, results, otherwise, pos);
 }
 
 static DqlExpr *

@@ -54,7 +54,7 @@ typedef enum DqlExprKind
 	DQL_EXPR_ANY,	 /* the operator text, between an arg and any element of the other */
 	DQL_EXPR_CALL,	 /* variant is true for an aggregate, windowed or not */
 	DQL_EXPR_CHOICE, /* variant is a DqlChoice */
-	DQL_EXPR_CASE,	 /* condition, result, ..., and last the default */
+	DQL_EXPR_CASE,	 /* with variant, a subject; then test, result, ..., and last the default */
 	DQL_EXPR_CAST,
 	DQL_EXPR_COLLATE, /* text */
 	DQL_EXPR_ARRAY,
@@ -228,6 +228,8 @@ extern DqlExpr *dql_not(DqlExpr *arg);
 extern DqlExpr *dql_test(DqlTest test, DqlExpr *arg);
 extern DqlExpr *dql_choice(DqlChoice choice, List *args, DqlPos pos);
 extern DqlExpr *dql_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos);
+extern DqlExpr *dql_simple_case(DqlExpr *subject, List *values, List *results, DqlExpr *otherwise,
+								DqlPos pos);
 
 /* Calls.  What dql introduces goes through dql_builtin (pg_catalog) or dql_own (schema dql). */
 extern DqlExpr *dql_call(const DqlCall *call, DqlPos pos);
