@@ -102,15 +102,23 @@ dql_decl_slots(const DeclExpr *node)
 	return slots;
 }
 
+/* The table that a type atom names; NULL for one of the text's rules. */
+static DqlTable *
+atom_type(const DeclScope *scope, const DeclExpr *atom)
+{
+	return dql_decl_type_rule(scope->env, atom->name) ? NULL
+													  : dql_decl_find_type(scope->env, atom->name);
+}
+
 /* A key that is bound already, here or further out, becomes an entity from here on. */
 static void
 declare_type(DeclScope *scope, const DeclExpr *atom)
 {
 	DeclVariable *variable = dql_decl_find_variable(scope, atom->left);
-	DqlTable *table = dql_decl_find_type(scope->env, atom->name);
+	DqlTable *table = atom_type(scope, atom);
 	DeclValue *value = variable ? variable->value : NULL;
 
-	if (variable == NULL || table == NULL || dql_decl_type_rule(scope->env, atom->name))
+	if (variable == NULL || table == NULL)
 		return;
 	if (value == NULL)
 	{
@@ -261,6 +269,8 @@ prepare_atom(DeclScope *scope, const DeclExpr *node)
 						  dql_decl_mentions(NIL, lfirst(cell)) == NIL;
 
 	atom->subjects = add_subjects(NIL, scope, node);
+	atom->keyed =
+		node->kind == DECL_TYPED && atom_type(scope, node) && dql_decl_key(atom_type(scope, node));
 	atom->relation = node->kind == DECL_STEP || (node->kind == DECL_CALL && atom->slots &&
 												 dql_decl_names_relation(scope->env, node->name));
 	connect_variables(atom);

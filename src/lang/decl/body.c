@@ -69,6 +69,8 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	scope->tagged = false;
 
 	keys = scope->aggregates ? lower_all(scope, select->group) : dql_decl_local_values(scope);
+	scope->key_values = scope->aggregates ? keys : NIL;
+	scope->folding = scope->aggregates;
 	rows.value = dql_decl_value(scope, projection);
 	if (select->projects_path && (rows.value->sort != DECL_SORT_STRUCT ||
 								  strcmp(linitial(rows.value->labels), "nodes") != 0))

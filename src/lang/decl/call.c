@@ -77,7 +77,9 @@ dql_decl_aggregates(const List *nodes)
 	{
 		const DeclExpr *node = lfirst(cell);
 
-		if (node == NULL || node->kind == DECL_SUBQUERY || node->kind == DECL_COMPREHENSION)
+		if (node && node->kind == DECL_COMPREHENSION)
+			node = node->right;
+		if (node == NULL || node->kind == DECL_SUBQUERY)
 			continue;
 		if (node->kind == DECL_AGGREGATE || dql_decl_aggregates(dql_decl_children(node)))
 			return true;

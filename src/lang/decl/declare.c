@@ -317,11 +317,7 @@ static void
 declare_standpoint(const DeclItem *item, DqlHolderSpec *holder)
 {
 	holder->schema = dql_declare_schema(item->name, false, item->doc);
-	holder->source = psprintf("standpoint `%s`;", item->name.text);
-	if (item->items == NIL)
-		holder->source = dql_decl_item_source(item);
-	else if (dql_scan_name(item->name.pos.source, item->name.pos.offset) > item->name.pos.offset)
-		holder->source = psprintf("standpoint %s;", item->name.text);
+	holder->source = psprintf("standpoint %s;", dql_decl_quote(item->name.text));
 	if (item->doc || dql_holders(holder->schema, DQL_HOLDER_STANDPOINT) == NIL)
 		dql_store_holder(holder);
 }

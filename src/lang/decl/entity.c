@@ -169,7 +169,7 @@ read_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 	if (entity->properties)
 		return list_nth(entity->properties, position);
 
-	scan = dql_scan(entity->table, NULL, pos);
+	scan = dql_scan(entity->table, entity->alias, pos);
 	if (entity->home == NULL)
 		return dql_scalar(dql_project(dql_filter(scan, is_row_of(entity, scan, pos)),
 									  list_make1(list_nth(scan->columns, position))),

@@ -188,6 +188,19 @@ field_label(const DeclExpr *field)
 	return dql_decl_label(field);
 }
 
+/* b == {x: a, y: a} doubles a struct without lengthening the text much. */
+static int
+count_fields(const DeclValue *value)
+{
+	int count = list_length(value->fields);
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, value->fields)
+		count += count_fields(lfirst(cell));
+	return count;
+}
+
 static DeclValue *
 struct_literal(DeclScope *scope, const DeclExpr *node)
 {
@@ -211,6 +224,7 @@ struct_literal(DeclScope *scope, const DeclExpr *node)
 		value->labels = lappend(value->labels, unconstify(char *, label.text));
 		value->fields = lappend(value->fields, dql_decl_value(scope, lfirst(cell)));
 	}
+	dql_decl_check_count(count_fields(value), "fields in a struct", node->pos);
 	return value;
 }
 
@@ -223,6 +237,26 @@ has_typed_argument(const DeclExpr *node)
 		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
 			return true;
 	return false;
+}
+
+/* SQL sees that two expressions are one group key, but not that two subqueries are. */
+static DeclValue *
+repeated_key(const DeclScope *scope, const DeclExpr *node)
+{
+	const char *text = node->pos.source->text;
+	int length = node->end - node->pos.offset;
+	ListCell *written;
+	ListCell *value;
+
+	forboth(written, scope->key_values ? scope->select->group : NIL, value, scope->key_values)
+	{
+		const DeclExpr *key = lfirst(written);
+
+		if (key->end - key->pos.offset == length &&
+			memcmp(text + key->pos.offset, text + node->pos.offset, length) == 0)
+			return lfirst(value);
+	}
+	return NULL;
 }
 
 DeclValue *
@@ -258,9 +292,11 @@ dql_decl_value(DeclScope *scope, const DeclExpr *node)
 		case DECL_AGGREGATE:
 			return dql_decl_aggregate(scope, node);
 		case DECL_COMPREHENSION:
-			return dql_decl_comprehension(scope, node);
+			value = repeated_key(scope, node);
+			return value ? value : dql_decl_comprehension(scope, node);
 		case DECL_SUBQUERY:
-			return dql_decl_subquery(scope, node);
+			value = repeated_key(scope, node);
+			return value ? value : dql_decl_subquery(scope, node);
 		default:
 			return dql_decl_truth_value(dql_decl_formula(scope, node, false));
 	}

@@ -193,19 +193,24 @@ lower_arguments(DeclScope *scope, DeclScope *around, const DeclExpr *node, const
 	return fold;
 }
 
+/* It is read from a column, so that a subquery can use it: min(p).name is one. */
 DeclValue *
 dql_decl_aggregate(DeclScope *scope, const DeclExpr *node)
 {
+	const char *name = dql_decl_fold_name(node->variant);
+	DeclValue *value;
 	Fold fold;
 
-	if (!scope->aggregates)
+	if (!scope->folding)
 		dql_error(
-			node->pos, "validation/grouping",
-			errmsg("aggregate %s cannot stand here", dql_decl_fold_name(node->variant)),
-			errhint(
-				"An aggregate stands in select, having or order by.  Elsewhere, use a subquery such as count { ... }."));
+			node->pos, "validation/grouping", errmsg("aggregate %s cannot stand here", name),
+			errhint("Outside select, having and order by, use a subquery: %s { ... }.", name));
+
+	scope->folding = false;
 	fold = lower_arguments(scope, scope, node, node->args);
-	return apply_fold(scope, &fold);
+	value = dql_decl_to_columns(scope, apply_fold(scope, &fold), "value", &scope->folds);
+	scope->folding = true;
+	return dql_decl_rehome(value, NULL, false);
 }
 
 /* The fold of all the rows, as a value of the scope around them. */
@@ -283,7 +288,7 @@ solve_subquery(DeclScope *around, const DeclExpr *node)
 	scope->outputs = node->args || !projects ? node->args : first_local(scope, node);
 	scope->as_set = !aggregates && ignores_repeats(node);
 	dql_decl_solve(scope, dql_decl_prepare_atoms(scope, atoms));
-	scope->aggregates = aggregates;
+	scope->aggregates = scope->folding = aggregates;
 	return scope;
 }
 

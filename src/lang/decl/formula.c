@@ -57,9 +57,12 @@ tested(DeclScope *scope, const DeclExpr *node)
 	bool bare_step = node->kind == DECL_STEP && node->args == NIL;
 	DeclValue *value = bare_step && scope->env->across ? NULL : dql_decl_value(scope, node);
 
-	if (value == NULL || (bare_step && value->sort != DECL_SORT_SCALAR))
-		return dql_decl_formula(scope, node, false);
-	return read_truth(value, DQL_FDE, node->pos);
+	if (value && (!bare_step || value->sort == DECL_SORT_SCALAR))
+		return read_truth(value, DQL_FDE, node->pos);
+
+	/* A role, which is lowered a second time as an atom. */
+	dql_count_expansion(scope->env->context->c, node->pos);
+	return dql_decl_formula(scope, node, false);
 }
 
 static DqlExpr *

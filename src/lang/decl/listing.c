@@ -28,12 +28,14 @@ count_arguments(const DeclType *row)
 	return role ? 2 : list_length(row->table->properties);
 }
 
+/* A key that refers to another type makes the table a predicate about that type. */
 static DeclPredicate *
 predicate_of(const DeclEnv *env, DeclName name, const DeclType *row)
 {
+	List *key = row->table ? dql_decl_key(row->table) : NIL;
 	List *types = NIL;
 
-	if (row->table && list_length(dql_decl_key(row->table)) == 1)
+	if (list_length(key) == 1 && dql_foreign_key_on(row->table, linitial(key)) == NULL)
 		return dql_decl_type_predicate(env, name, row->table);
 	while (list_length(types) < count_arguments(row))
 		types = lappend(types, NULL);
@@ -45,21 +47,22 @@ static List *
 join_own_rows(DeclScope *scope, const DeclPredicate *predicate, const DeclType *row,
 			  const List *values, DqlPos pos)
 {
-	const DeclSource *source = linitial(predicate->sources);
 	DeclTuples *own;
 	List *matches = NIL;
 	List *keys = NIL;
 	List *exprs;
 	ListCell *cell;
 
-	if (row->table == NULL || source->table == NULL || source->table->oid != row->table->oid)
+	if (row->table == NULL)
 	{
 		foreach(cell, values)
 			keys = list_concat(keys, dql_decl_identity(scope, lfirst(cell)));
 		return keys;
 	}
 
-	own = dql_decl_source_tuples(scope->env, predicate, source);
+	own = dql_decl_source_tuples(
+		scope->env, predicate,
+		dql_decl_table_source(row->table, predicate->name, predicate->types));
 	exprs = list_copy(own->row->properties);
 	for (int i = 0; i < list_length(values); i++)
 	{
@@ -89,7 +92,7 @@ list_across(const DeclEnv *env, DeclName name, const DeclType *type)
 	const DeclType *row = type->element;
 	DeclPredicate *predicate = predicate_of(env, name, row);
 	DeclScope *scope = dql_decl_scope(env, NULL);
-	DeclTuples *told = dql_decl_told(env, predicate, true, true);
+	DeclTuples *told;
 	List *labels = row->table ? dql_property_names(row->table->properties) : row->labels;
 	DqlPos pos = name.name.pos;
 	List *patterns = NIL;
@@ -98,6 +101,9 @@ list_across(const DeclEnv *env, DeclName name, const DeclType *type)
 	DqlTruth truth;
 	ListCell *cell;
 
+	if (predicate == NULL)
+		dql_decl_report_no_table(env, name);
+	told = dql_decl_told(env, predicate, true, true);
 	while (list_length(patterns) < list_length(told->values))
 		patterns =
 			lappend(patterns, dql_decl_pattern(NULL, dql_decl_add_variable(NULL, name.name), pos));

@@ -299,6 +299,8 @@ join_tuples(DeclScope *scope, const DeclTuples *tuples, const List *patterns)
 															  pattern->value, pattern->pos));
 			continue;
 		}
+		if (lfirst(value) == tuples->row && rel->kind == DQL_REL_SCAN)
+			rel->alias = pattern->variable->name.text;
 		dql_decl_bind(scope, pattern->variable, lfirst(value), pattern->pos);
 		pattern->variable->value->never_none = true;
 	}

@@ -117,7 +117,7 @@ parse_aggregate(DeclParser *p, DeclExpr *node)
 {
 	DqlLexer *lexer = &p->lexer;
 
-	if (node->variant == DECL_COUNT && dql_at(lexer, "distinct") && dql_decl_is_name(p, 1))
+	if (node->variant == DECL_COUNT && dql_at(lexer, "distinct") && dql_decl_starts_operand(p, 1))
 	{
 		dql_advance(lexer);
 		node->variant = DECL_COUNT_DISTINCT;
@@ -173,6 +173,7 @@ dql_decl_parse_fold(DeclParser *p)
 		parse_subquery(p, node);
 	else
 		parse_aggregate(p, node);
+	node->end = lexer->previous_end;
 	return node;
 }
 

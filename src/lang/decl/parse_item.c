@@ -163,6 +163,7 @@ parse_query(DeclParser *p, DeclItem *item)
 	else
 		parse_semicolon(p);
 	p->text->queries = lappend(p->text->queries, item);
+	dql_decl_check_count(list_length(p->text->queries), "queries in a text", item->start);
 }
 
 static void
@@ -170,7 +171,11 @@ parse_derive(DeclParser *p, DeclItem *item)
 {
 	dql_expect(&p->lexer, "(");
 	item->params = parse_some_fields(p, ")", false);
-	dql_expect(&p->lexer, ":-");
+
+	/* It is not one symbol, or {a:-1} would have it. */
+	if (!dql_at(&p->lexer, ":") || p->lexer.source->text[p->lexer.token.end] != '-')
+		dql_syntax_error(&p->lexer, "\":-\"", NULL);
+	dql_seek(&p->lexer, p->lexer.token.end + 1);
 	item->atoms = dql_decl_parse_atoms(p);
 	parse_semicolon(p);
 	p->text->clauses = lappend(p->text->clauses, item);

@@ -83,10 +83,8 @@ parse_mode(DeclParser *p, DqlPathMode *mode)
 static bool
 operand_follows(const DeclParser *p)
 {
-	static const char *const starts[] = {"(", "[", "{", "-", "!", "true", "false", NULL};
 	DeclParser ahead = *p;
 	DqlLexer *lexer = &ahead.lexer;
-	int kind;
 
 	dql_advance(lexer);
 	if (dql_at(lexer, "(") && dql_touches(lexer))
@@ -94,10 +92,7 @@ operand_follows(const DeclParser *p)
 	if ((dql_at(lexer, "mode") && dql_decl_is_name(&ahead, 1)) || at_hyphenated(lexer, "all") ||
 		at_hyphenated(lexer, "k") || dql_at(lexer, "shortest") || dql_at(lexer, "any"))
 		return false;
-
-	kind = lexer->token.kind;
-	return kind == DQL_TOKEN_INTEGER || kind == DQL_TOKEN_DECIMAL || kind == DQL_TOKEN_STRING ||
-		   dql_decl_is_name(&ahead, 0) || dql_at_any(lexer, starts);
+	return dql_decl_starts_operand(&ahead, 0);
 }
 
 static bool

@@ -157,14 +157,66 @@ add_dependent_keys(List *keys, const DeclValue *value, const List *read, bool de
 	return keys;
 }
 
-/* keys are values.  The rows' value and order, and having, may hold aggregates. */
+typedef struct Lifting
+{
+	const DeclScope *below;
+	List *columns; /* of the grouping */
+} Lifting;
+
+/* Split an expression: what reads no aggregate is computed by the grouping, the rest above it. */
+static DqlExpr *
+lift(DqlExpr *expr, void *arg)
+{
+	Lifting *lifting = arg;
+	const DqlRel *input = lifting->below->rel;
+	ListCell *cell;
+
+	if (!dql_reads_any(dql_expr_columns(NIL, expr), lifting->below->folds))
+	{
+		if (!(expr->holds & (DQL_HAS_COLUMN | DQL_HAS_AGGREGATE)))
+			return expr;
+		lifting->columns = lappend(lifting->columns, dql_column("key", expr));
+		return dql_ref(llast(lifting->columns), expr->pos);
+	}
+	if (expr->kind == DQL_EXPR_CALL && (expr->own & DQL_HAS_AGGREGATE))
+		dql_error(expr->pos, "validation/grouping", errmsg("aggregates cannot be nested"));
+
+	foreach(cell, expr->rel && input ? expr->rel->outer : NIL)
+		if (list_member_ptr(input->columns, lfirst(cell)))
+			lifting->columns = list_append_unique_ptr(lifting->columns, lfirst(cell));
+	return NULL;
+}
+
+static List *
+key_exprs(DeclScope *scope, const List *keys, const List *columns)
+{
+	List *exprs = NIL;
+	List *read = NIL;
+	ListCell *cell;
+
+	foreach(cell, columns)
+		read = dql_expr_columns(read, ((DqlColumn *) lfirst(cell))->expr);
+	foreach(cell, keys)
+		exprs = list_concat(exprs, dql_decl_identity(scope, lfirst(cell)));
+	foreach(cell, keys)
+		exprs = add_dependent_keys(exprs, lfirst(cell), read, false);
+	foreach(cell, scope->variables)
+	{
+		const DeclVariable *variable = lfirst(cell);
+
+		exprs = add_dependent_keys(exprs, variable->value, read, variable->borrowed);
+	}
+	return exprs;
+}
+
+/* keys are values.  The rows' value and order, and having, may read the scope's aggregates. */
 void
 dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos)
 {
 	DeclScope *below = rows->scope;
 	List *columns = move_to_columns(rows);
-	List *exprs = NIL;
-	List *read = NIL;
+	Lifting lifting = {below, list_copy(below->folds)};
+	List *exprs;
 	ListCell *cell;
 
 	if (having)
@@ -172,22 +224,19 @@ dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos)
 		columns = lappend(columns, dql_column("kept", having));
 		dql_decl_filter(rows->scope, dql_ref(llast(columns), having->pos));
 	}
+	exprs = keys ? key_exprs(below, keys, columns) : NIL;
 
-	foreach(cell, keys)
-		exprs = list_concat(exprs, dql_decl_identity(below, lfirst(cell)));
-	foreach(cell, keys ? columns : NIL)
-		read = dql_expr_columns(read, ((DqlColumn *) lfirst(cell))->expr);
-	foreach(cell, keys ? list_concat_copy(keys, dql_decl_local_values(below)) : NIL)
-		exprs = add_dependent_keys(exprs, lfirst(cell), read, false);
-	foreach(cell, keys ? below->variables : NIL)
+	foreach(cell, columns)
 	{
-		const DeclVariable *variable = lfirst(cell);
+		DqlColumn *column = lfirst(cell);
 
-		if (variable->borrowed)
-			exprs = add_dependent_keys(exprs, variable->value, read, true);
+		if (dql_reads_any(dql_expr_columns(NIL, column->expr), below->folds))
+			column->expr = dql_expr_rewrite(column->expr, lift, &lifting);
+		else
+			lifting.columns = lappend(lifting.columns, column);
 	}
-
-	rows->scope->rel = dql_group(dql_decl_rel(below), exprs, columns, pos);
+	rows->scope->rel =
+		dql_project(dql_group(dql_decl_rel(below), exprs, lifting.columns, pos), columns);
 	rows->disputed = NULL;
 }
 

@@ -136,6 +136,7 @@ dql_decl_find_variable(DeclScope *scope, const DeclExpr *node)
 	/* A parameter's properties are constants, which a joined row would not be to GROUP BY. */
 	variable = dql_decl_add_variable(scope, node->name.name);
 	variable->value = dql_decl_rehome(parameter, scope->aggregates ? NULL : scope, false);
+	variable->value->alias = variable->name.text;
 	variable->borrowed = true;
 	return variable;
 }
@@ -148,6 +149,7 @@ dql_decl_bind(DeclScope *scope, DeclVariable *variable, DeclValue *value, DqlPos
 		value = dql_decl_as_entity(scope, value, variable->type, pos);
 	if (value->sort != DECL_SORT_ENTITY || value->home != scope)
 		value = dql_decl_rehome(value, scope, false);
+	value->alias = variable->name.text;
 	variable->value = value;
 }
 
@@ -166,7 +168,7 @@ dql_decl_report_unbound(const DeclScope *scope, DqlName name)
 	dql_error(name.pos, "validation/unbound", errmsg("nothing binds variable \"%s\"", name.text),
 			  errhint("Bind it with an atom that is not under not, || or is, such as %s: Type.",
 					  name.text),
-			  dql_errhint_nearest(name.text, names));
+			  dql_errhint_nearest(name.text, strlen(name.text) > 2 ? names : NIL));
 }
 
 DqlRel *

@@ -131,7 +131,9 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 	switch (node->kind)
 	{
 		case DECL_TYPED:
-			return !keyed && slot->binders > 0 ? START : START + 2 + 2 * slot->narrowness;
+			if (!atom->keyed && (keyed || slot->binders > 0))
+				return START;
+			return START + 2 + 2 * slot->narrowness;
 		case DECL_STEP:
 			return CONNECTED;
 		case DECL_CALL:
@@ -141,11 +143,9 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 				return CONNECTED;
 			return START + 1 + 2 * slot->narrowness;
 		case DECL_IN:
-			if (slot->binders > 1)
+			if (slot->binders > 1 || (keyed && node->right->kind != DECL_STEP))
 				return START;
-			return keyed && node->right->kind != DECL_STEP ? START
-				   : any_bound(atom->needs)				   ? CONNECTED
-														   : START + 7;
+			return any_bound(atom->needs) ? CONNECTED : START + 7;
 		default:
 			/* An equality binds only what no relation does, so that the column's type wins. */
 			if (first_unbound(atom->slots, slot) ||

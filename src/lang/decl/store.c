@@ -27,8 +27,8 @@ append_clause(StringInfo out, const DeclItem *clause, const List *types)
 
 		if (field->type || table == NULL || strchr(table->name, '`') || strchr(table->schema, '`'))
 			continue;
-		appendStringInfo(out, "%s: `%s`::`%s`", dql_source_slice(source, copied, field->end),
-						 table->schema, table->name);
+		appendStringInfo(out, "%s: %s::%s", dql_source_slice(source, copied, field->end),
+						 dql_decl_quote(table->schema), dql_decl_quote(table->name));
 		copied = field->end;
 	}
 	appendStringInfoString(out, dql_source_slice(source, copied, clause->end));
@@ -146,8 +146,8 @@ static char *
 function_source(const DeclItem *query)
 {
 	if (query->standpoint)
-		return psprintf("%sstandpoint `%s` {\n%s\n}", query->gates, query->standpoint->name.text,
-						dql_decl_item_source(query));
+		return psprintf("%sstandpoint %s {\n%s\n}", query->gates,
+						dql_decl_quote(query->standpoint->name.text), dql_decl_item_source(query));
 	return psprintf("%s%s", query->gates, dql_decl_item_source(query));
 }
 

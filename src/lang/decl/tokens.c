@@ -8,9 +8,9 @@
 
 #include "dql/lang/decl/syntax.h"
 
-static const char *const symbols[] = {
-	"(",  ")",	"[", "]",  "{", "}",  ",",	";",  ":",	"::", ":-", ".", "->", "#[", "?", "=",
-	"==", "!=", "<", "<=", ">", ">=", "<:", "&&", "||", "!",  "+",	"-", "*",  "/",	 "%", NULL};
+static const char *const symbols[] = {"(",	")",  "[", "]", "{",  "}",	",", ";",  ":", "::", ".",
+									  "->", "#[", "?", "=", "==", "!=", "<", "<=", ">", ">=", "<:",
+									  "&&", "||", "!", "+", "-",  "*",	"/", "%",  NULL};
 
 static const char *const reserved[] = {"select", "from",  "optional", "where", "group", "having",
 									   "order",	 "limit", "offset",	  "with",  "union", "intersect",
@@ -44,6 +44,19 @@ dql_decl_is_name(const DeclParser *p, int ahead)
 	return true;
 }
 
+bool
+dql_decl_starts_operand(const DeclParser *p, int ahead)
+{
+	static const char *const starts[] = {"(", "[", "{", "-", "!", "true", "false", NULL};
+	DqlToken token = dql_peek(&p->lexer, ahead);
+
+	for (const char *const *word = starts; *word; word++)
+		if (dql_token_is(&p->lexer, &token, *word))
+			return true;
+	return token.kind == DQL_TOKEN_INTEGER || token.kind == DQL_TOKEN_DECIMAL ||
+		   token.kind == DQL_TOKEN_STRING || dql_decl_is_name(p, ahead);
+}
+
 DqlName
 dql_decl_parse_identifier(DeclParser *p, const char *what)
 {
@@ -69,6 +82,18 @@ const char *
 dql_decl_written(DeclName name)
 {
 	return name.schema.text ? psprintf("%s::%s", name.schema.text, name.name.text) : name.name.text;
+}
+
+/* In backticks, unless it can do without. */
+const char *
+dql_decl_quote(const char *name)
+{
+	int length = (int) strlen(name);
+	DeclParser p = dql_decl_parser(dql_source(name, length), 0, NULL);
+
+	if (dql_decl_is_name(&p, 0) && p.lexer.token.start == 0 && p.lexer.token.end == length)
+		return name;
+	return psprintf("`%s`", name);
 }
 
 bool

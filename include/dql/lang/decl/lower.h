@@ -88,11 +88,16 @@ struct DeclScope
 	bool narrow;	 /* a condition ties it to constants, so it probably has few bindings */
 	bool optional;	 /* its conditions will be those of a left join */
 	bool aggregates; /* its expressions may end up above a grouping */
+	bool folding;	 /* an aggregate may stand in what is being lowered now */
 	bool tagged;	 /* bindings that are both are kept, */
 	List *disputes;	 /* and are those where one of these holds */
 
 	const DeclBody *select; /* the select or subquery that it belongs to, */
 	List *outputs;			/* and what that projects */
+
+	/* Of a grouping: */
+	List *folds;	  /* the columns that compute its aggregates */
+	List *key_values; /* its keys, once they have been lowered */
 
 	DeclVariable *component; /* of the first relation joined */
 	bool scattered;			 /* some relation is of another */
@@ -193,6 +198,7 @@ typedef struct DeclAtom
 	List *subjects;	 /* those of them that stand before a dot */
 	List *variables; /* all that it names */
 	bool constant;	 /* some argument is a value that reads no variable */
+	bool keyed;		 /* it is a type atom, and the type has a key */
 	bool relation;	 /* it calls a predicate or a role, not a function */
 } DeclAtom;
 

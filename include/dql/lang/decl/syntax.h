@@ -91,6 +91,7 @@ struct DeclExpr
 {
 	DeclExprKind kind;
 	DqlPos pos;
+	int end; /* of the text of a subquery or a comprehension */
 	int depth;
 	int variant;
 	const char *text;
@@ -255,12 +256,14 @@ extern List *dql_decl_parse_stored(const char *source); /* its items, blocks ope
 /* tokens.c */
 extern DeclParser dql_decl_parser(const DqlSource *source, int offset, DeclText *text);
 extern bool dql_decl_is_name(const DeclParser *p, int ahead); /* and not reserved */
+extern bool dql_decl_starts_operand(const DeclParser *p, int ahead);
 extern DqlName dql_decl_parse_identifier(DeclParser *p, const char *what);
 extern DeclName dql_decl_parse_name(DeclParser *p, const char *what);
 extern bool dql_decl_more(DeclParser *p); /* after an element of a list with commas */
 extern const char *dql_decl_doc(const DqlSource *source, int start, int end, const char *earlier);
 extern void dql_decl_note_unportable(DeclParser *p, const char *form, const char *code);
 extern void dql_decl_check_count(int count, const char *what, DqlPos pos);
+extern const char *dql_decl_quote(const char *name);
 extern const char *dql_decl_written(DeclName name);
 
 #endif

@@ -64,11 +64,12 @@ struct DeclValue
 
 	/* An entity: */
 	DqlTable *table;
-	List *key;		  /* NIL if its type has none */
-	List *properties; /* an expression for each; NIL until its row is joined */
-	bool has_row;	  /* unless it is None */
-	DeclScope *home;  /* where to join its row; NULL to read properties by subqueries */
-	List *followed;	  /* DeclFollowed */
+	List *key;		   /* NIL if its type has none */
+	List *properties;  /* an expression for each; NIL until its row is joined */
+	bool has_row;	   /* unless it is None */
+	const char *alias; /* for its row in the SQL, or NULL */
+	DeclScope *home;   /* where to join its row; NULL to read properties by subqueries */
+	List *followed;	   /* DeclFollowed */
 
 	/* A struct: */
 	List *labels;
