@@ -53,7 +53,7 @@ def check_constraints(db):
             db.sql(statement)
     with fails("23505", "name must be unique."):
         db.run('@insert(cook |< name: "Ingrid" .)')
-    with fails("23514", "Sees"):
+    with fails("23514", "sees"):
         db.run('insert Sees { from: "mid", to: "north" }  insert Sees { from: "mid", to: "mid" }')
 
 

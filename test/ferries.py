@@ -19,9 +19,9 @@ TRAVERSALS = {
         ferry(*), origin = 1 |> (destination as id) : reached
         reached(*) as r, ferry(*) as f, f.origin = r.id |> (f.destination as id) : reached
         reached(*) as r, harbour(*) as h, h.id = r.id, h.id != 1 |> (name)""",
-    "decl": "select { b.name } from a: Harbour, a.id == 1, a.ferry+(b), b != a",
+    "decl": "select { b.name } from a: Harbour, a.id == 1, a.ferry+(b: Harbour), b != a",
     "decl paths": """
-        select { b.name } from a: Harbour, a.id == 1, a.ferry+(b) as p shortest, b != a""",
+        select { b.name } from a: Harbour, a.id == 1, a.ferry+(b: Harbour) as p shortest, b != a""",
     "match": "match { $a: Harbour { id: 1 }  $a ferry{1,9} $b } return { $b.name as name }",
 }
 BEYOND_ALVIK = ["Brevik", "Caldey", "Dunmore", "Eide"]

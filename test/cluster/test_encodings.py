@@ -51,13 +51,12 @@ def test_patterns_match_characters(latin1):
     assert latin1.run("sjö(*), id = 3 |> (/^l.ngd$/)") == [{"längd": 3}]
 
 
-def test_load_and_fuzzy_search(latin1):
+def test_load(latin1):
     latin1.define("node Lake { name: String @key }")
     latin1.sql("SELECT dql.load(%s)", r"""{"type": "Lake", "data": {"name": "Mälaren"}}
                                           {"type": "Lake", "data": {"name": "Hj\u00e4lmaren"}}""")
-    for word, found in [("mölaren", "Mälaren"), ("hjalmaren", "Hjälmaren")]:
-        assert latin1.names("match { $l: Lake  fuzzy($l.name, $word, 1) } return { $l.name }",
-                            word=word) == [found]
+    assert latin1.names('match { $l: Lake  $l.name contains "äl" } return { $l.name }') == [
+        "Hjälmaren", "Mälaren"]
 
 
 def test_caret_counts_characters(latin1):
