@@ -4,9 +4,13 @@
  */
 #include "postgres.h"
 
+#include "catalog/objectaddress.h"
+#include "catalog/pg_namespace_d.h"
+#include "catalog/pg_operator_d.h"
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "dql/ir/expand.h"
 #include "dql/syntax/diagnostic.h"
@@ -118,6 +122,40 @@ edge_query(const DqlStep *step, const List *types, DqlRel *edges, const List *ne
 }
 
 /*
+ * The schema of the equality that the engine compares keys by.  A probe must use
+ * the same, whatever search_path finds.
+ */
+static const char *
+equality_schema(Oid type)
+{
+	Oid equality = lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+	Oid schema = OidIsValid(equality)
+					 ? get_object_namespace(&(ObjectAddress){OperatorRelationId, equality})
+					 : PG_CATALOG_NAMESPACE;
+
+	return schema == PG_CATALOG_NAMESPACE ? NULL : get_namespace_name(schema);
+}
+
+/* The edges whose near key is among some arrays, read in step. */
+static DqlRel *
+join_keys(const DqlStep *step, const List *types, const List *near, const List *arrays)
+{
+	List *parts = NIL;
+	List *terms = NIL;
+	DqlRel *keys;
+	ListCell *cell;
+
+	foreach(cell, arrays)
+		parts = lappend(parts, dql_builtin(step->pos, "unnest", lfirst(cell)));
+	keys = select_exprs(dql_unit(), parts);
+	for (int i = 0; i < list_length(types); i++)
+		terms = lappend(terms,
+						dql_op_in(equality_schema(list_nth_oid(types, i)), "=", list_nth(near, i),
+								  dql_ref(list_nth(keys->columns, i), step->pos), step->pos));
+	return dql_join(DQL_JOIN_INNER, keys, step->edges, dql_and(terms), step->pos);
+}
+
+/*
  * The edges that leave the nodes in $1 to $width.  ANY reaches into views and
  * foreign tables, but on several columns it would try every combination.
  */
@@ -125,9 +163,7 @@ static DqlExpr *
 probe_query(const DqlStep *step, const List *types, const List *near, const List *far)
 {
 	List *arrays = NIL;
-	List *parts = NIL;
-	DqlRel *nodes;
-	DqlExpr *condition;
+	DqlRel *edges;
 	ListCell *cell;
 
 	foreach(cell, types)
@@ -139,17 +175,11 @@ probe_query(const DqlStep *step, const List *types, const List *near, const List
 		arrays = lappend(arrays, dql_placeholder(list_length(arrays) + 1, array_type));
 	}
 	if (list_length(types) == 1)
-	{
-		condition = dql_any("=", linitial(near), linitial(arrays), step->pos);
-		return edge_query(step, types, dql_filter(step->edges, condition), near, far);
-	}
-
-	foreach(cell, arrays)
-		parts = lappend(parts, dql_builtin(step->pos, "unnest", lfirst(cell)));
-	nodes = select_exprs(dql_unit(), parts);
-	condition = dql_all_equal(near, dql_refs(nodes->columns), step->pos);
-	return edge_query(
-		step, types, dql_join(DQL_JOIN_INNER, nodes, step->edges, condition, step->pos), near, far);
+		edges = dql_filter(step->edges, dql_any_in(equality_schema(linitial_oid(types)), "=",
+												   linitial(near), linitial(arrays), step->pos));
+	else
+		edges = join_keys(step, types, near, arrays);
+	return edge_query(step, types, edges, near, far);
 }
 
 static DqlExpr *
