@@ -186,9 +186,10 @@ run_for(const DqlUpkeep *upkeep, TupleTableSlot *row, AttrNumber column)
 static bool
 run_on_both(const char *sql, Oid role, DqlKeyed rows, DqlKeyed others)
 {
-	DqlUpkeep upkeep = {sql, role, list_make2_oid(rows.table->oid, others.table->oid)};
+	DqlUpkeep upkeep = {sql, role, list_make2_oid(rows.table->oid, others.table->oid),
+						.latest = true};
 
-	return dql_upkeep(&upkeep, NULL, NULL) > 0;
+	return dql_upkeep_truncated(&upkeep) > 0;
 }
 
 /* The one column that a trigger's WHEN reads. */
@@ -261,6 +262,9 @@ build_key_copier(const TriggerData *data)
 								 copier->delete.tables, copier->count, types};
 	copier->update = (DqlUpkeep){dql_sql_update_row(keys, copied), owner, copier->delete.tables,
 								 copier->count + 1, types};
+
+	/* The key table may have been filled since this transaction took its snapshot. */
+	copier->update.latest = copier->delete.latest = true;
 	return copier;
 }
 

@@ -7,14 +7,20 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
+#include "catalog/pg_inherits.h"
+#include "commands/trigger.h"
+#include "executor/executor.h"
 #include "executor/spi.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
 
+#include "dql/emit/writer.h"
 #include "dql/runtime/upkeep.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -114,9 +120,28 @@ check_all_visible(const List *tables)
 	}
 }
 
-static uint64
-execute(SPIPlanPtr plan, Datum *values, const char *nulls, Snapshot snapshot, bool fire_triggers)
+/* A table that is rewritten after a snapshot is taken looks empty to it, so lock first. */
+static Snapshot
+latest_snapshot(const List *tables)
 {
+	const ListCell *lc;
+
+	foreach(lc, tables)
+	{
+		LockRelationOid(lfirst_oid(lc), AccessShareLock);
+		if (has_subclass(lfirst_oid(lc)))
+			(void) find_all_inheritors(lfirst_oid(lc), AccessShareLock, NULL);
+	}
+	return GetLatestSnapshot();
+}
+
+static uint64
+execute(const DqlUpkeep *upkeep, SPIPlanPtr plan, Datum *values, const char *nulls,
+		bool fire_triggers)
+{
+	Snapshot snapshot = upkeep->latest && IsolationUsesXactSnapshot()
+							? latest_snapshot(upkeep->tables)
+							: InvalidSnapshot;
 	int result = SPI_execute_snapshot(plan, values, nulls, snapshot, InvalidSnapshot, false,
 									  fire_triggers, 0);
 
@@ -134,7 +159,7 @@ execute_kept(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
 	kept->users++;
 	PG_TRY();
 	{
-		count = execute(kept->plan, values, nulls, InvalidSnapshot, false);
+		count = execute(upkeep, kept->plan, values, nulls, false);
 	}
 	PG_FINALLY();
 	{
@@ -161,11 +186,7 @@ run(const DqlUpkeep *upkeep, Datum *values, const char *nulls, bool in_trigger)
 	if (in_trigger)
 		count = execute_kept(upkeep, values, nulls);
 	else
-	{
-		SPIPlanPtr plan = prepare(upkeep);
-
-		count = execute(plan, values, nulls, GetLatestSnapshot(), true);
-	}
+		count = execute(upkeep, prepare(upkeep), values, nulls, true);
 	SPI_finish();
 	SetUserIdAndSecContext(caller, security);
 	return count;
@@ -177,12 +198,44 @@ dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
 	return run(upkeep, values, nulls, true);
 }
 
+/* TRUNCATE would not close the other tables whose triggers had joined its queue. */
+uint64
+dql_upkeep_truncated(const DqlUpkeep *upkeep)
+{
+	EState *estate = CreateExecutorState();
+	uint64 count;
+
+	AfterTriggerBeginQuery();
+	count = run(upkeep, NULL, NULL, true);
+	AfterTriggerEndQuery(estate);
+	ExecCloseResultRelations(estate);
+	ExecResetTupleTable(estate->es_tupleTable, false);
+	FreeExecutorState(estate);
+	return count;
+}
+
 uint64
 dql_upkeep_now(const char *sql, DqlKeyed rows, DqlKeyed others)
 {
-	DqlUpkeep upkeep = {sql, GetUserId(), list_make2_oid(rows.table->oid, others.table->oid)};
+	DqlUpkeep upkeep = {sql, GetUserId(), list_make2_oid(rows.table->oid, others.table->oid),
+						.latest = true};
 
 	return run(&upkeep, NULL, NULL, false);
+}
+
+DqlExpr *
+dql_evaluate(DqlExpr *expr)
+{
+	const DqlSql *sql = dql_write_query(dql_project(dql_unit(), list_make1(dql_column("v", expr))));
+	MemoryContext caller = CurrentMemoryContext;
+	char *value;
+
+	if (SPI_connect() != SPI_OK_CONNECT || SPI_execute(sql->text, false, 1) != SPI_OK_SELECT)
+		elog(ERROR, "could not evaluate a constant");
+	MemoryContextSwitchTo(caller);
+	value = SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1);
+	SPI_finish();
+	return dql_const(value, expr->type, expr->pos);
 }
 
 void

@@ -9,6 +9,7 @@
 #define DQL_RUNTIME_UPKEEP_H
 
 #include "dql/emit/upkeep.h"
+#include "dql/ir/expr.h"
 
 typedef struct DqlUpkeep
 {
@@ -17,6 +18,7 @@ typedef struct DqlUpkeep
 	List *tables; /* the oids of those it reads */
 	int nargs;
 	Oid *types;
+	bool latest; /* it sees all committed rows, whatever the isolation level */
 } DqlUpkeep;
 
 /*
@@ -25,8 +27,14 @@ typedef struct DqlUpkeep
  */
 extern uint64 dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls);
 
-/* From a declaration, as the caller, on all rows committed so far whatever the isolation level. */
+/* The same from a TRUNCATE trigger, with no parameters.  It fires those triggers itself. */
+extern uint64 dql_upkeep_truncated(const DqlUpkeep *upkeep);
+
+/* From a declaration, as the caller, on the latest rows. */
 extern uint64 dql_upkeep_now(const char *sql, DqlKeyed rows, DqlKeyed others);
+
+/* The value of an expression that reads nothing, as a constant. */
+extern DqlExpr *dql_evaluate(DqlExpr *expr);
 
 /* Raises runtime/required.  member is as in a message: property "Poll.choices". */
 extern void dql_missing_value(const DqlTable *table, const char *member) pg_attribute_noreturn();

@@ -107,7 +107,6 @@ dql_sdl_widens(Oid from, Oid to)
 static void
 point_at_literal(void *pos)
 {
-	dql_errid("build/literal", NULL, NULL);
 	dql_errpos(*(DqlPos *) pos);
 }
 

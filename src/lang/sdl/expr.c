@@ -8,6 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/lower.h"
+#include "dql/runtime/upkeep.h"
 #include "dql/syntax/names.h"
 
 static DqlExpr *
@@ -233,6 +234,33 @@ dql_sdl_refuse_mutable(const SdlExpr *expr, DqlPos pos)
 			  errhint("A constraint or an index must always give the same result for a row."));
 }
 
+static bool
+has_string(const DqlExpr *expr)
+{
+	List *children = dql_expr_children(expr);
+	ListCell *lc;
+
+	check_stack_depth();
+	foreach(lc, children)
+	{
+		if (has_string(lfirst(lc)))
+			return true;
+	}
+	return type_is_collatable(expr->type);
+}
+
+/*
+ * PostgreSQL folds the constants of a generated column before it assigns
+ * collations, and so fails on upper('a').  Leave it none of that kind.
+ */
+static bool
+needs_folding(const SdlScope *scope, const SdlExpr *expr, const DqlExpr *value)
+{
+	return scope->place == SDL_IN_GENERATED &&
+		   (expr->kind == SDL_EXPR_CALL || expr->kind == SDL_EXPR_OPERATOR) &&
+		   !(value->holds & (DQL_HAS_COLUMN | DQL_HAS_MUTABLE)) && has_string(value);
+}
+
 /* The value may be many. */
 SdlValue
 dql_sdl_lower(const SdlScope *scope, const SdlExpr *expr)
@@ -244,6 +272,8 @@ dql_sdl_lower(const SdlScope *scope, const SdlExpr *expr)
 	if ((scope->place == SDL_IN_RULE || scope->place == SDL_IN_ARGUMENT) && value.expr != NULL &&
 		(value.expr->holds & DQL_HAS_MUTABLE))
 		dql_sdl_refuse_mutable(expr, dql_sdl_pos(scope, expr));
+	if (needs_folding(scope, expr, value.expr))
+		value.expr = dql_evaluate(value.expr);
 	return value;
 }
 

@@ -183,12 +183,22 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 	dql_sdl_merge_expr(unit, name, "computed", &had->computed, given->computed, false);
 }
 
+static bool
+is_spelling_of(const char *name, const SdlItem *member)
+{
+	if (member->kind == SDL_DECL_LINK && member->column != NULL &&
+		dql_name_match(psprintf("%s" SDL_LINK_SUFFIX, name), member->column) != DQL_MATCH_NONE)
+		return true;
+	return dql_name_match(name, member->name.text) != DQL_MATCH_NONE ||
+		   (member->kind != SDL_DECL_LINK && member->column != NULL &&
+			dql_name_match(name, member->column) != DQL_MATCH_NONE);
+}
+
 /* By the name rule, unless the repeated block has the other spelling too. */
 static SdlItem *
-find_repeated(const SdlItem *into, const SdlItem *block, DqlName name)
+find_repeated(const SdlItem *into, const SdlItem *block, const char *name)
 {
-	SdlItem *exact = dql_sdl_find_member(into->members, name.text);
-	DqlLookup lookup = dql_lookup_start(name);
+	SdlItem *exact = dql_sdl_find_member(into->members, name);
 	ListCell *lc;
 
 	if (exact != NULL)
@@ -197,11 +207,11 @@ find_repeated(const SdlItem *into, const SdlItem *block, DqlName name)
 	{
 		SdlItem *member = lfirst(lc);
 
-		if (!member->fresh && dql_name_match(name.text, member->name.text) != DQL_MATCH_NONE &&
+		if (!member->fresh && is_spelling_of(name, member) &&
 			dql_sdl_find_member(block->members, member->name.text) == NULL)
-			dql_lookup_offer(&lookup, member->name.text, member);
+			return member;
 	}
-	return dql_lookup_finish(&lookup, "member");
+	return NULL;
 }
 
 /* Merge a fresh declaration into a stored one. */
@@ -223,7 +233,7 @@ dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given)
 	foreach(lc, given->members)
 	{
 		SdlItem *member = lfirst(lc);
-		SdlItem *stored = find_repeated(into, given, member->name);
+		SdlItem *stored = find_repeated(into, given, member->name.text);
 
 		if (stored != NULL)
 			dql_sdl_merge(unit, stored, member);

@@ -145,8 +145,8 @@ print_traits(Printer *p, const SdlTraits *traits)
 {
 	print_expr_item(p, "using", traits->computed);
 	print_expr_item(p, "default :=", traits->default_value);
-	if (traits->readonly == SDL_YES)
-		start_line(p, "readonly := true;\n");
+	if (traits->readonly != SDL_UNSAID)
+		start_line(p, traits->readonly == SDL_YES ? "readonly := true;\n" : "readonly := false;\n");
 	if (traits->on_target_delete != SDL_POLICY_UNSAID)
 		start_line(
 			p, psprintf("on target delete %s;\n", dql_sdl_policy_words(traits->on_target_delete)));

@@ -8,7 +8,6 @@
 #include "nodes/parsenodes.h"
 
 #include "dql/lang/sdl/schema.h"
-#include "dql/model/role.h"
 #include "dql/syntax/names.h"
 
 /* Where a member is kept. */
@@ -86,27 +85,40 @@ recall_traits(const SdlType *type, SdlTraits *traits, const Place *place)
 		traits->required = SDL_UNSAID;
 	if (!place->column->has_default)
 		traits->default_value = NULL;
-	if (!has_trigger(type, place, SDL_KEY_READONLY))
+	if (traits->readonly == SDL_YES && !has_trigger(type, place, SDL_KEY_READONLY))
 		traits->readonly = SDL_UNSAID;
-	if (!has_trigger(type, place, SDL_KEY_DELETE_TARGET))
+	if (traits->on_source_delete != SDL_POLICY_ALLOW &&
+		!has_trigger(type, place, SDL_KEY_DELETE_TARGET))
 		traits->on_source_delete = SDL_POLICY_UNSAID;
+}
+
+/* Bring a link's policy into line with its foreign key. */
+void
+dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key)
+{
+	SdlPolicy *policy = &traits->on_target_delete;
+
+	if (key->on_delete == FKCONSTR_ACTION_SETNULL)
+		*policy = SDL_POLICY_ALLOW;
+	else if (key->on_delete == FKCONSTR_ACTION_CASCADE && traits->multi != SDL_YES)
+		*policy = SDL_POLICY_DELETE_SOURCE;
+	else if (key->on_delete == FKCONSTR_ACTION_CASCADE)
+		*policy = *policy == SDL_POLICY_DELETE_SOURCE ? *policy : SDL_POLICY_ALLOW;
+	else if (key->deferred && traits->required != SDL_YES)
+		*policy = SDL_POLICY_DEFERRED_RESTRICT;
+	else if (*policy != SDL_POLICY_UNSAID)
+		*policy = SDL_POLICY_RESTRICT;
 }
 
 static void
 recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
 {
 	const DqlForeignKey *key = dql_foreign_key_on(place->table, place->column);
-	SdlPolicy *policy = &link->traits.on_target_delete;
 
 	if (key == NULL)
 		return;
 	link->target = dql_sdl_type_of(unit, key->target->row_type);
-	if (key->on_delete == FKCONSTR_ACTION_SETNULL)
-		*policy = SDL_POLICY_ALLOW;
-	else if (key->on_delete != FKCONSTR_ACTION_CASCADE)
-		*policy = key->deferred ? SDL_POLICY_DEFERRED_RESTRICT : SDL_POLICY_UNSAID;
-	else if (link->traits.multi != SDL_YES)
-		*policy = SDL_POLICY_DELETE_SOURCE;
+	dql_sdl_follow_key(&link->traits, key);
 }
 
 /* The column is NULL if the member is gone. */
@@ -139,6 +151,7 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 
 	if (place->column == NULL)
 		return false;
+	member->column = place->table == type->table ? place->column->name : NULL;
 	if (member->kind == SDL_DECL_LINK)
 		recall_link(unit, member, place);
 	else

@@ -15,6 +15,7 @@
 #include "dql/lang/sdl/syntax.h"
 #include "dql/model/holder.h"
 #include "dql/model/ledger.h"
+#include "dql/model/role.h"
 
 #define SDL_ID "id"
 #define SDL_SOURCE "source"
@@ -91,7 +92,8 @@ typedef struct SdlItem
 	SdlType *target;	 /* a link's */
 	SdlTraits traits;
 	bool new_default;
-	List *bases; /* SdlAbstract */
+	const char *column; /* that a stored one was found to have in the type's table */
+	List *bases;		/* SdlAbstract */
 } SdlItem;
 
 typedef enum SdlGeneric
@@ -277,6 +279,7 @@ extern DqlPart *dql_sdl_add_part(SdlType *type, DqlPartKind kind, const char *ta
 /* recall.c */
 extern const DqlProperty *dql_sdl_member_column(const DqlTable *table, const char *name,
 												const List *siblings);
+extern void dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key);
 extern void dql_sdl_recall(SdlUnit *unit, SdlType *type);
 
 /* slots.c */
