@@ -127,7 +127,8 @@ dql_skip_group(DqlLexer *lexer)
 	{
 		DqlToken token = dql_advance(lexer);
 
-		if (token.kind == DQL_TOKEN_END)
+		/* No parser accepts that much, and each level would otherwise scan it all again. */
+		if (token.kind == DQL_TOKEN_END || open > 4 * DQL_MAX_NESTING)
 			return false;
 		if (token.kind != DQL_TOKEN_SYMBOL)
 			continue;
