@@ -146,6 +146,20 @@ notation_of(const char *text)
 	return body.notation->name;
 }
 
+/* An sdl type's holder ends in its ledger, comment lines that are no part of the declaration. */
+static const char *
+source_of(const DqlHolder *entity)
+{
+	char *source = pstrdup(entity->source);
+	char *line;
+
+	if (entity->kind != DQL_HOLDER_OBJECT_TYPE && entity->kind != DQL_HOLDER_SCALAR_TYPE)
+		return source;
+	while ((line = strrchr(source, '\n')) != NULL && (line[1] == '\0' || line[1] == '#'))
+		*line = '\0';
+	return source;
+}
+
 static void
 list_entity(const ReturnSetInfo *result, Oid routine)
 {
@@ -167,7 +181,7 @@ list_entity(const ReturnSetInfo *result, Oid routine)
 	}
 	put_row(result, (const char *[]){entity->name, get_namespace_name(entity->schema),
 									 kind ? kind : "query", notation,
-									 dql_definition_comment(entity), entity->source});
+									 dql_definition_comment(entity), source_of(entity)});
 }
 
 Datum

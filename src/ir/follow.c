@@ -65,13 +65,6 @@ dql_role_holds(const DqlRole *role, const List *from, const List *to, DqlPos pos
 	return dql_exists(dql_filter(links, dql_and(dql_list(leaves, arrives))), pos);
 }
 
-DqlExpr *
-dql_role_condition(const DqlRole *role, const DqlRel *from, const DqlRel *to, DqlPos pos)
-{
-	return dql_role_holds(role, dql_property_refs(from, role->from.properties, pos),
-						  dql_property_refs(to, role->to.properties, pos), pos);
-}
-
 /* Is this the end whose own rows are the edges? */
 static bool
 holds_key(const DqlRole *role, const DqlRoleEnd *end)

@@ -340,40 +340,16 @@ dql_table_is_a(const DqlTable *table, const DqlTable *other)
 		   list_member_oid(dql_lineage(table->oid), other->oid);
 }
 
-static List *
-open_all(const List *relids)
-{
-	List *tables = NIL;
-	const ListCell *lc;
-
-	foreach(lc, relids)
-		tables = lappend(tables, dql_table_open(lfirst_oid(lc)));
-	return tables;
-}
-
 List *
 dql_table_parents(const DqlTable *table)
 {
-	return open_all(dql_parent_oids(table->oid));
-}
+	List *relids = dql_parent_oids(table->oid);
+	List *parents = NIL;
+	ListCell *lc;
 
-/* A table has more ancestors than any of its ancestors has. */
-static int
-compare_generations(const ListCell *a, const ListCell *b)
-{
-	int difference =
-		list_length(dql_lineage(lfirst_oid(a))) - list_length(dql_lineage(lfirst_oid(b)));
-
-	return difference != 0 ? difference : list_oid_cmp(a, b);
-}
-
-List *
-dql_table_descendants(const DqlTable *table)
-{
-	List *relids = list_delete_first(find_all_inheritors(table->oid, AccessShareLock, NULL));
-
-	list_sort(relids, compare_generations);
-	return open_all(relids);
+	foreach(lc, relids)
+		parents = lappend(parents, dql_table_open(lfirst_oid(lc)));
+	return parents;
 }
 
 DqlTable *

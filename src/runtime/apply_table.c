@@ -55,7 +55,7 @@ check_expression(const DqlTable *table, const DqlColumnSpec *spec, const DqlProp
 		dql_error(spec->name.pos, "validation/conflict",
 				  errmsg("\"%s\" is declared with the %s %s, but that column of \"%s\" has %s",
 						 spec->name.text, spec->generated ? "expression" : "default", sql,
-						 table->name, other));
+						 table->name, other[0] != '\0' ? other : "an identity"));
 }
 
 static void
@@ -211,21 +211,6 @@ dql_declare_foreign_key(const DqlTable *table, const DqlForeignKeySpec *spec)
 	return dql_adopted_foreign_key(table, spec);
 }
 
-const char *
-dql_find_check(const DqlTable *table, DqlExpr *condition)
-{
-	const char *sql = dql_write_expr(condition);
-	const char *name = dql_stored_check(table->oid, sql, false);
-
-	return name ? name : dql_stored_check(table->oid, sql, true);
-}
-
-const char *
-dql_find_domain_check(Oid domain, DqlExpr *condition)
-{
-	return dql_stored_domain_check(domain, dql_write_expr(condition));
-}
-
 static const char *
 find_check(DqlObject subject, const DqlCheckSpec *spec)
 {
@@ -278,8 +263,8 @@ index_keys(const DqlTable *table, const DqlIndexSpec *spec)
 	return dql_ddl_index_keys(spec, dql_property_names(properties));
 }
 
-const char *
-dql_find_index(const DqlTable *table, const DqlIndexSpec *spec)
+static const char *
+find_index(const DqlTable *table, const DqlIndexSpec *spec)
 {
 	return dql_stored_index(table, spec, index_keys(table, spec),
 							spec->predicate ? dql_write_expr(spec->predicate) : NULL);
@@ -288,13 +273,13 @@ dql_find_index(const DqlTable *table, const DqlIndexSpec *spec)
 const char *
 dql_declare_index(const DqlTable *table, const DqlIndexSpec *spec)
 {
-	const char *name = dql_find_index(table, spec);
+	const char *name = find_index(table, spec);
 
 	if (name == NULL)
 	{
 		dql_apply_sql(
 			dql_ddl_create_index(dql_relation_object(table->oid), spec, index_keys(table, spec)));
-		name = spec->name ? spec->name : dql_find_index(table, spec);
+		name = spec->name ? spec->name : find_index(table, spec);
 	}
 	if (spec->comment != NULL)
 		dql_apply_comment(dql_index_object(table, name), spec->comment);

@@ -22,13 +22,9 @@ extern DqlExpr *dql_key_condition(const DqlForeignKey *key, const DqlRel *scan,
 								  const DqlRel *target, DqlPos pos);
 
 /*
- * The role leads from the row of one scan to the row of the other: an equality,
- * or through a table an EXISTS, so that parallel edges multiply nothing.
+ * The role leads from one row to another, given their values of from.properties and
+ * to.properties: an equality or, so that parallel edges multiply nothing, an EXISTS.
  */
-extern DqlExpr *dql_role_condition(const DqlRole *role, const DqlRel *from, const DqlRel *to,
-								   DqlPos pos);
-
-/* The same, given the values of role->from.properties and role->to.properties. */
 extern DqlExpr *dql_role_holds(const DqlRole *role, const List *from, const List *to, DqlPos pos);
 
 /* A role as a relation with a row for each edge; for edge variables, and DqlStep. */

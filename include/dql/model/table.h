@@ -80,8 +80,7 @@ extern bool dql_table_is_a(const DqlTable *table, const DqlTable *other);
 
 extern List *dql_parent_oids(Oid relid);
 extern List *dql_lineage(Oid relid); /* its oid, then those of all its ancestors */
-extern List *dql_table_parents(const DqlTable *table);	   /* the direct ones, in order */
-extern List *dql_table_descendants(const DqlTable *table); /* at any depth, parents first */
+extern List *dql_table_parents(const DqlTable *table); /* the direct ones, in order */
 
 extern DqlTable *dql_key_table(const DqlTable *table); /* NULL if it has none */
 extern Oid dql_key_table_oid(Oid relid);

@@ -38,11 +38,6 @@ extern const char *dql_declare_index(const DqlTable *table, const DqlIndexSpec *
 extern Oid dql_declare_type(const DqlTypeSpec *spec);
 extern const char *dql_declare_domain_check(Oid domain, const DqlCheckSpec *spec);
 
-/* What the declarations above would adopt, by name, or NULL.  They change nothing. */
-extern const char *dql_find_check(const DqlTable *table, struct DqlExpr *condition);
-extern const char *dql_find_domain_check(Oid domain, struct DqlExpr *condition);
-extern const char *dql_find_index(const DqlTable *table, const DqlIndexSpec *spec);
-
 /* For a subtype that overrides its parent's.  Its own subtypes keep theirs. */
 extern void dql_set_default(const DqlTable *table, const char *column, struct DqlExpr *value);
 
