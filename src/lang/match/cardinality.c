@@ -26,6 +26,12 @@ typedef struct Changed
 	List *rows;
 } Changed;
 
+typedef struct Breach
+{
+	const char *source;
+	long long edges;
+} Breach;
+
 bool
 dql_match_has_card(const MatchTable *table)
 {
@@ -194,24 +200,30 @@ dql_match_execute(DqlRun *run, DqlQuery *query, const MatchCard *card, MatchChan
 }
 
 static void
-report_breach(TupleTableSlot *slot, void *arg)
+note_breach(TupleTableSlot *slot, void *arg)
 {
-	const MatchTable *table = ((const Changed *) arg)->card->edges;
+	Breach *breach = arg;
 	bool isnull;
-	char *source = TextDatumGetCString(slot_getattr(slot, 1, &isnull));
-	int64 count = DatumGetInt64(slot_getattr(slot, 2, &isnull));
 
-	dql_error(
-		DQL_NOWHERE, "runtime/constraint", errcode(ERRCODE_CHECK_VIOLATION),
-		count < table->min_edges
-			? errmsg("edge \"%s\" allows no fewer than %d from each source, but \"%s\" has %lld",
-					 table->table->name, table->min_edges, source, (long long) count)
-			: errmsg("edge \"%s\" allows no more than %d from each source, but \"%s\" has %lld",
-					 table->table->name, table->max_edges, source, (long long) count));
+	breach->source = TextDatumGetCString(slot_getattr(slot, 1, &isnull));
+	breach->edges = DatumGetInt64(slot_getattr(slot, 2, &isnull));
 }
 
 static void
-check_sources(DqlRun *run, Changed *changed)
+report_breach(const MatchTable *table, const Breach *breach)
+{
+	bool too_few = breach->edges < table->min_edges;
+
+	dql_error(
+		DQL_NOWHERE, "runtime/constraint", errcode(ERRCODE_CHECK_VIOLATION),
+		errmsg(too_few ? "edge \"%s\" allows no fewer than %d from each source, but \"%s\" has %lld"
+					   : "edge \"%s\" allows no more than %d from each source, but \"%s\" has %lld",
+			   table->table->name, too_few ? table->min_edges : table->max_edges, breach->source,
+			   breach->edges));
+}
+
+static void
+check_sources(DqlRun *run, const Changed *changed)
 {
 	const MatchCard *card = changed->card;
 	int total = list_length(changed->rows);
@@ -220,6 +232,7 @@ check_sources(DqlRun *run, Changed *changed)
 	for (int start = 0; start < total; start += MATCH_BATCH_ROWS)
 	{
 		int count = Min(total - start, MATCH_BATCH_ROWS);
+		Breach breach;
 		void *array;
 
 		CHECK_FOR_INTERRUPTS();
@@ -227,7 +240,8 @@ check_sources(DqlRun *run, Changed *changed)
 			rows[i] = HeapTupleGetDatum((HeapTuple) list_nth(changed->rows, start + i));
 		array = dql_match_lend_rows(run, card->edges->table, card, rows, count);
 		dql_execute(run, card->lock);
-		dql_execute_latest(run, card->count, report_breach, changed);
+		if (dql_execute_latest(run, card->count, note_breach, &breach) > 0)
+			report_breach(card->edges, &breach);
 		pfree(array);
 	}
 }

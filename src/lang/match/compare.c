@@ -207,7 +207,7 @@ among_constants(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 		 dql_match_value_class(&item) != MATCH_CLASS_NUMBER))
 	{
 		element = getBaseType(item.expr->type);
-		meet(cx, &list, get_array_type(element));
+		meet(cx, &list, dql_array_type(element, pos));
 	}
 	else if (is_empty_list(&list))
 		return dql_bool(false);
@@ -215,7 +215,8 @@ among_constants(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 	check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
 
 	wanted = MatchIsConstant(&item) ? element : fitted_type(element, item.expr->type);
-	return dql_any("=", comparable(item.expr), convert(cx, &list, get_array_type(wanted)), pos);
+	return dql_any("=", comparable(item.expr), convert(cx, &list, dql_array_type(wanted, pos)),
+				   pos);
 }
 
 /* A list property holds a value.  Only "@>" can use the GIN index of @index. */
@@ -267,15 +268,14 @@ contains(MatchContext *cx, MatchValue whole, DqlName op, MatchValue part)
 	DqlExpr *text;
 
 	whole = dql_match_settle(cx, whole);
-	if (part.expr == NULL)
-		check_comparable(dql_match_value_class(&whole), MATCH_CLASS_NODE, op.pos);
+	if (dql_match_value_class(&part) > MATCH_CLASS_DATETIME)
+		dql_error_coded(part.pos, "validation/type", "T7",
+						errmsg("cannot look for %s with contains",
+							   dql_match_class_name(dql_match_value_class(&part))));
 
 	/* A null may as well be a list, which can hold a value of any class. */
 	if (dql_match_value_class(&whole) == MATCH_CLASS_ANY)
-	{
-		check_comparable(MATCH_CLASS_ANY, dql_match_value_class(&part), op.pos);
 		return dql_null(BOOLOID);
-	}
 	if (dql_match_value_class(&whole) == MATCH_CLASS_LIST)
 		return MatchIsConstant(&whole) ? among_constants(cx, whole, part, op.pos)
 									   : among_property(cx, whole, part, op.pos);

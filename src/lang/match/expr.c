@@ -10,6 +10,9 @@
 #include "dql/lang/match/lower.h"
 #include "dql/syntax/names.h"
 
+static void report_unknown_variable(const MatchContext *cx, const MatchExpr *expr)
+	pg_attribute_noreturn();
+
 /* NULL if no block around introduces it.  Each $_ is a variable that has no name. */
 MatchVariable *
 dql_match_find_variable(const MatchContext *cx, const char *name)
@@ -160,7 +163,7 @@ lower_list(const MatchExpr *list)
 }
 
 static void
-pg_attribute_noreturn() report_unknown_variable(const MatchContext *cx, const MatchExpr *expr)
+report_unknown_variable(const MatchContext *cx, const MatchExpr *expr)
 {
 	List *names = NIL;
 	ListCell *cell;

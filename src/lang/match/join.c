@@ -120,7 +120,10 @@ dql_match_weigh(MatchScope *scope)
 
 		for (int i = 0; i < lengthof(ends); i++)
 		{
-			if (!dql_properties_cover(ends[i].variable->table->key, ends[i].properties))
+			const DqlTable *table = ends[i].variable->table;
+
+			if (table->oid != ends[i].role->table->oid ||
+				!dql_properties_cover(table->key, ends[i].properties))
 				ends[i].variable->needs_row = true;
 		}
 	}
@@ -189,8 +192,7 @@ arrive(Joiner *joiner, const MatchStep *step, const End *far, List *reached)
 	bool joined = is_joined(joiner, variable);
 	DqlExpr *equal;
 
-	if (!joined && !variable->needs_row && variable->table->oid == far->role->table->oid &&
-		link_stands_for_row(far->role) &&
+	if (!joined && !variable->needs_row && link_stands_for_row(far->role) &&
 		(step->role->from.table->oid != step->role->to.table->oid ||
 		 (link_stands_for_row(&step->role->from) && link_stands_for_row(&step->role->to))))
 	{
@@ -389,25 +391,40 @@ next_step(const Joiner *joiner, const List *steps)
 	return best;
 }
 
-/* The first variable left that has conditions, else the first left; or NULL. */
+/* An equality usually keeps fewer rows than another condition, unless it is on a Bool. */
+static int
+narrowness(const MatchVariable *variable)
+{
+	ListCell *cell;
+
+	foreach(cell, variable->conditions)
+	{
+		const DqlExpr *condition = lfirst(cell);
+
+		if ((condition->kind == DQL_EXPR_OP || condition->kind == DQL_EXPR_ANY) &&
+			strcmp(condition->text, "=") == 0 &&
+			((const DqlExpr *) linitial(condition->args))->type != BOOLOID)
+			return 2;
+	}
+	return variable->conditions != NIL;
+}
+
+/* The first of the narrowest variables that are left, or NULL. */
 static MatchVariable *
 next_root(const MatchScope *scope)
 {
-	MatchVariable *first = NULL;
+	MatchVariable *best = NULL;
 	ListCell *cell;
 
 	foreach(cell, scope->variables)
 	{
 		MatchVariable *variable = lfirst(cell);
 
-		if (variable->joined || variable->is_edge)
-			continue;
-		if (variable->selective)
-			return variable;
-		if (first == NULL)
-			first = variable;
+		if (!variable->joined && !variable->is_edge &&
+			(best == NULL || narrowness(variable) > narrowness(best)))
+			best = variable;
 	}
-	return first;
+	return best;
 }
 
 /* NULL if the block reads no table, and is only its conditions. */

@@ -359,6 +359,7 @@ rethrow_with_line(const Loader *loader)
 
 	/* Drop the JSON parser's own context, to which every line is line 1. */
 	error->context = NULL;
+	error->hint = "Each record must be one JSON object, on a line of its own.";
 	ThrowErrorData(error);
 }
 

@@ -26,6 +26,7 @@ typedef struct Written
 {
 	MatchTable *table;
 	MatchCard *card;
+	const char *spelling; /* of its name, in the last write that named it */
 } Written;
 
 typedef struct Command
@@ -79,10 +80,28 @@ written_table(Mutation *mutation, DqlTable *table, DqlPos pos)
 		if (written->table->table->oid == table->oid)
 			return written;
 	}
-	written = palloc(sizeof(Written));
+	written = palloc0(sizeof(Written));
 	written->table = dql_match_table(table);
 	written->card = dql_match_card(mutation->cx->c, written->table, pos);
 	mutation->tables = lappend(mutation->tables, written);
+	return written;
+}
+
+/* Finding "Book" as book searches the catalog, which a long mutation would do for every line. */
+static Written *
+named_table(Mutation *mutation, DqlName name)
+{
+	Written *written;
+	ListCell *cell;
+
+	foreach(cell, mutation->tables)
+	{
+		written = lfirst(cell);
+		if (written->spelling != NULL && strcmp(written->spelling, name.text) == 0)
+			return written;
+	}
+	written = written_table(mutation, dql_table_get(InvalidOid, name, "T10"), name.pos);
+	written->spelling = name.text;
 	return written;
 }
 
@@ -343,8 +362,7 @@ dql_match_lower_mutation(MatchContext *cx)
 	foreach(cell, cx->query->writes)
 	{
 		const MatchWrite *write = lfirst(cell);
-		const Written *written =
-			written_table(mutation, dql_table_get(InvalidOid, write->type, "T10"), write->pos);
+		const Written *written = named_table(mutation, write->type);
 
 		CHECK_FOR_INTERRUPTS();
 		if (write->kind == MATCH_INSERT)

@@ -21,18 +21,6 @@ typedef struct Mapping
 	DqlPos pos;
 } Mapping;
 
-static JsonbValue *
-json_of(DqlValue value)
-{
-	if (value.type == UNKNOWNOID)
-		return dql_match_json(DatumGetJsonbP(value.datum));
-
-	/* to_jsonb would make a string of pgvector's type. */
-	if (dql_match_class(value.type) == MATCH_CLASS_VECTOR)
-		value = dql_value_as(value, FLOAT4ARRAYOID, -1);
-	return dql_match_json(dql_value_to_jsonb(value));
-}
-
 static DqlValue
 read_as_target(DqlValue value, const void *arg, DqlPos pos)
 {
@@ -40,7 +28,7 @@ read_as_target(DqlValue value, const void *arg, DqlPos pos)
 
 	if (value.isnull)
 		return dql_sql_value((Datum) 0, true, target->type);
-	return dql_match_read(json_of(value), target, pos);
+	return dql_match_read(dql_match_value_json(value), target, pos);
 }
 
 /* A missing parameter is null here; check_params has dealt with those that may not be. */
@@ -126,7 +114,7 @@ read_as_itself(DqlValue value, const void *what, DqlPos pos)
 
 	if (value.isnull)
 		return value;
-	json = json_of(value);
+	json = dql_match_value_json(value);
 	if (json->type == jbvBinary && JsonContainerIsArray(json->val.binary.data))
 		type = get_array_type(element_type(json->val.binary.data));
 	else if (json->type != jbvString)
@@ -200,7 +188,7 @@ check_params(DqlRun *run, const void *params)
 		{
 			read_as_target(value, param->json_target, param->name.pos);
 			if (type->scalar == MATCH_U32 || type->scalar == MATCH_U64)
-				check_unsigned(param, json_of(value));
+				check_unsigned(param, dql_match_value_json(value));
 		}
 	}
 }

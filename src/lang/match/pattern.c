@@ -12,6 +12,9 @@
 #include "dql/settings.h"
 #include "dql/syntax/names.h"
 
+static void report_no_role(const MatchStep *step, const DqlRoleSearch *search)
+	pg_attribute_noreturn();
+
 static MatchVariable *
 new_variable(MatchContext *cx, DqlName name)
 {
@@ -133,7 +136,7 @@ type_of(const MatchVariable *variable)
 }
 
 static void
-pg_attribute_noreturn() report_no_role(const MatchStep *step, const DqlRoleSearch *search)
+report_no_role(const MatchStep *step, const DqlRoleSearch *search)
 {
 	DqlName name = search->name;
 	const DqlRole *other = dql_role_anywhere(name);
@@ -174,7 +177,10 @@ find_role(MatchStep *step)
 		give_type(step->from, role->from.table);
 	if (step->to->table == NULL)
 		give_type(step->to, role->to.table);
-	if (!dql_table_is_a(step->to->table, role->to.table))
+
+	/* In "$a e $a", the type that one end has just given may not suit the other. */
+	if (search.to == NULL && step->from == step->to &&
+		!dql_table_is_a(step->to->table, role->to.table))
 		report_no_role(step, &search);
 
 	one_type = role->from.table->oid == role->to.table->oid;

@@ -11,6 +11,8 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/date.h"
+#include "utils/float.h"
+#include "utils/guc.h"
 #include "utils/json.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
@@ -31,6 +33,28 @@ dql_match_json(Jsonb *jsonb)
 	if (!JsonbExtractScalar(&jsonb->root, json))
 		JsonbToJsonbValue(jsonb, json);
 	return json;
+}
+
+/* Of a value that is not null. */
+JsonbValue *
+dql_match_value_json(DqlValue value)
+{
+	int settings;
+	Jsonb *jsonb;
+
+	if (value.type == UNKNOWNOID)
+		return dql_match_json(DatumGetJsonbP(value.datum));
+
+	/* to_jsonb would make a string of pgvector's type, and may round a float. */
+	if (dql_match_class(value.type) == MATCH_CLASS_VECTOR)
+		value = dql_value_as(value, FLOAT4ARRAYOID, -1);
+	settings = NewGUCNestLevel();
+	if (extra_float_digits < 1)
+		set_config_option("extra_float_digits", "1", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+						  true, 0, false);
+	jsonb = dql_value_to_jsonb(value);
+	AtEOXact_GUC(true, settings);
+	return dql_match_json(jsonb);
 }
 
 JsonbValue *

@@ -145,12 +145,12 @@ lower_keys(Read *read)
 							errmsg("cannot order by an aggregate unless one is returned"));
 		if (expr->kind == MATCH_EXPR_ALIAS)
 			alias = expr;
-		by_distance |= MatchIsCall(expr, MATCH_NEAREST);
+		by_distance |= MatchIsCall(value->syntax, MATCH_NEAREST);
 		read->keys = lappend(read->keys, value);
 	}
 	if (dql_portable && by_distance && alias != NULL)
 		dql_error_coded(alias->pos, "validation/portable", "T18",
-						errmsg("ordering by an alias beside nearest is not portable"));
+						errmsg("ordering by nearest with an alias among the keys is not portable"));
 }
 
 /* What a value is sorted by: itself or, for a node, its identity. */

@@ -181,7 +181,7 @@ check_rrf_k(DqlValue value, const void *target, DqlPos pos)
 {
 	if (value.isnull)
 		return dql_sql_value((Datum) 0, true, FLOAT8OID);
-	value = dql_match_read(dql_match_json(dql_value_to_jsonb(value)), target, pos);
+	value = dql_match_read(dql_match_value_json(value), target, pos);
 	if (DatumGetFloat8(value.datum) <= 0)
 		dql_error_coded(pos, "validation/query", "T21",
 						errmsg("argument 3 of rrf must be a positive number"));

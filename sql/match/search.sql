@@ -1,0 +1,100 @@
+-- Text and vector search
+\i sql/match/setup.psql
+SET extra_float_digits = -9;
+
+SELECT dql.define($$
+    interface Embedded { text: String?  vec: Vector(2)? @embed(text, model="letters") }
+    node Notice implements Embedded { id: I32 @key  title: String }
+    edge PostedAt: Notice -> Station { remark: String? } $$);
+INSERT INTO notice (id, title, text, vec) VALUES
+    (4, 'night trains', 'Trains run all night, and night buses meet the trains.', '{1,1}'),
+    (1, 'delays',       'Snow delays the morning train.',                         '{1,0}'),
+    (2, 'snow',         'Snow, snow and more snow.',                              '{0,2}'),
+    (3, 'lifts',        'The lift is being repaired.',                            '{3,3}'),
+    (5, 'blank',        NULL,                                                     NULL),
+    (6, 'nothing',      'Of and the.',                                            '{0,0}');
+INSERT INTO posted_at (src, dst) VALUES (1, 'a'), (1, 'b'), (1, 'c'), (2, 'a'), (4, 'b');
+
+-- any term, stemmed, with no query syntax
+SELECT show($$ match { $n: Notice  search($n.text, $q) } return { $n.id } $$, '{"q": "TRAINING & !lifts"}');
+SELECT show($$ match { $n: Notice  match_text($n.text, "the") } return { $n.id } $$);
+SELECT show($$ match { $n: Notice  search($n.title, "snow delay")  not { search($n.text, "train") } } return { $n.id } $$);
+SELECT show($$ query f($q: String?) { match { $n: Notice { id: 1 } }
+               return { search($n.text, $q), fuzzy($n.text, $q), bm25($n.text, $q) } } $$);
+
+-- fuzzy counts edits between words
+SELECT k, show($$ match { $n: Notice  fuzzy($n.text, "Trian", $k) } return { $n.id } $$, jsonb_build_object('k', k))
+FROM generate_series(1, 3) AS k;
+
+-- bm25 agrees with its formula, over the whole table whatever the pattern keeps
+WITH tf AS (SELECT id, lexeme, cardinality(positions) AS tf FROM notice, unnest(to_tsvector('english', text))),
+     len AS (SELECT id, (SELECT coalesce(sum(tf), 0) FROM tf WHERE tf.id = n.id) AS len FROM notice n WHERE text IS NOT NULL),
+     df AS (SELECT lexeme, count(*) AS n FROM tf WHERE lexeme IN ('snow', 'train') GROUP BY 1),
+     wanted AS (SELECT id, sum(ln(1 + (docs - n + 0.5) / (n + 0.5)) * tf * 2.2 / (tf + 1.2 * (0.25 + 0.75 * len / mean))) AS score
+                FROM tf JOIN df USING (lexeme) JOIN len USING (id), (SELECT count(*), avg(len) FROM len) AS c (docs, mean) GROUP BY id)
+SELECT id, abs(got.score - wanted.score) < 1e-9
+FROM dql.query($$ match { $n: Notice  $n.id < 4 } return { $n.id, bm25($n.text, "snow trains snow") as s } order { s } $$)
+     AS got (id int, score float8) LEFT JOIN wanted USING (id) ORDER BY got.score DESC;
+SELECT show($$ match { $n: Notice } return { $n.id } order { bm25($n.text, "snow") asc } $$);
+SELECT show($$ match { $n: Notice } return { $n.id } order { $n.id, bm25($n.text, "snow") } $$);
+SELECT show($$ match { $n postedAt $s  bm25($n.text, "snow") > 0 } return { $s.code, max(bm25($n.text, "snow")) } $$);
+
+-- its statistics are gathered once
+SELECT count(*) FROM regexp_matches(dql.sql($$
+    match { $n: Notice  bm25($n.text, $q) > 1 } return { bm25($n.text, $q) } order { bm25($n.text, $q) } $$, '{"q": "x"}'), 'bm25_corpus', 'g');
+
+-- nearest
+SELECT show($$ match { $n: Notice } return { $n.id, nearest($n.vec, [2, 0]) as d } order { d } limit 9 $$);
+SELECT show($$ match { $n postedAt $s  $s.code = "a" } return { $n.id } order { nearest($n.vec, $v) desc } limit 1 $$, '{"v": [1, 0]}');
+SELECT show($$ query f($v: [I32]) { match { $n: Notice  nearest($n.vec, $v) < 0.1 } return { $n.id } } $$, '{"v": [0, 5]}');
+
+-- rrf ranks nodes, not rows
+SELECT show($$ match { $n postedAt $s } return { $n.id, $s.code, rrf(bm25($n.text, "snow"), nearest($n.vec, [1, 0]), 1) as r }
+               order { r } limit 9 $$);
+SELECT show($$ match { $n: Notice } return { $n.id, bm25($n.title, "night") as b } order { rrf(b, bm25($n.text, "lift"), $k) } limit 9 $$, '{"k": 0.5}');
+
+-- embedding: once for each run, and in writes
+CREATE SEQUENCE calls;
+CREATE FUNCTION "Letters"(t text) RETURNS real[] LANGUAGE sql
+    RETURN ARRAY[length(t) - length(replace(t, 'x', '')), length(t) - length(replace(t, 'y', '')) + 0 * nextval('calls')];
+SELECT dql.define($$ query similar($q: String) {
+    match { $n: Notice  nearest($n.vec, $q) < 1 } return { $n.id, nearest($n.vec, $q) as d } order { nearest($n.vec, $q) } limit 1 } $$);
+SELECT attempt($$ SELECT * FROM "similar"('y') $$);
+SET dql.embed_function = 'regress_match."Letters"';
+SELECT * FROM "similar"('y');
+SELECT currval('calls');
+SELECT show($$ insert Notice { id: 7, title: "", text: "xxy" }  insert Notice { id: 8, title: "", text: "x", vec: [9, 9] }
+               update Notice set { text: "yy" } where id = 1  update Notice set { text: $none } where id = 2 $$, '{"none": null}');
+SELECT dql.load($$ {"type": "Notice", "data": {"id": 9, "title": "", "text": "xy"}}
+                   {"type": "Notice", "data": {"id": 10, "title": "", "text": "xy", "vec": null}} $$);
+SELECT id, vec FROM notice WHERE id NOT BETWEEN 3 AND 6 ORDER BY id;
+SET dql.embed_function = 'lower';
+SELECT attempt($$ SELECT * FROM "similar"('y') $$);
+RESET dql.embed_function;
+
+-- errors
+SELECT show('match { $n: Notice  $m: Notice { id: 1 }  $n $p:postedAt $_ } return ' || rest, '{"k": -1, "v": [1]}') FROM unnest(ARRAY[
+    $$ { search($n.id, "1") } $$,
+    $$ { search("text", "1") } $$,
+    $$ { search($p.remark, "1") } $$,
+    $$ { match_text($n.text, $n.title) } $$,
+    $$ { bm25($n.text, 1) } $$,
+    $$ { fuzzy($n.text, "x", -1) } $$,
+    $$ { fuzzy($n.text, "x", 1.5) } $$,
+    $$ { fuzzy($n.text, "x", $k) } $$,
+    $$ { nearest($n.text, [1, 2]) } $$,
+    $$ { nearest($n.vec, ["a"]) } $$,
+    $$ { nearest($n.vec, [1]) } $$,
+    $$ { nearest($n.vec, $v) } $$,
+    $$ { 1 } order { nearest($n.vec, [1, 2]) } $$,
+    $$ { 1 } order { rrf(bm25($n.text, "x"), bm25($n.title, "x")) } $$,
+    $$ { rrf(bm25($n.text, "x"), search($n.title, "x")) } $$,
+    $$ { rrf(bm25($n.text, "x"), bm25($m.text, "x")) } $$,
+    $$ { rrf(bm25($n.text, "x"), bm25($n.title, "x"), 0) } $$,
+    $$ { rrf(bm25($n.text, "x"), bm25($n.title, "x"), $k) } $$]) AS rest;
+SELECT show($$ match { $n: Notice  rrf(bm25($n.text, "x"), bm25($n.title, "x")) > 0 } return { 1 } $$);
+SET dql.portable = on;
+SELECT show($$ match { $n: Notice } return { $n.id as i } order { nearest($n.vec, [1, 2]), i } limit 1 $$);
+RESET dql.portable;
+
+DROP SCHEMA regress_match CASCADE;

@@ -1,0 +1,52 @@
+-- Vectors where pgvector is installed
+\i sql/match/setup.psql
+SET extra_float_digits = -10;
+
+-- off the search path, to show that nothing depends on that
+CREATE SCHEMA regress_vector;
+CREATE EXTENSION vector SCHEMA regress_vector;
+
+SELECT dql.define($$
+    node Photo { id: I32 @key  caption: String?  vec: Vector(2)? @index @embed(caption)  wide: Vector(2001)? @index }
+    query closest($v: Vector(2)) { match { $p: Photo } return { $p.id } order { nearest($p.vec, $v) } limit 2 } $$);
+SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = 'photo'::regclass AND attnum > 2 ORDER BY attnum;
+SELECT indexdef FROM pg_indexes WHERE schemaname = 'regress_match' AND tablename = 'photo' ORDER BY 1;
+
+SELECT show($$ insert Photo { id: 1, vec: [1, 0] }  insert Photo { id: 2, vec: $v }  insert Photo { id: 3, vec: [0, 0] }  insert Photo { id: 4 } $$, '{"v": [1, 1]}');
+SELECT dql.load('{"type": "Photo", "data": {"id": 5, "vec": [-1, 0.5]}}');
+
+-- zeros and nulls have no distance
+SELECT show($$ match { $p: Photo } return { $p.id, nearest($p.vec, [1, 0]) } $$);
+SELECT show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [1, 0]) } limit 9 $$);
+SELECT show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, 0]) } limit 1 $$);
+SELECT * FROM closest('[-1, 1]');
+
+-- widths
+SELECT show($$ match { $p: Photo } return { nearest($p.vec, [1]) } $$);
+SELECT show($$ match { $p: Photo } return { nearest($p.vec, $v) } $$, '{"v": [1]}');
+SELECT show($$ insert Photo { id: 6, vec: [1] } $$);
+
+-- vector and real[] mix
+CREATE TABLE sketch (id int PRIMARY KEY, vec real[]);
+SELECT show($$ query f($v: Vector(2)) { insert Sketch { id: 1, vec: $v } } $$, '{"v": [3, 4]}');
+SELECT show($$ query f($v: Vector(2)) { match { $s: Sketch } return { nearest($s.vec, $v) } } $$, '{"v": [1, 0]}');
+CREATE TABLE grid (id int PRIMARY KEY, cells int[]);
+SELECT show($$ query f($v: Vector(2)) { insert Grid { id: 1, cells: $v } } $$, '{"v": [3, 4.5]}');
+SELECT show($$ query f($v: [F64]) { update Photo set { vec: $v } where id = 4 } $$, '{"v": [3, 4]}');
+CREATE FUNCTION by_length(t text) RETURNS regress_vector.vector LANGUAGE sql RETURN ARRAY[-1, length(t)]::regress_vector.vector;
+SET dql.embed_function = 'by_length';
+SELECT show($$ insert Photo { id: 6, caption: "four" }
+               match { $p: Photo } return { $p.id, $p.vec } order { nearest($p.vec, "five!") } limit 1 $$);
+RESET dql.embed_function;
+
+-- only a lone binding with no filter uses the index, and a limit is filled even past its reach
+INSERT INTO photo (id, vec) SELECT i, ARRAY[cos(i / 500.0), sin(i / 500.0)] FROM generate_series(100, 2999) AS i;
+ANALYZE photo;
+SELECT pattern, count(*) FILTER (WHERE step LIKE '%photo_vec_idx')
+FROM unnest(ARRAY['$p: Photo', '$p: Photo  $p.id > 7']) AS pattern,
+     plan('match { ' || pattern || ' } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 3') AS step
+GROUP BY 1 ORDER BY length(pattern);
+SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 3 $$);
+SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 500 $$);
+
+DROP SCHEMA regress_match, regress_vector CASCADE;
