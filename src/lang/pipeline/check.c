@@ -198,6 +198,17 @@ check_bound_calls(PlLowering *lowering, const PlDefinition *binding, DqlPos pos)
 	known->visited = true;
 }
 
+static void
+refuse_variables(const PlClause *clause)
+{
+	const PlMention *variable = dql_pl_find_mention(clause->mentions, PL_MENTION_VARIABLE);
+
+	if (variable != NULL)
+		dql_error(variable->ref.name.pos, "resolution/parameter_not_found",
+				  errmsg("parameter \"%s\" does not exist", variable->ref.name.text),
+				  errhint("A stored definition has no parameters but those in its head."));
+}
+
 /* context is NULL for a stored definition. */
 void
 dql_pl_check_definition(const PlContext *context, const PlDefinition *definition)
@@ -220,6 +231,8 @@ dql_pl_check_definition(const PlContext *context, const PlDefinition *definition
 									dql_pl_kind_name(first->kind), dql_pl_kind_name(clause->kind)));
 		check_params(first, clause);
 		dql_pl_refuse_writes(clause->mentions);
+		if (context == NULL)
+			refuse_variables(clause);
 		dql_apply_toggles((DqlGates){0}, clause->toggles);
 	}
 

@@ -29,16 +29,6 @@ dql_pl_argument_number(const PlContext *context, const PlExpr *name)
 	return found != NULL ? (int) (found - function->arg_names) + 1 : 0;
 }
 
-static DqlExpr *
-variable(const PlEnv *env, DqlName name)
-{
-	if (OidIsValid(env->context->schema))
-		dql_error(name.pos, "resolution/parameter_not_found",
-				  errmsg("parameter \"%s\" does not exist", name.text),
-				  errhint("A stored definition has no parameters but those in its head."));
-	return dql_param(env->context->lowering->c, name);
-}
-
 /* A new field for a column in scope, or for a function's argument. */
 PlField *
 dql_pl_column(const PlEnv *env, const PlExpr *column)
@@ -51,8 +41,9 @@ dql_pl_column(const PlEnv *env, const PlExpr *column)
 				  errmsg("\"%s\" is both a column and an argument", column->name),
 				  errhint("Write $%s for the argument, and qualify the column.", column->name));
 	if (argument > 0)
-		return dql_pl_field(column->name,
-							variable(env, (DqlName){psprintf("%d", argument), column->pos}));
+		return dql_pl_field(
+			column->name,
+			dql_param(env->context->lowering->c, (DqlName){psprintf("%d", argument), column->pos}));
 	if (field == NULL)
 		dql_pl_no_column(env->row, column);
 
@@ -161,21 +152,28 @@ same_rows(const PlEnv *env, const PlExpr *expr)
 	return dql_and(terms);
 }
 
-/* joining says that it is a filter, or lies under one with only and, or and ! between. */
-DqlExpr *
-dql_pl_condition(const PlEnv *env, const PlExpr *expr, bool joining)
+static List *
+conditions(const PlEnv *env, const List *exprs, bool joining)
 {
 	List *terms = NIL;
 	ListCell *lc;
 
+	foreach(lc, exprs)
+		terms = lappend(terms, dql_pl_condition(env, lfirst(lc), joining));
+	return terms;
+}
+
+/* joining says that it is a filter, or lies under one with only and, or and ! between. */
+DqlExpr *
+dql_pl_condition(const PlEnv *env, const PlExpr *expr, bool joining)
+{
 	check_stack_depth();
 	switch (expr->kind)
 	{
 		case PL_AND:
+			return dql_and(conditions(env, expr->args, joining));
 		case PL_OR:
-			foreach(lc, expr->args)
-				terms = lappend(terms, dql_pl_condition(env, lfirst(lc), joining));
-			return expr->kind == PL_AND ? dql_and(terms) : dql_or(terms);
+			return dql_or(conditions(env, expr->args, joining));
 		case PL_NOT:
 			return dql_not(dql_pl_condition(env, expr->operand, joining));
 		case PL_COMPARE:
@@ -187,7 +185,7 @@ dql_pl_condition(const PlEnv *env, const PlExpr *expr, bool joining)
 	}
 }
 
-/* Between two strings, one must say that it is text. */
+/* A string literal needs no cast, unless it is all there is. */
 static DqlExpr *
 concatenate(const PlEnv *env, const PlExpr *expr)
 {
@@ -226,57 +224,55 @@ arithmetic(const PlEnv *env, const PlExpr *expr)
 	return result;
 }
 
-DqlExpr *
-dql_pl_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos)
+/* The default, which may be NULL, is one of the results. */
+static DqlExpr *
+reconcile_results(List **results, DqlExpr *otherwise)
 {
+	*results = dql_pl_reconcile(otherwise != NULL ? lappend(*results, otherwise) : *results);
 	if (otherwise == NULL)
-		return dql_case(conditions, dql_pl_reconcile(results), NULL, pos);
+		return NULL;
+	otherwise = llast(*results);
+	*results = list_delete_last(*results);
+	return otherwise;
+}
 
-	results = dql_pl_reconcile(lappend(results, otherwise));
-	otherwise = llast(results);
-	return dql_case(conditions, list_delete_last(results), otherwise, pos);
+DqlExpr *
+dql_pl_case(List *tests, List *results, DqlExpr *otherwise, DqlPos pos)
+{
+	otherwise = reconcile_results(&results, otherwise);
+	return dql_case(tests, results, otherwise, pos);
 }
 
 /* Commas mean "and" between conditions, and "or" between the values of a simple case. */
 static DqlExpr *
-arm_condition(const PlEnv *env, DqlExpr *subject, const List *tests)
-{
-	List *terms = NIL;
-	ListCell *lc;
-
-	foreach(lc, tests)
-	{
-		const PlExpr *test = lfirst(lc);
-
-		terms =
-			lappend(terms, subject ? dql_pl_compare("=", subject, dql_pl_expr(env, test), test->pos)
-								   : dql_pl_condition(env, test, false));
-	}
-	return subject ? dql_or(terms) : dql_and(terms);
-}
-
-static DqlExpr *
 case_expr(const PlEnv *env, const PlExpr *expr)
 {
-	DqlExpr *subject = expr->operand != NULL ? dql_pl_expr(env, expr->operand) : NULL;
+	bool simple = expr->operand != NULL;
+	List *tests = simple ? list_make1(dql_pl_expr(env, expr->operand)) : NIL;
 	DqlExpr *otherwise = NULL;
-	List *conditions = NIL;
 	List *results = NIL;
 	ListCell *lc;
 
 	foreach(lc, expr->args)
 	{
 		const PlArm *arm = lfirst(lc);
+		List *own = simple ? dql_pl_exprs(env, arm->tests) : conditions(env, arm->tests, false);
+		DqlExpr *result = dql_pl_expr(env, arm->result);
 
-		if (arm->tests == NIL)
-			otherwise = dql_pl_expr(env, arm->result);
+		if (own == NIL)
+			otherwise = result;
 		else
-		{
-			conditions = lappend(conditions, arm_condition(env, subject, arm->tests));
-			results = lappend(results, dql_pl_expr(env, arm->result));
-		}
+			tests = simple ? list_concat(tests, own) : lappend(tests, dql_and(own));
+		while (list_length(results) < list_length(tests) - simple)
+			results = lappend(results, result);
 	}
-	return dql_pl_case(conditions, results, otherwise, expr->pos);
+	if (!simple)
+		return dql_pl_case(tests, results, otherwise, expr->pos);
+
+	otherwise = reconcile_results(&results, otherwise);
+	tests = dql_pl_reconcile(tests);
+	return dql_simple_case(linitial(tests), list_copy_tail(tests, 1), results, otherwise,
+						   expr->pos);
 }
 
 static DqlExpr *
@@ -324,7 +320,7 @@ dql_pl_expr(const PlEnv *env, const PlExpr *expr)
 		case PL_NULL:
 			return dql_null(UNKNOWNOID);
 		case PL_VARIABLE:
-			return variable(env, (DqlName){expr->name, expr->pos});
+			return dql_param(env->context->lowering->c, (DqlName){expr->name, expr->pos});
 		case PL_PARAMETER:
 			return parameter(env, expr);
 		case PL_COLUMN:

@@ -51,24 +51,45 @@ places_piped(const PlSource *source)
 	return false;
 }
 
+static bool
+names_table(const PlEnv *env, const PlSource *bare)
+{
+	PlFound found;
+
+	if (bare->ref.binding != NULL || bare->ref.param != NULL)
+		return true;
+	found = dql_pl_find_table(env->context, &bare->ref);
+	return found.table != NULL || found.definition != NULL;
+}
+
+/* Of an argument that is a bare name, which could be a value or a table. */
+static bool
+names_value(const PlEnv *env, const PlExpr *bare)
+{
+	return bare->kind == PL_PARAMETER || dql_pl_argument_number(env->context, bare) > 0 ||
+		   dql_pl_find_in_scope(env->row, bare) != NULL;
+}
+
+/* A name that is neither is taken for a table, and is then reported as a missing one. */
+static bool
+is_value(const PlEnv *env, const PlArgument *argument)
+{
+	return argument->value != NULL &&
+		   (argument->source == NULL ||
+			(names_value(env, argument->value) && !names_table(env, argument->source)));
+}
+
 /* Does the run that starts with this argument hold the rows of the next parameter? */
 static bool
 starts_rows(const RuleCall *call, const PlArgument *first)
 {
 	const PlParam *param;
 
-	if (list_length(call->given) >= list_length(call->params) || first->value == NULL ||
+	if (list_length(call->given) >= list_length(call->params) ||
 		(call->piped != NULL && is_placeholder(first)))
 		return false;
 	param = list_nth(call->params, list_length(call->given));
-	if (param->kind != PL_PARAM_TABLE || param->columns == NIL)
-		return false;
-
-	/* A bare name is a table, unless it is a value in scope. */
-	return first->source == NULL || first->value->kind == PL_PARAMETER ||
-		   dql_pl_argument_number(call->env->context, first->value) > 0 ||
-		   (first->source->ref.binding == NULL && first->source->ref.param == NULL &&
-			dql_pl_find_in_scope(call->env->row, first->value) != NULL);
+	return param->kind == PL_PARAM_TABLE && param->columns != NIL && is_value(call->env, first);
 }
 
 static void
@@ -155,8 +176,7 @@ table_argument(const RuleCall *call, const Given *given, int index)
 	else if (given->rows != NIL)
 		table->relation =
 			dql_pl_literals(call->env, NIL, given->rows, table->name, call->source->pos);
-	else if (source == NULL ||
-			 (given->argument->value && given->argument->value->kind == PL_PARAMETER))
+	else if (is_value(call->env, given->argument))
 		report_misfit(call, index, given->argument->value->pos, true);
 	else if (source->ref.param != NULL && is_plain(source))
 	{
@@ -197,15 +217,17 @@ scalar_argument(const RuleCall *call, const Given *given, int index)
 {
 	const PlEnv *env = call->env;
 	const PlExpr *expr = given->argument != NULL ? given->argument->value : NULL;
+	bool unbound;
 
 	if (expr == NULL)
 		report_misfit(call, index,
 					  given->argument ? given->argument->source->pos : call->source->pos, false);
+	unbound = given->argument->source != NULL && !names_value(env, expr);
 	if (all_literals(call->definition, index) &&
-		(expr->kind == PL_WILDCARD ||
-		 (dql_pl_is_bare_name(expr) && dql_pl_find_in_scope(env->row, expr) == NULL &&
-		  dql_pl_argument_number(env->context, expr) == 0)))
+		(expr->kind == PL_WILDCARD || (unbound && dql_pl_is_bare_name(expr))))
 		return (PlSymbol){.syntax = expr};
+	if (unbound && names_table(env, given->argument->source))
+		report_misfit(call, index, expr->pos, false);
 	return (PlSymbol){.value = dql_pl_expr(env, expr)};
 }
 

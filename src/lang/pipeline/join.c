@@ -218,6 +218,19 @@ apply_pattern(Joining *j, const PlSource *source)
 	j->right->fields = variables;
 }
 
+static bool
+only_forks(const List *steps)
+{
+	ListCell *lc;
+
+	foreach(lc, steps)
+	{
+		if (!dql_pl_is_fork(lfirst(lc)))
+			return false;
+	}
+	return true;
+}
+
 static void
 apply_interior(Joining *j, const List *steps)
 {
@@ -226,9 +239,13 @@ apply_interior(Joining *j, const List *steps)
 	ListCell *lc;
 
 	dql_pl_steps(j->env, inner, steps);
+	if (only_forks(steps))
+		return;
 	j->joined->rel = dql_pl_finish(j->env, inner);
 	if (!j->left->keeps_order)
 		j->joined->rel = dql_unordered(j->joined->rel);
+	if (j->joined->rel->alias == NULL && qualifiers != NIL)
+		j->joined->rel->alias = linitial(qualifiers);
 
 	j->joined->fields = inner->fields = dql_pl_qualify(inner->fields, qualifiers);
 	foreach(lc, inner->fields)

@@ -292,7 +292,8 @@ dql_pl_no_table(const PlEnv *env, const PlRef *ref)
 	check_not_parted(env->context, &tables, ref);
 	for (const PlSymbol *symbol = env->symbols; symbol != NULL; symbol = symbol->next)
 	{
-		if (symbol->table != NULL)
+		/* One of this very name comes later in the text. */
+		if (symbol->table != NULL && strcmp(symbol->table->name, ref->name.text) != 0)
 			names = lappend(names, unconstify(char *, symbol->table->name));
 	}
 	foreach(lc, dql_pl_places(env->context, ref).schemas)
@@ -317,9 +318,9 @@ dql_pl_no_function(const PlContext *context, const PlRef *ref)
 	{
 		ListCell *holder;
 
-		names = list_concat(names, dql_routine_names(lfirst_oid(lc)));
 		foreach(holder, dql_holders(lfirst_oid(lc), DQL_HOLDER_NONE))
 			names = lappend(names, unconstify(char *, ((DqlHolder *) lfirst(holder))->name));
+		names = list_concat(names, dql_routine_names(lfirst_oid(lc)));
 	}
 	names = list_concat(names, dql_pl_builtin_names());
 

@@ -152,6 +152,7 @@ parse_operand(PlParser *p)
 	{
 		expr = dql_pl_new_expr(PL_VARIABLE, pos);
 		expr->name = pl_advance(p).value;
+		dql_pl_mention(p, PL_MENTION_VARIABLE, (PlRef){.name = {expr->name, pos}});
 		return dql_pl_parse_extract(p, expr);
 	}
 	if (pl_accept(p, "@"))

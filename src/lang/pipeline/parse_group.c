@@ -56,6 +56,9 @@ parse_member(GroupParser *g, const char *space, int start)
 	{
 		PlClause *clause = dql_pl_parse_clause(p);
 
+		/* A query takes its own gates, but an expression or a fact's rows do not. */
+		while (dql_pl_at_gate(&p->lexer) && !dql_pl_gates_lead(p->lexer))
+			dql_pl_parse_annotation(p);
 		clause->space = space;
 		clause->mentions = p->mentions;
 		clause->toggles = p->toggles;

@@ -137,7 +137,8 @@ dql_pl_parse_level(PlParser *p)
 	if (pl_accept(p, "["))
 	{
 		level->kind = PL_ARRAY;
-		level->args = dql_pl_parse_list(p, dql_pl_parse_expr);
+		if (!pl_at(p, "]"))
+			level->args = dql_pl_parse_list(p, dql_pl_parse_expr);
 		pl_expect(p, "]");
 		return level;
 	}

@@ -162,6 +162,10 @@ recover(StatementParser *s, ErrorData *error)
 	int next = line_end + (source->text[line_end] == '\n');
 	int found = find_expectation(source, stop, line_end);
 
+	/* A second annotation is not what the first one expects. */
+	if (p->expectation != NULL && found == stop)
+		return false;
+
 	while (line_start > s->start && source->text[line_start - 1] != '\n')
 		line_start--;
 	next += (int) strspn(source->text + next, " \t");

@@ -26,7 +26,8 @@ bind_group(const PlEnv *env, const PlStatement *group)
 	ListCell *lc;
 
 	foreach(lc, group->definitions)
-		dql_pl_check_definition(env->context, lfirst(lc));
+		dql_pl_check_definition(lowering->c->purpose != DQL_FOR_DEFINE ? env->context : NULL,
+								lfirst(lc));
 	foreach(lc, group->definitions)
 		dql_pl_order_definitions(env, (PlFound){lfirst(lc)}, &ordered);
 

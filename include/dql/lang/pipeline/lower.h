@@ -297,7 +297,7 @@ extern DqlExpr *dql_pl_condition(const PlEnv *env, const PlExpr *expr, bool join
 extern DqlExpr *dql_pl_compare(const char *op, DqlExpr *left, DqlExpr *right, DqlPos pos);
 extern DqlExpr *dql_pl_equal(const PlEnv *env, const List *sources, DqlExpr *left, DqlExpr *right,
 							 DqlPos pos);
-extern DqlExpr *dql_pl_case(List *conditions, List *results, DqlExpr *otherwise, DqlPos pos);
+extern DqlExpr *dql_pl_case(List *tests, List *results, DqlExpr *otherwise, DqlPos pos);
 extern PlField *dql_pl_column(const PlEnv *env, const PlExpr *column);
 extern int dql_pl_argument_number(const PlContext *context, const PlExpr *name); /* or 0 */
 
