@@ -151,20 +151,19 @@ splice_json(DqlExpr *first, DqlExpr *second, DqlPos pos)
 
 	head = dql_builtin(pos, "left", dql_cast(first, TEXTOID, -1, pos), dql_int(-1));
 	tail = dql_builtin(pos, "substr", dql_cast(second, TEXTOID, -1, pos), dql_int(2));
-	return dql_cast(dql_builtin(pos, "concat", head, dql_string(", ", pos), tail), JSONOID, -1,
-					pos);
+	return dql_cast(dql_builtin(pos, "concat", head, dql_string(",", pos), tail), JSONOID, -1, pos);
 }
 
 /* A call takes at most FUNC_MAX_ARGS arguments, so a wider value is built in halves. */
 static DqlExpr *
-build_json(const char *function, const List *args, DqlPos pos)
+build_json(const char *schema, const char *function, const List *args, DqlPos pos)
 {
 	int half = list_length(args) / 4 * 2;
 
 	if (list_length(args) <= FUNC_MAX_ARGS)
-		return dql_call_in("pg_catalog", function, list_copy(args), pos);
-	return splice_json(build_json(function, list_truncate(list_copy(args), half), pos),
-					   build_json(function, list_copy_tail(args, half), pos), pos);
+		return dql_call_in(schema, function, list_copy(args), pos);
+	return splice_json(build_json(schema, function, list_truncate(list_copy(args), half), pos),
+					   build_json(schema, function, list_copy_tail(args, half), pos), pos);
 }
 
 DqlExpr *
@@ -176,13 +175,17 @@ dql_json_object(Oid type, const List *keys, const List *values, DqlPos pos)
 
 	forboth(key, keys, value, values)
 		args = lappend(lappend(args, dql_string(lfirst(key), pos)), lfirst(value));
-	return build_json(type == JSONOID ? "json_build_object" : "jsonb_build_object", args, pos);
+	if (type == JSONOID && args != NIL)
+		return build_json("dql", "build_object", args, pos);
+	return build_json("pg_catalog", type == JSONOID ? "json_build_object" : "jsonb_build_object",
+					  args, pos);
 }
 
 DqlExpr *
 dql_json_array(Oid type, const List *values, DqlPos pos)
 {
-	return build_json(type == JSONOID ? "json_build_array" : "jsonb_build_array", values, pos);
+	return build_json("pg_catalog", type == JSONOID ? "json_build_array" : "jsonb_build_array",
+					  values, pos);
 }
 
 DqlExpr *

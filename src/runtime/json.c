@@ -1,6 +1,6 @@
 /*
  * json.c
- *	  A query's rows as JSON text, written as they arrive.
+ *	  JSON text: a query's rows, written as they arrive, and the objects in them.
  */
 #include "postgres.h"
 
@@ -30,22 +30,30 @@ typedef struct JsonWriter
 	MemoryContext scratch; /* made when a value first needs it */
 } JsonWriter;
 
+PG_FUNCTION_INFO_V1(dql_build_object);
+
+static void
+describe_column(DqlJsonColumn *column, int position, const char *name, Oid type)
+{
+	StringInfoData key;
+
+	initStringInfo(&key);
+	escape_json(&key, name);
+	column->key = psprintf("%s%s:", position > 0 ? "," : "", key.data);
+	pfree(key.data);
+	column->type = type;
+	dql_lookup_for_type(F_TO_JSON, type, &column->to_json);
+}
+
 static void
 describe_columns(DqlQuery *query)
 {
 	MemoryContext caller = MemoryContextSwitchTo(query->context);
 	DqlJsonColumn *columns = palloc(list_length(query->columns) * sizeof(DqlJsonColumn));
-	StringInfoData key;
 
-	initStringInfo(&key);
 	for (int i = 0; i < list_length(query->columns); i++)
-	{
-		resetStringInfo(&key);
-		escape_json(&key, NameStr(TupleDescAttr(query->desc, i)->attname));
-		columns[i].key = psprintf("%s%s:", i > 0 ? "," : "", key.data);
-		columns[i].type = TupleDescAttr(query->desc, i)->atttypid;
-		dql_lookup_for_type(F_TO_JSON, columns[i].type, &columns[i].to_json);
-	}
+		describe_column(&columns[i], i, NameStr(TupleDescAttr(query->desc, i)->attname),
+						TupleDescAttr(query->desc, i)->atttypid);
 	query->json = columns;
 	MemoryContextSwitchTo(caller);
 }
@@ -73,41 +81,48 @@ append_plain_text(StringInfo out, Datum value)
 	return true;
 }
 
-static void
-append_converted(JsonWriter *writer, DqlJsonColumn *column, Datum value)
+/* The commonest values, with nothing allocated.  False for any other. */
+static bool
+append_simple(StringInfo out, Oid type, Datum value, bool isnull)
 {
-	MemoryContext executor;
-	text *json;
+	if (isnull)
+		appendStringInfoString(out, "null");
+	else if (type == INT4OID || type == INT8OID)
+	{
+		enlargeStringInfo(out, MAXINT8LEN + 1);
+		out->len += pg_lltoa(type == INT4OID ? DatumGetInt32(value) : DatumGetInt64(value),
+							 out->data + out->len);
+	}
+	else if (type == BOOLOID)
+		appendStringInfoString(out, DatumGetBool(value) ? "true" : "false");
+	else
+		return (type == TEXTOID || type == VARCHAROID) && append_plain_text(out, value);
+	return true;
+}
 
-	if (writer->scratch == NULL)
-		writer->scratch = AllocSetContextCreate(writer->parent, "dql json", ALLOCSET_DEFAULT_SIZES);
-	executor = MemoryContextSwitchTo(writer->scratch);
-	json = DatumGetTextPP(column->type == JSONOID ? value : FunctionCall1(&column->to_json, value));
-	appendBinaryStringInfo(&writer->out, VARDATA_ANY(json), (int) VARSIZE_ANY_EXHDR(json));
-	MemoryContextSwitchTo(executor);
-	MemoryContextReset(writer->scratch);
+static void
+append_converted(StringInfo out, DqlJsonColumn *column, Datum value)
+{
+	text *json =
+		DatumGetTextPP(column->type == JSONOID ? value : FunctionCall1(&column->to_json, value));
+
+	appendBinaryStringInfo(out, VARDATA_ANY(json), (int) VARSIZE_ANY_EXHDR(json));
 }
 
 static void
 append_value(JsonWriter *writer, const TupleTableSlot *slot, int i)
 {
 	DqlJsonColumn *column = &writer->query->json[i];
-	Datum value = slot->tts_values[i];
-	StringInfo out = &writer->out;
+	MemoryContext executor;
 
-	if (slot->tts_isnull[i])
-		appendStringInfoString(out, "null");
-	else if (column->type == INT4OID || column->type == INT8OID)
-	{
-		enlargeStringInfo(out, MAXINT8LEN + 1);
-		out->len += pg_lltoa(column->type == INT4OID ? DatumGetInt32(value) : DatumGetInt64(value),
-							 out->data + out->len);
-	}
-	else if (column->type == BOOLOID)
-		appendStringInfoString(out, DatumGetBool(value) ? "true" : "false");
-	else if ((column->type != TEXTOID && column->type != VARCHAROID) ||
-			 !append_plain_text(out, value))
-		append_converted(writer, column, value);
+	if (append_simple(&writer->out, column->type, slot->tts_values[i], slot->tts_isnull[i]))
+		return;
+	if (writer->scratch == NULL)
+		writer->scratch = AllocSetContextCreate(writer->parent, "dql json", ALLOCSET_DEFAULT_SIZES);
+	executor = MemoryContextSwitchTo(writer->scratch);
+	append_converted(&writer->out, column, slot->tts_values[i]);
+	MemoryContextSwitchTo(executor);
+	MemoryContextReset(writer->scratch);
 }
 
 static void
@@ -176,4 +191,70 @@ dql_execute_json(DqlRun *run, DqlQuery *query, DqlShape shape, bool single)
 
 	/* A StringInfo's data always ends in a zero byte. */
 	return json ? VARDATA(json) : NULL;
+}
+
+/* NULL unless the argument is a string constant. */
+static const char *
+constant_key(const Node *argument)
+{
+	const Const *key = (const Const *) argument;
+
+	if (!IsA(argument, Const) || key->constisnull)
+		return NULL;
+	if (key->consttype == UNKNOWNOID)
+		return DatumGetCString(key->constvalue);
+	return key->consttype == TEXTOID ? TextDatumGetCString(key->constvalue) : NULL;
+}
+
+static DqlJsonColumn *
+describe_arguments(FmgrInfo *function)
+{
+	const FuncExpr *call = (const FuncExpr *) function->fn_expr;
+	MemoryContext caller;
+	DqlJsonColumn *columns;
+
+	if (call == NULL || !IsA(call, FuncExpr) || call->funcvariadic ||
+		list_length(call->args) % 2 != 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("arguments of dql.build_object must be pairs of a key and a value"));
+
+	caller = MemoryContextSwitchTo(function->fn_mcxt);
+	columns = palloc(list_length(call->args) / 2 * sizeof(DqlJsonColumn));
+	for (int i = 0; i < list_length(call->args) / 2; i++)
+	{
+		const char *key = constant_key(list_nth(call->args, 2 * i));
+
+		if (key == NULL)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("keys of dql.build_object must be string constants"));
+		describe_column(&columns[i], i, key, get_fn_expr_argtype(function, 2 * i + 1));
+	}
+	MemoryContextSwitchTo(caller);
+	return columns;
+}
+
+/* As json_build_object, which works out each key and each value's type again for every row. */
+Datum
+dql_build_object(PG_FUNCTION_ARGS)
+{
+	DqlJsonColumn *columns = fcinfo->flinfo->fn_extra;
+	StringInfoData out;
+
+	if (columns == NULL)
+		columns = fcinfo->flinfo->fn_extra = describe_arguments(fcinfo->flinfo);
+
+	initStringInfo(&out);
+	appendStringInfoSpaces(&out, VARHDRSZ);
+	appendStringInfoCharMacro(&out, '{');
+	for (int i = 0; i < PG_NARGS() / 2; i++)
+	{
+		NullableDatum value = fcinfo->args[2 * i + 1];
+
+		appendStringInfoString(&out, columns[i].key);
+		if (!append_simple(&out, columns[i].type, value.value, value.isnull))
+			append_converted(&out, &columns[i], value.value);
+	}
+	appendStringInfoCharMacro(&out, '}');
+	SET_VARSIZE(out.data, out.len);
+	PG_RETURN_POINTER(out.data);
 }
