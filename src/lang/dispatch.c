@@ -9,12 +9,6 @@
 #include "dql/lang/dispatch.h"
 #include "dql/syntax/lexer.h"
 
-#pragma weak dql_pipeline_notation
-#pragma weak dql_decl_notation
-#pragma weak dql_match_notation
-#pragma weak dql_objects_notation
-#pragma weak dql_sdl_notation
-
 /* In the order they are asked; what none of them claims is a pipeline. */
 static const DqlNotation *const claimants[] = {&dql_decl_notation, &dql_match_notation,
 											   &dql_objects_notation, &dql_sdl_notation};
@@ -24,7 +18,7 @@ dql_notation_at(const DqlSource *source, int offset)
 {
 	for (size_t i = 0; i < lengthof(claimants); i++)
 	{
-		if (claimants[i] && claimants[i]->claims(source, offset))
+		if (claimants[i]->claims(source, offset))
 			return claimants[i];
 	}
 	return &dql_pipeline_notation;
@@ -37,8 +31,7 @@ choose_notation(DqlScript *script, int offset)
 
 	for (size_t i = 0; notation == &dql_pipeline_notation && i < lengthof(claimants); i++)
 	{
-		if (claimants[i] && claimants[i]->continues != NULL &&
-			claimants[i]->continues(script, offset))
+		if (claimants[i]->continues != NULL && claimants[i]->continues(script, offset))
 			notation = claimants[i];
 	}
 	return notation;
@@ -82,8 +75,6 @@ dql_parse_script(const DqlSource *source)
 			return script;
 		CHECK_FOR_INTERRUPTS();
 		opening.notation = choose_notation(script, opening.start);
-		if (opening.notation == NULL)
-			elog(ERROR, "no notation");
 		offset = opening.notation->parse(&opening);
 		if (offset <= opening.start)
 			elog(ERROR, "the %s parser read nothing", opening.notation->name);
