@@ -161,8 +161,8 @@ is_indexed(const DeclTuples *tuples, DeclScope *scope, DeclValue *value)
  * condition makes the tuples be read once for each binding, which pays if there is
  * one binding, or a few and an index.
  */
-static bool
-probing_pays(DeclScope *scope, const DeclTuples *tuples, DeclValue *own, DeclValue *given)
+bool
+dql_decl_probing_pays(DeclScope *scope, const DeclTuples *tuples, DeclValue *own, DeclValue *given)
 {
 	const DeclScope *driver = scope->optional ? scope->parent : scope;
 	List *read = NIL;
@@ -208,7 +208,7 @@ sort_patterns(DeclScope *scope, const DeclTuples *tuples, const List *patterns, 
 		if (pattern->value == NULL && pattern->variable)
 			equal = earlier_value(&match, pattern->variable);
 		else if (pattern->value && drops_repeats &&
-				 probing_pays(scope, tuples, value, pattern->value))
+				 dql_decl_probing_pays(scope, tuples, value, pattern->value))
 			equal = pattern->value;
 
 		if (equal)

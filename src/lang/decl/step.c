@@ -186,8 +186,8 @@ static DqlTruth step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *
 
 /*
  * Take a step from every element of a collection, or repeat one from an entity.
- * The tuples have a value for each of the patterns.  Those of a role's set keep
- * where they started as their first value, so that they can be joined by it.
+ * The tuples have a value for each of the patterns.  Where a role's set is taken
+ * for many owners, the tuples are those of all owners and start with theirs.
  */
 static DeclValue *
 step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const List *patterns)
@@ -200,11 +200,15 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 	bool single;
 	ListCell *cell;
 
-	inner->as_set = true;
 	inner->tagged = scope->env->across;
 	inner->select = scope->select;
 	inner->outputs = scope->outputs;
-	if (subject->owner && !node->repeat)
+
+	/* Repeats are dropped after each step of a chain, or they would multiply. */
+	inner->as_set = subject->tuples && dql_decl_is_recursive(subject->tuples->rel);
+	if (subject->owner && !node->repeat && !scope->narrow &&
+		!dql_decl_probing_pays(scope, subject->tuples, linitial(subject->tuples->values),
+							   subject->owner))
 	{
 		List *both = list_make2(fresh_pattern(NULL, node->pos), fresh_pattern(NULL, node->pos));
 
@@ -215,6 +219,7 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 	}
 	else if (subject->sort == DECL_SORT_LIST)
 		element = dql_decl_open(inner, subject, &ends->order, node->pos);
+	inner->as_set = true;
 
 	foreach(cell, dql_decl_pattern_types(patterns))
 		fresh = lappend(fresh, fresh_pattern(lfirst(cell), node->pos));

@@ -274,6 +274,8 @@ extern DqlTruth dql_decl_judge(const DeclScope *scope, DqlTruth evidence, bool o
 							   const List *patterns);
 extern DqlExpr *dql_decl_some_tuple(DeclScope *scope, const DeclTuples *tuples,
 									const List *patterns, DqlExpr *condition);
+extern bool dql_decl_probing_pays(DeclScope *scope, const DeclTuples *tuples, DeclValue *own,
+								  DeclValue *given);
 extern DqlTruth dql_decl_match(DeclScope *scope, const DeclTuples *tuples, const List *patterns,
 							   bool open);
 extern DqlTruth dql_decl_unify(DeclScope *scope, DeclValue *subject, DeclValue *value,
