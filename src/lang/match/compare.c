@@ -15,6 +15,9 @@
 #include "dql/model/shape.h"
 #include "dql/syntax/names.h"
 
+static void report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
+	pg_attribute_noreturn();
+
 /* The labels of an enum property, or NIL.  A check counts only on a declared type. */
 List *
 dql_match_labels(const DqlTable *table, const DqlProperty *property)
@@ -59,7 +62,7 @@ dql_match_check_fit(const MatchValue *value, const MatchTarget *target, const Li
 	if (value->expr == NULL)
 		dql_error_coded(value->pos, "validation/type", code,
 						errmsg("%s takes %s, not a node", target->what, describe_target(target)));
-	if (value->param != NULL && value->param->untyped)
+	if (MatchIsUntyped(value))
 		return;
 
 	given = dql_match_target(NULL, value->expr->type, -1);
@@ -86,12 +89,6 @@ dql_match_check_fit(const MatchValue *value, const MatchTarget *target, const Li
 						dql_errhint_nearest(value->syntax->text, labels));
 }
 
-static bool
-is_untyped(const MatchValue *value)
-{
-	return value->param != NULL && value->param->untyped;
-}
-
 static MatchTarget *
 target_for(const MatchValue *value, Oid type)
 {
@@ -106,7 +103,7 @@ meet(MatchContext *cx, MatchValue *value, Oid type)
 {
 	MatchClass class = dql_match_class(type);
 
-	if (!is_untyped(value) || class == MATCH_CLASS_ANY ||
+	if (!MatchIsUntyped(value) || class == MATCH_CLASS_ANY ||
 		(class == MATCH_CLASS_NUMBER && dql_match_value_class(value) == class))
 		return;
 	value->expr = dql_match_read_constant(cx, value, target_for(value, getBaseType(type)));
@@ -146,18 +143,24 @@ comparable(DqlExpr *expr)
 }
 
 static void
+report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
+{
+	MatchClass other = left == MATCH_CLASS_STRING ? right : left;
+	bool quoted_time = (left == MATCH_CLASS_STRING || right == MATCH_CLASS_STRING) &&
+					   (other == MATCH_CLASS_DATE || other == MATCH_CLASS_DATETIME);
+
+	dql_error_coded(pos, "validation/type", "T7",
+					errmsg("cannot compare %s with %s", dql_match_class_name(left),
+						   dql_match_class_name(right)),
+					quoted_time ? errhint("Write date(\"...\") or datetime(\"...\").") : 0);
+}
+
+static void
 check_comparable(MatchClass left, MatchClass right, DqlPos pos)
 {
 	if (left > MATCH_CLASS_DATETIME || right > MATCH_CLASS_DATETIME ||
 		(left != right && left != MATCH_CLASS_ANY && right != MATCH_CLASS_ANY))
-		dql_error_coded(pos, "validation/type", "T7",
-						errmsg("cannot compare %s with %s", dql_match_class_name(left),
-							   dql_match_class_name(right)),
-						Min(left, right) == MATCH_CLASS_STRING &&
-								(Max(left, right) == MATCH_CLASS_DATE ||
-								 Max(left, right) == MATCH_CLASS_DATETIME)
-							? errhint("Write date(\"...\") or datetime(\"...\").")
-							: 0);
+		report_incomparable(left, right, pos);
 }
 
 DqlExpr *
@@ -170,12 +173,14 @@ dql_match_operator(DqlName op, DqlExpr *left, DqlExpr *right)
 static DqlExpr *
 compare(MatchContext *cx, MatchValue left, DqlName op, MatchValue right)
 {
-	if (is_untyped(&left) && is_untyped(&right))
+	if (left.expr == NULL || right.expr == NULL)
+		report_incomparable(dql_match_value_class(&left), dql_match_value_class(&right), op.pos);
+	if (MatchIsUntyped(&left) && MatchIsUntyped(&right))
 	{
 		left = dql_match_settle(cx, left);
 		right = dql_match_settle(cx, right);
 	}
-	else if (left.expr != NULL && right.expr != NULL)
+	else
 	{
 		meet(cx, &left, right.expr->type);
 		meet(cx, &right, left.expr->type);
@@ -202,7 +207,7 @@ among_constants(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 	Oid element = get_base_element_type(list.expr->type);
 	Oid wanted;
 
-	if (is_untyped(&list) && !is_untyped(&item) &&
+	if (MatchIsUntyped(&list) && !MatchIsUntyped(&item) &&
 		(dql_match_class(element) != MATCH_CLASS_NUMBER ||
 		 dql_match_value_class(&item) != MATCH_CLASS_NUMBER))
 	{

@@ -84,12 +84,6 @@ name_table(const char *what, Size entry_size)
 	return hash_create(what, 16, &control, HASH_ELEM | HASH_STRINGS | HASH_CONTEXT);
 }
 
-static char *
-string_of(const JsonbValue *json)
-{
-	return pnstrdup(json->val.string.val, json->val.string.len);
-}
-
 /* The table would cut a longer name short, and so take it for another. */
 static void *
 find_name(HTAB *table, const char *name)
@@ -167,7 +161,7 @@ next_member(JsonbIterator **members, JsonbValue **value)
 		return NULL;
 	*value = palloc(sizeof(JsonbValue));
 	JsonbIteratorNext(members, *value, true);
-	return string_of(&key);
+	return dql_match_json_string(&key);
 }
 
 static Record
@@ -269,7 +263,7 @@ load_line(Loader *loader, const Line *line, bool first_pass)
 	loader->line = line->number;
 	record = parse_line(loader, line);
 	is_edge = record.edge != NULL;
-	spelling = spelling_of(loader, string_of(is_edge ? record.edge : record.type));
+	spelling = spelling_of(loader, dql_match_json_string(is_edge ? record.edge : record.type));
 	if (is_edge ? spelling->table->role == NULL : spelling->table->declared_edge)
 		dql_error_coded(DQL_NOWHERE, "resolution/table_not_found", "T10",
 						is_edge ? errmsg("\"%s\" is not an edge", spelling->name)

@@ -132,7 +132,7 @@ describe(DqlName name)
 MatchValue
 dql_match_settle(MatchContext *cx, MatchValue value)
 {
-	if (value.param != NULL && value.param->untyped && value.expr->type == UNKNOWNOID)
+	if (MatchIsUntyped(&value) && value.expr->type == UNKNOWNOID)
 		value.expr = dql_match_map_param(cx, value.param, read_as_itself,
 										 describe(value.param->name), InvalidOid, value.pos);
 	return value;

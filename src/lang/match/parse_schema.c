@@ -9,7 +9,7 @@
 static const char *const declaration_words[] = {
 	[MATCH_INTERFACE] = "interface", [MATCH_NODE] = "node", [MATCH_EDGE] = "edge", NULL};
 
-static const char *const constraint_words[] = {
+const char *const dql_match_constraint_words[] = {
 	[MATCH_KEY] = "key",	 [MATCH_UNIQUE] = "unique", [MATCH_INDEX] = "index",
 	[MATCH_CHECK] = "check", [MATCH_RANGE] = "range",	NULL};
 
@@ -79,7 +79,7 @@ add_constraint(const DqlLexer *lexer, MatchDeclaration *declaration)
 {
 	MatchConstraint *constraint = palloc0(sizeof(MatchConstraint));
 
-	constraint->kind = which_word(lexer, constraint_words);
+	constraint->kind = which_word(lexer, dql_match_constraint_words);
 	constraint->pos = dql_here(lexer);
 	declaration->constraints =
 		dql_match_append(dql_here(lexer), declaration->constraints, constraint);
@@ -119,14 +119,14 @@ parse_constraint(DqlLexer *lexer, MatchDeclaration *declaration)
 static bool
 at_constraint(const DqlLexer *lexer)
 {
-	return dql_at_any(lexer, constraint_words) && dql_peek_is(lexer, 1, "(");
+	return dql_at_any(lexer, dql_match_constraint_words) && dql_peek_is(lexer, 1, "(");
 }
 
 /* What follows "@" among the members. */
 static void
 parse_member_note(DqlLexer *lexer, MatchDeclaration *declaration)
 {
-	int word = which_word(lexer, constraint_words);
+	int word = which_word(lexer, dql_match_constraint_words);
 	MatchProperty *property;
 
 	if (at_constraint(lexer))

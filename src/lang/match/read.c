@@ -108,8 +108,8 @@ require(bool holds, const char *expected, const JsonbValue *json, const MatchTar
 					   JsonbTypeName(unconstify(JsonbValue *, json))));
 }
 
-static char *
-string_of(const JsonbValue *json)
+char *
+dql_match_json_string(const JsonbValue *json)
 {
 	return pnstrdup(json->val.string.val, json->val.string.len);
 }
@@ -160,7 +160,7 @@ read_date(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	}
 
 	require(json->type == jbvString, "a date", json, target, pos);
-	text = string_of(json);
+	text = dql_match_json_string(json);
 	if (strspn(text, DIGITS) != 4 || text[4] != '-' || text[strspn(text, DIGITS "-")] != '\0')
 		ereport(ERROR, errcode(ERRCODE_INVALID_DATETIME_FORMAT), dql_errpos(pos),
 				errmsg("invalid date \"%s\" for %s", text, target->what),
@@ -199,7 +199,7 @@ read_datetime(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	else
 	{
 		require(json->type == jbvString, "a date and time", json, target, pos);
-		instant = parse_iso_8601(string_of(json), target, pos);
+		instant = parse_iso_8601(dql_match_json_string(json), target, pos);
 	}
 	return JsonEncodeDateTime(NULL, TimestampTzGetDatum(instant), target->base, &utc);
 }
@@ -211,7 +211,7 @@ read_blob(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	Datum bytes;
 
 	require(json->type == jbvString, "a string", json, target, pos);
-	text = string_of(json);
+	text = dql_match_json_string(json);
 	if (strncmp(text, BASE64_PREFIX, strlen(BASE64_PREFIX)) != 0)
 		dql_error(pos, "limitation/not_supported",
 				  errmsg("cannot fetch a Blob from a URI for %s", target->what),
@@ -280,15 +280,15 @@ read_string(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 		return JsonbToCString(NULL, &document->root, (int) VARSIZE(document));
 	}
 	require(json->type == jbvString, "a string", json, target, pos);
-	return string_of(json);
+	return dql_match_json_string(json);
 }
 
 static const JsonbValue *
 key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	if (json->type == jbvString)
-		json = dql_match_json(
-			DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(string_of(json)))));
+		json = dql_match_json(DatumGetJsonbP(
+			DirectFunctionCall1(jsonb_in, CStringGetDatum(dql_match_json_string(json)))));
 	if (!is_array(json) || JsonContainerSize(json->val.binary.data) != target->key_parts)
 		ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION), dql_errpos(pos),
 				errmsg("%s takes a JSON array of the %d parts of a key", target->what,
@@ -307,7 +307,7 @@ dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos po
 		return NULL;
 	if (json->type == jbvString && target->key_parts > 0 &&
 		(target->class == MATCH_CLASS_NUMBER || target->class == MATCH_CLASS_BOOL))
-		return string_of(json);
+		return dql_match_json_string(json);
 
 	switch (target->class)
 	{

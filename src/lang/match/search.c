@@ -59,7 +59,7 @@ constant_argument(MatchContext *cx, const MatchExpr *call, int position, Oid typ
 	MatchValue value = dql_match_expr(cx, list_nth(call->args, position));
 
 	require(MatchIsConstant(&value), call, position, "a literal or a parameter");
-	if (OidIsValid(type) && value.param != NULL && value.param->untyped)
+	if (OidIsValid(type) && MatchIsUntyped(&value))
 		value.expr = dql_match_read_constant(
 			cx, &value,
 			dql_match_target(psprintf("argument %d of %s", position + 1, call->text), type, -1));

@@ -14,11 +14,6 @@
 
 #define refuse(pos, ...) dql_error(pos, "validation/constraint", errmsg(__VA_ARGS__))
 
-static const char *const constraint_words[] = {
-	[MATCH_KEY] = "key",	 [MATCH_UNIQUE] = "unique", [MATCH_INDEX] = "index",
-	[MATCH_CHECK] = "check", [MATCH_RANGE] = "range",
-};
-
 /* Where a note that has a meaning may stand. */
 #define ON_NODE 0x01
 #define ON_EDGE 0x02
@@ -116,7 +111,7 @@ dql_match_check_member(const MatchConstraint *constraint, DqlName name, Oid type
 	}
 	if (!fits)
 		refuse(name.pos, "@%s cannot apply to property \"%s\", which is %s",
-			   constraint_words[constraint->kind], name.text,
+			   dql_match_constraint_words[constraint->kind], name.text,
 			   dql_match_class_name(dql_match_is_vector(type) ? MATCH_CLASS_VECTOR : class));
 }
 
@@ -132,7 +127,7 @@ exceeds(const MatchExpr *a, const MatchExpr *b)
 static void
 check_constraint(const MatchDeclaration *declaration, const MatchConstraint *constraint)
 {
-	const char *word = constraint_words[constraint->kind];
+	const char *word = dql_match_constraint_words[constraint->kind];
 	List *names = NIL;
 	ListCell *cell;
 

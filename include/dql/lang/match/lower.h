@@ -97,6 +97,7 @@ typedef struct MatchContext
 } MatchContext;
 
 #define MatchIsConstant(value) ((value)->param != NULL || MatchIsLiteral((value)->syntax))
+#define MatchIsUntyped(value) ((value)->param != NULL && (value)->param->untyped)
 
 /* param.c */
 typedef DqlValue (*MatchParamFn)(DqlValue value, const void *arg, DqlPos pos);

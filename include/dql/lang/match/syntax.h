@@ -265,6 +265,7 @@ extern bool dql_match_at_query(const DqlLexer *lexer);
 extern MatchQuery *dql_match_parse_query(DqlLexer *lexer);
 
 /* parse_schema.c */
+extern const char *const dql_match_constraint_words[]; /* by MatchConstraintKind */
 extern bool dql_match_at_declaration(const DqlLexer *lexer);
 extern MatchDeclaration *dql_match_parse_declaration(DqlLexer *lexer);
 
