@@ -30,6 +30,10 @@ SELECT among('[2, 3]'), among('1'), among(NULL);
 CREATE FUNCTION due(weeks int) RETURNS date LANGUAGE dql AS '@query(boats | id == 1 | due: built + {weeks * 7} ?-> due)';
 SELECT due(2) - '1999-01-01', due(NULL);
 
+CREATE FUNCTION aged(years int) RETURNS bigint LANGUAGE dql
+AS 'let grace = 1  @query(boats | built - {grace} < @today - {years * 365} ?-> count)';
+SELECT aged(1), aged(1000), aged(NULL);
+
 -- what each RETURNS takes
 CREATE FUNCTION as_table() RETURNS TABLE (n varchar, t jsonb) LANGUAGE dql AS '@query(boats | order id ??-> name, trips.miles)';
 CREATE FUNCTION as_row() RETURNS boats LANGUAGE dql AS '@query(boats | order id desc ??-> *)';

@@ -41,7 +41,7 @@ SELECT c, ids(c) FROM unnest(ARRAY[
     '(id == 1 | id == 2) and afloat', 'not afloat', '!afloat or id == 4', 'not not afloat',
     'berths / 4 == 1', 'berths % 2 == 0', '-berths < -5', 'id <-1', '2 + id * 2 == 8', 'id - -1 == 2',
     'name like "%u%"', 'name like "g%"', 'name ilike "g%"', 'name not ilike "%U%"',
-    'name + "/" + id == "tern/3"', 'berths between 2 and 5 and afloat', 'berths not between 2 and 5',
+    'name + "/" + id == "tern/3"', '"no. " + id == "no. 3"', 'id + "1" == 3', 'berths between 2 and 5 and afloat', 'berths not between 2 and 5',
     'berths is null', '`Call Sign` is not null', 'id in [1, 2.5, 4]', 'id in [berths + 1, 1]',
     'name in ["auk", "tern"]', '`Call Sign` not in ["OH2"]', 'berths in []', 'berths not in []',
     'berths not in [2, null]', '"se" in flags', '"se" not in flags', 'id in 2', 'flags == ["no"]',

@@ -42,6 +42,8 @@ SELECT p, dql.run('@query(logs | id == 1 | v: {a} + {b} ?-> v)', p)
 FROM unnest(ARRAY['{"a": 1, "b": 2}', '{"a": "x", "b": "y"}', '{"a": null, "b": null}']::jsonb[]) p;
 SELECT dql.run('@query(logs | day + {n} < @today | day > {d} ?-> id)', '{"n": 1, "d": "2020-03-01"}');
 
+SELECT dql.run('@query(logs | day - "2020-01-01" > 100 | @now + "-1 day" > day ??-> id)');
+
 -- text stays data
 SELECT dql.run('@query(logs | words == {w} ?-> id)', $${"w": "it's \"rough\""}$$);
 SELECT dql.run('@query(logs | words in {w} ?-> count)', $${"w": ["calm\",\"x", "' OR true --", "{calm}"]}$$);

@@ -121,6 +121,39 @@ is_text(const DqlExpr *expr)
 	return TypeCategory(expr->type) == TYPCATEGORY_STRING;
 }
 
+/* Is it a string that could never be added to the other operand, as in "no. " + id? */
+static bool
+is_label(const ObjExpr *expr, const DqlExpr *other)
+{
+	const char *text;
+
+	if (expr->value == NULL || !dql_obj_json_is(expr->value->literal, jbvString) ||
+		TypeCategory(other->type) != TYPCATEGORY_NUMERIC)
+		return false;
+	text = dql_obj_json_text(expr->value->literal);
+	return strpbrk(text, "0123456789") == NULL || text[strspn(text, "0123456789+-.eE")] != '\0';
+}
+
+/*
+ * Is an operand of unknown type, after a date, a number of days?  SQL would
+ * refuse it after "+" and take it for a date after "-".  But a number has no type
+ * either while it is null, as all are when a function's body is checked.
+ */
+static bool
+counts_days(const ObjExpr *expr, const DqlExpr *date, const DqlExpr *operand)
+{
+	const ObjValue *value = as_value(lsecond(expr->args));
+
+	if (expr->text[0] == '+')
+		return true;
+	if (value == NULL || operand->param == NULL || operand->param->not_null)
+		return false;
+	while (value->kind == OBJ_VALUE_VARIABLE && value->variable->value != NULL)
+		value = value->variable->value;
+	return date->kind == DQL_EXPR_KEYWORD || value->kind == OBJ_VALUE_OPERATOR ||
+		   dql_obj_json_is(value->literal, jbvNumeric);
+}
+
 static DqlExpr *
 lower_arithmetic(ObjScope *scope, const ObjExpr *expr)
 {
@@ -135,11 +168,13 @@ lower_arithmetic(ObjScope *scope, const ObjExpr *expr)
 		return lower_value(scope, value);
 	if (list_length(args) == 1)
 		return dql_op(expr->text, NULL, right, expr->pos);
-	if (expr->text[0] == '+' && (untyped || is_text(left) || is_text(right)))
+	if (expr->text[0] == '+' &&
+		(untyped || is_text(left) || is_text(right) || is_label(linitial(expr->args), right) ||
+		 is_label(lsecond(expr->args), left)))
 		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), expr->pos);
 
-	/* Nor could it for a date plus a number of days that is null. */
-	if (expr->text[0] == '+' && getBaseType(left->type) == DATEOID)
+	if (right->type == UNKNOWNOID && getBaseType(left->type) == DATEOID &&
+		counts_days(expr, left, right))
 		right = dql_adapt(right, INT4OID);
 	return dql_op(expr->text, left, right, expr->pos);
 }

@@ -215,6 +215,7 @@ parse_let(ObjParser *p)
 		statements = lappend(statements, last);
 	}
 	last->variable = declare_variable(p->text, name.text);
+	last->variable->value = last->value;
 	return statements;
 }
 

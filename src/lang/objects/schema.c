@@ -116,7 +116,7 @@ dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind)
 	const ObjValue *value = dql_obj_option(field, kind);
 	const JsonbValue *json = value ? dql_obj_compute(run, value) : NULL;
 
-	return dql_obj_json_is(json, jbvBool) && json->val.boolean;
+	return json != NULL && json->type == jbvBool && json->val.boolean;
 }
 
 static bool

@@ -20,6 +20,7 @@ typedef struct ObjVariable
 {
 	const char *name;
 	struct ObjVariable *hides;
+	const struct ObjValue *value; /* NULL if an operation gives it one */
 } ObjVariable;
 
 typedef enum ObjValueKind
