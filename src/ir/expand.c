@@ -227,6 +227,25 @@ expand_call(const DqlStep *step, const List *types)
 	return dql_call_in("dql", "expand", args, step->pos);
 }
 
+/*
+ * A condition that always holds and is never worked out, but names what the
+ * nested queries read.  PostgreSQL cannot see into those, and would otherwise
+ * neither lock their tables and check privileges when the statement starts, nor
+ * record that a view depends on them.
+ */
+static DqlExpr *
+mention_edges(const DqlStep *step)
+{
+	List *read = list_concat_copy(step->from, step->to);
+	DqlExpr *never;
+
+	if (edge_label(step) != NULL)
+		read = lappend(read, edge_label(step));
+	never = dql_and(
+		list_make2(dql_bool(false), dql_test(DQL_IS_NULL, dql_row(read, RECORDOID, step->pos))));
+	return dql_not(dql_exists(dql_filter(dql_unordered(step->edges), never), step->pos));
+}
+
 static Oid
 list_type(Oid element, DqlPos pos)
 {
@@ -279,6 +298,7 @@ dql_expand(const DqlStep *step, const DqlGates *gates)
 	expansion.rel =
 		dql_function_scan(expand_call(step, types), result_columns(step, types), false, "step");
 	expansion.rel->kind = DQL_REL_EXPAND;
+	expansion.rel = dql_filter(expansion.rel, mention_edges(step));
 
 	refs = dql_refs(expansion.rel->columns);
 	expansion.reached = list_truncate(list_copy(refs), width);

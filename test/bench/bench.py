@@ -15,9 +15,8 @@ from workloads import WORKLOADS
 DATABASE = "dql_bench"
 WORK_MEM_MB = 16
 
-# A rival that takes longer than this gets no more than the fewest rounds.
-SLOW_SECONDS = 2
-FEWEST_ROUNDS = 3
+# A statement gets no more rounds once it has taken this long in all.
+PATIENCE_SECONDS = 15
 
 
 def parse_options():
@@ -25,11 +24,12 @@ def parse_options():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="WORK", help="any of: " + ", ".join(keys))
     parser.add_argument("--scale", type=int, default=1, help="multiplies the size of the data")
-    parser.add_argument("--rounds", type=int, default=11, help="timed runs of each statement")
+    parser.add_argument("--rounds", type=int, default=21, help="timed runs of each statement")
     parser.add_argument("--jit", choices=["on", "off"], action="append",
                         help="measure with this setting only")
     parser.add_argument("--cpu", action="store_true",
                         help="count the backend's processor time, with no parallel workers")
+    parser.add_argument("--no-extensions", action="store_true", help="leave out pgRouting")
     parser.add_argument("--verbose", action="store_true", help="show each statement's median")
     options = parser.parse_args()
     if set(options.only) - set(keys):
@@ -62,9 +62,11 @@ def create_database(options, scripts):
         session.run("CHECKPOINT")
 
 
-def is_available(session, side):
+def is_available(session, options, side):
     if side.extension is None:
         return True
+    if options.no_extensions:
+        return False
     if not session.run(f"SELECT 1 FROM pg_available_extensions WHERE name = '{side.extension}'"):
         progress(f"Skipping {side.name}, which is not installed.")
         return False
@@ -84,7 +86,7 @@ def check_answers(session, workload, sides):
     expected = answer(session, workload.dql)
     for side in sides[1:]:
         for ours, theirs in zip(expected, answer(session, side)):
-            if not ours or ours != theirs:
+            if not side.yardstick and (not ours or ours != theirs):
                 sys.exit(f"{workload.title}: dql gives {ours[:200]!r}, "
                          f"but {side.name} gives {theirs[:200]!r}")
 
@@ -105,7 +107,7 @@ def measure(session, options, workload, sides):
         for number in range(options.rounds):
             for side in sides if number % 2 else reversed(sides):
                 taken = times[side.name]
-                if len(taken) < FEWEST_ROUNDS or min(taken) < SLOW_SECONDS:
+                if sum(taken) < PATIENCE_SECONDS:
                     taken.append(time_statement(session, options, workload, side, index))
         for name, taken in times.items():
             totals[name] += median(taken) / workload.calls
@@ -129,7 +131,8 @@ def run_workload(options, workload):
     """A row of the table for each rival."""
     progress(f"Measuring: {workload.title}")
     with connect(options, "off") as session:
-        sides = [side for side in (workload.dql, *workload.rivals) if is_available(session, side)]
+        sides = [side for side in (workload.dql, *workload.rivals)
+                 if is_available(session, options, side)]
     with connect(options, "off") as session:
         session.run("; ".join(workload.dql.timed))
         memory = session.peak_megabytes()

@@ -13,6 +13,7 @@ class Side:
     answer: Optional[str] = None  # if the timed ones do not print it
     before: Optional[str] = None  # run before each timed statement
     extension: Optional[str] = None  # needed by this side alone
+    yardstick: bool = False  # it answers another question, so only its time is compared
 
 
 @dataclass
@@ -94,6 +95,9 @@ def graphs():
                    *both(from_start, "near_in_dql", "near_in_sql", "recursive CTE"), 1.0)
 
     dql, rivals = both(from_start, "reachable_in_dql", "reachable_in_sql", "recursive CTE")
+    rivals.append(Side("one scan of the edges", ["""
+        BEGIN; SET LOCAL max_parallel_workers_per_gather = 0;
+        SELECT sum(src + dst) FROM follows; COMMIT"""], yardstick=True))
     yield Workload("reachable", "All nodes reachable from one node", "graph", dql, rivals, 0.2)
 
     dql, rivals = both("SELECT {}(start, goal) FROM journey", "hops_in_dql", "hops_in_sql",
