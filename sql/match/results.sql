@@ -52,6 +52,7 @@ SELECT show('match { $s: Station  $s $t:track $_ } return ' || rest) FROM unnest
     $$ { now(), count($s) } $$,
     $$ { $s.name, count($s) } order { $s.code } $$,
     $$ { $s.name } order { count($s) } $$]) AS rest;
+SELECT show($$ query f($b: Blob?) { match { $s: Station } return { $b } } $$);
 SET dql.portable = on;
 SELECT show($$ match { $s: Station } return { min($s.opened_on) } $$);
 RESET dql.portable;

@@ -225,10 +225,6 @@ lower_property(MatchContext *cx, const MatchExpr *expr)
 	MatchValue value = dql_match_property(
 		variable, dql_property_get(variable->table, expr->property, "T6"), expr->pos);
 
-	if (!cx->in_pattern && dql_match_value_class(&value) == MATCH_CLASS_BLOB)
-		dql_error_coded(expr->pos, "validation/type", "T24",
-						errmsg("cannot read Blob property \"%s\"", value.property->name),
-						errhint("Select it in SQL."));
 	value.syntax = expr;
 	return value;
 }
@@ -260,6 +256,16 @@ lower_alias(const MatchContext *cx, const MatchExpr *expr)
 			  dql_errhint_nearest(expr->text, aliases));
 }
 
+/* In a filter or a write, a Blob is judged by what it meets. */
+static MatchValue
+refuse_blob(const MatchContext *cx, MatchValue value)
+{
+	if (cx->scope != NULL && !cx->in_pattern && dql_match_value_class(&value) == MATCH_CLASS_BLOB)
+		dql_error_coded(value.pos, "validation/type", "T24", errmsg("cannot read a Blob"),
+						errhint("Select it in SQL."));
+	return value;
+}
+
 MatchValue
 dql_match_expr(MatchContext *cx, const MatchExpr *expr)
 {
@@ -270,9 +276,9 @@ dql_match_expr(MatchContext *cx, const MatchExpr *expr)
 	switch (expr->kind)
 	{
 		case MATCH_EXPR_VARIABLE:
-			return lower_variable(cx, expr);
+			return refuse_blob(cx, lower_variable(cx, expr));
 		case MATCH_EXPR_PROPERTY:
-			return lower_property(cx, expr);
+			return refuse_blob(cx, lower_property(cx, expr));
 		case MATCH_EXPR_ALIAS:
 			return lower_alias(cx, expr);
 		case MATCH_EXPR_CALL:
