@@ -72,6 +72,25 @@ SET dql.embed_function = 'lower';
 SELECT attempt($$ SELECT * FROM "similar"('y') $$);
 RESET dql.embed_function;
 
+-- a caller cannot have a function of its own run as a definer
+CREATE ROLE regress_dql_match_caller;
+GRANT ALL ON SCHEMA regress_match TO regress_dql_match_caller;
+GRANT SELECT ON notice TO regress_dql_match_caller;
+CREATE FUNCTION as_definer(q text) RETURNS int SECURITY DEFINER LANGUAGE dql
+    AS $$ match { $n: Notice } return { $n.id } order { nearest($n.vec, $q) } limit 1 $$;
+CREATE FUNCTION post_as_definer() RETURNS void SECURITY DEFINER LANGUAGE dql AS $$ update Notice set { text: "x" } where id = 5 $$;
+SET ROLE regress_dql_match_caller;
+CREATE FUNCTION own(text) RETURNS real[] LANGUAGE sql RETURN '{0,1}'::real[];
+SET dql.embed_function = 'own';
+SELECT * FROM "similar"('y');
+SELECT left(attempt($$ SELECT as_definer('y') $$), 58), left(attempt('SELECT post_as_definer()'), 5);
+SET dql.embed_function = '"Letters"';
+SELECT as_definer('y');
+RESET dql.embed_function;
+RESET ROLE;
+DROP OWNED BY regress_dql_match_caller;
+DROP ROLE regress_dql_match_caller;
+
 -- errors
 SELECT show('match { $n: Notice  $m: Notice { id: 1 }  $n $p:postedAt $_ } return ' || rest, '{"k": -1, "v": [1]}') FROM unnest(ARRAY[
     $$ { search($n.id, "1") } $$,

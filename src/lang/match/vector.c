@@ -4,11 +4,13 @@
  */
 #include "postgres.h"
 
-#include "utils/datum.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/lsyscache.h"
 #include "utils/varlena.h"
 
 #include "dql/lang/match/lower.h"
+#include "dql/model/holder.h"
 #include "dql/model/shape.h"
 #include "dql/settings.h"
 
@@ -19,6 +21,25 @@ typedef struct Embedding
 	DqlQuery *query; /* NULL if no function is set */
 	DqlExpr *vector;
 } Embedding;
+
+/*
+ * Any role can change the setting.  Where code runs as another role, as in a
+ * SECURITY DEFINER function, the caller must not get its own function run.
+ */
+static void
+check_trusted(Oid function)
+{
+	const DqlHolder *routine;
+
+	if (!InLocalUserIdChange() && !InSecurityRestrictedOperation())
+		return;
+	routine = dql_holder_read(function);
+	if (routine == NULL || !has_privs_of_role(routine->owner, GetUserId()))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("cannot run function \"%s\" of dql.embed_function on behalf of role \"%s\"",
+					   dql_embed_function, GetUserNameFromId(GetUserId(), false)),
+				errhint("Its owner must be a superuser or have the privileges of that role."));
+}
 
 /* A call of dql.embed_function that gives the type, and null for null. */
 DqlExpr *
@@ -38,10 +59,12 @@ dql_match_embed(DqlExpr *text, Oid type)
 
 	call = dql_call_in(list_length(names) == 2 ? linitial(names) : NULL, llast(names),
 					   list_make1(dql_match_as_text(text)), pos);
-	if (!dql_match_is_vector(call->type) || (call->holds & (DQL_HAS_SET | DQL_HAS_AGGREGATE)))
+	if (call->kind != DQL_EXPR_CALL || !dql_match_is_vector(call->type) ||
+		(call->holds & (DQL_HAS_SET | DQL_HAS_AGGREGATE)))
 		dql_error(pos, "runtime/embedding",
 				  errmsg("function \"%s\" of dql.embed_function does not return real[] or vector",
 						 dql_embed_function));
+	check_trusted(call->call->function);
 	return dql_case(list_make1(dql_test(DQL_IS_NOT_NULL, text)),
 					list_make1(dql_cast(call, getBaseType(type), -1, pos)),
 					dql_null(getBaseType(type)), pos);
