@@ -88,17 +88,10 @@ find_rest(Detours *detours, const Branch *branch)
 						 detours->goal);
 	set_bans(search, branch, false);
 
-	for (int i = met ? met->level : 0; met != NULL && i < met->visits.count; i++)
-	{
-		int before = dql_sweep_visit(&search->sweeps[DQL_AHEAD], met->visits.items[i].node);
-		int after = dql_sweep_visit(&search->sweeps[DQL_BEHIND], met->visits.items[i].node);
-
-		if (before != 0 && after != 0)
-		{
-			dql_trace_first(&search->trace, before, after);
-			return search->trace.path;
-		}
-	}
+	if (met != NULL)
+		for (int i = met->level; i < met->visits.count; i++)
+			if (dql_trace_through(&search->trace, met->visits.items[i].node))
+				return search->trace.path;
 	return (DqlPath){0};
 }
 

@@ -194,8 +194,7 @@ end_rows(DestReceiver *dest)
 void
 dql_feed_run(DqlFeed *feed, int nkeys, DqlFeedReceiver receive, void *arg)
 {
-	/* SPI takes DestNone to mean that a SELECT's rows are not wanted. */
-	FeedDest dest = {.dest = {receive_row, start_rows, end_rows, end_rows, DestTuplestore},
+	FeedDest dest = {.dest = {receive_row, start_rows, end_rows, end_rows, DestNone},
 					 .feed = dql_feed_prepare(feed),
 					 .nkeys = nkeys,
 					 .receive = receive,

@@ -119,9 +119,8 @@ answer_walk(DqlSearch *search, DqlPath walk)
 }
 
 static bool
-each_tie(DqlSearch *search, int ahead, int behind, WalkFn fn)
+each_tie(DqlSearch *search, WalkFn fn)
 {
-	dql_trace_first(&search->trace, ahead, behind);
 	do
 	{
 		if (!fn(search, search->trace.path))
@@ -139,19 +138,18 @@ each_walk(DqlSearch *search, DqlNode end, const DqlSweep *met, WalkFn fn)
 	if (met == NULL)
 	{
 		for (int i = dql_sweep_visit(ahead, end); i != 0; i = ahead->visits.items[i].earlier)
-			if (!each_tie(search, i, 0, fn))
+		{
+			dql_trace_to(&search->trace, i);
+			if (!each_tie(search, fn))
 				return false;
+		}
 		return true;
 	}
 	for (int i = met->level; i < met->visits.count; i++)
 	{
-		DqlNode middle = met->visits.items[i].node;
-		int before = dql_sweep_visit(ahead, middle);
-		int after = dql_sweep_visit(&search->sweeps[DQL_BEHIND], middle);
-
-		if (before == 0 || after == 0)
+		if (!dql_trace_through(&search->trace, met->visits.items[i].node))
 			continue;
-		if (!each_tie(search, before, after, fn))
+		if (!each_tie(search, fn))
 			return false;
 		if (!met->rules.ties)
 			break;

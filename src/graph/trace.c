@@ -77,14 +77,32 @@ write_path(DqlTrace *trace)
 	trace->path = (DqlPath){hops, (int) length};
 }
 
-void
-dql_trace_first(DqlTrace *trace, int ahead, int behind)
+static void
+start_trace(DqlTrace *trace, int ahead, int behind)
 {
 	trace->visits[DQL_AHEAD] = ahead;
 	trace->visits[DQL_BEHIND] = behind;
 	first_walk(&trace->sweeps[DQL_AHEAD], ahead);
 	first_walk(&trace->sweeps[DQL_BEHIND], behind);
 	write_path(trace);
+}
+
+void
+dql_trace_to(DqlTrace *trace, int visit)
+{
+	start_trace(trace, visit, 0);
+}
+
+bool
+dql_trace_through(DqlTrace *trace, DqlNode node)
+{
+	int ahead = dql_sweep_visit(&trace->sweeps[DQL_AHEAD], node);
+	int behind = dql_sweep_visit(&trace->sweeps[DQL_BEHIND], node);
+
+	if (ahead == 0 || behind == 0)
+		return false;
+	start_trace(trace, ahead, behind);
+	return true;
 }
 
 bool

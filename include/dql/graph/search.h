@@ -15,7 +15,7 @@ typedef struct DqlGoals
 	DQL_VECTOR(bool) member; /* by node */
 } DqlGoals;
 
-/* Receives each answer.  Without traced, the path has no hops. */
+/* Receives each answer.  Where only nodes are asked for, the path may have no hops. */
 typedef void (*DqlAnswerFn)(DqlNode end, DqlPath path, void *arg);
 
 typedef struct DqlSearch

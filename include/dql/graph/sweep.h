@@ -87,7 +87,9 @@ typedef struct DqlTrace
 	DqlPath path;
 } DqlTrace;
 
-extern void dql_trace_first(DqlTrace *trace, int ahead, int behind);
+/* Each puts the first walk in path.  There is none through a node unless both sweeps visited it. */
+extern void dql_trace_to(DqlTrace *trace, int visit);
+extern bool dql_trace_through(DqlTrace *trace, DqlNode node);
 extern bool dql_trace_next(DqlTrace *trace);
 
 #endif
