@@ -17,7 +17,8 @@ SELECT dql.run('buoy(*)', '7');
 
 -- Parameters stay data
 SELECT dql.run('buoy(*), name = $n |> (id)', '{"n": "x''; DROP TABLE buoy; --"}');
-SELECT dql.run('buoy(*), laid > $1, id in $2 |> (id)', '["2020-01-01", [1, 2]]');
+SELECT dql.run('buoy(*), laid > $1, id in $2 |> (id)', '["2020-01-01", [1.0, 2]]');
+SELECT dql.run('buoy(*), id in $1', '[[1.5]]');
 SELECT dql.run('buoy(*), laid > $d', '{"d": "soon"}');
 SELECT dql.sql('buoy(*), name = $n, id > $least, laid < $n |> (id)', '{"n": "2020-01-01", "least": 0}');
 

@@ -69,6 +69,10 @@ execute_as(DqlRun *run, const DqlQuery *query, SPIPlanPtr plan, DestReceiver *de
 	SPIExecuteOptions options = {
 		.params = dql_bind(run, query), .read_only = run->request->read_only, .dest = dest};
 
+	if (query->writes != NULL && options.read_only)
+		dql_error(
+			DQL_NOWHERE, "limitation/not_supported",
+			errmsg("cannot write to \"%s\" in a function that is not volatile", query->writes));
 	return query->exclusives ? execute_under_exclusives(query, plan, &options)
 							 : execute_plan(plan, &options);
 }

@@ -171,6 +171,19 @@ read_text(char *text, Oid type, int32 typmod)
 	return OidInputFunctionCall(input, text, input_param, typmod);
 }
 
+/* Many JSON writers give a whole number as 1.0.  A real fraction is still refused. */
+static Datum
+read_number(const JsonbValue *json, Oid type, int32 typmod)
+{
+	char *digits = number_text(json);
+	char *point = strchr(digits, '.');
+
+	if (point != NULL && (type == INT2OID || type == INT4OID || type == INT8OID) &&
+		point[1 + strspn(point + 1, "0")] == '\0')
+		*point = '\0';
+	return read_text(digits, type, typmod);
+}
+
 /* An array of arrays gains a dimension, unless its elements are to be JSON. */
 static Datum
 read_array(JsonbContainer *array, Oid type, int32 typmod)
@@ -232,7 +245,7 @@ read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
 	if (json->type == jbvString)
 		return read_text(pnstrdup(json->val.string.val, json->val.string.len), type, typmod);
 	if (json->type == jbvNumeric)
-		return read_text(number_text(json), type, typmod);
+		return read_number(json, type, typmod);
 
 	if (is_array(json) && OidIsValid(get_element_type(type)))
 		return read_array(json->val.binary.data, type, typmod);
