@@ -40,6 +40,7 @@ SELECT show($$port(*) |> (upper(town))$$);
 -- No precedence
 SELECT show($$trip(*), days + 1 * 2 > 3$$);
 SELECT show($$trip(*), days * 2 > 3$$);
+SELECT show($$trip(*), 3 < days * 2$$);
 SELECT show($$trip(*), days + 1 in (3; 5)$$);
 SELECT show($$trip(*), cargo /-> upper:() = "OAK"$$);
 SELECT show($$trip(*), trip_id = 10 |> (100 - days - 6 as a, 64 / days / 2 as b, days - -1 as c, -(-days) as d)$$);

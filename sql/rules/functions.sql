@@ -20,6 +20,9 @@ SELECT show($$size:(t, limit | t > limit) : "big"
 SELECT show($$days_of:(id) : trip:(, ship_id = id ~> sum:(days))
     total:(x) : sum:(x) + 0
     ship(*) |> (days_of:(id) as d) ~> total:(d)$$);
+SELECT show($$over:(x) : trip:(, days > x ~> count:(*))  ship(*) |> (over:(rank:(<~ #(id))))$$);
+SELECT show($$ship(*) ~> max:(id) /-> :(trip:(|> (@), #<1))$$);
+SELECT show($$sq:(x) : x * x  port(*), id = 1 |> (ship:(~> sq:(max:(id))))$$);
 SELECT show($$sq:(x) : x * x  _(sq:(1, 2))$$);
 SELECT show($$sq:(x) : x * x  _(sq:(%1))$$);
 SELECT show($$sq:(x, x) : x  _(1)$$);
@@ -78,6 +81,17 @@ SELECT dql.define($$knots :- miles:(1)$$);
 -- A predicate is its condition, in join position too
 SELECT show($$same(a, b) :- a = b
     inbound(*) as i, outbound(*) as o, +same(i.crates, o.crates) |> %(i.cargo)$$);
+SELECT show($$same(a, b) :- a = b
+    inbound(*) as i, outbound(*) as o, +same(i.crates, o.crates) |> %(i.cargo)
+    (~~danger://dql/cardinality/nulljoin ON~~)$$);
+
+-- Any type can come back to SQL, and a function may be run in a parallel worker
+SELECT dql.define($$boxed:(x) :- {"v": x + 1}  inside:(j) :- j:{.v}  words:(s) :- string_to_array:(s, " ")$$);
+SELECT boxed(1), inside(boxed(1)), inside('{}') IS NULL, words('a b'), words(NULL) IS NULL;
+ALTER FUNCTION miles PARALLEL SAFE;
+SELECT set_config(name, 'on', true) FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
+SELECT sum(miles(days)) FROM trip;
+SELECT set_config(name, 'off', true) FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
 
 -- The rules that use a function follow it, however indirectly
 CREATE ROLE regress_dql_other;

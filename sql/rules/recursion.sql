@@ -23,6 +23,12 @@ SELECT show($$_(n @ 1) : t
     t(*), n < 5 or n = 9 |> (n + 1 as n) : t
     t(*)$$);
 
+-- A step may read its rule in a binding, or pipe it through another rule
+SELECT show($$next(T(*))(*) :- T(*) |> (n + 1 as n)
+    up(*) :- _(n @ 1)
+    up(*) :- up(*), n < 3 : low  low(*) |> next(*)
+    up(*)$$);
+
 -- A null in the base takes its type from the steps
 SELECT show($$_(id, parent @ 1, null) : t
     t(*), ship(*), tender_of = t.id |> (ship.id, t.id as parent) : t

@@ -42,15 +42,17 @@ dql_pl_look_from(const PlEnv *env, PlFound found)
 }
 
 /*
- * A definition's "=" never depends on its caller.  A rule passes the guardrails
- * once, when it is defined; anything else passes its caller's, at each use.
+ * A rule passes the guardrails once, when it is defined; anything else passes its
+ * caller's, at each use.  What "=" means depends on the caller only in a predicate
+ * or a link, whose conditions are those of the caller's join.
  */
 static DqlGates
 gates_of(const PlDefinition *definition, DqlGates gates)
 {
 	ListCell *lc;
 
-	gates.open[DQL_GATE_NULLJOIN] = false;
+	if (definition->kind != PL_PREDICATE_RULE && definition->kind != PL_LINK)
+		gates.open[DQL_GATE_NULLJOIN] = false;
 	if (dql_pl_is_relation(definition->kind))
 	{
 		gates.open[DQL_GATE_CARTESIAN] = dql_gate_baseline[DQL_GATE_CARTESIAN] != DQL_BASELINE_OFF;
@@ -81,6 +83,7 @@ dql_pl_enter(const PlEnv *env, PlFound found, DqlPos pos)
 							 definition->name.text));
 	}
 
+	body->depth = env->depth;
 	body->context->gates = gates_of(definition, caller->gates);
 	body->context->site = caller->site >= 0 ? caller->site : pos.offset;
 	body->context->quiet = dql_pl_is_relation(definition->kind)

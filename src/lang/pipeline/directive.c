@@ -70,7 +70,8 @@ static void
 consult(DqlRun *run, const Action *action, DqlName space)
 {
 	const char *text = fetch_row(run, action->contents).values[0];
-	const PlStatement *group = dql_pl_parse_definitions(dql_source(text, (int) strlen(text)));
+	const PlStatement *group =
+		dql_pl_parse_definitions(dql_source(text, (int) strlen(text)), false);
 	Oid schema = action->directive->kind == PL_CONSULT ? new_schema(space) : existing_schema(space);
 
 	dql_pl_store(run, group, get_namespace_name(schema));

@@ -54,15 +54,27 @@ dql_pl_column(const PlEnv *env, const PlExpr *column)
 	return field;
 }
 
+/* Inside a subquery, SQL would compute these over the subquery's rows. */
+static DqlExpr *
+passed_value(const PlEnv *env, const PlSymbol *symbol, DqlPos pos)
+{
+	if (env->depth > symbol->depth &&
+		(symbol->value->holds & (DQL_HAS_AGGREGATE | DQL_HAS_WINDOW | DQL_HAS_SET)))
+		dql_error(pos, "validation/grouping",
+				  errmsg("cannot pass an aggregate, a window or a set of values into a subquery"),
+				  errhint("Compute it in an earlier step, and pass its column."));
+	return symbol->value;
+}
+
 static DqlExpr *
 parameter(const PlEnv *env, const PlExpr *expr)
 {
-	DqlExpr *value = dql_pl_symbol(env, expr->param)->value;
+	const PlSymbol *symbol = dql_pl_symbol(env, expr->param);
 
-	if (value == NULL)
+	if (symbol->value == NULL)
 		dql_error(expr->pos, "validation/type",
 				  errmsg("parameter \"%s\" is a path, not a value", expr->name));
-	return value;
+	return passed_value(env, symbol, expr->pos);
 }
 
 static DqlExpr *
@@ -327,9 +339,9 @@ dql_pl_expr(const PlEnv *env, const PlExpr *expr)
 		case PL_ORDINAL:
 			return dql_pl_column(env, expr)->value;
 		case PL_PLACEHOLDER:
-			if (env->placeholder == NULL)
+			if (env->placeholder.value == NULL)
 				refuse(expr);
-			return env->placeholder;
+			return passed_value(env, &env->placeholder, expr->pos);
 		case PL_TEMPLATE:
 			return concatenate(env, expr);
 		case PL_AND:

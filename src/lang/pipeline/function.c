@@ -70,7 +70,7 @@ argument(const Calling *calling, const PlParam *param, Actual *actual)
 		return *dql_pl_symbol(calling->env, syntax->param);
 	if (actual->value == NULL)
 		actual->value = dql_pl_expr(calling->env, syntax);
-	return (PlSymbol){.value = actual->value};
+	return (PlSymbol){.value = actual->value, .depth = calling->env->depth};
 }
 
 /* The parameters that arguments fill.  The names in ..{a, b} are first, unless ".." is passed. */
@@ -250,6 +250,7 @@ enter_binding(const PlEnv *env, const PlDefinition *binding, DqlPos pos)
 	PlEnv *body = pl_copy(PlEnv, dql_pl_symbol(env, binding)->env);
 
 	dql_count_expansion(env->context->lowering->c, pos);
+	body->depth = env->depth;
 	return body;
 }
 
@@ -301,7 +302,7 @@ dql_pl_apply(const PlEnv *env, const PlExpr *mapper, DqlExpr *value)
 	PlEnv inner = *env;
 
 	check_stack_depth();
-	inner.placeholder = value;
+	inner.placeholder = (PlSymbol){.value = value, .depth = env->depth};
 	if (mapper->kind == PL_CALL)
 		return lower_call(&inner, mapper, value, false);
 	return dql_pl_expr(&inner, mapper->kind == PL_LAMBDA ? mapper->operand : mapper);

@@ -228,7 +228,9 @@ scalar_argument(const RuleCall *call, const Given *given, int index)
 		return (PlSymbol){.syntax = expr};
 	if (unbound && names_table(env, given->argument->source))
 		report_misfit(call, index, expr->pos, false);
-	return (PlSymbol){.value = dql_pl_expr(env, expr)};
+
+	/* The body is a subquery of the call. */
+	return (PlSymbol){.value = dql_pl_expr(env, expr), .depth = env->depth - 1};
 }
 
 static List *

@@ -254,12 +254,6 @@ dql_pl_definition_starts(DqlLexer lexer)
 	return dql_pl_at_annotation(&lexer, "ddl") || dql_pl_head_starts(lexer) || fact_starts(lexer);
 }
 
-bool
-dql_pl_definition_at(const DqlSource *source, int offset)
-{
-	return dql_pl_definition_starts(dql_lexer(source, &dql_pl_dialect, offset));
-}
-
 /* After a semicolon: a head, or another notation's db.call(), is no source. */
 static bool
 union_continues(DqlLexer lexer)

@@ -306,13 +306,18 @@ parse_same_rows(PlParser *p)
 	return same;
 }
 
-/* start is where the operation before this second operator began. */
+/* start is where the first operation began. */
 static void
-refuse_second_operator(const PlParser *p, int start)
+refuse_second_operator(const PlParser *p, const PlExpr *first, int start)
 {
 	const DqlLexer *lexer = &p->lexer;
 	bool short_enough = lexer->previous_end - start <= HINT_BYTES;
 
+	if (first->kind == PL_COMPARE && (at_arithmetic(p) || pl_at(p, "/->")))
+		dql_syntax_error(
+			lexer, NULL,
+			psprintf("Operators have no precedence, so write parentheses, as in a %s (b %s c).",
+					 first->name, lexer->token.value));
 	dql_syntax_error(
 		lexer, NULL,
 		psprintf("Operators have no precedence, so write parentheses, as in (%s) %s ...",
@@ -345,7 +350,7 @@ parse_operation(PlParser *p)
 
 	if (dql_at_any(&p->lexer, comparisons) || at_arithmetic(p) || at_membership(p) ||
 		at_null_test(p) || pl_at(p, "/->"))
-		refuse_second_operator(p, start);
+		refuse_second_operator(p, expr, start);
 	return expr;
 }
 

@@ -253,17 +253,20 @@ dql_pl_parse(const DqlOpening *opening)
 }
 
 PlStatement *
-dql_pl_parse_definitions(const DqlSource *source)
+dql_pl_parse_definitions(const DqlSource *source, bool missing_ok)
 {
 	PlParser p = {.lexer = dql_lexer(source, &dql_pl_dialect, 0), .text = palloc0(sizeof(PlText))};
 	PlStatement *group = new_statement(p.text);
 
 	if (dql_pl_definition_starts(p.lexer))
 		dql_pl_parse_group(&p, group, p.lexer.token.start);
+	if (p.expectation == NULL && pl_at_kind(&p, DQL_TOKEN_END))
+		return group;
+	if (missing_ok)
+		return NULL;
+
 	if (p.expectation != NULL)
 		dql_error(p.expectation->pos, "parse",
 				  errmsg("a stored definition cannot expect an error"));
-	if (!pl_at_kind(&p, DQL_TOKEN_END))
-		dql_syntax_error(&p.lexer, "a definition or a block", NULL);
-	return group;
+	dql_syntax_error(&p.lexer, "a definition or a block", NULL);
 }

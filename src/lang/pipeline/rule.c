@@ -255,6 +255,14 @@ pg_attribute_noreturn() report_cycle(const PlTable *table, DqlPos pos)
 			  errmsg("\"%s\" and \"%s\" read each other", table->name, reader->name));
 }
 
+/* Is the reader the table itself, or a binding in one of the rule's clauses? */
+static bool
+is_within(const PlTable *reader, const PlTable *table)
+{
+	return reader == table ||
+		   (table->definition->kind != PL_BINDING && reader->env.context == table->env.context);
+}
+
 /* Lowers the table's clauses, unless that has been done. */
 void
 dql_pl_build(PlTable *table, DqlPos pos)
@@ -266,7 +274,7 @@ dql_pl_build(PlTable *table, DqlPos pos)
 	PlRelation *relation;
 	ListCell *lc;
 
-	if (table->building && (table->cte == NULL || outer != table))
+	if (table->building && (table->cte == NULL || !is_within(outer, table)))
 		report_cycle(table, pos);
 	if (table->cte != NULL || table->relation != NULL)
 		return;

@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/pipeline/lower.h"
+#include "dql/lang/pipeline/routine.h"
 #include "dql/runtime/apply.h"
 
 typedef struct Storing
@@ -92,7 +93,7 @@ replaced_links(PlFound found)
 
 /* The holders and functions of the definitions that have this one's name now. */
 static List *
-replaced_by(PlLowering *lowering, PlFound found)
+replaced_by(PlFound found)
 {
 	DqlName name = found.definition->name;
 	const DqlTable *table = dql_table_named(found.schema, name.text);
@@ -112,7 +113,8 @@ replaced_by(PlLowering *lowering, PlFound found)
 		const DqlHolder *routine = lfirst(lc);
 		DqlObject function = dql_function_object(routine->oid);
 
-		if (dql_pl_load(lowering, routine).definition == NULL)
+		if (routine->source == NULL ||
+			dql_pipeline_routine_kind(routine->name, routine->source) == NULL)
 			report_collision(name, getObjectDescription(&function.address, false),
 							 ERRCODE_DUPLICATE_FUNCTION);
 		replaced = lappend(replaced, lfirst(lc));
@@ -134,7 +136,7 @@ retire_others(Storing *storing, PlFound found, DqlHolderKind kind)
 	const PlDefinition *definition = found.definition;
 	ListCell *lc;
 
-	foreach(lc, replaced_by(storing->survey->context->lowering, found))
+	foreach(lc, replaced_by(found))
 	{
 		const DqlHolder *old = lfirst(lc);
 		bool same = OidIsValid(old->subject)
@@ -286,7 +288,7 @@ survey(Storing *storing, const PlStatement *group)
 		PlFound found = {definition, dql_pl_home(lowering, definition)};
 
 		dql_pl_check_definition(NULL, definition);
-		if (replaced_by(lowering, found) != NIL && !dql_pl_is_relation(definition->kind))
+		if (replaced_by(found) != NIL && !dql_pl_is_relation(definition->kind))
 			any_stale = dql_pl_known(lowering, definition)->stale = true;
 	}
 	foreach(lc, group->definitions)

@@ -20,11 +20,12 @@ static const DqlHolderKind holder_kinds[] = {
 	[PL_BINDING] = DQL_HOLDER_NONE,
 };
 
-typedef struct Parsing
+typedef struct Routine
 {
-	const DqlSource *source;
-	PlStatement *group;
-} Parsing;
+	const char *name;
+	const char *body;
+	const PlDefinition *definition;
+} Routine;
 
 DqlHolderKind
 dql_pl_holder_kind(PlDefinitionKind kind)
@@ -49,43 +50,44 @@ dql_pl_sole_definition(const PlStatement *group)
 			   : NULL;
 }
 
-static void
-parse_body(void *arg)
-{
-	Parsing *parsing = arg;
-
-	parsing->group = dql_pl_parse_definitions(parsing->source);
-}
-
 /* A function's body may as well be a query, in any notation. */
 static const PlDefinition *
 routine_definition(const char *name, const char *body)
 {
-	Parsing parsing = {dql_source(body, (int) strlen(body))};
-	const PlDefinition *definition;
+	const PlStatement *group = dql_pl_parse_definitions(dql_source(body, (int) strlen(body)), true);
+	const PlDefinition *definition = group != NULL ? dql_pl_sole_definition(group) : NULL;
 
-	if (!dql_pl_definition_at(parsing.source, 0) || dql_attempt(parse_body, &parsing, true) != NULL)
-		return NULL;
-	definition = dql_pl_sole_definition(parsing.group);
 	if (definition == NULL || !dql_pl_is_function(definition->kind) ||
 		dql_name_match(definition->name.text, name) == DQL_MATCH_NONE)
 		return NULL;
 	return definition;
 }
 
+static void
+read_routine(void *arg)
+{
+	Routine *routine = arg;
+
+	routine->definition = routine_definition(routine->name, routine->body);
+}
+
+/* A body that was never checked need not parse. */
 const char *
 dql_pipeline_routine_kind(const char *name, const char *source)
 {
-	const PlDefinition *definition = routine_definition(name, source);
+	Routine routine = {name, source};
 
-	return definition != NULL ? dql_pl_kind_name(definition->kind) : NULL;
+	if (strstr(source, ":-") != NULL)
+		dql_attempt(read_routine, &routine, true);
+	return routine.definition != NULL ? dql_pl_kind_name(routine.definition->kind) : NULL;
 }
 
 static const PlDefinition *
 held_definition(const DqlHolder *holder)
 {
 	const DqlSource *source = dql_source(holder->source, (int) strlen(holder->source));
-	const PlDefinition *definition = dql_pl_sole_definition(dql_pl_parse_definitions(source));
+	const PlDefinition *definition =
+		dql_pl_sole_definition(dql_pl_parse_definitions(source, false));
 
 	if (definition == NULL || holder_kinds[definition->kind] != holder->kind)
 		dql_error(((DqlPos){source, 0}), "validation/definition",

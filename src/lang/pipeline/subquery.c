@@ -14,6 +14,7 @@ inside(const PlEnv *env)
 {
 	PlEnv inner = *env;
 
+	inner.depth++;
 	inner.joined = NIL;
 	inner.across_union = false;
 	return inner;

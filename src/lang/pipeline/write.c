@@ -38,9 +38,11 @@ refuse_strays(const List *mentions, const PlSource *written, const PlSource *mar
 	const PlRef *ref = stray(mentions, PL_MENTION_WRITE, written);
 
 	if (ref != NULL)
-		dql_error(ref->name.pos, "validation/dml/shape",
-				  errmsg("cannot write to \"%s\" here", ref->name.text),
-				  errhint("A statement has at most one write, in its own pipeline."));
+		dql_error(
+			ref->name.pos, "validation/dml/shape",
+			errmsg("cannot write to \"%s\" here", ref->name.text),
+			errhint(
+				"A statement has at most one write, in its own pipeline. A \";\" directly before a source is a union, and ends no statement."));
 	ref = stray(mentions, PL_MENTION_MARKER, marked);
 	if (ref != NULL)
 		dql_error(

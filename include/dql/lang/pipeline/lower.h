@@ -82,6 +82,7 @@ typedef struct PlSymbol
 	const void *declaration; /* a PlParam or a PlDefinition */
 	const struct PlSymbol *next;
 	DqlExpr *value;
+	int depth;			  /* at which the value was lowered */
 	const PlExpr *syntax; /* a path or a mapper */
 	const PlEnv *env;	  /* of that mapper, or of a function binding */
 	PlTable *table;
@@ -151,7 +152,8 @@ struct PlEnv
 	const PlSymbol *symbols;
 	const PlRow *row;
 	const PlRef *under;
-	DqlExpr *placeholder;
+	PlSymbol placeholder;
+	int depth;		   /* how many subqueries are around this point */
 	List *joined;	   /* PlJoined: an "=" between two of these is in join position */
 	bool across_union; /* a.* = b.* may stand here */
 };
@@ -318,7 +320,7 @@ extern DqlExpr *dql_pl_apply(const PlEnv *env, const PlExpr *mapper, DqlExpr *va
 extern DqlExpr *dql_pl_expand(const PlEnv *env, PlFound found, const List *values, DqlPos pos);
 
 /* rule.c */
-extern PlRelation *dql_pl_query(const PlEnv *env, const PlQuery *query);
+extern PlRelation *dql_pl_query(const PlEnv *outer, const PlQuery *query);
 extern PlTable *dql_pl_rule(const PlEnv *env, PlFound found, DqlPos pos);
 extern void dql_pl_build(PlTable *table, DqlPos pos);
 extern PlRelation *dql_pl_read(const PlEnv *env, PlTable *table, const char *alias, DqlPos pos);

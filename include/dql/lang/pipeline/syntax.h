@@ -387,11 +387,8 @@ struct PlStatement
 
 extern int dql_pl_parse(const DqlOpening *opening);
 
-/* Does a definition or a block start there, perhaps after gates?  Never raises. */
-extern bool dql_pl_definition_at(const DqlSource *source, int offset);
-
-/* A text that may hold only definitions and blocks. */
-extern PlStatement *dql_pl_parse_definitions(const DqlSource *source);
+/* A text of only definitions and blocks.  Any other is an error or, with missing_ok, NULL. */
+extern PlStatement *dql_pl_parse_definitions(const DqlSource *source, bool missing_ok);
 
 /* The latest in the text with this name, ignoring case, or NULL. */
 extern const PlDefinition *dql_pl_latest_definition(const PlText *text, const char *name);
