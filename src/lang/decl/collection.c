@@ -29,7 +29,7 @@ dql_decl_query_list(DqlRel *rel, DeclValue *element, List *order)
 	DeclValue *list = dql_decl_set_of(tuples, NULL);
 
 	tuples->rel = dql_unordered(rel);
-	tuples->values = list_make1(element);
+	tuples->values = list_make1(dql_decl_rehome(element, NULL, false));
 	list->order = order;
 	list->set = false;
 	return list;

@@ -201,6 +201,25 @@ declare_struct(const DeclEnv *env)
 										   .comment = env->item->doc});
 }
 
+/* Its key, and the fields before that if they need no other type: facts go by position. */
+static List *
+leading_fields(const DeclItem *item)
+{
+	const DeclField *id = id_field(item);
+	List *fields = NIL;
+	ListCell *cell;
+
+	foreach(cell, id ? item->fields : NIL)
+	{
+		fields = lappend(fields, lfirst(cell));
+		if (lfirst(cell) == id)
+			break;
+		if (!dql_decl_is_builtin_type(dql_decl_innermost_name(((DeclField *) lfirst(cell))->type)))
+			return dql_list(id);
+	}
+	return fields;
+}
+
 static void declare_ahead(const DeclEnv *env, const List *fields, List *pending);
 
 /* A type that the text declares later gets its key now, so that it can be referred to. */
@@ -209,14 +228,14 @@ declare_named_ahead(const DeclEnv *env, DeclName name, List *pending)
 {
 	ListCell *cell;
 
-	if (dql_decl_is_builtin_type(name) || name.schema.text || dql_decl_find_type(env, name) ||
-		OidIsValid(dql_user_type_find(InvalidOid, name.name)))
+	if (!name.name.text || dql_decl_is_builtin_type(name) || name.schema.text ||
+		dql_decl_find_type(env, name) || OidIsValid(dql_user_type_find(InvalidOid, name.name)))
 		return;
 
 	foreach(cell, env->item->text->types)
 	{
 		DeclItem *later = lfirst(cell);
-		List *fields = later->kind == DECL_ITEM_STRUCT ? later->fields : NIL;
+		List *fields = later->kind == DECL_ITEM_STRUCT ? later->fields : leading_fields(later);
 		DeclEnv *its;
 		DqlTableSpec spec;
 
@@ -226,8 +245,6 @@ declare_named_ahead(const DeclEnv *env, DeclName name, List *pending)
 			continue;
 
 		its = dql_decl_env(env->context, later);
-		if (later->kind != DECL_ITEM_STRUCT && id_field(later))
-			fields = dql_list(id_field(later));
 		declare_ahead(its, fields, lappend(list_copy(pending), later));
 		if (later->kind == DECL_ITEM_STRUCT)
 			declare_struct(its);
@@ -247,14 +264,8 @@ declare_ahead(const DeclEnv *env, const List *fields, List *pending)
 
 	check_stack_depth();
 	foreach(cell, fields)
-	{
-		const DeclTypeExpr *type = ((DeclField *) lfirst(cell))->type;
-
-		while (type->args)
-			type = linitial(type->args);
-		if (type->form == DECL_FORM_NAMED)
-			declare_named_ahead(env, type->name, pending);
-	}
+		declare_named_ahead(env, dql_decl_innermost_name(((DeclField *) lfirst(cell))->type),
+							pending);
 }
 
 static DqlTableSpec

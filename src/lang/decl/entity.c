@@ -229,13 +229,16 @@ dql_decl_join_row(DeclScope *scope, DeclValue *entity, const char *alias, DqlPos
 
 /* The target of a foreign key on some other unique columns than its key. */
 static DeclValue *
-look_up_target(DeclScope *scope, const DqlForeignKey *key, List *values, DqlPos pos)
+look_up_target(DeclScope *scope, const DeclValue *entity, const DqlForeignKey *key, List *values,
+			   DqlPos pos)
 {
 	DqlRel *scan = dql_scan(key->target, NULL, pos);
 	DqlExpr *refers = dql_keys_equal(dql_property_refs(scan, key->referenced, pos), values, pos);
 	DeclValue *target = dql_decl_scanned(key->target, scan);
 
-	if (scope->aggregates)
+	if (entity->home)
+		scope = entity->home;
+	else if (scope->aggregates)
 		return dql_decl_single(scope, dql_filter(scan, refers), target, pos);
 	target = dql_decl_outer_side(scope, &scan, target, "key");
 	dql_decl_left_join(scope, scan, refers, pos);
@@ -259,18 +262,23 @@ dql_decl_follow(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key, D
 	values = dql_decl_properties(entity, key->properties, pos);
 	target_key = pick(dql_decl_key(key->target), key->referenced, values);
 	if (target_key == NIL)
-		return look_up_target(scope, key, values, pos);
+		target = look_up_target(scope, entity, key, values, pos);
+	else
+	{
+		/* A view outlives what is known now about the key and about row security. */
+		target = dql_decl_entity(key->target, target_key, entity->home);
+		target->has_row = entity->has_row && !scope->env->context->c->no_parameters &&
+						  dql_key_guarantees_row(key);
+		target->never_none = entity->never_none && entity->has_row;
+		foreach(cell, key->properties)
+			target->never_none &= ((DqlProperty *) lfirst(cell))->not_null;
+	}
 
-	/* A view outlives what is known now about the key and about row security. */
-	target = dql_decl_entity(key->target, target_key, entity->home);
-	target->has_row =
-		entity->has_row && !scope->env->context->c->no_parameters && dql_key_guarantees_row(key);
-	target->never_none = entity->never_none && entity->has_row;
-	foreach(cell, key->properties)
-		target->never_none &= ((DqlProperty *) lfirst(cell))->not_null;
-
-	followed = palloc(sizeof(DeclFollowed));
-	*followed = (DeclFollowed){key->name, target};
-	entity->followed = lappend(entity->followed, followed);
+	if (target->home == entity->home)
+	{
+		followed = palloc(sizeof(DeclFollowed));
+		*followed = (DeclFollowed){key->name, target};
+		entity->followed = lappend(entity->followed, followed);
+	}
 	return target;
 }

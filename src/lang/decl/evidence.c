@@ -113,7 +113,7 @@ flag_of(DeclValue *row, const DeclSource *source, DqlPos pos)
 }
 
 static DeclTuples *
-concatenate(DeclTuples *left, DeclTuples *right, DqlPos pos)
+concatenate(const DeclEnv *env, DeclTuples *left, DeclTuples *right, DqlPos pos)
 {
 	DeclTuples *both = palloc0(sizeof(DeclTuples));
 	DeclValue *model = dql_decl_struct(NIL, left->values);
@@ -125,7 +125,7 @@ concatenate(DeclTuples *left, DeclTuples *right, DqlPos pos)
 		model->labels = lappend(model->labels, "argument");
 	other->labels = model->labels;
 
-	dql_decl_align(NULL, &model, &other, pos);
+	dql_decl_align(dql_decl_scope(env, NULL), &model, &other, pos);
 	dql_decl_to_columns(NULL, model, "argument", &first);
 	dql_decl_to_columns(NULL, other, "argument", &second);
 	both->rel = dql_setop(DQL_UNION_ALL, dql_project(left->rel, first),
@@ -159,7 +159,7 @@ dql_decl_told(const DeclEnv *env, const DeclPredicate *predicate, bool affirmed,
 				dql_filter(tuples->rel, dql_or(dql_list(affirmed ? flag.told_true : NULL,
 														refuted ? flag.told_false : NULL)));
 		}
-		all = all ? concatenate(all, tuples, pos) : tuples;
+		all = all ? concatenate(env, all, tuples, pos) : tuples;
 	}
 	if (all)
 		return all;

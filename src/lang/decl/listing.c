@@ -6,14 +6,6 @@
 
 #include "dql/lang/decl/lower.h"
 
-static DeclName
-listed_name(const DeclTypeExpr *written)
-{
-	while (written->args)
-		written = linitial(written->args);
-	return written->name;
-}
-
 /* A table's key, or the ends of its role, or else all its columns. */
 static int
 count_arguments(const DeclType *row)
@@ -139,7 +131,7 @@ list_across(const DeclEnv *env, DeclName name, const DeclType *type)
 DqlRel *
 dql_decl_listing(const DeclEnv *env, const DeclType *type)
 {
-	DeclName name = listed_name(env->item->result);
+	DeclName name = dql_decl_innermost_name(env->item->result);
 	DeclRule *rule = name.name.text ? dql_decl_type_rule(env, name) : NULL;
 	DqlRel *rel;
 

@@ -88,14 +88,20 @@ find_edge_rows(DeclScope *scope, const DeclPredicate *predicate, DeclTuples *edg
 	List *matches = NIL;
 	DeclTuples *own;
 
-	ends = dql_decl_to_columns(scope, ends, "ends", &columns);
+	ends = dql_decl_to_columns(NULL, ends, "ends", &columns);
 	edges->rel = dql_distinct(dql_project(edges->rel, columns));
 	edges->values = ends->fields;
-	edges->row = ends;
-	if (first->table == NULL || list_length(columns) != 2)
-		return;
-
 	own = dql_decl_source_tuples(scope->env, predicate, first);
+	if (first->table == NULL || list_length(columns) != 2)
+	{
+		edges->row = dql_decl_struct(first->table ? ends->labels : own->row->labels, NIL);
+		for (int i = 0; i < 2; i++)
+			edges->row->fields =
+				lappend(edges->row->fields,
+						dql_decl_scalar(dql_decl_operand(scope, list_nth(ends->fields, i), pos)));
+		return;
+	}
+
 	properties = list_copy(own->row->properties);
 	for (int i = 0; i < 2; i++)
 	{

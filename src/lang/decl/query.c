@@ -146,9 +146,8 @@ dql_decl_lower_query(DeclContext *context, const DeclItem *item, bool run)
 
 	if (run && c->function && c->function->nargs != list_length(types))
 		dql_error(item->name.pos, "validation/result",
-				  errmsg("query \"%s\" has %d parameters, but function \"%s\" has %d arguments",
-						 item->name.text, list_length(types), c->function->name,
-						 c->function->nargs));
+				  errmsg("query \"%s\" needs one parameter for each argument of function \"%s\"",
+						 item->name.text, c->function->name));
 
 	for (int i = 0; i < list_length(types); i++)
 		arguments = lappend(arguments,

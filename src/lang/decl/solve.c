@@ -272,9 +272,10 @@ static bool
 lower_search(DeclScope *scope, const DeclAtom *atom, const List *atoms)
 {
 	const DeclExpr *node = atom->node;
-	const DeclVariable *start = dql_decl_find_variable(scope, node->left);
+	DeclVariable *start = dql_decl_find_variable(scope, node->left);
 	DeclVariable *end = open_end(scope, node);
 	DqlRel *goals = NULL;
+	DeclPattern *from;
 	List *args;
 
 	if (start && end && start->value == NULL)
@@ -283,7 +284,9 @@ lower_search(DeclScope *scope, const DeclAtom *atom, const List *atoms)
 		return false;
 	}
 
-	if (start && end && start->value->table)
+	if (start && start->value == NULL)
+		goals = goals_for(scope, node, start, start->type, atoms);
+	else if (start && end && start->value->table)
 		goals = goals_for(scope, node, end, start->value->table, atoms);
 	if (goals == NULL)
 	{
@@ -291,10 +294,10 @@ lower_search(DeclScope *scope, const DeclAtom *atom, const List *atoms)
 		return true;
 	}
 
+	from = dql_decl_pattern(start->value, start->value ? NULL : start, node->left->pos);
 	args = node->repeat->path ? lappend(list_copy(node->args), node->repeat->path) : node->args;
-	dql_decl_require(scope,
-					 dql_decl_search(scope, node, dql_decl_pattern(start->value, NULL, node->pos),
-									 dql_decl_patterns(scope, args, true), goals));
+	dql_decl_require(
+		scope, dql_decl_search(scope, node, from, dql_decl_patterns(scope, args, true), goals));
 	return true;
 }
 

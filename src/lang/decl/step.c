@@ -59,7 +59,7 @@ dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node, co
 
 	/* A role to some other type is kept for last, to be refused for that reason. */
 	role = binary && to ? find_role(name, from, NULL) : NULL;
-	if (role == NULL || role->kind != DQL_ROLE_BACKWARD)
+	if (role == NULL || !dql_name_match(name.text, role->to.table->name))
 		step.predicate = dql_decl_find_predicate(scope->env, node->name, lcons(from, types));
 	if (step.predicate)
 		return (DeclStep){.predicate = step.predicate};
@@ -228,6 +228,8 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 	foreach(cell, fresh)
 		tuples->values = lappend(tuples->values, ((DeclPattern *) lfirst(cell))->variable->value);
 
+	foreach(cell, tuples->values)
+		lfirst(cell) = dql_decl_rehome(lfirst(cell), NULL, false);
 	tuples->rel = dql_decl_rel(inner);
 	tuples->disputed = inner->disputes ? dql_or(inner->disputes) : NULL;
 	tuples->distinct = subject->sort != DECL_SORT_LIST;

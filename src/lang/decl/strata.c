@@ -95,11 +95,11 @@ barrier_below(const DeclExpr *node, const DeclExpr *child)
 		case DECL_OR:
 			return NULL;
 		case DECL_NOT:
-			return "not";
+			return "\"not\"";
 		case DECL_IS:
 		case DECL_NONE:
 		case DECL_SOME:
-			return "is";
+			return "\"is\"";
 		case DECL_SUBQUERY:
 		case DECL_COMPREHENSION:
 			return "a subquery";

@@ -42,7 +42,7 @@ static const Builtin builtins[] = {
 static const Builtin *
 find_builtin(DeclName name)
 {
-	for (size_t i = 0; name.schema.text == NULL && i < lengthof(builtins); i++)
+	for (size_t i = 0; name.name.text && name.schema.text == NULL && i < lengthof(builtins); i++)
 		if (strcmp(builtins[i].name, name.name.text) == 0)
 			return &builtins[i];
 	return NULL;
@@ -52,6 +52,15 @@ bool
 dql_decl_is_builtin_type(DeclName name)
 {
 	return find_builtin(name) != NULL;
+}
+
+/* T, in T, [T], T? and Set<T>.  A struct has no name. */
+DeclName
+dql_decl_innermost_name(const DeclTypeExpr *written)
+{
+	while (written->args)
+		written = linitial(written->args);
+	return written->name;
 }
 
 static DeclType *

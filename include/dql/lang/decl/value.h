@@ -134,6 +134,7 @@ extern DeclType *dql_decl_resolve_type(const DeclEnv *env, const DeclTypeExpr *w
 extern DeclType *dql_decl_resolve_result(const DeclEnv *env, const DeclTypeExpr *written);
 extern DqlTable *dql_decl_find_type(const DeclEnv *env, DeclName name);
 extern bool dql_decl_is_builtin_type(DeclName name);
+extern DeclName dql_decl_innermost_name(const DeclTypeExpr *written);
 extern DeclType *dql_decl_sql_type(Oid oid);
 extern DeclType *dql_decl_entity_type(DqlTable *table);
 extern DeclType *dql_decl_struct_type(List *labels, List *fields);
