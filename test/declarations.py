@@ -68,7 +68,7 @@ def check_holders_follow_their_objects(db):
         ("DROP TABLE pilot", {"object type Pilot"}),
         ("DROP DOMAIN call_sign", {"scalar type CallSign"}),
         ("DROP TABLE sees", {"edge Sees"}),
-        ("DROP TABLE ticket", {"binding Valid", "createTable Ticket"}),
+        ("DROP TABLE ticket", {"binding Valid", "createTable ticket"}),
         ("DROP VIEW served", {"derive Served"}),
     ]:
         before = holders()

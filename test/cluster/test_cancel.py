@@ -18,7 +18,7 @@ NETWORK = """
 # Each would take hours.
 ENDLESS = {
     "trails": """
-        select count { a: Harbour, a.id == 100, a.ferry{40}(b) as p mode trail, b.id == 1 }""",
+        select count { a: Harbour, a.id == 100, a.ferry{40}(b) as p mode trail }""",
     "acyclic paths": """
         select count { a: Harbour, a.id == 100, a.ferry+(b) as p mode acyclic }""",
     "recursion": """

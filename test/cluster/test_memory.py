@@ -16,14 +16,14 @@ MEASURE = r"""
 
 
 def assert_flat(db, statement, *arguments, calls=100_000):
-    """Runs a PL/pgSQL statement, in which i counts the calls, after a tenth as many to warm up."""
+    """Runs a PL/pgSQL statement, in which i counts the calls, after 10,000 to fill the caches."""
     db.another().sql(MEASURE)
     db.sql(f"""
         CREATE FUNCTION growth(OUT contexts bigint, OUT resident bigint) LANGUAGE plpgsql AS $body$
         DECLARE
             warm record := used();
         BEGIN
-            FOR i IN {-calls // 10}..{calls} LOOP
+            FOR i IN -10000..{calls} LOOP
                 {statement};
                 IF i = 0 THEN warm := used(); END IF;
             END LOOP;

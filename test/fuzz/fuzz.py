@@ -66,17 +66,29 @@ def build(installation):
     for name, file in files.items():
         (tree / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(file, tree / name)
-    installation.install(tree, "CC=gcc", "COPT=-O0 -DUSE_ASSERT_CHECKING "
+    installation.install(tree, "CC=gcc", "COPT=-O0 -DUSE_ASSERT_CHECKING -Wno-return-type "
                          "-fsanitize=address,undefined -fno-sanitize-recover=all "
                          "-Wl,--wrap=AllocSetContextCreateInternal")
 
 
+def sanitizer_libraries(installation):
+    """The server is not instrumented, so ASan is preloaded, with an empty library to start it.
+
+    Left to start at the first malloc, it would do so inside gettext, and deadlock.
+    """
+    starter = installation.destdir / "start_asan.so"
+    subprocess.run(["gcc", "-xc", "-", "-shared", "-fPIC", "-fsanitize=address", "-Wl,-z,initfirst",
+                    "-o", starter], input=b"int unused;", check=True)
+    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
+    return f"{runtime} {starter}"
+
+
 def start_server(installation):
+    preload = sanitizer_libraries(installation)
     server = installation.initdb(jit="off", statement_timeout="2s", temp_file_limit="200MB",
                                  log_min_messages="log", log_min_error_statement="panic")
-    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
     # LeakSanitizer would call whatever hangs from a memory context reachable: see check_leaks.
-    server.start({"LD_PRELOAD": runtime, "UBSAN_OPTIONS": "print_stacktrace=1:abort_on_error=1",
+    server.start({"LD_PRELOAD": preload, "UBSAN_OPTIONS": "print_stacktrace=1:abort_on_error=1",
                   "ASAN_OPTIONS": "detect_leaks=0:abort_on_error=1:handle_abort=1:print_legend=0:"
                                   "allocator_may_return_null=1:malloc_context_size=8"})
     admin = Client(server)
