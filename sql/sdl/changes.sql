@@ -53,6 +53,18 @@ DO LANGUAGE dql $$ abstract constraint frames { errmessage := 'Frames come in {n
 UPDATE hive SET frame_count = 4;
 SELECT obj_description(oid, 'pg_constraint') FROM pg_constraint WHERE conname = 'hive_frame_count_frames';
 
+-- Policies that are inherited, adopted or only the default are no reason to store a type again.
+UPDATE source SET text = $$
+abstract link loose { on target delete allow; readonly := true; }
+type Frame { next extending loose: Frame { on target delete restrict; on source delete allow; readonly := false; }
+             prior extending loose: Frame; }
+type Super extending Frame { overloaded prior: Super; }
+$$;
+SELECT dql.define(text) FROM source;
+CREATE EVENT TRIGGER regress_dql_announce ON ddl_command_start EXECUTE FUNCTION announce();
+SELECT dql.define(text) FROM source;
+DROP EVENT TRIGGER regress_dql_announce;
+
 -- Two rules may share an index.
 DO LANGUAGE dql $$
 type Queen { mother: Queen { constraint exclusive; } constraint exclusive on (.mother); index on (.mother); }
@@ -118,6 +130,9 @@ SET search_path = sdl_changes;
 CREATE OR REPLACE FUNCTION "object type Jar"(jar) RETURNS void LANGUAGE dql AS E'abstract link x;\n# made unique "';
 DO LANGUAGE dql $$ type Jar; $$;
 DO LANGUAGE dql $$ _(grams @ 1) |> insert!(jar(*))(*) $$;
+CREATE OR REPLACE FUNCTION "scalar type Cell"(cell) RETURNS void LANGUAGE dql
+AS 'scalar type Cell extending int32 { delegated constraint exclusive; }';
+DO LANGUAGE dql $$ scalar type Wax extending Cell; $$;
 DO LANGUAGE dql $$ using future nothing; $$;
 
 SET client_min_messages = warning;

@@ -142,7 +142,8 @@ Tide.flod
 <datetime>.day
 .at + <duration>'1 day'
 <duration>'1 day' + .at - .at
-.day + <cal::date_duration>'2 days' > .day
+.day + <cal::date_duration>'2 days'
+.day + <duration>'2 hours' > .day
 <cal::local_date>'2024-03-01' - .day
 .day < '2024-03-01'
 .at + 1

@@ -96,6 +96,9 @@ abstract constraint c(most: float64) extending capped;
 abstract constraint c { using (no_such(__subject__)); }
 abstract constraint c { using (<Nothing>__subject__); }
 abstract constraint c { using (now() > __subject__); }
+abstract constraint c { using (re_test('(', __subject__)); }
+type T { a: str { constraint regexp('(' ++ 'a'); } }
+type T { a: cal::local_time; index on (<str>.a); }
 abstract delegated constraint c;
 abstract constraint capped(most: int32);
 abstract constraint capped on (1);

@@ -326,7 +326,12 @@ cast_plainly(DqlExpr *expr, Oid type, DqlPos pos)
 		return dql_cast(dql_sdl_in_utc(expr, pos), type, -1, pos);
 	if (type == TIMESTAMPTZOID && (from == TIMESTAMPOID || from == DATEOID))
 		return dql_sdl_in_utc(dql_cast(expr, TIMESTAMPOID, -1, pos), pos);
-	return dql_cast(dql_sdl_known(expr, pos), type, -1, pos);
+
+	/* Every date or time counts as mutable in text form, though PostgreSQL excepts this one. */
+	expr = dql_cast(dql_sdl_known(expr, pos), type, -1, pos);
+	if (from == TIMEOID && type == TEXTOID)
+		expr->holds |= DQL_HAS_MUTABLE;
+	return expr;
 }
 
 DqlExpr *

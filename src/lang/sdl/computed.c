@@ -29,11 +29,10 @@ is_own_object(const SdlExpr *expr)
 static bool
 reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
 {
-	const SdlExpr *from = expr->args ? linitial(expr->args) : NULL;
 	ListCell *lc;
 
 	check_stack_depth();
-	if (expr->kind == SDL_EXPR_MEMBER && is_own_object(from))
+	if (expr->kind == SDL_EXPR_MEMBER && is_own_object(linitial(expr->args)))
 	{
 		SdlSlot *slot = dql_sdl_get_slot(unit, type, (DqlName){expr->text, expr->pos});
 
@@ -41,7 +40,7 @@ reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
 		return slot->form == SDL_FORM_COLUMN || slot->form == SDL_FORM_GENERATED;
 	}
 	if (expr->kind == SDL_EXPR_MEMBER)
-		return from->kind == SDL_EXPR_NAME;
+		return ((SdlExpr *) linitial(expr->args))->kind == SDL_EXPR_NAME;
 	if (expr->kind == SDL_EXPR_BACKLINK ||
 		(expr->kind == SDL_EXPR_CALL && dql_sdl_is_aggregate(expr)))
 		return false;
@@ -73,7 +72,7 @@ give_type(SdlUnit *unit, SdlSlot *slot, SdlValue value)
 				(member->kind == SDL_DECL_LINK) == (value.object != NULL);
 
 	if (value.expr == NULL)
-		(void) dql_sdl_key(value.object, pos);
+		dql_sdl_refuse_keyless(value.object, pos);
 	if (!fits || (slot->target != NULL && !dql_sdl_is_a(unit, value.object, slot->target)))
 		dql_error(pos, "validation/type",
 				  errmsg("%s must be %s, not %s", what,
@@ -200,5 +199,5 @@ dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot)
 		origin->progress = SDL_DONE;
 	}
 	dql_sdl_settle(unit, slot);
-	return dql_table_named(type->schema, name.text);
+	return dql_table_get(type->schema, name, NULL);
 }

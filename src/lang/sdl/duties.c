@@ -70,8 +70,7 @@ add_own(SdlUnit *unit, SdlType *type, SdlSlot *slot, const List *rules)
 	{
 		SdlRule *rule = lfirst(lc);
 
-		if (rule->fresh)
-			check_placement(type, slot, rule);
+		check_placement(type, slot, rule);
 		add_duty(unit, type, slot, rule, !rule->delegated);
 	}
 }

@@ -289,7 +289,7 @@ dql_sdl_lower_single(const SdlScope *scope, const SdlExpr *expr)
 				  errhint("It must be the whole computed, or the argument of exists, count, sum, "
 						  "min or max."));
 	if (value.expr == NULL)
-		(void) dql_sdl_key(value.object, pos);
+		dql_sdl_refuse_keyless(value.object, pos);
 	if (value.set == NULL)
 		return value;
 	return (SdlValue){.expr = dql_scalar(

@@ -7,12 +7,14 @@
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
 #include "dql/builtin/regex.h"
 #include "dql/lang/sdl/lower.h"
 #include "dql/model/search.h"
+#include "dql/runtime/upkeep.h"
 #include "dql/syntax/names.h"
 
 #define ANY_COUNT FUNC_MAX_ARGS
@@ -179,12 +181,29 @@ array_join(const Call *call)
 				   arg_as(call, 1, TEXTOID));
 }
 
+static bool
+is_constant(const DqlExpr *expr)
+{
+	List *children = dql_expr_children(expr);
+	ListCell *lc;
+
+	check_stack_depth();
+	foreach(lc, children)
+	{
+		if (!is_constant(lfirst(lc)))
+			return false;
+	}
+	return expr->kind != DQL_EXPR_KEYWORD && !(expr->holds & (DQL_HAS_COLUMN | DQL_HAS_MUTABLE));
+}
+
 static DqlExpr *
 re_test(const Call *call)
 {
 	List *args = strings(call, 0);
-	const DqlExpr *pattern = linitial(args);
+	DqlExpr *pattern = linitial(args);
 
+	if (pattern->kind != DQL_EXPR_CONST && is_constant(pattern))
+		pattern = dql_evaluate(pattern);
 	if (pattern->kind == DQL_EXPR_CONST && pattern->text != NULL)
 		dql_regex_check(pattern->text, pattern->pos);
 	return dql_call_in("dql", "re_test", args, call->pos);
@@ -370,6 +389,10 @@ dql_sdl_check_call(const SdlScope *scope, const SdlExpr *call)
 
 	if (function != NULL)
 		check_standard(scope, call, function);
+	if (function != NULL && function->build == re_test &&
+		((SdlExpr *) linitial(call->args))->kind == SDL_EXPR_STRING)
+		dql_regex_check(((SdlExpr *) linitial(call->args))->text,
+						((SdlExpr *) linitial(call->args))->pos);
 	foreach(lc, candidates)
 		immutable |= func_volatile(((DqlHolder *) lfirst(lc))->oid) == PROVOLATILE_IMMUTABLE;
 	if (!immutable && (scope->place == SDL_IN_RULE || scope->place == SDL_IN_ARGUMENT))
@@ -443,7 +466,7 @@ lower_aggregate(const SdlScope *scope, const SdlExpr *call, const char *name)
 	DqlExpr *result;
 
 	if (value.expr == NULL)
-		(void) dql_sdl_key(value.object, call->pos);
+		dql_sdl_refuse_keyless(value.object, call->pos);
 	if (value.object != NULL && strcmp(name, "count") != 0)
 		dql_error(call->pos, "validation/type", errmsg("cannot take the %s of objects", name));
 	result = aggregate_value(name, dql_sdl_plain(dql_sdl_known(value.expr, call->pos)),

@@ -38,9 +38,9 @@ const SdlDecl *
 dql_sdl_stored_decl(const DqlHolder *holder, Oid schema)
 {
 	List *decls = dql_sdl_parse_text(holder->source, (SdlHome){.schema = schema});
-	const SdlDecl *decl = decls ? linitial(decls) : NULL;
+	const SdlDecl *decl = list_length(decls) == 1 ? linitial(decls) : NULL;
 
-	if (list_length(decls) != 1 || decl->kind != decl_kind(holder->kind))
+	if (decl == NULL || decl->kind != decl_kind(holder->kind))
 		dql_error(DQL_NOWHERE, "validation/conflict",
 				  errmsg("function \"%s\" does not hold the declaration that it is named for",
 						 dql_holder_function_name(holder->kind, holder->name)));

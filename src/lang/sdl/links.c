@@ -82,7 +82,7 @@ declare_target_key(SdlType *type, const SdlSlot *link, const DqlTable *table, Sd
 	given = action_words(spec.on_delete, spec.deferred);
 	if (link->traits.on_target_delete != SDL_POLICY_UNSAID && strcmp(had, given) != 0)
 		dql_sdl_conflict(spec.pos, link->name.text, "deletion policy", had, given);
-	if (link->origin == link)
+	if (link->own != NULL)
 		dql_sdl_follow_key(&link->own->traits, key);
 }
 

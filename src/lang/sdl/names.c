@@ -170,8 +170,10 @@ dql_sdl_type_of(SdlUnit *unit, Oid oid)
 		return type;
 	type = palloc0(sizeof(SdlType));
 	bind_type(type, oid);
-	type->holder =
-		dql_holder_of(oid, type->scalar ? DQL_HOLDER_SCALAR_TYPE : DQL_HOLDER_OBJECT_TYPE);
+	if (!type->scalar)
+		type->holder = dql_holder_of(oid, DQL_HOLDER_OBJECT_TYPE);
+	else if (get_typtype(oid) == TYPTYPE_DOMAIN || type_is_enum(oid))
+		type->holder = dql_holder_of(oid, DQL_HOLDER_SCALAR_TYPE);
 	type->item.name.text = type->holder ? type->holder->name : type->sql_name;
 	return *entry = type;
 }

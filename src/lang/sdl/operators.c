@@ -267,12 +267,47 @@ apply(Operation *op)
 	}
 }
 
+/* All three kinds of duration are intervals, so only a cast shows that one is in whole days. */
+static bool
+is_date_duration(const SdlExpr *expr)
+{
+	const char *name = expr->kind == SDL_EXPR_CAST ? dql_sdl_std_name(expr->type->name) : NULL;
+
+	return name != NULL && strcmp(name, "cal::date_duration") == 0;
+}
+
+static DqlExpr *
+apply_to_scalars(const SdlScope *scope, const SdlExpr *expr, Operation *op)
+{
+	bool shifts_date;
+	DqlExpr *result;
+
+	if (list_length(expr->args) == 2)
+		op->left = dql_sdl_plain(dql_sdl_lower_scalar(scope, linitial(expr->args)));
+	op->right = dql_sdl_plain(dql_sdl_lower_scalar(scope, llast(expr->args)));
+	shifts_date = op->left != NULL &&
+				  ((op->left->type == DATEOID && is_date_duration(lsecond(expr->args))) ||
+				   (op->right->type == DATEOID && is_date_duration(linitial(expr->args))));
+	result = apply(op);
+	return shifts_date ? dql_cast(result, DATEOID, -1, op->pos) : result;
+}
+
+static SdlValue
+apply_to_alike(const SdlScope *scope, const SdlExpr *expr, Operation *op)
+{
+	SdlType *object;
+	List *operands = dql_sdl_lower_alike(scope, expr->args, op->what, op->pos, &object);
+
+	op->left = linitial(operands);
+	op->right = lsecond(operands);
+	return (SdlValue){apply(op), op->code == SDL_OP_COALESCE ? object : NULL};
+}
+
 SdlValue
 dql_sdl_lower_operator(const SdlScope *scope, const SdlExpr *expr)
 {
 	Operation op = {expr->variant, expr->text, psprintf("operands of \"%s\"", expr->text),
 					dql_sdl_pos(scope, expr)};
-	SdlType *object = NULL;
 
 	switch (op.code)
 	{
@@ -287,17 +322,8 @@ dql_sdl_lower_operator(const SdlScope *scope, const SdlExpr *expr)
 		case SDL_OP_SAME:
 		case SDL_OP_NOT_SAME:
 		case SDL_OP_COALESCE:
-		{
-			List *operands = dql_sdl_lower_alike(scope, expr->args, op.what, op.pos, &object);
-
-			op.left = linitial(operands);
-			op.right = lsecond(operands);
-			break;
-		}
+			return apply_to_alike(scope, expr, &op);
 		default:
-			if (list_length(expr->args) == 2)
-				op.left = dql_sdl_plain(dql_sdl_lower_scalar(scope, linitial(expr->args)));
-			op.right = dql_sdl_plain(dql_sdl_lower_scalar(scope, llast(expr->args)));
+			return dql_sdl_scalar_value(apply_to_scalars(scope, expr, &op));
 	}
-	return (SdlValue){apply(&op), op.code == SDL_OP_COALESCE ? object : NULL};
 }

@@ -98,7 +98,7 @@ join(SdlValue *value, const DqlTable *table, const char *column, DqlPos pos)
 	DqlExpr *condition;
 
 	if (value->expr == NULL)
-		(void) dql_sdl_key(value->object, pos);
+		dql_sdl_refuse_keyless(value->object, pos);
 	*value = dql_sdl_distinct(*value);
 	row->scan = dql_scan(table, NULL, pos);
 	condition = dql_keys_equal(list_make1(dql_sdl_read(row, column, InvalidOid, pos)),

@@ -204,6 +204,13 @@ dql_sdl_is_a(SdlUnit *unit, SdlType *type, const SdlType *ancestor)
 	return list_member_ptr(type->ancestors, ancestor);
 }
 
+void
+dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos)
+{
+	dql_error(pos, "validation/link",
+			  errmsg("table \"%s\" has no primary key of one column", type->sql_name));
+}
+
 const DqlProperty *
 dql_sdl_key(const SdlType *type, DqlPos pos)
 {
@@ -212,8 +219,7 @@ dql_sdl_key(const SdlType *type, DqlPos pos)
 	if (type->table == NULL)
 		return &id;
 	if (list_length(type->table->key) != 1)
-		dql_error(pos, "validation/link",
-				  errmsg("table \"%s\" has no primary key of one column", type->sql_name));
+		dql_sdl_refuse_keyless(type, pos);
 	return linitial(type->table->key);
 }
 

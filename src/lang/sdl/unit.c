@@ -102,6 +102,14 @@ dql_sdl_mentions(const char *name)
 	return found;
 }
 
+static void
+touch_if_owned(SdlUnit *unit, Oid oid)
+{
+	if (has_privs_of_role(GetUserId(), dql_type_home(oid).owner) &&
+		dql_sdl_type_of(unit, oid)->holder != NULL)
+		dql_sdl_touch(unit, dql_sdl_type_of(unit, oid));
+}
+
 /* A new message or item reaches the types that use it, if they are the caller's to alter. */
 static void
 touch_users(SdlUnit *unit, List *changed)
@@ -118,8 +126,7 @@ touch_users(SdlUnit *unit, List *changed)
 
 			if (OidIsValid(holder->subject))
 			{
-				if (has_privs_of_role(GetUserId(), dql_type_home(holder->subject).owner))
-					dql_sdl_touch(unit, dql_sdl_type_of(unit, holder->subject));
+				touch_if_owned(unit, holder->subject);
 				continue;
 			}
 			abstract = dql_sdl_abstract_of(unit, holder);

@@ -103,7 +103,7 @@ extern void dql_sdl_check_names(const SdlScope *scope, const SdlExpr *expr);
 extern SdlValue dql_sdl_lower_operator(const SdlScope *scope, const SdlExpr *expr);
 
 /* functions.c */
-extern DqlExpr *dql_sdl_lower_call(const SdlScope *scope, const SdlExpr *call);
+extern DqlExpr *dql_sdl_lower_call(const SdlScope *scope, const SdlExpr *expr);
 extern void dql_sdl_check_call(const SdlScope *scope, const SdlExpr *call);
 extern bool dql_sdl_is_aggregate(const SdlExpr *call);
 extern Oid dql_sdl_function_schema(SdlName name);

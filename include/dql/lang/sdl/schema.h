@@ -269,6 +269,7 @@ extern const char *dql_sdl_pointer_type(Oid type, const SdlType *target);
 extern void dql_sdl_prepare(SdlUnit *unit, SdlType *type);
 extern List *dql_sdl_subtypes(SdlUnit *unit, const SdlType *type);
 extern bool dql_sdl_is_a(SdlUnit *unit, SdlType *type, const SdlType *ancestor);
+extern void dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos) pg_attribute_noreturn();
 extern const DqlProperty *dql_sdl_key(const SdlType *type, DqlPos pos);
 extern const char *dql_sdl_side_name(const SdlType *type, const char *member);
 extern DqlPart *dql_sdl_find_part(const SdlType *type, DqlPartKind kind, const char *table,
