@@ -57,8 +57,8 @@ SELECT obj_description(oid, 'pg_constraint') FROM pg_constraint WHERE conname = 
 UPDATE source SET text = $$
 abstract link loose { on target delete allow; readonly := true; }
 type Frame { next extending loose: Frame { on target delete restrict; on source delete allow; readonly := false; }
-             prior extending loose: Frame; }
-type Super extending Frame { overloaded prior: Super; }
+             prior extending loose: Frame; n: int32; }
+type Super extending Frame { overloaded prior: Super; overloaded next; overloaded required n; }
 $$;
 SELECT dql.define(text) FROM source;
 CREATE EVENT TRIGGER regress_dql_announce ON ddl_command_start EXECUTE FUNCTION announce();

@@ -249,6 +249,11 @@ overload(SdlUnit *unit, SdlSlot *slot, SdlItem *member)
 	slot->notes = dql_sdl_merge_notes(slot->notes, member->notes, true);
 	slot->name.pos = name.pos;
 	member->kind = slot->target ? SDL_DECL_LINK : SDL_DECL_PROPERTY;
+	if (slot->traits.computed == NULL)
+	{
+		member->target = slot->target;
+		member->type = slot->target ? InvalidOid : slot->type;
+	}
 }
 
 static const char *
