@@ -219,13 +219,11 @@ static SqlExpr *
 capture(SqlStatement *statement, const DqlExpr *expr)
 {
 	SqlCaptures *captures = statement->captures;
-	int index = 0;
+	int index = dql_expr_position(captures->read, expr);
 
-	while (index < list_length(captures->read) &&
-		   !dql_expr_equal(list_nth(captures->read, index), expr))
-		index++;
-	if (index == list_length(captures->read))
+	if (index < 0)
 	{
+		index = list_length(captures->read);
 		captures->read = lappend(captures->read, unconstify(DqlExpr *, expr));
 		captures->values =
 			lappend(captures->values, dql_sql_resolve(captures->host, expr, captures->env));

@@ -127,6 +127,20 @@ dql_expr_equal(const DqlExpr *a, const DqlExpr *b)
 	return true;
 }
 
+int
+dql_expr_position(const List *exprs, const DqlExpr *expr)
+{
+	ListCell *lc;
+
+	CHECK_FOR_INTERRUPTS();
+	foreach(lc, exprs)
+	{
+		if (dql_expr_equal(lfirst(lc), expr))
+			return foreach_current_index(lc);
+	}
+	return -1;
+}
+
 typedef struct Rewriter
 {
 	DqlExpr *(*replace)(DqlExpr *expr, void *arg);

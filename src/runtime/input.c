@@ -187,6 +187,15 @@ dql_input(DqlCompiler *c, DqlInputFn compute, const void *arg, Oid type, DqlPos 
 	return dql_param_ref(&input->param, input->class.type, pos);
 }
 
+DqlRel *
+dql_input_rows(DqlCompiler *c, DqlInputFn compute, const void *arg, List *columns,
+			   const char *alias, DqlPos pos)
+{
+	DqlExpr *rows = dql_input(c, compute, arg, RECORDARRAYOID, pos);
+
+	return dql_function_scan(dql_builtin(pos, "unnest", rows), columns, false, alias);
+}
+
 static bool
 compute_param(DqlRun *run, const void *name, DqlValue *value)
 {
@@ -270,6 +279,12 @@ dql_param(DqlCompiler *c, DqlName name)
 	dql_error(name.pos, "resolution/parameter_not_found",
 			  errmsg("parameter \"%s\" was not given", name.text),
 			  dql_errhint_nearest(name.text, parameter_names(c->run->request)));
+}
+
+DqlExpr *
+dql_param_at(DqlCompiler *c, int position, DqlPos pos)
+{
+	return dql_param(c, (DqlName){psprintf("%d", position), pos});
 }
 
 static DqlValue

@@ -104,7 +104,6 @@ fit_to_target(DqlRel *rel, const DqlTarget *target, DqlAction *action, DqlPos po
 static DqlQuery *
 prepare_replay(DqlCompiler *c, const DqlAction *action)
 {
-	DqlExpr *rows = dql_input(c, dql_run_get, action, RECORDARRAYOID, DQL_NOWHERE);
 	TupleDesc desc = BlessTupleDesc(action->query->desc);
 	List *columns = NIL;
 
@@ -113,7 +112,7 @@ prepare_replay(DqlCompiler *c, const DqlAction *action)
 													TupleDescAttr(desc, i)->atttypid,
 													TupleDescAttr(desc, i)->atttypmod));
 	return dql_prepare_query(
-		c, dql_function_scan(dql_builtin(DQL_NOWHERE, "unnest", rows), columns, false, NULL), true);
+		c, dql_input_rows(c, dql_run_get, action, columns, "written", DQL_NOWHERE), true);
 }
 
 /* The IR's types are the analyzer's, but a difference would be read as garbage. */

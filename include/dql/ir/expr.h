@@ -285,6 +285,7 @@ extern List *dql_expr_children(const DqlExpr *expr); /* args, and a call's other
 extern List *dql_expr_columns(List *found, const DqlExpr *expr); /* adds those it reads, once */
 extern List *dql_conjuncts(DqlExpr *expr);						 /* NIL for NULL */
 extern bool dql_expr_equal(const DqlExpr *a, const DqlExpr *b);
+extern int dql_expr_position(const List *exprs, const DqlExpr *expr); /* of its equal, or -1 */
 
 /* A copy in which every subexpression for which replace returns non-NULL is replaced. */
 extern DqlExpr *dql_expr_rewrite(DqlExpr *expr, DqlExpr *(*replace)(DqlExpr *expr, void *arg),

@@ -68,6 +68,7 @@ extern void dql_count_expansion(DqlCompiler *c, DqlPos pos);
  */
 extern DqlExpr *dql_param(DqlCompiler *c, DqlName name);
 extern DqlExpr *dql_param_find(DqlCompiler *c, DqlName name);
+extern DqlExpr *dql_param_at(DqlCompiler *c, int position, DqlPos pos); /* from 1 */
 
 /*
  * Computes an input, just before each query that binds it.  Returns false if
@@ -82,6 +83,10 @@ typedef bool (*DqlInputFn)(DqlRun *run, const void *arg, DqlValue *value);
  */
 extern DqlExpr *dql_input(DqlCompiler *c, DqlInputFn compute, const void *arg, Oid type,
 						  DqlPos pos);
+
+/* Rows that the notation computes, as an array of records with these columns. */
+extern DqlRel *dql_input_rows(DqlCompiler *c, DqlInputFn compute, const void *arg, List *columns,
+							  const char *alias, DqlPos pos);
 
 /* How dql.run and RETURNS json show a relation.  Other callers just see its rows. */
 typedef enum DqlShape
