@@ -78,6 +78,9 @@ SELECT dql.define($q$f:(x) :- x + $n$q$);
 SELECT dql.define($$knots :- miles:(1)$$);
 \set VERBOSITY default
 
+-- Any function that gives a boolean can be tested
+SELECT show($$odd:(n) : (n % 2) = 1  port(*), \+odd(id) |> (town)$$);
+
 -- A predicate is its condition, in join position too
 SELECT show($$same(a, b) :- a = b
     inbound(*) as i, outbound(*) as o, +same(i.crates, o.crates) |> %(i.cargo)$$);

@@ -45,6 +45,11 @@ ROLLBACK TO before;
 SHOW search_path;
 SELECT show($$towns(*)$$);
 
+-- A rule follows a function that it found in a namespace no longer enlisted
+SELECT dql.define($$(~~ddl:"chart" fathom :- 2 ~~)  enlist!("chart")  depth(*) :- _(m @ :fathom)  delist!("chart")$$);
+SELECT dql.define($$(~~ddl:"chart" fathom :- 1.83 ~~)$$);
+SELECT * FROM depth;
+
 SELECT show($$enlist!("nowhere")$$);
 SELECT show($$enlist!(chart)$$);
 SELECT show($q$enlist!($1)$q$, '[null]');

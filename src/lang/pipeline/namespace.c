@@ -105,6 +105,8 @@ dql_pl_places(const PlContext *context, const PlRef *ref)
 	places.schemas = lowering->pending != NULL
 						 ? list_concat(places.schemas, fetch_search_path(true))
 						 : lappend_oid(places.schemas, InvalidOid);
+	if (context->definition != NULL && context->definition->group != lowering->pending)
+		places.schemas = list_concat(places.schemas, lowering->last_resort);
 	return places;
 }
 

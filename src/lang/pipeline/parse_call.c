@@ -265,7 +265,7 @@ dql_pl_parse_test(PlParser *p)
 	{
 		PlRef ref = dql_pl_parse_ref(p, "a predicate");
 
-		dql_pl_mention(p, PL_MENTION_CALL, ref);
+		dql_pl_use(p, PL_MENTION_CALL, &ref);
 		test = new_call(PL_PREDICATE, ref);
 		pl_expect(p, "(");
 		test->call->args = dql_pl_parse_list(p, parse_argument);

@@ -167,6 +167,8 @@ view_query(const Storing *storing, PlFound found)
 	PlTable *rule = dql_pl_rule(env, found, pos);
 	DqlRel *query;
 
+	if (found.holder != NULL)
+		lowering->last_resort = storing->survey->context->lowering->last_resort;
 	rule->env.context->quiet = found.holder != NULL;
 	rule->read_once = true;
 	query = dql_pl_result(&rule->env, dql_pl_read(env, rule, NULL, pos));
@@ -192,11 +194,20 @@ store_view(Storing *storing, PlFound found)
 	dql_store_view(&storing->group, &spec);
 }
 
+static void
+name_stale_rule(void *arg)
+{
+	const DqlTable *view = arg;
+
+	errcontext("compiling rule \"%s.%s\" again", view->schema, view->name);
+}
+
 /* Under the name and with the comment that the view has now. */
 static void
 compile_again(Storing *storing, PlFound found)
 {
-	const DqlTable *view = dql_table_of_type(found.holder->subject);
+	DqlTable *view = dql_table_of_type(found.holder->subject);
+	ErrorContextCallback callback = {error_context_stack, name_stale_rule, view};
 
 	if (view == NULL)
 		return;
@@ -208,6 +219,8 @@ compile_again(Storing *storing, PlFound found)
 				errhint("Its owner can define it again."));
 		return;
 	}
+
+	error_context_stack = &callback;
 	dql_store_view(&storing->group,
 				   &(DqlViewSpec){.schema = view->schema_oid,
 								  .name = {view->name, found.definition->name.pos},
@@ -216,6 +229,7 @@ compile_again(Storing *storing, PlFound found)
 								  .kind = DQL_HOLDER_RULE,
 								  .declared_name = found.holder->name,
 								  .source = found.holder->source});
+	error_context_stack = callback.previous;
 }
 
 static void
@@ -279,7 +293,6 @@ static void
 survey(Storing *storing, const PlStatement *group)
 {
 	PlLowering *lowering = storing->survey->context->lowering;
-	bool any_stale = false;
 	ListCell *lc;
 
 	foreach(lc, group->definitions)
@@ -288,14 +301,16 @@ survey(Storing *storing, const PlStatement *group)
 		PlFound found = {definition, dql_pl_home(lowering, definition)};
 
 		dql_pl_check_definition(NULL, definition);
-		if (replaced_by(found) != NIL && !dql_pl_is_relation(definition->kind))
-			any_stale = dql_pl_known(lowering, definition)->stale = true;
+		if (replaced_by(found) == NIL || dql_pl_is_relation(definition->kind))
+			continue;
+		dql_pl_known(lowering, definition)->stale = true;
+		lowering->last_resort = list_append_unique_oid(lowering->last_resort, found.schema);
 	}
 	foreach(lc, group->definitions)
 		dql_pl_order_definitions(storing->survey,
 								 (PlFound){lfirst(lc), dql_pl_home(lowering, lfirst(lc))},
 								 &storing->ordered);
-	if (any_stale)
+	if (lowering->last_resort != NIL)
 		survey_others(storing);
 }
 

@@ -106,6 +106,9 @@ typedef struct PlLowering
 	const PlStatement *pending; /* a group to take as stored already, */
 	const char *pending_space;	/* in this namespace or, given NULL, the current schema */
 
+	/* The schemas of what is being replaced, which an older rule may have had on its path. */
+	List *last_resort;
+
 	bool storing;  /* so a view is named, never inlined */
 	List *inlined; /* DqlCte */
 
