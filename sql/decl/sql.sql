@@ -8,6 +8,8 @@ SELECT dql.sql('select h.name from h: Hut, not visited(_, h), not exists { h.rev
 SELECT dql.sql('select { h.name, n: count(r) } from h: Hut optional from h.review(r), r.stars > 1
     group by h having n > 1');
 
+SELECT dql.sql('select { h.name, n } from h: Hut, n == count { h.review(r) }, n > 1');
+
 -- A foreign key vouches for a row that is not read.
 SELECT dql.sql('query q(w: Walker) -> Nat { select count() from w.visited(h: Hut) }', '{"w": 1}');
 

@@ -87,6 +87,8 @@ GRANT SELECT ON ALL TABLES IN SCHEMA regress_decl, regress_club TO regress_dql_w
 \set ask 'query q() -> Truth4 across [RegressClub] { select true || Dry(1) }'
 SET LOCAL ROLE regress_dql_walker;
 SELECT dql.run(:'ask');
+SELECT dql.run('standpoint RegressClub { derive Wet(h: Hut) :- not Dry(h);
+    query q() -> [String] { select h.name from Wet(h) } }');
 SELECT refusal('query q() -> Int across [RegressPress] { select 1 }');
 SELECT fitness(1);
 RESET ROLE;

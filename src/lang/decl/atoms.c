@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "dql/ir/passes.h"
 #include "dql/lang/decl/lower.h"
 
 static List *
@@ -289,17 +290,27 @@ dql_decl_prepare_atoms(DeclScope *scope, const List *conjuncts)
 	return atoms;
 }
 
-/* A volatile value is computed once for each binding, however often its variable is read. */
+/* A subquery or a volatile call is made once for each binding, however often it is read. */
 static DeclValue *
-computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *name)
+computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const DeclExpr *name)
 {
+	const DqlExpr *expr = value->sort == DECL_SORT_SCALAR ? value->expr : NULL;
 	List *columns = NIL;
 
-	if (value->sort != DECL_SORT_SCALAR || !(value->expr->holds & DQL_HAS_VOLATILE))
-		return value;
-	value = dql_decl_to_columns(scope, value, name->name.name.text, &columns);
-	scope->rel = dql_extend(dql_decl_rel(scope), columns);
-	scope->conditions = NIL;
+	if (expr && (written->kind == DECL_SUBQUERY || written->kind == DECL_COMPREHENSION) &&
+		expr->kind == DQL_EXPR_SUBQUERY && expr->variant == DQL_SUBQUERY_SCALAR && scope->rel &&
+		dql_reads_any(expr->rel->outer, scope->rel->columns) && dql_at_most_one_row(expr->rel))
+	{
+		dql_decl_left_join(scope, expr->rel, NULL, name->pos);
+		value = dql_decl_copy(value);
+		value->expr = dql_ref(linitial(expr->rel->columns), name->pos);
+	}
+	else if (expr && (expr->holds & DQL_HAS_VOLATILE))
+	{
+		value = dql_decl_to_columns(scope, value, name->name.name.text, &columns);
+		scope->rel = dql_extend(dql_decl_rel(scope), columns);
+		scope->conditions = NIL;
+	}
 	return value;
 }
 
@@ -313,12 +324,14 @@ equality_atom(DeclScope *scope, const DeclAtom *atom)
 	{
 		const DeclExpr *name = lfirst(cell);
 		DeclVariable *variable = dql_decl_find_variable(scope, name);
+		const DeclExpr *other;
 		DeclValue *value;
 
 		if (variable == NULL || variable->value)
 			continue;
-		value = dql_decl_value(scope, name == node->left ? node->right : node->left);
-		return dql_decl_unify(scope, NULL, computed_once(scope, value, name),
+		other = name == node->left ? node->right : node->left;
+		value = dql_decl_value(scope, other);
+		return dql_decl_unify(scope, NULL, computed_once(scope, value, other, name),
 							  dql_decl_pattern(NULL, variable, name->pos));
 	}
 	return dql_decl_formula(scope, node, false);

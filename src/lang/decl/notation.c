@@ -46,6 +46,14 @@ finish_definitions(DqlCompiler *c, const DeclItem *last)
 			dql_prepare(c, dql_decl_rule_rel(context, lfirst(cell)));
 }
 
+/* Running a query in the block of a standpoint that exists is a read. */
+static bool
+needs_declaring(const DqlCompiler *c, const DeclItem *standpoint)
+{
+	return c->purpose == DQL_FOR_DEFINE ||
+		   (c->purpose != DQL_FOR_FUNCTION && !OidIsValid(dql_schema_find(standpoint->name)));
+}
+
 static void
 lower_statement(DqlCompiler *c, const DqlStatement *statement)
 {
@@ -71,7 +79,7 @@ lower_statement(DqlCompiler *c, const DqlStatement *statement)
 			dql_act_call(c, dql_decl_tell_fact, item);
 			break;
 		default:
-			if (c->purpose != DQL_FOR_FUNCTION || statement->kind == DQL_STATEMENT_DECLARATION)
+			if (statement->kind == DQL_STATEMENT_DECLARATION || needs_declaring(c, item))
 				dql_act_call(c, dql_decl_declare_item, item);
 	}
 

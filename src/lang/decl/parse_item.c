@@ -388,27 +388,29 @@ dql_decl_claims(const DqlSource *source, int offset)
 	return dql_at(&lexer, "(") && dql_skip_group(&lexer) && dql_at(&lexer, "->");
 }
 
+/* A block of rules and queries may be a function's body, where its standpoint exists already. */
+static bool
+only_defines(const DeclItem *standpoint)
+{
+	ListCell *cell;
+
+	foreach(cell, standpoint->items)
+		if (((DeclItem *) lfirst(cell))->kind != DECL_ITEM_QUERY &&
+			((DeclItem *) lfirst(cell))->kind != DECL_ITEM_DERIVE)
+			return false;
+	return standpoint->items && ((DeclItem *) llast(standpoint->items))->kind == DECL_ITEM_QUERY;
+}
+
 static DqlStatementKind
 statement_kind(const DeclItem *item)
 {
-	switch (item->kind)
-	{
-		case DECL_ITEM_BODY:
-			return DQL_STATEMENT_QUERY;
-		case DECL_ITEM_QUERY:
-			return DQL_STATEMENT_NAMED;
-		case DECL_ITEM_USE:
-		case DECL_ITEM_DERIVE:
-			return DQL_STATEMENT_DEFINITION;
-		case DECL_ITEM_STANDPOINT:
-			/* Around one query, as in a function's body, it need not declare anything. */
-			if (list_length(item->items) == 1 &&
-				((DeclItem *) linitial(item->items))->kind == DECL_ITEM_QUERY)
-				return DQL_STATEMENT_DEFINITION;
-			return DQL_STATEMENT_DECLARATION;
-		default:
-			return DQL_STATEMENT_DECLARATION;
-	}
+	if (item->kind == DECL_ITEM_BODY)
+		return DQL_STATEMENT_QUERY;
+	if (item->kind == DECL_ITEM_QUERY)
+		return DQL_STATEMENT_NAMED;
+	if (item->kind == DECL_ITEM_USE || item->kind == DECL_ITEM_DERIVE || only_defines(item))
+		return DQL_STATEMENT_DEFINITION;
+	return DQL_STATEMENT_DECLARATION;
 }
 
 static void
