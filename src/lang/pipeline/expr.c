@@ -41,9 +41,8 @@ dql_pl_column(const PlEnv *env, const PlExpr *column)
 				  errmsg("\"%s\" is both a column and an argument", column->name),
 				  errhint("Write $%s for the argument, and qualify the column.", column->name));
 	if (argument > 0)
-		return dql_pl_field(
-			column->name,
-			dql_param(env->context->lowering->c, (DqlName){psprintf("%d", argument), column->pos}));
+		return dql_pl_field(column->name,
+							dql_param_at(env->context->lowering->c, argument, column->pos));
 	if (field == NULL)
 		dql_pl_no_column(env->row, column);
 

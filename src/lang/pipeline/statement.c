@@ -65,7 +65,7 @@ call_own_definition(DqlCompiler *c, const PlDefinition *definition)
 
 	dql_pl_check_definition(NULL, definition);
 	for (int i = 1; i <= c->function->nargs; i++)
-		arguments = lappend(arguments, dql_param(c, (DqlName){psprintf("%d", i), pos}));
+		arguments = lappend(arguments, dql_param_at(c, i, pos));
 	value = dql_pl_expand(env, (PlFound){definition, c->function->schema}, arguments, pos);
 
 	relation->fields = list_make1(dql_pl_field(definition->name.text, value));
