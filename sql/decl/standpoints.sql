@@ -54,6 +54,11 @@ SELECT found('query q(h: Hut) -> [Int]' || :'all' || '{ select x.id from h.trail
 SELECT found('#[strict] query q(h: Hut) -> [[Trail]]' || :'all' || '{
     select r.edges from h.trail{2}(5) as r }', '{"h": 1}');
 
+\set far 'query q(h: Hut) -> [[Int]] across [RegressClub, RegressPress] {\n'
+\set far :far 'select [r.length] from h.trail+(x) as r mode acyclic, '
+SELECT found(:'far' || 'x.name == "eyebright" }', '{"h": 1}');
+SELECT found(:'far' || 'x: Hut, x.id > 4 }', '{"h": 1}');
+
 -- A query with no body lists all that anyone tells of.
 SELECT found('query q() -> Hut across [RegressClub, RegressPress];');
 SELECT found('query q() -> Dry' || :'all' || ';');

@@ -235,10 +235,11 @@ weigh_variables(const DeclAtom *atom)
 	if (list_length(unbound) == 1 && node->kind != DECL_TYPED && !node->repeat)
 	{
 		DeclVariable *only = linitial(unbound);
+		DeclNarrowness narrowness = node->kind == DECL_IN ? DECL_LISTED : DECL_FILTERED;
 
-		only->narrowness = Max(only->narrowness, is_equality(node)		 ? 3
-												 : node->kind == DECL_IN ? 2
-																		 : 1);
+		if (is_equality(node))
+			narrowness = DECL_EQUATED;
+		only->narrowness = Max(only->narrowness, narrowness);
 	}
 	if (node->kind == DECL_IN || (atom->relation && !node->repeat))
 		foreach(cell, atom->slots)

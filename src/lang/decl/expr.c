@@ -124,47 +124,43 @@ arithmetic(DeclScope *scope, const DeclExpr *node)
 		node->left ? dql_decl_operand(scope, dql_decl_value(scope, node->left), node->pos) : NULL;
 	DqlExpr *right = dql_decl_operand(scope, dql_decl_value(scope, node->right), node->pos);
 
-	if (strcmp(node->text, "+") == 0 && is_string(left) && is_string(right))
+	if (left && strcmp(node->text, "+") == 0 && is_string(left) && is_string(right))
 		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), node->pos);
 	return dql_op(node->text, left, right, node->pos);
 }
 
+/* Its elements have the type of the first. */
 static DeclValue *
 list_literal(DeclScope *scope, const DeclExpr *node)
 {
-	DeclValue *first = NULL;
-	DeclType *type = NULL;
+	DeclValue *first = dql_decl_value(scope, linitial(node->args));
+	DeclType *type = dql_decl_list_type(dql_decl_type_of(first, node->pos), node->pos);
+	bool by_key = list_length(first->key) == 1;
 	List *elements = NIL;
+	DeclValue *list;
 	DqlExpr *array;
-	bool by_key;
 	ListCell *cell;
 
 	foreach(cell, node->args)
 	{
-		DeclValue *value = dql_decl_value(scope, lfirst(cell));
+		DeclValue *value = elements ? dql_decl_value(scope, lfirst(cell)) : first;
 		DqlPos pos = ((DeclExpr *) lfirst(cell))->pos;
 
-		if (first == NULL)
-		{
-			first = value;
-			type = dql_decl_list_type(dql_decl_type_of(first, pos), pos);
-		}
 		if (first->table)
 			value = dql_decl_as_entity(scope, value, first->table, pos);
-		if (type->element->sort == DECL_SORT_SCALAR || list_length(first->key) == 1)
+		if (type->element->sort == DECL_SORT_SCALAR || by_key)
 			elements = lappend(elements, dql_decl_operand(scope, value, pos));
 		else
 			elements = lappend(elements, dql_decl_pack(scope, value, type->element, pos));
 	}
 
-	by_key = list_length(first->key) == 1;
 	array = type->oid == JSONBOID ? dql_json_array(JSONBOID, elements, node->pos)
 								  : dql_array(elements, InvalidOid, node->pos);
 	if (type->element->sort == DECL_SORT_SCALAR)
 		type = dql_decl_sql_type(array->type);
-	first = dql_decl_packed_list(type, list_make1(array), by_key);
-	first->never_none = true;
-	return first;
+	list = dql_decl_packed_list(type, list_make1(array), by_key);
+	list->never_none = true;
+	return list;
 }
 
 /* The name of a column that is given none. */

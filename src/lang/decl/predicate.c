@@ -134,8 +134,8 @@ dql_decl_table_source(DqlTable *table, DqlName name, const List *types)
 }
 
 /* What the holder of a decl type, rel or rule says of a table. */
-List *
-dql_decl_held_items(const DqlTable *table)
+static List *
+held_items(const DqlTable *table)
 {
 	ListCell *cell;
 
@@ -197,7 +197,7 @@ has_own_key(const DqlTable *table, const List *items, const DqlTable *given, boo
 static List *
 source_types(const DeclSource *source, const List *given, bool is_default)
 {
-	List *items = source->table ? dql_decl_held_items(source->table) : NIL;
+	List *items = source->table ? held_items(source->table) : NIL;
 	List *types = NIL;
 	ListCell *cell;
 
@@ -227,7 +227,7 @@ source_is_open(const DeclSource *source)
 
 	if (source->flag || source->rule)
 		return source->flag || source->rule->open;
-	foreach(cell, source->table ? dql_decl_held_items(source->table) : NIL)
+	foreach(cell, source->table ? held_items(source->table) : NIL)
 		if (dql_decl_has_attribute(lfirst(cell), "world", "open"))
 			return true;
 	return false;
@@ -406,7 +406,7 @@ consult_default(DeclPredicate *predicate, const List *types)
 	DeclSource *source = table ? fit_table(table, types, NULL) : NULL;
 
 	if (source == NULL || own->rule || own->flag || dql_foreign_keys(own->table) ||
-		dql_decl_held_items(own->table))
+		held_items(own->table))
 		return;
 	predicate->types = list_copy(types);
 	take_types(predicate, source, InvalidOid, true);

@@ -85,7 +85,7 @@ static DqlExpr *
 function_argument(DqlCompiler *c, const DeclField *param, int position, const DeclType *type)
 {
 	DqlPos pos = param->name.pos;
-	DqlExpr *given = dql_param(c, (DqlName){psprintf("%d", position + 1), pos});
+	DqlExpr *given = dql_param_at(c, position + 1, pos);
 	Oid wanted = dql_decl_stored_type(type, pos);
 	DqlExpr *argument;
 

@@ -9,25 +9,13 @@
 
 #include "dql/lang/decl/lower.h"
 
-static int
-position_of(const List *exprs, const DqlExpr *expr)
-{
-	ListCell *cell;
-
-	CHECK_FOR_INTERRUPTS();
-	foreach(cell, exprs)
-		if (dql_expr_equal(lfirst(cell), expr))
-			return foreach_current_index(cell);
-	return -1;
-}
-
 static bool
 all_among(const List *some, const List *all)
 {
 	ListCell *cell;
 
 	foreach(cell, some)
-		if (position_of(all, lfirst(cell)) < 0)
+		if (dql_expr_position(all, lfirst(cell)) < 0)
 			return false;
 	return true;
 }
@@ -107,7 +95,7 @@ move_to_columns(DeclRows *rows)
 	foreach(cell, rows->order)
 	{
 		const DqlSortKey *key = lfirst(cell);
-		int position = position_of(exprs, key->expr);
+		int position = dql_expr_position(exprs, key->expr);
 
 		if (position < 0)
 			columns = lappend(columns, dql_column("sort_key", key->expr));
@@ -142,7 +130,7 @@ add_dependent_keys(List *keys, const DeclValue *value, const List *read, bool de
 	{
 		DqlExpr *property = list_nth(value->properties, i);
 
-		if (property->kind != DQL_EXPR_COLUMN || position_of(keys, property) >= 0)
+		if (property->kind != DQL_EXPR_COLUMN || dql_expr_position(keys, property) >= 0)
 			continue;
 		if (list_member_ptr(read, property->column) && is_groupable(property->type))
 			keys = lappend(keys, property);
@@ -289,7 +277,7 @@ dql_decl_distinct(DeclRows *rows)
 	rows->value = dql_decl_settle(below, rows->value);
 	identity = dql_decl_identity(below, rows->value);
 	foreach(cell, rows->order)
-		by_value &= position_of(identity, ((DqlSortKey *) lfirst(cell))->expr) >= 0;
+		by_value &= dql_expr_position(identity, ((DqlSortKey *) lfirst(cell))->expr) >= 0;
 
 	if (!by_value || rows->disputed || has_joined_row(rows->value))
 	{

@@ -184,8 +184,8 @@ ties_to_constants(const DqlExpr *term)
 	if (term->kind != DQL_EXPR_IN && term->kind != DQL_EXPR_ANY &&
 		(term->kind != DQL_EXPR_OP || strcmp(term->text, "=") != 0))
 		return false;
-	return !(((DqlExpr *) linitial(term->args))->holds & ((DqlExpr *) llast(term->args))->holds &
-			 DQL_HAS_COLUMN);
+	return (((DqlExpr *) linitial(term->args))->holds & DQL_HAS_COLUMN) == 0 ||
+		   (((DqlExpr *) llast(term->args))->holds & DQL_HAS_COLUMN) == 0;
 }
 
 void

@@ -11,7 +11,10 @@
 
 #include "dql/lang/decl/lower.h"
 
-/* How soon an atom that binds should be taken.  A start adds its score. */
+/*
+ * How soon an atom that binds should be taken.  One that is connected with nothing
+ * bound is a start, and adds to that the narrowness of what it binds.
+ */
 typedef enum Urgency
 {
 	NOT_READY,
@@ -21,6 +24,15 @@ typedef enum Urgency
 	CONNECTED,
 	DEFINITION
 } Urgency;
+
+static List *solve_some(DeclScope *scope, List *atoms);
+
+/* Of two starts that are as narrow, a type atom goes first: it brings its row along. */
+static int
+start_urgency(DeclNarrowness narrowness, bool type_atom)
+{
+	return START + 1 + 2 * (int) narrowness + (type_atom ? 1 : 0);
+}
 
 static DeclVariable *
 first_unbound(const List *variables, const DeclVariable *except)
@@ -94,7 +106,7 @@ search_urgency(DeclScope *scope, const DeclAtom *atom)
 		return SEARCH;
 	if (end->type || end->narrowness <= start->narrowness || list_length(scope->env->layers) > 1)
 		return NOT_READY;
-	return START + 1 + 2 * end->narrowness;
+	return start_urgency(end->narrowness, false);
 }
 
 static bool
@@ -133,7 +145,7 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 		case DECL_TYPED:
 			if (!atom->keyed && (keyed || slot->binders > 0))
 				return START;
-			return START + 2 + 2 * slot->narrowness;
+			return start_urgency(slot->narrowness, true);
 		case DECL_STEP:
 			return CONNECTED;
 		case DECL_CALL:
@@ -141,11 +153,11 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 				return calls_role(scope, node) ? CONNECTED : NOT_READY;
 			if (atom->constant || any_bound(atom->variables))
 				return CONNECTED;
-			return START + 1 + 2 * slot->narrowness;
+			return start_urgency(slot->narrowness, false);
 		case DECL_IN:
 			if (slot->binders > 1 || (keyed && node->right->kind != DECL_STEP))
 				return START;
-			return any_bound(atom->needs) ? CONNECTED : START + 7;
+			return any_bound(atom->needs) ? CONNECTED : start_urgency(DECL_EQUATED, false);
 		default:
 			/* An equality binds only what no relation does, so that the column's type wins. */
 			if (first_unbound(atom->slots, slot) ||
@@ -228,6 +240,25 @@ atoms_around(List **variables, const List *atoms, const DeclExpr *search)
 	return narrows ? taken : NIL;
 }
 
+/* A standpoint's edges may lead to keys that have no row, but those pass no such comparison. */
+static bool
+compares_property(const DeclScope *scope, const DeclValue *entity)
+{
+	ListCell *cell;
+
+	foreach(cell, scope->conditions)
+	{
+		const DqlExpr *term = lfirst(cell);
+
+		if ((term->kind == DQL_EXPR_OP || term->kind == DQL_EXPR_IN ||
+			 term->kind == DQL_EXPR_ANY) &&
+			dql_expr_position(entity->properties, linitial(term->args)) >= 0 &&
+			dql_expr_position(entity->key, linitial(term->args)) < 0)
+			return true;
+	}
+	return false;
+}
+
 /* The keys that other atoms leave for the far end of a search, or NULL. */
 static DqlRel *
 goals_for(DeclScope *scope, const DeclExpr *search, DeclVariable *end, DqlTable *type,
@@ -241,10 +272,11 @@ goals_for(DeclScope *scope, const DeclExpr *search, DeclVariable *end, DqlTable 
 	DqlRel *goals;
 	ListCell *cell;
 
-	if (around == NIL || dql_decl_key(type) == NIL || list_length(scope->env->layers) > 1)
+	if (around == NIL || dql_decl_key(type) == NIL)
 		return NULL;
 
 	inner->as_set = true;
+	inner->tagged = scope->tagged;
 	foreach(cell, variables)
 		if (((DeclVariable *) lfirst(cell))->value == NULL)
 			dql_decl_add_variable(inner, ((DeclVariable *) lfirst(cell))->name)->type =
@@ -253,11 +285,13 @@ goals_for(DeclScope *scope, const DeclExpr *search, DeclVariable *end, DqlTable 
 	if (end->type == NULL)
 		end->type = type;
 
-	around = dql_decl_solve_some(inner, dql_decl_prepare_atoms(inner, around));
+	around = solve_some(inner, dql_decl_prepare_atoms(inner, around));
 	if (end->value == NULL)
 	{
 		scan_type(inner, end, type, search->pos);
-		dql_decl_solve_some(inner, around);
+		solve_some(inner, around);
+		if (list_length(scope->env->layers) > 1 && !compares_property(inner, end->value))
+			return NULL;
 	}
 
 	/* Its atoms face the gate where they stand for themselves. */
@@ -314,8 +348,8 @@ note_component(DeclScope *scope, const DeclAtom *atom)
 }
 
 /* Lower as many of the atoms as can be, and return the others. */
-List *
-dql_decl_solve_some(DeclScope *scope, List *atoms)
+static List *
+solve_some(DeclScope *scope, List *atoms)
 {
 	for (;;)
 	{
@@ -402,6 +436,6 @@ unblock(DeclScope *scope, List *atoms)
 void
 dql_decl_solve(DeclScope *scope, List *atoms)
 {
-	while ((atoms = dql_decl_solve_some(scope, atoms)) != NIL)
+	while ((atoms = solve_some(scope, atoms)) != NIL)
 		atoms = unblock(scope, atoms);
 }

@@ -124,7 +124,7 @@ dql_decl_take_step(DeclScope *scope, DeclValue *subject, const DeclStep *step, L
 
 	if (value)
 		return dql_decl_unify(scope, subject, value, to);
-	if (step->predicate)
+	if (step->role == NULL || step->role->through)
 		return dql_decl_ask(scope, step->predicate, lcons(from, list_copy(patterns)));
 
 	/* Backward to a row that is at hand is forward from it. */
@@ -206,7 +206,7 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 
 	/* Repeats are dropped after each step of a chain, or they would multiply. */
 	inner->as_set = subject->tuples && dql_decl_is_recursive(subject->tuples->rel);
-	if (subject->owner && !node->repeat && !scope->narrow &&
+	if (subject->tuples && subject->owner && !node->repeat && !scope->narrow &&
 		!dql_decl_probing_pays(scope, subject->tuples, linitial(subject->tuples->values),
 							   subject->owner))
 	{

@@ -63,6 +63,15 @@ struct DeclEnv
 	List *withs;  /* DeclBinding, the innermost first */
 };
 
+/* The most that an atom about one variable alone says of it. */
+typedef enum DeclNarrowness
+{
+	DECL_FREE,
+	DECL_FILTERED,
+	DECL_LISTED,
+	DECL_EQUATED
+} DeclNarrowness;
+
 typedef struct DeclVariable
 {
 	DqlName name;
@@ -72,7 +81,7 @@ typedef struct DeclVariable
 
 	/* For choosing the order of atoms: */
 	int binders; /* atoms that could bind it, other than type atoms, searches and equalities */
-	int narrowness;
+	DeclNarrowness narrowness;
 	struct DeclVariable *link; /* towards the one that stands for all that atoms connect it with */
 } DeclVariable;
 
@@ -212,7 +221,6 @@ extern List *dql_decl_locals(const DeclScope *scope);
 extern void dql_decl_lower_atom(DeclScope *scope, const DeclAtom *atom);
 
 /* solve.c */
-extern List *dql_decl_solve_some(DeclScope *scope, List *atoms);
 extern void dql_decl_solve(DeclScope *scope, List *atoms);
 
 /* expr.c */
@@ -251,7 +259,6 @@ extern DeclPredicate *dql_decl_role_predicate(const DeclEnv *env, const DqlRole 
 extern DeclPredicate *dql_decl_type_predicate(const DeclEnv *env, DeclName name, DqlTable *table);
 extern DeclSource *dql_decl_table_source(DqlTable *table, DqlName name, const List *types);
 extern DqlTable *dql_decl_find_refutations(Oid layer, DqlName name);
-extern List *dql_decl_held_items(const DqlTable *table);
 extern void dql_decl_report_no_table(const DeclEnv *env, DeclName name) pg_attribute_noreturn();
 
 /* evidence.c */
@@ -352,14 +359,14 @@ extern void dql_decl_check_attributes(const DeclItem *item);
 extern bool dql_decl_has_attribute(const DeclItem *item, const char *name, const char *argument);
 extern void dql_decl_check_unique(const List *fields, const char *what);
 extern char *dql_decl_item_source(const DeclItem *item);
-extern void dql_decl_declare_item(DqlRun *run, const void *item);
+extern void dql_decl_declare_item(DqlRun *run, const void *arg);
 
 /* facts.c */
-extern void dql_decl_tell_fact(DqlRun *run, const void *item);
+extern void dql_decl_tell_fact(DqlRun *run, const void *arg);
 
 /* store.c */
-extern void dql_decl_store_rules(DqlRun *run, const void *text);
+extern void dql_decl_store_rules(DqlRun *run, const void *arg);
 extern void dql_decl_check_rules(DqlRun *run, const void *text);
-extern void dql_decl_store_query(DqlRun *run, const void *item);
+extern void dql_decl_store_query(DqlRun *run, const void *arg);
 
 #endif

@@ -251,7 +251,7 @@ extern const char *dql_decl_fold_name(DeclFold fold);
 /* parse_item.c */
 extern bool dql_decl_claims(const DqlSource *source, int offset);
 extern int dql_decl_parse(const DqlOpening *opening);
-extern List *dql_decl_parse_stored(const char *source); /* its items, blocks opened */
+extern List *dql_decl_parse_stored(const char *text); /* its items, blocks opened */
 
 /* tokens.c */
 extern DeclParser dql_decl_parser(const DqlSource *source, int offset, DeclText *text);
