@@ -33,6 +33,12 @@ SELECT dql.run('boat(*) ~> count:(*) as n |> (1 as one)');
 -- An aggregate of an outer column belongs to its subquery
 SELECT dql.run('pier(*) as p, #(id) |> (name, boat:(, pier_id = p.id ~> sum:(p.id)) as s)');
 
+SELECT dql.run('select min(max { b: Boat, b.pier == p select p.id } for i in [1, 2]) from p: Pier order by p.id');
+
+-- The first of each key, with no column read; a DISTINCT aggregate of a subquery
+SELECT dql.run('select set { b: Boat select p } from p: Pier, p.id == 1');
+SELECT dql.run('select set_collect(count { b: Boat, b.pier == p }) from p: Pier');
+
 -- A constant on the optional side is padded too
 SELECT dql.run('pier(*) as p, boat?(, tons > 8 |> (pier_id, true as big)), p.id = pier_id |> #(id) |> (name, big)');
 

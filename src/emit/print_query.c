@@ -402,6 +402,19 @@ target_names(const SqlSelect *select)
 	return names;
 }
 
+/* DISTINCT ON, unlike a plain SELECT, must list a column even if none is read. */
+static void
+print_without_columns(SqlPrinter *printer, const SqlSelect *select)
+{
+	SqlSelect listing = *select;
+	SqlTarget key = {NULL, linitial(select->distinct_on)};
+
+	listing.targets = list_make1(&key);
+	put(printer, "SELECT FROM ");
+	print_block(printer, &listing, NIL);
+	put(printer, " AS firsts");
+}
+
 static void
 print_select(SqlPrinter *printer, const SqlSelect *select, const List *names)
 {
@@ -411,6 +424,12 @@ print_select(SqlPrinter *printer, const SqlSelect *select, const List *names)
 	if (is_bare_setop(select))
 	{
 		print_setop(printer, select->from, names ? names : target_names(select));
+		return;
+	}
+
+	if (select->distinct_on != NIL && select->targets == NIL)
+	{
+		print_without_columns(printer, select);
 		return;
 	}
 

@@ -308,9 +308,15 @@ resolve_children(SqlStatement *statement, const DqlExpr *expr, const SqlEnv *env
 	{
 		const DqlExpr *child = lfirst(lc);
 
-		resolved = lappend(resolved, child->kind == DQL_EXPR_NESTED
-										 ? resolve_nested(child, &captures)
-										 : dql_sql_resolve(statement, child, env));
+		/* The sort keys of a DISTINCT aggregate must repeat its arguments, aliases and all. */
+		int repeats = expr->call && expr->call->distinct ? dql_expr_position(children, child) : -1;
+
+		if (repeats >= 0 && repeats < list_length(resolved))
+			resolved = lappend(resolved, list_nth(resolved, repeats));
+		else if (child->kind == DQL_EXPR_NESTED)
+			resolved = lappend(resolved, resolve_nested(child, &captures));
+		else
+			resolved = lappend(resolved, dql_sql_resolve(statement, child, env));
 	}
 	return list_concat(resolved, captures.values);
 }

@@ -239,10 +239,17 @@ localize_column(DqlExpr *expr, void *arg)
 {
 	DqlRel *group = arg;
 	DqlColumn *local;
+	ListCell *lc;
 
-	if (expr->kind != DQL_EXPR_COLUMN || dql_rel_provides(group->input, expr->column))
+	if ((expr->kind != DQL_EXPR_COLUMN && expr->kind != DQL_EXPR_SUBQUERY) ||
+		!(expr->holds & DQL_HAS_COLUMN))
 		return NULL;
-	local = dql_column(expr->column->name, expr);
+	foreach(lc, dql_expr_columns(NIL, expr))
+	{
+		if (dql_rel_provides(group->input, lfirst(lc)))
+			return expr;
+	}
+	local = dql_column(expr->column ? expr->column->name : "value", expr);
 	group->input = dql_extend(group->input, list_make1(local));
 	return dql_ref(local, expr->pos);
 }
