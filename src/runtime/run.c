@@ -230,7 +230,8 @@ lint_statement(void *arg)
 {
 	const LintPass *pass = arg;
 	DqlRequest request = {.purpose = DQL_FOR_LINT,
-						  .dry = pass->statement->kind != DQL_STATEMENT_DECLARATION};
+						  .dry = pass->statement->kind != DQL_STATEMENT_DECLARATION &&
+								 !pass->statement->declares};
 	DqlRun run = begin_run(pass->script, &request);
 
 	run_statement(&run, pass->statement);

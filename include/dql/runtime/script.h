@@ -38,6 +38,7 @@ typedef struct DqlStatement
 	void *syntax;
 	const char *name; /* of a named query */
 	bool writes;	  /* a query that changes rows */
+	bool declares;	  /* a definition that may also change the schema, so dql.lint runs it too */
 	bool gives_null;  /* not a query, yet it replaces the text's result with null */
 	List *toggles;	  /* DqlToggle; starts as those that stood before it */
 	DqlExpectation *expectation;
