@@ -22,6 +22,7 @@
 
 #include "dql/runtime/value.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/json.h"
 
 static DqlValue read_json(JsonbValue *json, Oid type, int32 typmod);
 
@@ -44,22 +45,6 @@ dql_json_value(JsonbValue *json)
 	return (DqlValue){JsonbPGetDatum(JsonbValueToJsonb(json)), false, UNKNOWNOID};
 }
 
-static JsonbValue
-unpack(Jsonb *jsonb)
-{
-	JsonbValue json;
-
-	if (!JsonbExtractScalar(&jsonb->root, &json))
-		JsonbToJsonbValue(jsonb, &json);
-	return json;
-}
-
-static char *
-number_text(const JsonbValue *json)
-{
-	return DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(json->val.numeric)));
-}
-
 static Oid
 own_type(const JsonbValue *json)
 {
@@ -74,19 +59,13 @@ own_type(const JsonbValue *json)
 			return TEXTOID;
 		case jbvNumeric:
 			errno = 0;
-			value = strtoi64(number_text(json), &end, 10);
+			value = strtoi64(dql_json_text(json), &end, 10);
 			if (errno != 0 || *end != '\0')
 				return NUMERICOID;
 			return value >= PG_INT32_MIN && value <= PG_INT32_MAX ? INT4OID : INT8OID;
 		default:
 			return JSONBOID;
 	}
-}
-
-static bool
-is_array(const JsonbValue *json)
-{
-	return json->type == jbvBinary && JsonContainerIsArray(json->val.binary.data);
 }
 
 static Oid
@@ -123,10 +102,11 @@ array_fallback(JsonbContainer *array)
 Oid
 dql_json_type(Jsonb *json, Oid *fallback)
 {
-	JsonbValue value = unpack(json);
+	JsonbValue *value = dql_json_root(json);
 
-	*fallback = is_array(&value) ? array_fallback(value.val.binary.data) : own_type(&value);
-	return is_array(&value) || value.type == jbvString ? UNKNOWNOID : *fallback;
+	*fallback =
+		dql_json_is(value, jbvArray) ? array_fallback(value->val.binary.data) : own_type(value);
+	return dql_json_is(value, jbvArray) || value->type == jbvString ? UNKNOWNOID : *fallback;
 }
 
 void
@@ -153,14 +133,6 @@ dql_value_to_jsonb(DqlValue value)
 	return DatumGetJsonbP(FunctionCall1(&convert, value.datum));
 }
 
-static char *
-json_text(JsonbValue *json)
-{
-	Jsonb *jsonb = JsonbValueToJsonb(json);
-
-	return JsonbToCString(NULL, &jsonb->root, (int) VARSIZE(jsonb));
-}
-
 static Datum
 read_text(char *text, Oid type, int32 typmod)
 {
@@ -175,7 +147,7 @@ read_text(char *text, Oid type, int32 typmod)
 static Datum
 read_number(const JsonbValue *json, Oid type, int32 typmod)
 {
-	char *digits = number_text(json);
+	char *digits = dql_json_text(json);
 	char *point = strchr(digits, '.');
 
 	if (point != NULL && (type == INT2OID || type == INT4OID || type == INT8OID) &&
@@ -195,7 +167,7 @@ read_array(JsonbContainer *array, Oid type, int32 typmod)
 	JsonbIteratorToken token;
 	JsonbValue json;
 
-	if (first != NULL && is_array(first) && item_type != JSONBOID && item_type != JSONOID &&
+	if (dql_json_is(first, jbvArray) && item_type != JSONBOID && item_type != JSONOID &&
 		getBaseType(item_type) == item_type)
 		item_type = type;
 	state = initArrayResultAny(item_type, CurrentMemoryContext, false);
@@ -238,21 +210,21 @@ read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
 	if (type == JSONBOID)
 		return JsonbPGetDatum(JsonbValueToJsonb(json));
 	if (type == JSONOID)
-		return CStringGetTextDatum(json_text(json));
+		return CStringGetTextDatum(dql_json_print(json));
 	if (json->type == jbvString && type == TEXTOID)
 		return PointerGetDatum(
 			cstring_to_text_with_len(json->val.string.val, json->val.string.len));
 	if (json->type == jbvString)
-		return read_text(pnstrdup(json->val.string.val, json->val.string.len), type, typmod);
+		return read_text(dql_json_text(json), type, typmod);
 	if (json->type == jbvNumeric)
 		return read_number(json, type, typmod);
 
-	if (is_array(json) && OidIsValid(get_element_type(type)))
+	if (dql_json_is(json, jbvArray) && OidIsValid(get_element_type(type)))
 		return read_array(json->val.binary.data, type, typmod);
-	if (json->type == jbvBinary && !is_array(json) && get_typtype(type) == TYPTYPE_COMPOSITE)
+	if (dql_json_is(json, jbvObject) && get_typtype(type) == TYPTYPE_COMPOSITE)
 		return HeapTupleGetDatum(
 			dql_json_row(json->val.binary.data, lookup_rowtype_tupdesc_copy(type, -1)));
-	return read_text(json_text(json), type, typmod);
+	return read_text(dql_json_print(json), type, typmod);
 }
 
 static DqlValue
@@ -296,13 +268,10 @@ assign(DqlValue value, Oid type, int32 typmod)
 DqlValue
 dql_value_as(DqlValue value, Oid type, int32 typmod)
 {
-	JsonbValue json = {.type = jbvNull};
-
 	if (value.type != UNKNOWNOID)
 		return value.type == type && typmod < 0 ? value : assign(value, type, typmod);
 	if (type == JSONBOID)
 		return (DqlValue){value.datum, value.isnull, type};
-	if (!value.isnull)
-		json = unpack(DatumGetJsonbP(value.datum));
-	return read_json(&json, type, typmod);
+	return read_json(value.isnull ? NULL : dql_json_root(DatumGetJsonbP(value.datum)), type,
+					 typmod);
 }

@@ -9,7 +9,7 @@
 #include "dql/ir/passes.h"
 #include "dql/lang/objects/scope.h"
 #include "dql/syntax/diagnostic.h"
-#include "dql/syntax/distinct.h"
+#include "dql/syntax/lists.h"
 
 /* How much of a block its user wants. */
 typedef enum Use

@@ -12,7 +12,7 @@
 
 #include "dql/lang/objects/scope.h"
 #include "dql/syntax/diagnostic.h"
-#include "dql/syntax/distinct.h"
+#include "dql/syntax/lists.h"
 
 /* What is left of an item's path at some level.  With no names left, it is a star. */
 typedef struct Mention

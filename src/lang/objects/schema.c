@@ -14,7 +14,7 @@
 #include "dql/lang/objects/value.h"
 #include "dql/runtime/apply.h"
 #include "dql/syntax/diagnostic.h"
-#include "dql/syntax/distinct.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 #define ULID_FORMAT "^[0-9A-HJKMNP-TV-Z]{26}$"

@@ -1,11 +1,26 @@
 /*
- * distinct.c
- *	  Refusing a name that is given twice.
+ * lists.c
+ *	  Checks on the lists that a text writes out.
  */
 #include "postgres.h"
 
 #include "dql/syntax/diagnostic.h"
-#include "dql/syntax/distinct.h"
+#include "dql/syntax/lists.h"
+
+void
+dql_check_count(int count, const char *what, DqlPos pos)
+{
+	if (count > DQL_MAX_LIST)
+		dql_error(pos, "limitation/size",
+				  errmsg("cannot have more than %d %s", DQL_MAX_LIST, what));
+}
+
+List *
+dql_append_bounded(List *list, void *item, const char *what, DqlPos pos)
+{
+	dql_check_count(list_length(list) + 1, what, pos);
+	return lappend(list, item);
+}
 
 static int
 compare_names(const ListCell *a, const ListCell *b)

@@ -1,0 +1,25 @@
+/*
+ * lists.h
+ *	  Checks on the lists that a text writes out: fields, members, bindings.
+ */
+#ifndef DQL_LISTS_H
+#define DQL_LISTS_H
+
+#include "nodes/pg_list.h"
+
+#include "dql/syntax/source.h"
+
+/* As many as a table has columns.  The bound lets such lists be searched one by one. */
+#define DQL_MAX_LIST 1600
+
+/* Raises limitation/size past DQL_MAX_LIST.  what is a plural: "fields", "bindings"... */
+extern void dql_check_count(int count, const char *what, DqlPos pos);
+extern List *dql_append_bounded(List *list, void *item, const char *what, DqlPos pos);
+
+/*
+ * Raises validation/duplicate, at the later of the two, if any of these DqlNames
+ * are spelled alike.  what is "field", "key"...  The list is left sorted.
+ */
+extern void dql_check_distinct(List *names, const char *what);
+
+#endif
