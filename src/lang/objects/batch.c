@@ -14,10 +14,10 @@
 #include "utils/fmgrprotos.h"
 #include "utils/memutils.h"
 
-#include "dql/lang/objects/parser.h"
 #include "dql/lang/objects/schema.h"
 #include "dql/lang/objects/value.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/lists.h"
 
 /* A value that is computed for each element. */
 typedef struct Cell
@@ -68,7 +68,7 @@ dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type, bool as_l
 
 	cell->as_list = as_list;
 	cell->column = column;
-	batch->cells = dql_obj_append(batch->cells, cell, "values in a batch's row", value->pos);
+	batch->cells = dql_append_bounded(batch->cells, cell, "values in a batch's row", value->pos);
 	batch->columns = lappend(batch->columns, column);
 	return dql_ref(column, value->pos);
 }
@@ -76,7 +76,7 @@ dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type, bool as_l
 static int
 length_of(const JsonbValue *elements)
 {
-	return dql_obj_json_is(elements, jbvArray) ? JsonContainerSize(elements->val.binary.data) : 0;
+	return dql_json_is(elements, jbvArray) ? JsonContainerSize(elements->val.binary.data) : 0;
 }
 
 /* How wide a type a value needs.  Strings and arrays take their place's, whatever that is. */
@@ -178,8 +178,8 @@ compute_cell(ObjEvaluator *e, const Cell *cell, const ObjValue *value)
 	/* A number is rounded to fit, as the assignment of a single one would do. */
 	if (cell->as_list)
 		json = dql_obj_json_list(json);
-	else if (dql_obj_is_integer(cell->column->type) && dql_obj_json_is(json, jbvNumeric))
-		json = dql_obj_json_number(DirectFunctionCall2(
+	else if (dql_obj_is_integer(cell->column->type) && dql_json_is(json, jbvNumeric))
+		json = dql_json_number(DirectFunctionCall2(
 			numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
 	return dql_value_as(dql_json_value(json), cell->column->type, -1);
 }
@@ -228,7 +228,7 @@ compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 	TupleDesc desc = describe_row(batch->cells);
 	List *values = NIL;
 
-	if (!e.incomplete && !dql_obj_json_is(elements, jbvArray))
+	if (!e.incomplete && !dql_json_is(elements, jbvArray))
 		dql_error(batch->elements->pos, "validation/type",
 				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(elements)));
 	for (int i = 0; count > 0 && i < desc->natts; i++)
@@ -252,12 +252,10 @@ DqlRel *
 dql_obj_batch_rows(ObjBatch *batch)
 {
 	DqlPos pos = batch->elements->pos;
-	DqlExpr *rows;
 
 	/* A record needs a column. */
 	if (batch->cells == NIL)
 		dql_obj_batch_column(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos), INT4OID,
 							 false);
-	rows = dql_input(batch->compiler, compute_rows, batch, RECORDARRAYOID, pos);
-	return dql_function_scan(dql_builtin(pos, "unnest", rows), batch->columns, false, "batch");
+	return dql_input_rows(batch->compiler, compute_rows, batch, batch->columns, "batch", pos);
 }

@@ -204,11 +204,11 @@ get_deleted_column(const DqlTable *table, const ObjValue *option)
 	DqlProperty *property;
 	Oid type;
 
-	if (!dql_obj_json_is(option->literal, jbvString))
+	if (!dql_json_is(option->literal, jbvString))
 		dql_error(option->pos, "validation/option",
 				  errmsg("option \"soft_delete\" must be a column's name, in quotes"));
 	property =
-		dql_property_get(table, (DqlName){dql_obj_json_text(option->literal), option->pos}, NULL);
+		dql_property_get(table, (DqlName){dql_json_text(option->literal), option->pos}, NULL);
 	type = getBaseType(property->type);
 	if (type != TIMESTAMPTZOID && type != TIMESTAMPOID && type != DATEOID)
 		dql_error(option->pos, "validation/type",
@@ -226,7 +226,7 @@ dql_obj_deleted_column(const ObjBinding *binding)
 	for (int i = 0; i < list_length(entries); i += 2)
 	{
 		const ObjValue *key = list_nth(entries, i);
-		const char *name = dql_obj_json_text(key->literal);
+		const char *name = dql_json_text(key->literal);
 
 		if (strcmp(name, "soft_delete") != 0)
 			dql_error(key->pos, "validation/option",

@@ -125,16 +125,16 @@ part_of(const JsonbValue *whole, const JsonbValue *key, DqlPos pos)
 
 	if (whole == NULL || key == NULL)
 		return NULL;
-	if (dql_obj_json_is(whole, jbvArray) && key->type == jbvNumeric)
+	if (dql_json_is(whole, jbvArray) && key->type == jbvNumeric)
 		return element_at(whole, key->val.numeric, pos);
 	if (key->type != jbvString)
 		dql_error(
 			pos, "validation/type",
 			errmsg("cannot index %s with %s", dql_obj_json_kind(whole), dql_obj_json_kind(key)));
-	if (!dql_obj_json_is(whole, jbvObject))
-		dql_error(pos, "validation/type",
-				  errmsg("cannot take key \"%s\" of %s", dql_obj_json_text(key),
-						 dql_obj_json_kind(whole)));
+	if (!dql_json_is(whole, jbvObject))
+		dql_error(
+			pos, "validation/type",
+			errmsg("cannot take key \"%s\" of %s", dql_json_text(key), dql_obj_json_kind(whole)));
 
 	part = getKeyJsonValueFromContainer(whole->val.binary.data, key->val.string.val,
 										key->val.string.len, NULL);
@@ -162,7 +162,7 @@ calculate(char op, Numeric left, Numeric right)
 	Datum result = DirectFunctionCall2(function, NumericGetDatum(left), NumericGetDatum(right));
 
 	/* With no trailing zeros, a whole number is bound as an integer. */
-	return dql_obj_json_number(DirectFunctionCall1(numeric_trim_scale, result));
+	return dql_json_number(DirectFunctionCall1(numeric_trim_scale, result));
 }
 
 static bool
@@ -184,11 +184,10 @@ apply_binary(const char *op, const JsonbValue *left, const JsonbValue *right, Dq
 
 	count_size(&size, left, pos);
 	count_size(&size, right, pos);
-	if (joins && dql_obj_json_is(left, jbvArray) && dql_obj_json_is(right, jbvArray))
+	if (joins && dql_json_is(left, jbvArray) && dql_json_is(right, jbvArray))
 		return join_arrays(left, right);
 	if (strcmp(op, "+") == 0 && is_printable(left) && is_printable(right))
-		return dql_obj_json_string(
-			psprintf("%s%s", dql_obj_json_text(left), dql_obj_json_text(right)));
+		return dql_json_string(psprintf("%s%s", dql_json_text(left), dql_json_text(right)));
 	dql_error(pos, "validation/type",
 			  errmsg("cannot apply \"%s\" to %s and %s", op, dql_obj_json_kind(left),
 					 dql_obj_json_kind(right)));
@@ -202,7 +201,7 @@ negate(const JsonbValue *operand, DqlPos pos)
 	if (operand->type != jbvNumeric)
 		dql_error(pos, "validation/type",
 				  errmsg("cannot apply \"-\" to %s", dql_obj_json_kind(operand)));
-	return dql_obj_json_number(
+	return dql_json_number(
 		DirectFunctionCall1(numeric_uminus, NumericGetDatum(operand->val.numeric)));
 }
 
@@ -245,7 +244,7 @@ dql_obj_evaluate(ObjEvaluator *e, const ObjValue *value)
 		case OBJ_VALUE_ELEMENT:
 			return e->element;
 		case OBJ_VALUE_INDEX:
-			return dql_obj_json_number(NumericGetDatum(int64_to_numeric(e->index)));
+			return dql_json_number(NumericGetDatum(int64_to_numeric(e->index)));
 		case OBJ_VALUE_ARRAY:
 		case OBJ_VALUE_DICTIONARY:
 			return evaluate_container(e, value);

@@ -35,8 +35,8 @@ binds_strings(const ObjScope *scope)
 static DqlExpr *
 lower_value(const ObjScope *scope, const ObjValue *value)
 {
-	if (!binds_strings(scope) && dql_obj_json_is(value->literal, jbvString))
-		return dql_string(dql_obj_json_text(value->literal), value->pos);
+	if (!binds_strings(scope) && dql_json_is(value->literal, jbvString))
+		return dql_string(dql_json_text(value->literal), value->pos);
 	if (value->uses & OBJ_USES_BATCH)
 		return dql_obj_batch_value(scope->context->batch, value);
 	return dql_obj_bind(scope->context->compiler, value, InvalidOid);
@@ -127,10 +127,10 @@ is_label(const ObjExpr *expr, const DqlExpr *other)
 {
 	const char *text;
 
-	if (expr->value == NULL || !dql_obj_json_is(expr->value->literal, jbvString) ||
+	if (expr->value == NULL || !dql_json_is(expr->value->literal, jbvString) ||
 		TypeCategory(other->type) != TYPCATEGORY_NUMERIC)
 		return false;
-	text = dql_obj_json_text(expr->value->literal);
+	text = dql_json_text(expr->value->literal);
 	return strpbrk(text, "0123456789") == NULL || text[strspn(text, "0123456789+-.eE")] != '\0';
 }
 
@@ -151,7 +151,7 @@ counts_days(const ObjExpr *expr, const DqlExpr *date, const DqlExpr *operand)
 	while (value->kind == OBJ_VALUE_VARIABLE && value->variable->value != NULL)
 		value = value->variable->value;
 	return date->kind == DQL_EXPR_KEYWORD || value->kind == OBJ_VALUE_OPERATOR ||
-		   dql_obj_json_is(value->literal, jbvNumeric);
+		   dql_json_is(value->literal, jbvNumeric);
 }
 
 static DqlExpr *
@@ -189,7 +189,7 @@ is_bound_list(const ObjScope *scope, const ObjExpr *list)
 	{
 		const ObjValue *value = ((ObjExpr *) lfirst(lc))->value;
 
-		if (value == NULL || !dql_obj_json_is(value->literal, jbvString))
+		if (value == NULL || !dql_json_is(value->literal, jbvString))
 			return false;
 	}
 	return list->args == NIL || binds_strings(scope);

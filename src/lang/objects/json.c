@@ -5,50 +5,15 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/fmgrprotos.h"
 
 #include "dql/lang/objects/value.h"
-
-static JsonbValue *
-copy(JsonbValue json)
-{
-	JsonbValue *result = palloc(sizeof(JsonbValue));
-
-	*result = json;
-	return result;
-}
-
-JsonbValue *
-dql_obj_json_string(const char *string)
-{
-	return copy((JsonbValue){.type = jbvString,
-							 .val.string = {(int) strlen(string), unconstify(char *, string)}});
-}
-
-JsonbValue *
-dql_obj_json_number(Datum number)
-{
-	return copy((JsonbValue){.type = jbvNumeric, .val.numeric = DatumGetNumeric(number)});
-}
-
-JsonbValue *
-dql_obj_json_bool(bool value)
-{
-	return copy((JsonbValue){.type = jbvBool, .val.boolean = value});
-}
 
 JsonbValue *
 dql_obj_json_root(Jsonb *jsonb)
 {
-	JsonbValue json;
+	JsonbValue *json = jsonb ? dql_json_root(jsonb) : NULL;
 
-	if (jsonb == NULL)
-		return NULL;
-	if (!JB_ROOT_IS_SCALAR(jsonb))
-		JsonbToJsonbValue(jsonb, &json);
-	else
-		JsonbExtractScalar(&jsonb->root, &json);
-	return json.type == jbvNull ? NULL : copy(json);
+	return dql_json_is(json, jbvNull) ? NULL : json;
 }
 
 void
@@ -79,21 +44,11 @@ dql_obj_json_list(JsonbValue *json)
 {
 	JsonbParseState *state = NULL;
 
-	if (dql_obj_json_is(json, jbvArray))
+	if (dql_json_is(json, jbvArray))
 		return json;
 	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
 	dql_obj_json_push(&state, WJB_ELEM, json);
 	return dql_obj_json_finish(&state, WJB_END_ARRAY);
-}
-
-bool
-dql_obj_json_is(const JsonbValue *json, enum jbvType type)
-{
-	if (json == NULL)
-		return false;
-	if (json->type == jbvBinary)
-		return type == (JsonContainerIsArray(json->val.binary.data) ? jbvArray : jbvObject);
-	return json->type == type;
 }
 
 const char *
@@ -110,16 +65,8 @@ dql_obj_json_kind(const JsonbValue *json)
 		case jbvBool:
 			return "a boolean";
 		default:
-			return dql_obj_json_is(json, jbvArray) ? "an array" : "a dictionary";
+			return dql_json_is(json, jbvArray) ? "an array" : "a dictionary";
 	}
-}
-
-char *
-dql_obj_json_text(const JsonbValue *json)
-{
-	if (json->type == jbvString)
-		return pnstrdup(json->val.string.val, json->val.string.len);
-	return DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(json->val.numeric)));
 }
 
 /* The notation has fewer escapes than JSON, and takes other characters as they are. */
@@ -172,9 +119,9 @@ dql_obj_write_literal(StringInfo out, const JsonbValue *json)
 	else if (json->type == jbvBool)
 		appendStringInfoString(out, json->val.boolean ? "true" : "false");
 	else if (json->type == jbvNumeric)
-		appendStringInfoString(out, dql_obj_json_text(json));
+		appendStringInfoString(out, dql_json_text(json));
 	else if (json->type == jbvString)
-		write_string(out, dql_obj_json_text(json));
+		write_string(out, dql_json_text(json));
 	else
 		write_container(out, json->val.binary.data);
 }

@@ -84,9 +84,9 @@ parse_literal(ObjParser *p)
 	expr->text = text;
 	if (value->kind == OBJ_VALUE_LITERAL && value->literal == NULL)
 		expr->kind = OBJ_EXPR_NULL;
-	else if (dql_obj_json_is(value->literal, jbvNumeric))
+	else if (dql_json_is(value->literal, jbvNumeric))
 		expr->kind = OBJ_EXPR_NUMBER;
-	else if (dql_obj_json_is(value->literal, jbvBool))
+	else if (dql_json_is(value->literal, jbvBool))
 		expr->kind = OBJ_EXPR_BOOLEAN;
 	return expr;
 }

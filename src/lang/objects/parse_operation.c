@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/objects/parser.h"
+#include "dql/syntax/lists.h"
 
 static const char *const arrows[] = {"?->", "?\?->", "?!->", "?\?!->", NULL};
 
@@ -171,7 +172,7 @@ parse_definition(ObjParser *p)
 	clause->joins = !computed && clause->expr->block->terminal.kind == OBJ_RETURN_ROWS;
 	block->clauses = lappend(block->clauses, clause);
 	block->definitions =
-		dql_obj_append(block->definitions, clause, "definitions in a block", name.pos);
+		dql_append_bounded(block->definitions, clause, "definitions in a block", name.pos);
 }
 
 static void
@@ -208,7 +209,7 @@ parse_grouping(ObjParser *p)
 	block->grouped = true;
 	do
 		block->keys =
-			dql_obj_append(block->keys, dql_obj_parse_path(p), "group keys", block->source.pos);
+			dql_append_bounded(block->keys, dql_obj_parse_path(p), "group keys", block->source.pos);
 	while (dql_accept(&p->lexer, ","));
 }
 
@@ -289,8 +290,8 @@ parse_rows(ObjParser *p)
 	else
 	{
 		do
-			terminal->items = dql_obj_append(terminal->items, parse_item(p),
-											 "items in a projection", terminal->pos);
+			terminal->items = dql_append_bounded(terminal->items, parse_item(p),
+												 "items in a projection", terminal->pos);
 		while (dql_accept(lexer, ","));
 	}
 }
@@ -347,8 +348,8 @@ parse_query(ObjParser *p, ObjOperation *operation)
 			dql_syntax_error(lexer, NULL,
 							 "Items are separated by commas, and a block that another follows "
 							 "needs a name, given with \"as\".");
-		operation->named = dql_obj_append(operation->named, p->block, "named blocks in a query",
-										  p->block->alias.pos);
+		operation->named = dql_append_bounded(operation->named, p->block, "named blocks in a query",
+											  p->block->alias.pos);
 	}
 }
 
@@ -428,8 +429,8 @@ parse_write(ObjParser *p, ObjOperation *operation)
 
 		dql_expect(lexer, ":");
 		operation->writes =
-			dql_obj_append(operation->writes, make_clause(column, dql_obj_parse_expr(p)),
-						   "writes in an operation", column.pos);
+			dql_append_bounded(operation->writes, make_clause(column, dql_obj_parse_expr(p)),
+							   "writes in an operation", column.pos);
 	}
 	parse_terminal(p);
 }

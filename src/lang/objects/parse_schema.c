@@ -6,6 +6,7 @@
 
 #include "dql/lang/objects/parser.h"
 #include "dql/lang/objects/value.h"
+#include "dql/syntax/lists.h"
 
 static ObjOptionKind
 option_kind(const char *name)
@@ -37,14 +38,14 @@ parse_option(ObjParser *p, DqlName name, bool has_value)
 	option->name = name;
 	option->start = lexer->token.start;
 	if (!has_value)
-		option->value = dql_obj_literal(dql_obj_json_bool(true), name.pos);
+		option->value = dql_obj_literal(dql_json_bool(true), name.pos);
 	else if (option->kind == OBJ_OPTION_PATTERN && dql_at(lexer, "/"))
 	{
 		DqlPos pos = dql_here(lexer);
 
 		dql_rescan_regex(lexer);
 		option->value = dql_obj_literal(
-			dql_obj_json_string(dql_expect_kind(lexer, DQL_TOKEN_REGEX, "a pattern").value), pos);
+			dql_json_string(dql_expect_kind(lexer, DQL_TOKEN_REGEX, "a pattern").value), pos);
 	}
 	else
 		option->value = dql_obj_parse_value(p);
@@ -136,11 +137,11 @@ dql_obj_parse_schema(ObjParser *p)
 		ObjField *field = parse_field(p);
 
 		if (field->via.text != NULL)
-			schema->relations =
-				dql_obj_append(schema->relations, field, "relations in a schema", field->name.pos);
+			schema->relations = dql_append_bounded(schema->relations, field,
+												   "relations in a schema", field->name.pos);
 		else
 			schema->fields =
-				dql_obj_append(schema->fields, field, "fields in a schema", field->name.pos);
+				dql_append_bounded(schema->fields, field, "fields in a schema", field->name.pos);
 		dql_accept(lexer, ",");
 	}
 	return schema;

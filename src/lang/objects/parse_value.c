@@ -29,18 +29,18 @@ dql_obj_parse_literal(ObjParser *p)
 	DqlPos pos = dql_here(lexer);
 
 	if (lexer->token.kind == DQL_TOKEN_STRING)
-		return dql_obj_literal(dql_obj_json_string(dql_advance(lexer).value), pos);
+		return dql_obj_literal(dql_json_string(dql_advance(lexer).value), pos);
 	if (lexer->token.kind == DQL_TOKEN_INTEGER || lexer->token.kind == DQL_TOKEN_DECIMAL)
 	{
 		Datum number = DirectFunctionCall3(numeric_in, CStringGetDatum(dql_advance(lexer).value),
 										   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
 
-		return dql_obj_literal(dql_obj_json_number(number), pos);
+		return dql_obj_literal(dql_json_number(number), pos);
 	}
 	if (dql_accept(lexer, "true"))
-		return dql_obj_literal(dql_obj_json_bool(true), pos);
+		return dql_obj_literal(dql_json_bool(true), pos);
 	if (dql_accept(lexer, "false"))
-		return dql_obj_literal(dql_obj_json_bool(false), pos);
+		return dql_obj_literal(dql_json_bool(false), pos);
 	if (dql_accept(lexer, "null"))
 		return dql_obj_literal(NULL, pos);
 	if (dql_accept(lexer, "@now"))
@@ -77,7 +77,7 @@ dql_obj_at_dictionary(const DqlLexer *lexer)
 static ObjValue *
 key_literal(DqlName key)
 {
-	return dql_obj_literal(dql_obj_json_string(key.text), key.pos);
+	return dql_obj_literal(dql_json_string(key.text), key.pos);
 }
 
 ObjValue *

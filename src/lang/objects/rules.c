@@ -48,11 +48,11 @@ option_expr(const Builder *b, ObjOptionKind kind, Oid type)
 		return NULL;
 
 	/* Declaring checks this, but a holder can also be written in SQL. */
-	if (!dql_obj_json_is(json, type == TEXTOID ? jbvString : jbvNumeric))
+	if (!dql_json_is(json, type == TEXTOID ? jbvString : jbvNumeric))
 		dql_error(value->pos, "validation/option",
 				  errmsg("invalid option of field \"%s\"", b->field->name.text));
-	return type == TEXTOID ? dql_text(dql_obj_json_text(json))
-						   : dql_number(dql_obj_json_text(json), value->pos);
+	return type == TEXTOID ? dql_text(dql_json_text(json))
+						   : dql_number(dql_json_text(json), value->pos);
 }
 
 static void

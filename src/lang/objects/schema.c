@@ -188,13 +188,13 @@ check_option_value(DqlRun *run, const ObjField *field, const ObjOption *option)
 		wanted = jbvString;
 	else if (option->kind == OBJ_OPTION_MIN || option->kind == OBJ_OPTION_MAX)
 		wanted = jbvNumeric;
-	if (!dql_obj_json_is(json, wanted))
+	if (!dql_json_is(json, wanted))
 		dql_error(option->value->pos, "validation/option",
 				  errmsg("option \"%s\" of field \"%s\" must be %s, not %s", option->name.text,
 						 field->name.text, dql_obj_json_kind(&(JsonbValue){.type = wanted}),
 						 dql_obj_json_kind(json)));
 	if (option->kind == OBJ_OPTION_PATTERN)
-		dql_regex_check(dql_obj_json_text(json), option->value->pos);
+		dql_regex_check(dql_json_text(json), option->value->pos);
 }
 
 static void

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "mb/pg_wchar.h"
 
 #include "dql/lang/objects/parser.h"
@@ -131,13 +130,4 @@ dql_obj_copy_name(DqlName name)
 
 	*copy = name;
 	return copy;
-}
-
-List *
-dql_obj_append(List *list, void *item, const char *what, DqlPos pos)
-{
-	if (list_length(list) >= MaxHeapAttributeNumber)
-		dql_error(pos, "limitation/size",
-				  errmsg("cannot have more than %d %s", MaxHeapAttributeNumber, what));
-	return lappend(list, item);
 }

@@ -30,9 +30,6 @@ extern DqlName dql_obj_expect_string(DqlLexer *lexer, const char *what);
 extern bool dql_obj_at_dot(const DqlLexer *lexer); /* one that joins two names */
 extern DqlName *dql_obj_copy_name(DqlName name);
 
-/* lappend, for a list that is searched by name and so must stay short. */
-extern List *dql_obj_append(List *list, void *item, const char *what, DqlPos pos);
-
 /* parse_value.c */
 extern ObjValue *dql_obj_parse_value(ObjParser *p);
 extern ObjValue *dql_obj_parse_braces(ObjParser *p);

@@ -9,6 +9,7 @@
 
 #include "dql/lang/objects/syntax.h"
 #include "dql/runtime/compile.h"
+#include "dql/syntax/json.h"
 
 typedef struct ObjEvaluator
 {
@@ -19,17 +20,12 @@ typedef struct ObjEvaluator
 } ObjEvaluator;
 
 /* json.c */
-extern JsonbValue *dql_obj_json_string(const char *string);
-extern JsonbValue *dql_obj_json_number(Datum number);
-extern JsonbValue *dql_obj_json_bool(bool value);
 extern JsonbValue *dql_obj_json_root(Jsonb *jsonb);
 extern JsonbValue *dql_obj_json_finish(JsonbParseState **state, JsonbIteratorToken end);
 extern void dql_obj_json_push(JsonbParseState **state, JsonbIteratorToken place, JsonbValue *json);
 extern JsonbValue *dql_obj_json_element(const JsonbValue *array, int index);
 extern JsonbValue *dql_obj_json_list(JsonbValue *json);
-extern bool dql_obj_json_is(const JsonbValue *json, enum jbvType type); /* jbvArray too */
-extern const char *dql_obj_json_kind(const JsonbValue *json);			/* "a number"... */
-extern char *dql_obj_json_text(const JsonbValue *json);					/* of a string or number */
+extern const char *dql_obj_json_kind(const JsonbValue *json); /* "a number"... */
 extern void dql_obj_write_literal(StringInfo out, const JsonbValue *json);
 
 /* evaluate.c */
