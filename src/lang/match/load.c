@@ -16,6 +16,7 @@
 #include "dql/lang/match/batch.h"
 #include "dql/lang/match/load.h"
 #include "dql/syntax/names.h"
+#include "dql/syntax/json.h"
 
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
@@ -141,12 +142,6 @@ slot_of(const Loader *loader, const Spelling *spelling, const char *key)
 	return slot;
 }
 
-static bool
-is_object(const JsonbValue *json)
-{
-	return json->type == jbvBinary && JsonContainerIsObject(json->val.binary.data);
-}
-
 /* The object's next key and a new value, or NULL at its end. */
 static char *
 next_member(JsonbIterator **members, JsonbValue **value)
@@ -161,7 +156,7 @@ next_member(JsonbIterator **members, JsonbValue **value)
 		return NULL;
 	*value = palloc(sizeof(JsonbValue));
 	JsonbIteratorNext(members, *value, true);
-	return dql_match_json_string(&key);
+	return dql_json_text(&key);
 }
 
 static Record
@@ -172,7 +167,7 @@ read_record(const JsonbValue *json)
 	JsonbValue *value;
 	const char *key;
 
-	if (!is_object(json))
+	if (!dql_json_is(json, jbvObject))
 		malformed("not a JSON object");
 	members = JsonbIteratorInit(json->val.binary.data);
 	while ((key = next_member(&members, &value)) != NULL)
@@ -199,7 +194,7 @@ read_record(const JsonbValue *json)
 		malformed("an edge needs \"from\" and \"to\"");
 	if (record.type != NULL && (record.from != NULL || record.to != NULL))
 		malformed("a node has no \"from\" or \"to\"");
-	if (record.data != NULL && !is_object(record.data))
+	if (record.data != NULL && !dql_json_is(record.data, jbvObject))
 		malformed("\"data\" is not a JSON object");
 	return record;
 }
@@ -213,7 +208,7 @@ parse_line(Loader *loader, const Line *line)
 	loader->parsing = true;
 	json = DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(text)));
 	loader->parsing = false;
-	return read_record(dql_match_json(json));
+	return read_record(dql_json_root(json));
 }
 
 static void
@@ -263,7 +258,7 @@ load_line(Loader *loader, const Line *line, bool first_pass)
 	loader->line = line->number;
 	record = parse_line(loader, line);
 	is_edge = record.edge != NULL;
-	spelling = spelling_of(loader, dql_match_json_string(is_edge ? record.edge : record.type));
+	spelling = spelling_of(loader, dql_json_text(is_edge ? record.edge : record.type));
 	if (is_edge ? spelling->table->role == NULL : spelling->table->declared_edge)
 		dql_error_coded(DQL_NOWHERE, "resolution/table_not_found", "T10",
 						is_edge ? errmsg("\"%s\" is not an edge", spelling->name)

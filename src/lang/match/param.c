@@ -9,6 +9,7 @@
 #include "utils/numeric.h"
 
 #include "dql/lang/match/lower.h"
+#include "dql/syntax/json.h"
 
 #define RESERVED_NAME "__nanograph_now"
 
@@ -115,7 +116,7 @@ read_as_itself(DqlValue value, const void *what, DqlPos pos)
 	if (value.isnull)
 		return value;
 	json = dql_match_value_json(value);
-	if (json->type == jbvBinary && JsonContainerIsArray(json->val.binary.data))
+	if (dql_json_is(json, jbvArray))
 		type = get_array_type(element_type(json->val.binary.data));
 	else if (json->type != jbvString)
 		return value;

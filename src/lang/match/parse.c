@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/match/syntax.h"
+#include "dql/syntax/lists.h"
 
 static const char *const symbols[] = {"{",	"}", "(",  ")", "[",  "]", ",",	 ":", ";", ".", "..",
 									  "->", "=", "!=", "<", "<=", ">", ">=", "@", "?", "-", NULL};
@@ -65,16 +66,6 @@ dql_match_parse_int(DqlLexer *lexer)
 	unsigned long long value = strtoull(token.value, NULL, 10);
 
 	return (int) Min(value, PG_INT32_MAX);
-}
-
-/* Add to a list whose members will be compared with one another. */
-List *
-dql_match_append(DqlPos pos, List *list, void *item)
-{
-	if (list_length(list) >= MATCH_MAX_ITEMS)
-		dql_error(pos, "limitation/size",
-				  errmsg("cannot have more than %d entries in one list", MATCH_MAX_ITEMS));
-	return lappend(list, item);
 }
 
 static MatchExpr *
@@ -330,7 +321,8 @@ dql_match_parse_type(DqlLexer *lexer)
 		type.scalar = MATCH_ENUM;
 		dql_expect(lexer, "(");
 		do
-			type.labels = dql_match_append(dql_here(lexer), type.labels, parse_label(lexer));
+			type.labels =
+				dql_append_bounded(type.labels, parse_label(lexer), "labels", dql_here(lexer));
 		while (dql_accept(lexer, ","));
 		dql_expect(lexer, ")");
 	}

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/match/syntax.h"
+#include "dql/syntax/lists.h"
 
 static const char *const comparisons[] = {"=", "!=", "<", "<=", ">", ">=", NULL};
 static const char *const string_tests[] = {"contains", "starts_with", NULL};
@@ -34,7 +35,7 @@ parse_fields(DqlLexer *lexer)
 		field->name = dql_expect_name(lexer, "a property name");
 		dql_expect(lexer, ":");
 		field->value = dql_match_parse_value(lexer);
-		fields = dql_match_append(dql_here(lexer), fields, field);
+		fields = dql_append_bounded(fields, field, "fields", dql_here(lexer));
 		dql_accept(lexer, ",");
 	} while (!dql_accept(lexer, "}"));
 	return fields;
@@ -128,17 +129,20 @@ parse_clause(DqlLexer *lexer, MatchBlock *block)
 	if (dql_at(lexer, "not") && dql_peek_is(lexer, 1, "{"))
 	{
 		dql_advance(lexer);
-		block->negations = dql_match_append(dql_here(lexer), block->negations, parse_block(lexer));
+		block->negations =
+			dql_append_bounded(block->negations, parse_block(lexer), "negations", dql_here(lexer));
 	}
 	else if (variable && dql_peek_is(lexer, 1, ":"))
-		block->bindings = dql_match_append(dql_here(lexer), block->bindings, parse_binding(lexer));
+		block->bindings =
+			dql_append_bounded(block->bindings, parse_binding(lexer), "bindings", dql_here(lexer));
 	else if (variable && at_traversal(lexer))
-		block->traversals =
-			dql_match_append(dql_here(lexer), block->traversals, parse_traversal(lexer));
+		block->traversals = dql_append_bounded(block->traversals, parse_traversal(lexer),
+											   "traversals", dql_here(lexer));
 	else if (dql_at(lexer, "}") || lexer->token.kind == DQL_TOKEN_END)
 		dql_syntax_error(lexer, "a binding, a traversal or a filter", NULL);
 	else
-		block->filters = dql_match_append(dql_here(lexer), block->filters, parse_filter(lexer));
+		block->filters =
+			dql_append_bounded(block->filters, parse_filter(lexer), "filters", dql_here(lexer));
 }
 
 static MatchBlock *
@@ -169,7 +173,7 @@ parse_items(DqlLexer *lexer)
 		item->expr = dql_match_parse_expr(lexer);
 		if (dql_accept(lexer, "as"))
 			item->alias = dql_expect_name(lexer, "an alias");
-		items = dql_match_append(dql_here(lexer), items, item);
+		items = dql_append_bounded(items, item, "returned items", dql_here(lexer));
 		dql_accept(lexer, ",");
 	} while (!dql_accept(lexer, "}"));
 	return items;
@@ -188,7 +192,7 @@ parse_order(DqlLexer *lexer)
 		key->expr = dql_match_parse_expr(lexer);
 		key->descending = dql_accept(lexer, "desc");
 		key->directed = key->descending || dql_accept(lexer, "asc");
-		keys = dql_match_append(dql_here(lexer), keys, key);
+		keys = dql_append_bounded(keys, key, "order keys", dql_here(lexer));
 	} while (dql_accept(lexer, ","));
 	dql_expect(lexer, "}");
 	return keys;
@@ -280,7 +284,7 @@ parse_parameters(DqlLexer *lexer)
 		parameter->name = dql_match_parse_variable(lexer);
 		dql_expect(lexer, ":");
 		parameter->type = dql_match_parse_type(lexer);
-		parameters = dql_match_append(dql_here(lexer), parameters, parameter);
+		parameters = dql_append_bounded(parameters, parameter, "parameters", dql_here(lexer));
 	} while (dql_accept(lexer, ","));
 	dql_expect(lexer, ")");
 	return parameters;

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/match/syntax.h"
+#include "dql/syntax/lists.h"
 
 static const char *const declaration_words[] = {
 	[MATCH_INTERFACE] = "interface", [MATCH_NODE] = "node", [MATCH_EDGE] = "edge", NULL};
@@ -46,7 +47,7 @@ parse_name_into(DqlLexer *lexer, List *names, const char *what)
 	DqlName *name = palloc(sizeof(DqlName));
 
 	*name = dql_expect_name(lexer, what);
-	return dql_match_append(dql_here(lexer), names, name);
+	return dql_append_bounded(names, name, "names", dql_here(lexer));
 }
 
 static MatchNote *
@@ -82,7 +83,7 @@ add_constraint(const DqlLexer *lexer, MatchDeclaration *declaration)
 	constraint->kind = which_word(lexer, dql_match_constraint_words);
 	constraint->pos = dql_here(lexer);
 	declaration->constraints =
-		dql_match_append(dql_here(lexer), declaration->constraints, constraint);
+		dql_append_bounded(declaration->constraints, constraint, "constraints", dql_here(lexer));
 	return constraint;
 }
 
@@ -147,7 +148,8 @@ parse_member_note(DqlLexer *lexer, MatchDeclaration *declaration)
 		dql_advance(lexer);
 	}
 	else
-		property->notes = dql_match_append(dql_here(lexer), property->notes, parse_note(lexer));
+		property->notes =
+			dql_append_bounded(property->notes, parse_note(lexer), "notes", dql_here(lexer));
 }
 
 static void
@@ -165,8 +167,8 @@ parse_members(DqlLexer *lexer, MatchDeclaration *declaration)
 			property->name = dql_expect_name(lexer, "a property name");
 			dql_expect(lexer, ":");
 			property->type = dql_match_parse_type(lexer);
-			declaration->properties =
-				dql_match_append(dql_here(lexer), declaration->properties, property);
+			declaration->properties = dql_append_bounded(declaration->properties, property,
+														 "properties", dql_here(lexer));
 		}
 		dql_accept(lexer, ",");
 	}
@@ -198,7 +200,7 @@ parse_type_notes(DqlLexer *lexer, MatchDeclaration *declaration)
 			parse_constraint(lexer, declaration);
 		else
 			declaration->notes =
-				dql_match_append(dql_here(lexer), declaration->notes, parse_note(lexer));
+				dql_append_bounded(declaration->notes, parse_note(lexer), "notes", dql_here(lexer));
 	}
 }
 

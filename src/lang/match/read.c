@@ -19,21 +19,11 @@
 #include "utils/timestamp.h"
 
 #include "dql/lang/match/types.h"
+#include "dql/syntax/json.h"
 
 #define DIGITS "0123456789"
 #define BASE64_PREFIX "base64:"
 #define UNIX_EPOCH_DAYS (UNIX_EPOCH_JDATE - POSTGRES_EPOCH_JDATE)
-
-/* The root of a document: a scalar, or else a binary container. */
-JsonbValue *
-dql_match_json(Jsonb *jsonb)
-{
-	JsonbValue *json = palloc(sizeof(JsonbValue));
-
-	if (!JsonbExtractScalar(&jsonb->root, json))
-		JsonbToJsonbValue(jsonb, json);
-	return json;
-}
 
 /* Of a value that is not null. */
 JsonbValue *
@@ -43,7 +33,7 @@ dql_match_value_json(DqlValue value)
 	Jsonb *jsonb;
 
 	if (value.type == UNKNOWNOID)
-		return dql_match_json(DatumGetJsonbP(value.datum));
+		return dql_json_root(DatumGetJsonbP(value.datum));
 
 	/* to_jsonb would make a string of pgvector's type, and may round a float. */
 	if (dql_match_class(value.type) == MATCH_CLASS_VECTOR)
@@ -54,48 +44,38 @@ dql_match_value_json(DqlValue value)
 						  true, 0, false);
 	jsonb = dql_value_to_jsonb(value);
 	AtEOXact_GUC(true, settings);
-	return dql_match_json(jsonb);
+	return dql_json_root(jsonb);
+}
+
+static JsonbValue *
+list_json(const List *items)
+{
+	JsonbValue array = {.type = jbvArray, .val.array.nElems = list_length(items)};
+	ListCell *cell;
+
+	check_stack_depth();
+	array.val.array.elems = palloc(sizeof(JsonbValue) * list_length(items));
+	foreach(cell, items)
+		array.val.array.elems[foreach_current_index(cell)] = *dql_match_literal_json(lfirst(cell));
+	return dql_json_root(JsonbValueToJsonb(&array));
 }
 
 JsonbValue *
 dql_match_literal_json(const MatchExpr *literal)
 {
-	JsonbValue *json = palloc0(sizeof(JsonbValue));
-	ListCell *cell;
-
 	switch (literal->kind)
 	{
 		case MATCH_EXPR_NUMBER:
-			json->type = jbvNumeric;
-			json->val.numeric = DatumGetNumeric(
-				DirectFunctionCall3(numeric_in, CStringGetDatum(literal->text),
-									ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
-			return json;
+			return dql_json_number(DirectFunctionCall3(numeric_in, CStringGetDatum(literal->text),
+													   ObjectIdGetDatum(InvalidOid),
+													   Int32GetDatum(-1)));
 		case MATCH_EXPR_BOOL:
-			json->type = jbvBool;
-			json->val.boolean = strcmp(literal->text, "true") == 0;
-			return json;
+			return dql_json_bool(strcmp(literal->text, "true") == 0);
 		case MATCH_EXPR_LIST:
-			check_stack_depth();
-			json->type = jbvArray;
-			json->val.array.nElems = list_length(literal->args);
-			json->val.array.elems = palloc(sizeof(JsonbValue) * list_length(literal->args));
-			foreach(cell, literal->args)
-				json->val.array.elems[foreach_current_index(cell)] =
-					*dql_match_literal_json(lfirst(cell));
-			return dql_match_json(JsonbValueToJsonb(json));
+			return list_json(literal->args);
 		default:
-			json->type = jbvString;
-			json->val.string.val = unconstify(char *, literal->text);
-			json->val.string.len = (int) strlen(literal->text);
-			return json;
+			return dql_json_string(literal->text);
 	}
-}
-
-static bool
-is_array(const JsonbValue *json)
-{
-	return json->type == jbvBinary && JsonContainerIsArray(json->val.binary.data);
 }
 
 static void
@@ -108,12 +88,6 @@ require(bool holds, const char *expected, const JsonbValue *json, const MatchTar
 					   JsonbTypeName(unconstify(JsonbValue *, json))));
 }
 
-char *
-dql_match_json_string(const JsonbValue *json)
-{
-	return pnstrdup(json->val.string.val, json->val.string.len);
-}
-
 static char *
 read_number(const JsonbValue *json, bool whole, const MatchTarget *target, DqlPos pos)
 {
@@ -121,8 +95,7 @@ read_number(const JsonbValue *json, bool whole, const MatchTarget *target, DqlPo
 
 	require(json->type == jbvNumeric, "a number", json, target, pos);
 	if (!whole)
-		return DatumGetCString(
-			DirectFunctionCall1(numeric_out, NumericGetDatum(json->val.numeric)));
+		return dql_json_text(json);
 
 	digits = numeric_normalize(json->val.numeric);
 	if (strchr(digits, '.') != NULL)
@@ -160,7 +133,7 @@ read_date(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	}
 
 	require(json->type == jbvString, "a date", json, target, pos);
-	text = dql_match_json_string(json);
+	text = dql_json_text(json);
 	if (strspn(text, DIGITS) != 4 || text[4] != '-' || text[strspn(text, DIGITS "-")] != '\0')
 		ereport(ERROR, errcode(ERRCODE_INVALID_DATETIME_FORMAT), dql_errpos(pos),
 				errmsg("invalid date \"%s\" for %s", text, target->what),
@@ -199,7 +172,7 @@ read_datetime(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	else
 	{
 		require(json->type == jbvString, "a date and time", json, target, pos);
-		instant = parse_iso_8601(dql_match_json_string(json), target, pos);
+		instant = parse_iso_8601(dql_json_text(json), target, pos);
 	}
 	return JsonEncodeDateTime(NULL, TimestampTzGetDatum(instant), target->base, &utc);
 }
@@ -211,7 +184,7 @@ read_blob(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	Datum bytes;
 
 	require(json->type == jbvString, "a string", json, target, pos);
-	text = dql_match_json_string(json);
+	text = dql_json_text(json);
 	if (strncmp(text, BASE64_PREFIX, strlen(BASE64_PREFIX)) != 0)
 		dql_error(pos, "limitation/not_supported",
 				  errmsg("cannot fetch a Blob from a URI for %s", target->what),
@@ -246,7 +219,7 @@ read_array(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	StringInfoData out;
 	int count;
 
-	require(is_array(json), "an array", json, target, pos);
+	require(dql_json_is(json, jbvArray), "an array", json, target, pos);
 	count = (int) JsonContainerSize(json->val.binary.data);
 	if (target->width > 0 && count != target->width)
 		ereport(
@@ -274,22 +247,19 @@ static char *
 read_string(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	if (json->type != jbvString && (target->base == JSONOID || target->base == JSONBOID))
-	{
-		Jsonb *document = JsonbValueToJsonb(unconstify(JsonbValue *, json));
-
-		return JsonbToCString(NULL, &document->root, (int) VARSIZE(document));
-	}
+		return dql_json_print(json);
 	require(json->type == jbvString, "a string", json, target, pos);
-	return dql_match_json_string(json);
+	return dql_json_text(json);
 }
 
 static const JsonbValue *
 key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	if (json->type == jbvString)
-		json = dql_match_json(DatumGetJsonbP(
-			DirectFunctionCall1(jsonb_in, CStringGetDatum(dql_match_json_string(json)))));
-	if (!is_array(json) || JsonContainerSize(json->val.binary.data) != target->key_parts)
+		json = dql_json_root(
+			DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(dql_json_text(json)))));
+	if (!dql_json_is(json, jbvArray) ||
+		JsonContainerSize(json->val.binary.data) != target->key_parts)
 		ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION), dql_errpos(pos),
 				errmsg("%s takes a JSON array of the %d parts of a key", target->what,
 					   target->key_parts));
@@ -307,7 +277,7 @@ dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos po
 		return NULL;
 	if (json->type == jbvString && target->key_parts > 0 &&
 		(target->class == MATCH_CLASS_NUMBER || target->class == MATCH_CLASS_BOOL))
-		return dql_match_json_string(json);
+		return dql_json_text(json);
 
 	switch (target->class)
 	{

@@ -7,6 +7,7 @@
 #include "dql/lang/match/schema.h"
 #include "dql/model/holder.h"
 #include "dql/syntax/names.h"
+#include "dql/syntax/lists.h"
 
 /* NULL if there is none. */
 const MatchNote *
@@ -137,7 +138,8 @@ inherit(MatchDeclaration *node, const MatchDeclaration *interface, bool strict)
 		const MatchProperty *own = dql_match_declared_property(node, lent->name);
 
 		if (own == NULL)
-			node->properties = dql_match_append(node->name.pos, node->properties, lent);
+			node->properties =
+				dql_append_bounded(node->properties, lent, "properties", node->name.pos);
 		else if (strict && !same_type(&own->type, &lent->type))
 			dql_error(own->type.pos, "validation/constraint",
 					  errmsg("property \"%s\" of \"%s\" has another type in interface \"%s\"",
@@ -149,7 +151,8 @@ inherit(MatchDeclaration *node, const MatchDeclaration *interface, bool strict)
 
 		if ((lent->noted == NULL || list_member_ptr(node->properties, lent->noted)) &&
 			!(lent->kind == MATCH_KEY && has_key(node, lent)))
-			node->constraints = dql_match_append(node->name.pos, node->constraints, lent);
+			node->constraints =
+				dql_append_bounded(node->constraints, lent, "constraints", node->name.pos);
 	}
 }
 

@@ -8,6 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/match/lower.h"
+#include "dql/syntax/lists.h"
 
 #define DEFAULT_EDITS 2
 #define DEFAULT_RRF_K 60
@@ -138,7 +139,7 @@ corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *q
 	corpus = palloc(sizeof(Corpus));
 	*corpus = (Corpus){table->oid, field->property->number, *query,
 					   dql_scalar(dql_cte_scan(cte, NULL, pos), pos)};
-	cx->corpora = dql_match_append(pos, cx->corpora, corpus);
+	cx->corpora = dql_append_bounded(cx->corpora, corpus, "distinct calls of bm25", pos);
 	return corpus->statistics;
 }
 
@@ -217,7 +218,7 @@ shared_column(List **columns, const char *name, DqlExpr *expr)
 		if (dql_expr_equal(((DqlColumn *) lfirst(cell))->expr, expr))
 			return dql_ref(lfirst(cell), expr->pos);
 	}
-	*columns = dql_match_append(expr->pos, *columns, dql_column(name, expr));
+	*columns = dql_append_bounded(*columns, dql_column(name, expr), "distinct rankings", expr->pos);
 	return dql_ref(llast(*columns), expr->pos);
 }
 

@@ -11,6 +11,7 @@
 #include "dql/builtin/regex.h"
 #include "dql/lang/match/schema.h"
 #include "dql/syntax/names.h"
+#include "dql/syntax/lists.h"
 
 #define refuse(pos, ...) dql_error(pos, "validation/constraint", errmsg(__VA_ARGS__))
 
@@ -77,14 +78,11 @@ check_properties(const MatchDeclaration *declaration)
 
 		CHECK_FOR_INTERRUPTS();
 		dql_check_name_length(property->name.text, property->name.pos);
-		if (dql_match_is_among(names, property->name.text))
-			dql_error(property->name.pos, "validation/duplicate",
-					  errmsg("property \"%s\" of \"%s\" is declared twice", property->name.text,
-							 declaration->name.text));
-		names = lappend(names, unconstify(char *, property->name.text));
+		names = lappend(names, unconstify(DqlName *, &property->name));
 		dql_match_check_type(&property->type);
 		check_notes(property->notes, ON_PROPERTY | (embeds ? ON_NODE_VECTOR : 0));
 	}
+	dql_check_distinct(names, "property");
 }
 
 /* May a constraint apply to a property of this type? */
@@ -128,7 +126,6 @@ static void
 check_constraint(const MatchDeclaration *declaration, const MatchConstraint *constraint)
 {
 	const char *word = dql_match_constraint_words[constraint->kind];
-	List *names = NIL;
 	ListCell *cell;
 
 	if (declaration->kind == MATCH_EDGE && constraint->kind != MATCH_UNIQUE &&
@@ -139,6 +136,7 @@ check_constraint(const MatchDeclaration *declaration, const MatchConstraint *con
 	if (constraint->least != NULL && constraint->most != NULL &&
 		exceeds(constraint->least, constraint->most))
 		refuse(constraint->least->pos, "the lower bound of @range is above its upper bound");
+	dql_check_distinct(list_copy(constraint->names), "property");
 
 	foreach(cell, constraint->names)
 	{
@@ -147,10 +145,6 @@ check_constraint(const MatchDeclaration *declaration, const MatchConstraint *con
 		int32 typmod;
 
 		CHECK_FOR_INTERRUPTS();
-		if (dql_match_is_among(names, name.text))
-			dql_error(name.pos, "validation/duplicate",
-					  errmsg("@%s names property \"%s\" twice", word, name.text));
-		names = lappend(names, unconstify(char *, name.text));
 		if (property == NULL)
 			continue;
 		dql_match_check_member(constraint, name, dql_match_sql_type(&property->type, &typmod));

@@ -13,6 +13,7 @@
 #include "dql/model/holder.h"
 #include "dql/model/shape.h"
 #include "dql/settings.h"
+#include "dql/syntax/lists.h"
 
 /* A text that an action turns into a vector, once for each run. */
 typedef struct Embedding
@@ -114,7 +115,7 @@ embedded(MatchContext *cx, const MatchValue *text)
 	embedding = palloc0(sizeof(Embedding));
 	embedding->text = *text;
 	embedding->vector = dql_match_run_value(cx->c, embedding, FLOAT4ARRAYOID);
-	cx->embeddings = dql_match_append(text->pos, cx->embeddings, embedding);
+	cx->embeddings = dql_append_bounded(cx->embeddings, embedding, "texts to embed", text->pos);
 	if (cx->runs)
 	{
 		DqlExpr *call = dql_match_embed(text->expr, FLOAT4ARRAYOID);

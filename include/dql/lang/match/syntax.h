@@ -8,9 +8,6 @@
 #include "dql/runtime/script.h"
 #include "dql/syntax/lexer.h"
 
-/* Of one list of members, parameters, clauses, fields, items or keys: a table's width. */
-#define MATCH_MAX_ITEMS 1600
-
 typedef enum MatchScalar
 {
 	MATCH_STRING,
@@ -251,7 +248,6 @@ typedef struct MatchDeclaration
 extern DqlLexer dql_match_lexer(const DqlSource *source, int offset);
 extern bool dql_match_at_call(const DqlLexer *lexer, const char *word);
 extern int dql_match_parse_int(DqlLexer *lexer);
-extern List *dql_match_append(DqlPos pos, List *list, void *item);
 extern MatchExpr *dql_match_parse_number(DqlLexer *lexer);
 extern MatchExpr *dql_match_parse_string(DqlLexer *lexer);
 extern MatchExpr *dql_match_parse_literal(DqlLexer *lexer);

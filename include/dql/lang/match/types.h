@@ -59,8 +59,6 @@ extern MatchTarget *dql_match_property_target(const DqlTable *table, const DqlPr
 extern bool dql_match_same_class(const MatchTarget *a, const MatchTarget *b);
 
 /* read.c */
-extern JsonbValue *dql_match_json(Jsonb *jsonb);
-extern char *dql_match_json_string(const JsonbValue *json);
 extern JsonbValue *dql_match_value_json(DqlValue value);
 extern JsonbValue *dql_match_literal_json(const MatchExpr *literal);
 extern char *dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos pos);
