@@ -8,6 +8,8 @@
 #include "catalog/pg_proc.h"
 #include "funcapi.h"
 #include "miscadmin.h"
+#include "parser/parse_type.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
@@ -102,6 +104,14 @@ read_body(HeapTuple tuple)
 	return TextDatumGetCString(SysCacheGetAttr(PROCOID, tuple, Anum_pg_proc_prosrc, &isnull));
 }
 
+/* Rows must not be built to one shape of their type and then be read by another. */
+static void
+lock_row_type(Oid relation)
+{
+	if (OidIsValid(relation))
+		LockRelationOid(relation, AccessShareLock);
+}
+
 static DqlCached *
 read_function(Oid oid)
 {
@@ -112,13 +122,16 @@ read_function(Oid oid)
 	HeapTuple tuple = open_function(oid);
 	Form_pg_proc proc = (Form_pg_proc) GETSTRUCT(tuple);
 	char *body = read_body(tuple);
+	Oid row_relation = typeOrDomainTypeRelid(proc->prorettype);
 
 	if (dql_is_holder(tuple))
 		dql_error(DQL_NOWHERE, "limitation/not_supported",
 				  errmsg("\"%s\" holds a definition and cannot be called", NameStr(proc->proname)));
 	check_types(proc);
+	lock_row_type(row_relation);
 	*function = (DqlFunction){.signature = read_signature(tuple),
 							  .target = read_target(proc),
+							  .row_relation = row_relation,
 							  .read_only = proc->provolatile != PROVOLATILE_VOLATILE,
 							  .returns_jsonb = proc->prorettype == JSONBOID && !proc->proretset,
 							  .generation = generation};
@@ -136,9 +149,11 @@ dql_function_load(Oid oid)
 {
 	DqlCacheKey key = {.function = oid};
 	DqlCached *cached = dql_cache_find(key);
+	const DqlFunction *function = cached ? cached->owner_data : NULL;
 
-	if (cached == NULL ||
-		((DqlFunction *) cached->owner_data)->generation != dql_catalog_generation())
+	if (function != NULL)
+		lock_row_type(function->row_relation);
+	if (function == NULL || function->generation != dql_catalog_generation())
 	{
 		cached = read_function(oid);
 		dql_cache_add(cached, key);

@@ -13,6 +13,7 @@ typedef struct DqlFunction
 {
 	DqlSignature signature;
 	DqlTarget target; /* with no desc if each call gives the columns */
+	Oid row_relation; /* whose row type it returns, if any */
 	bool read_only;
 	bool returns_jsonb;
 	uint64 generation; /* of the catalogs that it was read from */
