@@ -17,21 +17,15 @@
 #include "catalog/pg_rewrite.h"
 #include "catalog/pg_type.h"
 #include "commands/comment.h"
-#include "common/hashfn.h"
 #include "miscadmin.h"
-#include "storage/lock.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "dql/model/object.h"
 #include "dql/model/search.h"
-
-/* SQL's advisory locks use 1 and 2, so ours never meet an application's. */
-#define NAME_LOCK_SPACE 0x6471
 
 static HeapTuple
 cached_row(int cache, Oid oid)
@@ -403,20 +397,4 @@ dql_name_user(Oid schema, const char *name)
 			return NULL;
 	}
 	return getObjectDescription(&user, true);
-}
-
-/*
- * Without this, applications that start together and declare the same thing would
- * all find it missing, and all but one fail on a catalog's unique index.
- */
-void
-dql_lock_name(Oid schema, const char *name)
-{
-	LOCKTAG tag;
-
-	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, schema,
-						 hash_bytes((const unsigned char *) name, (int) strlen(name)),
-						 NAME_LOCK_SPACE);
-	(void) LockAcquire(&tag, ExclusiveLock, false, false);
-	AcceptInvalidationMessages();
 }

@@ -25,6 +25,7 @@ apply_changes(DqlObject object, const List *changes)
 	{
 		const DqlChange *change = lfirst(lc);
 
+		dql_lock_object(object);
 		dql_apply_sql(dql_ddl_change(object, change));
 		if (change->kind == DQL_CHANGE_ADD_IDENTITY)
 			dql_apply_sql(dql_ddl_advance_identity(object, change->name));
@@ -199,6 +200,11 @@ dql_declare_foreign_key(const DqlTable *table, const DqlForeignKeySpec *spec)
 
 	table = dql_table_open(table->oid);
 	key = dql_adopted_foreign_key(table, spec);
+	if (key == NULL)
+	{
+		dql_lock_object(dql_relation_object(table->oid));
+		key = dql_adopted_foreign_key(table, spec);
+	}
 	if (key != NULL)
 		return key;
 
@@ -226,6 +232,11 @@ declare_check(DqlObject subject, ObjectType type, const DqlCheckSpec *spec)
 {
 	const char *name = find_check(subject, spec);
 
+	if (name == NULL)
+	{
+		dql_lock_object(subject);
+		name = find_check(subject, spec);
+	}
 	if (spec->replace && spec->name != NULL && (name == NULL || strcmp(name, spec->name) != 0))
 	{
 		DqlObject old = dql_member_object(subject, type, spec->name);
@@ -277,6 +288,11 @@ dql_declare_index(const DqlTable *table, const DqlIndexSpec *spec)
 
 	if (name == NULL)
 	{
+		dql_lock_object(dql_relation_object(table->oid));
+		name = find_index(table, spec);
+	}
+	if (name == NULL)
+	{
 		dql_apply_sql(
 			dql_ddl_create_index(dql_relation_object(table->oid), spec, index_keys(table, spec)));
 		name = spec->name ? spec->name : find_index(table, spec);
@@ -321,7 +337,11 @@ dql_declare_type(const DqlTypeSpec *spec)
 			create_type(schema, name.text, spec);
 		type = dql_user_type_find(schema, name);
 	}
-	apply_changes(dql_type_object(type), dql_type_changes(type, spec));
+	if (dql_type_changes(type, spec) != NIL)
+	{
+		dql_lock_object(dql_type_object(type));
+		apply_changes(dql_type_object(type), dql_type_changes(type, spec));
+	}
 
 	dql_apply_comment(dql_type_object(type), spec->comment);
 	foreach(lc, spec->fields)

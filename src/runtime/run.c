@@ -8,10 +8,22 @@
 #include "utils/memutils.h"
 
 #include "dql/runtime/program.h"
+#include "dql/runtime/turn.h"
 #include "dql/syntax/diagnostic.h"
 
 /* A longer script is one that loads or declares, and its plans are not worth their memory. */
 #define MAX_KEPT_STATEMENTS 64
+
+/* Statements that follow one another in a script. */
+typedef struct Stretch
+{
+	DqlRun *run;
+	const DqlStatement *result;
+	MemoryContext scratch; /* NULL if the script has only one statement */
+	int first;
+	int end;
+	int variables; /* how many the run had before them */
+} Stretch;
 
 typedef struct LintPass
 {
@@ -191,26 +203,62 @@ begin_run(DqlScript *script, DqlRequest *request)
 	return run;
 }
 
+static bool
+changes_schema(const DqlRequest *request, const DqlStatement *statement)
+{
+	if (request->dry || request->read_only || statement->expectation != NULL)
+		return false;
+	return statement->kind == DQL_STATEMENT_DECLARATION ||
+		   (request->purpose == DQL_FOR_DEFINE && statement->kind != DQL_STATEMENT_QUERY);
+}
+
+static void
+run_stretch(void *arg)
+{
+	const Stretch *stretch = arg;
+	DqlRun *run = stretch->run;
+
+	run->variables = list_truncate(run->variables, stretch->variables);
+	for (int i = stretch->first; i < stretch->end; i++)
+	{
+		DqlStatement *statement = list_nth(run->script->statements, i);
+
+		MemoryContextSwitchTo(stretch->scratch ? stretch->scratch : run->context);
+		run->gives_result = statement == stretch->result;
+		run_statement(run, statement);
+		MemoryContextSwitchTo(run->context);
+		if (stretch->scratch != NULL)
+			MemoryContextReset(stretch->scratch);
+	}
+}
+
 void
 dql_run_script(DqlScript *script, DqlRequest *request)
 {
 	DqlRun run = begin_run(script, request);
-	const DqlStatement *result = result_statement(script, request->purpose);
-	MemoryContext scratch = NULL;
-	ListCell *lc;
+	Stretch stretch = {&run, result_statement(script, request->purpose)};
+	int count = list_length(script->statements);
 
-	if (result == NULL)
+	if (stretch.result == NULL)
 		dql_check_no_result(&run, DQL_NOWHERE);
-	if (list_length(script->statements) > 1)
-		scratch = AllocSetContextCreate(run.context, "dql statement", ALLOCSET_DEFAULT_SIZES);
+	if (count > 1)
+		stretch.scratch =
+			AllocSetContextCreate(run.context, "dql statement", ALLOCSET_DEFAULT_SIZES);
 
-	foreach(lc, script->statements)
+	/* Neighbors that change the schema start over together, to give up each other's locks. */
+	for (; stretch.first < count; stretch.first = stretch.end)
 	{
-		MemoryContextSwitchTo(scratch ? scratch : run.context);
-		run.gives_result = lfirst(lc) == result;
-		run_statement(&run, lfirst(lc));
-		if (scratch != NULL)
-			MemoryContextReset(scratch);
+		stretch.variables = list_length(run.variables);
+		while (stretch.end < count &&
+			   changes_schema(request, list_nth(script->statements, stretch.end)))
+			stretch.end++;
+		if (stretch.end > stretch.first)
+			dql_in_turn(run_stretch, &stretch);
+		else
+		{
+			stretch.end++;
+			run_stretch(&stretch);
+		}
 	}
 	SPI_finish();
 }

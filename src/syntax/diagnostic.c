@@ -130,7 +130,7 @@ dql_error_code(const ErrorData *error)
 }
 
 ErrorData *
-dql_attempt(void (*body)(void *arg), void *arg, bool keep)
+dql_catch(void (*body)(void *arg), void *arg, bool keep)
 {
 	MemoryContext context = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
@@ -156,8 +156,25 @@ dql_attempt(void (*body)(void *arg), void *arg, bool keep)
 		RollbackAndReleaseCurrentSubTransaction();
 	MemoryContextSwitchTo(context);
 	CurrentResourceOwner = owner;
+	return error;
+}
 
-	if (error != NULL && error->sqlerrcode == ERRCODE_QUERY_CANCELED)
+/* Such an error says nothing about the text, and whoever called may have to act on it. */
+static bool
+is_circumstantial(int sqlstate)
+{
+	int category = ERRCODE_TO_CATEGORY(sqlstate);
+
+	return category == ERRCODE_TRANSACTION_ROLLBACK || category == ERRCODE_INSUFFICIENT_RESOURCES ||
+		   category == ERRCODE_OPERATOR_INTERVENTION || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE;
+}
+
+ErrorData *
+dql_attempt(void (*body)(void *arg), void *arg, bool keep)
+{
+	ErrorData *error = dql_catch(body, arg, keep);
+
+	if (error != NULL && is_circumstantial(error->sqlerrcode))
 		ReThrowError(error);
 	return error;
 }

@@ -39,8 +39,8 @@ LONG_TEXTS = {
 def assert_stops(db, how, query, *arguments):
     """A query that ignored the request would run on, and the wait for its result give up."""
     admin = db.another()
-    db.sql("SET statement_timeout = %s", 200 if how == "timeout" else 0)
-    future = db.start(query, *arguments)
+    timeout = 200 if how == "timeout" else 0
+    future = db.start(f"SET LOCAL statement_timeout = {timeout}; {query}", *arguments)
     if how == "cancel":
         wait_until(lambda: future.done() or admin.value(
             """SELECT state = 'active' AND clock_timestamp() > query_start + '0.2 s'
@@ -50,7 +50,6 @@ def assert_stops(db, how, query, *arguments):
         os.kill(db.pid, signal.SIGKILL)
     with fails("57014"):
         future.result()
-    db.sql("RESET statement_timeout")
     assert db.names(READS["pipeline"], least=10) == DEEPER_THAN_10
 
 
@@ -101,9 +100,16 @@ def test_compiling(db, notation):
         db.sql("SELECT dql.sql(CASE WHEN pg_cancel_backend(pg_backend_pid()) THEN %s END)", text)
 
 
-@pytest.mark.parametrize("call", ["dql.run(%s)", "dql.lint(%s)", "dql.test(%s)"])
-def test_timeout_in_compiling_is_not_taken_for_a_fault_in_the_text(db, call):
+@pytest.mark.parametrize("call, text", [
+    ("run", "boat(*) |> (nothing) (~~error ~~)"),
+    ("test", "boat(*) |> (nothing) (~~error ~~)"),
+    ("lint", "boat(*) |> (nothing)"),
+])
+def test_timeout_in_compiling_is_not_taken_for_a_fault_in_the_text(db, call, text):
     """The compiler waits for a table's lock, where errors are expected and caught."""
     holder = db.another("owner")
     holder.sql("BEGIN; LOCK boat")
-    assert_stops(db, "timeout", "SELECT " + call, "boat(*) |> (nothing) (~~error ~~)")
+    assert_stops(db, "timeout", f"SELECT dql.{call}(%s)", text)
+    db.sql("SET lock_timeout = 10")
+    with fails("55P03"):
+        db.sql(f"SELECT dql.{call}(%s)", text)

@@ -2,8 +2,9 @@
 
 import pytest
 
-from client import fails
-from ferries import BEYOND_ALVIK, DEEPER_THAN_10, READS, TRAVERSAL_MODES, TRAVERSALS, create_reader
+from client import fails, wait_until
+from ferries import (BEYOND_ALVIK, DEEPER_THAN_10, READS, TRAVERSAL_MODES, TRAVERSALS,
+                     create_reader, load)
 
 CALL = "SELECT * FROM deeper(10) ORDER BY 1"
 
@@ -99,3 +100,62 @@ def test_calls_during_a_stream_of_ddl(db, notation):
         assert db.column(CALL) == DEEPER_THAN_10
         assert db.names(READS[notation], least=10) == DEEPER_THAN_10
     changes.result()
+
+
+def test_row_type_changes_while_a_call_waits(db):
+    db.sql("CREATE FUNCTION first() RETURNS harbour LANGUAGE dql AS 'harbour(*), id = 1'")
+    caller = db.another("owner")
+    assert caller.value("SELECT first()::text") == "(1,Alvik,12,40.00)"
+    db.sql("BEGIN; ALTER TABLE harbour ALTER depth TYPE text USING depth || 'm'")
+    future = caller.start("SELECT first()::text")
+    db.wait_until_blocking(caller, future)
+    db.sql("COMMIT")
+    assert future.result() == [("(1,Alvik,12m,40.00)",)]
+
+
+# Each alters boat, after statements that only read or that create something else.
+DECLARATIONS = {
+    "column": "node Boat { draught: F64? }",
+    "index": "node Boat { name: String @index  launched: Date? @index }",
+    "check": "node Harbour { name: String }  node Boat { seats: I32?  @range(seats, 1..500) }",
+    "decl": "pub type Yard { name: String }  pub type Boat { yard: Yard? }",
+    "objects": "@schema Boat { crew: int?, notes: string?(unique) }  db.createTable(Boat)",
+    "sdl": "type Boat { seats: int32 { constraint min_value(1); } twin: Boat; }",
+    "mixed": """node Boat { name: String }  big(*) :- boat(*), seats > 99 |> (name)
+                scalar type Hull extending enum<Wood, Steel>;  type Boat { hull: Hull; }""",
+}
+SCHEMA = """
+    SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = 'boat'::regclass
+    UNION ALL SELECT indexdef FROM pg_indexes WHERE tablename = 'boat'
+    UNION ALL SELECT name || source FROM dql.entities ORDER BY 1"""
+
+
+@pytest.mark.parametrize("change", DECLARATIONS)
+def test_applications_that_start_together(db, new_database, change):
+    """They leave what one alone would have, and none of them fails."""
+    alone = load(new_database())
+    alone.define(DECLARATIONS[change])
+
+    # They are all let in at once, and so all find the change still to be made.
+    db.sql("BEGIN; LOCK boat")
+    clients = [db.another("owner") for _ in range(8)]
+    futures = [client.start("SELECT dql.define(%s)", DECLARATIONS[change]) for client in clients]
+    wait_until(lambda: db.value("SELECT count(*) FROM pg_locks WHERE NOT granted") == len(clients))
+    db.sql("COMMIT")
+    for future in futures:
+        future.result()
+    assert db.sql(SCHEMA) == alone.sql(SCHEMA)
+
+
+def test_declarations_that_alter_two_tables_in_opposite_orders(db):
+    texts = ["node Boat { a: I32? }  node Harbour { a: I32? }",
+             "node Harbour { b: I32? }  node Boat { b: I32? }"]
+    db.sql("BEGIN; LOCK boat, harbour IN ACCESS SHARE MODE")
+    clients = [db.another("owner") for _ in texts]
+    futures = [client.start("SELECT dql.define(%s)", text) for client, text in zip(clients, texts)]
+    for client, future in zip(clients, futures):
+        db.wait_until_blocking(client, future)
+    db.sql("COMMIT")
+    for future in futures:
+        future.result()
+    assert db.value("SELECT count(*) FROM dql.model WHERE member IN ('a', 'b')") == 4

@@ -67,7 +67,4 @@ extern List *dql_foreign_tables(Oid schema); /* oids */
 /* The relation or type that has this name in a schema, described; NULL if the name is free. */
 extern char *dql_name_user(Oid schema, const char *name);
 
-/* Wait for any other transaction that is creating something of this name. */
-extern void dql_lock_name(Oid schema, const char *name);
-
 #endif

@@ -35,8 +35,12 @@ extern char *dql_error_code(const ErrorData *error);
 
 /*
  * Run body in a subtransaction, which is rolled back if it fails or keep is
- * false.  Returns the error, or NULL.  A cancel or a timeout is never caught.
+ * false.  Returns the error, or NULL.  A cancel, a timeout, a deadlock, a
+ * serialization failure or a lack of memory is never caught.
  */
 extern ErrorData *dql_attempt(void (*body)(void *arg), void *arg, bool keep);
+
+/* The same, but it catches those too. */
+extern ErrorData *dql_catch(void (*body)(void *arg), void *arg, bool keep);
 
 #endif
