@@ -86,11 +86,12 @@ CREATE FUNCTION dql.planner_support(internal) RETURNS internal
     LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'dql_planner_support';
 COMMENT ON FUNCTION dql.planner_support(internal) IS 'inlines a dql function in a connection''s first query';
 
-CREATE FUNCTION dql.drop_support_clause() RETURNS event_trigger
-    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_drop_support_clause';
-COMMENT ON FUNCTION dql.drop_support_clause() IS 'takes SUPPORT dql.planner_support off a CREATE FUNCTION';
+CREATE FUNCTION dql.before_routine_ddl() RETURNS event_trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_before_routine_ddl';
+COMMENT ON FUNCTION dql.before_routine_ddl() IS 'loads dql, and takes SUPPORT dql.planner_support off a dql function';
 
-CREATE EVENT TRIGGER dql_support_clause ON ddl_command_start WHEN TAG IN ('CREATE FUNCTION')
-    EXECUTE FUNCTION dql.drop_support_clause();
-COMMENT ON EVENT TRIGGER dql_support_clause IS 'lets an ordinary role restore a dumped dql function';
+CREATE EVENT TRIGGER dql_routine_ddl ON ddl_command_start
+    WHEN TAG IN ('CREATE FUNCTION', 'CREATE PROCEDURE', 'ALTER FUNCTION', 'ALTER PROCEDURE', 'ALTER ROUTINE')
+    EXECUTE FUNCTION dql.before_routine_ddl();
+COMMENT ON EVENT TRIGGER dql_routine_ddl IS 'lets an ordinary role restore a dql function, and give a routine dql settings';
 

@@ -7,6 +7,9 @@
  * only a superuser name one, so the validator attaches ours.  pg_dump then writes
  * it out as a SUPPORT clause, which an event trigger takes off again so that an
  * ordinary owner can restore the function.
+ *
+ * Merely by firing, that trigger also loads the library.  Until then only a
+ * superuser could write a clause such as SET dql.on_assert.
  */
 #include "postgres.h"
 
@@ -85,28 +88,36 @@ dql_planner_support(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(NULL);
 }
 
-PG_FUNCTION_INFO_V1(dql_drop_support_clause);
+static DefElem *
+find_option(const CreateFunctionStmt *statement, const char *name, const void *value)
+{
+	ListCell *lc;
+
+	foreach(lc, statement->options)
+	{
+		DefElem *option = lfirst(lc);
+
+		if (strcmp(option->defname, name) == 0 && equal(option->arg, value))
+			return option;
+	}
+	return NULL;
+}
+
+PG_FUNCTION_INFO_V1(dql_before_routine_ddl);
 
 Datum
-dql_drop_support_clause(PG_FUNCTION_ARGS)
+dql_before_routine_ddl(PG_FUNCTION_ARGS)
 {
 	CreateFunctionStmt *statement;
-	ListCell *lc;
 
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		ereport(ERROR, errcode(ERRCODE_E_R_I_E_EVENT_TRIGGER_PROTOCOL_VIOLATED),
 				errmsg("function must be called as an event trigger"));
 
 	statement = (CreateFunctionStmt *) ((EventTriggerData *) fcinfo->context)->parsetree;
-	foreach(lc, IsA(statement, CreateFunctionStmt) ? statement->options : NIL)
-	{
-		const DefElem *option = lfirst(lc);
-
-		if (strcmp(option->defname, "support") == 0 && equal(option->arg, support_name()))
-		{
-			statement->options = list_delete_cell(statement->options, lc);
-			break;
-		}
-	}
+	if (IsA(statement, CreateFunctionStmt) &&
+		find_option(statement, "language", makeString("dql")) != NULL)
+		statement->options =
+			list_delete_ptr(statement->options, find_option(statement, "support", support_name()));
 	PG_RETURN_VOID();
 }

@@ -15,6 +15,7 @@
 
 #include "dql/model/holder.h"
 #include "dql/model/role.h"
+#include "dql/model/search.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 
@@ -274,6 +275,8 @@ keys_near(const DqlTable *end)
 	List *near = NIL;
 	ListCell *lc;
 
+	if (dql_is_demoted_temp(llast_oid(schemas)))
+		schemas = list_delete_last(schemas);
 	foreach(lc, lineage)
 		schemas = lappend_oid(schemas, get_rel_namespace(lfirst_oid(lc)));
 	foreach(lc, sketches)

@@ -73,6 +73,18 @@ dql_search_schemas(Oid schema)
 	return OidIsValid(schema) ? list_make1_oid(schema) : fetch_search_path(true);
 }
 
+bool
+dql_is_demoted_temp(Oid schema)
+{
+	return isTempNamespace(schema) && llast_oid(fetch_search_path(true)) == schema;
+}
+
+bool
+dql_is_passed_over(Oid schema, Oid owner)
+{
+	return owner != GetUserId() && dql_is_demoted_temp(schema);
+}
+
 /* From 0, or -1 if it is not among them. */
 static int
 schema_position(const List *schemas, Oid schema)

@@ -56,13 +56,21 @@ is_type(HeapTuple row)
 		   !OidIsValid(keyed_table(NameStr(form->relname), form->relnamespace));
 }
 
+static bool
+is_candidate(HeapTuple row)
+{
+	Form_pg_class form = (Form_pg_class) GETSTRUCT(row);
+
+	return is_type(row) && !dql_is_passed_over(form->relnamespace, form->relowner);
+}
+
 static const DqlCatalog table_catalog = {
 	.what = "table",
 	.relation = RelationRelationId,
 	.name_index = ClassNameNspIndexId,
 	.name_column = Anum_pg_class_relname,
 	.schema_column = Anum_pg_class_relnamespace,
-	.accepts = is_type,
+	.accepts = is_candidate,
 };
 
 static bool
@@ -209,6 +217,7 @@ DqlTable *
 dql_table_named(Oid schema, const char *name)
 {
 	RangeVar *qualified;
+	DqlTable *table;
 	Oid relid;
 
 	if (strlen(name) >= NAMEDATALEN)
@@ -218,7 +227,11 @@ dql_table_named(Oid schema, const char *name)
 	qualified = makeRangeVar(OidIsValid(schema) ? get_namespace_name(schema) : NULL,
 							 unconstify(char *, name), -1);
 	relid = RangeVarGetRelid(qualified, AccessShareLock, true);
-	return OidIsValid(relid) && holds_rows(get_rel_relkind(relid)) ? dql_table_open(relid) : NULL;
+	if (!OidIsValid(relid) || !holds_rows(get_rel_relkind(relid)))
+		return NULL;
+	table = dql_table_open(relid);
+	return OidIsValid(schema) || !dql_is_passed_over(table->schema_oid, table->owner) ? table
+																					  : NULL;
 }
 
 DqlTable *

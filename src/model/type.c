@@ -23,9 +23,11 @@
 #include "dql/model/table.h"
 
 static bool
-is_defined(HeapTuple row)
+is_candidate(HeapTuple row)
 {
-	return ((Form_pg_type) GETSTRUCT(row))->typisdefined;
+	Form_pg_type form = (Form_pg_type) GETSTRUCT(row);
+
+	return form->typisdefined && !dql_is_passed_over(form->typnamespace, form->typowner);
 }
 
 static const DqlCatalog type_catalog = {
@@ -34,18 +36,17 @@ static const DqlCatalog type_catalog = {
 	.name_index = TypeNameNspIndexId,
 	.name_column = Anum_pg_type_typname,
 	.schema_column = Anum_pg_type_typnamespace,
-	.accepts = is_defined,
+	.accepts = is_candidate,
 };
 
 static Oid
 type_named(Oid schema, const char *name)
 {
-	Oid type = InvalidOid;
+	HeapTuple row = NULL;
 
 	if (strlen(name) < NAMEDATALEN)
-		type = GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum(name),
-							   ObjectIdGetDatum(schema));
-	return OidIsValid(type) && get_typisdefined(type) ? type : InvalidOid;
+		row = SearchSysCacheCopy2(TYPENAMENSP, CStringGetDatum(name), ObjectIdGetDatum(schema));
+	return row != NULL && is_candidate(row) ? ((Form_pg_type) GETSTRUCT(row))->oid : InvalidOid;
 }
 
 static Oid

@@ -33,6 +33,15 @@ extern List *dql_search_schemas(Oid schema);
 extern List *dql_routine_schemas(Oid schema);
 
 /*
+ * "SET search_path = app, pg_temp" is how a SECURITY DEFINER function keeps its
+ * caller's temporary objects out.  Coming last does not do that here, where a
+ * better spelling wins from any schema.  So the name rule then passes over those
+ * of another role.
+ */
+extern bool dql_is_demoted_temp(Oid schema);
+extern bool dql_is_passed_over(Oid schema, Oid owner);
+
+/*
  * The entries whose names start with prefix, in name order.  Of several with one
  * name, only the one in the earliest of the schemas is listed.
  */
