@@ -89,6 +89,26 @@ EXECUTE low;
 SELECT dql.define('cutoff :- 5');
 EXECUTE low;
 
+-- and a new table that wins the name
+CREATE TABLE "Spar" AS SELECT 1 AS id;
+CREATE FUNCTION spars() RETURNS SETOF integer STABLE LANGUAGE dql AS $$ spar(*) |> (id) $$;
+PREPARE spars AS SELECT * FROM spars();
+EXECUTE spars;
+CREATE TABLE spar AS SELECT 2 AS id;
+EXECUTE spars;
+
+-- A statement that was prepared for another row type is refused, as it is for a call
+CREATE FUNCTION whole_spars() RETURNS SETOF spar STABLE LANGUAGE dql AS $$ spar(*) $$;
+PREPARE next_id AS SELECT (SELECT id + 1) FROM whole_spars();
+EXECUTE next_id;
+ALTER TABLE spar ALTER id TYPE text;
+EXECUTE next_id;
+
+-- In writes, and as a whole row
+UPDATE spar SET id = spar.id || o.metres FROM over(48) o WHERE o.id = 49 RETURNING spar.id, o;
+MERGE INTO spar USING lowest() n ON n = 1 WHEN MATCHED THEN UPDATE SET id = n;
+TABLE spar;
+
 -- Reads stay parallel, inlined or not
 SET parallel_setup_cost = 0;
 SET parallel_tuple_cost = 0;
@@ -106,6 +126,9 @@ SET ROLE regress_dql_inliner;
 SELECT pg_get_functiondef('lowest'::regproc) AS dumped \gset
 \echo :dumped
 SELECT replace(:'dumped', 'lowest', 'restored') \gexec
+
+-- but gains no SUPPORT clause in another language
+CREATE FUNCTION in_sql() RETURNS SETOF integer SUPPORT dql.planner_support LANGUAGE sql AS 'SELECT 1';
 RESET ROLE;
 
 SET client_min_messages = warning;

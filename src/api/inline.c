@@ -31,6 +31,14 @@ typedef struct Substitution
 	int level;	  /* how far below the call's query the walk is */
 } Substitution;
 
+/* A search for the readers of one entry's columns. */
+typedef struct Readers
+{
+	const Query *body;
+	int entry;
+	Index level;
+} Readers;
+
 static planner_hook_type next_planner_hook;
 
 static bool
@@ -216,6 +224,38 @@ body_of_entry(const RangeTblEntry *entry, PlannerInfo *root)
 	return body;
 }
 
+/*
+ * A prepared statement does not depend on the table whose row type a function
+ * returns, so it may have been analyzed when a column had another type.
+ */
+static bool
+reads_other_type(Node *node, void *arg)
+{
+	Readers *readers = arg;
+	bool found;
+
+	if (node == NULL)
+		return false;
+	if (IsA(node, Var))
+	{
+		const Var *var = (Var *) node;
+
+		return var->varno == readers->entry && var->varlevelsup == readers->level &&
+			   var->varattno > 0 &&
+			   var->vartype !=
+				   exprType((Node *) list_nth_node(TargetEntry, readers->body->targetList,
+												   var->varattno - 1)
+								->expr);
+	}
+	if (!IsA(node, Query))
+		return expression_tree_walker(node, reads_other_type, arg);
+
+	readers->level++;
+	found = query_tree_walker((Query *) node, reads_other_type, arg, 0);
+	readers->level--;
+	return found;
+}
+
 /* An entry is replaced rather than changed, since the planner may be looking at it. */
 void
 dql_inline_calls(Query *query, PlannerInfo *root)
@@ -225,9 +265,10 @@ dql_inline_calls(Query *query, PlannerInfo *root)
 	foreach(lc, query->rtable)
 	{
 		Query *body = body_of_entry(lfirst(lc), root);
+		Readers readers = {body, foreach_current_index(lc) + 1};
 		RangeTblEntry *entry;
 
-		if (body == NULL)
+		if (body == NULL || query_tree_walker(query, reads_other_type, &readers, 0))
 			continue;
 		entry = copyObject(lfirst_node(RangeTblEntry, lc));
 		entry->rtekind = RTE_SUBQUERY;

@@ -110,6 +110,8 @@ note_relation_change(Datum arg, Oid relation)
 		return;
 	}
 
+	/* Nothing of ours runs before an inlined plan is reused, so that cannot wait to be told. */
+	dql_invalidate_inlined_plans();
 	for (int i = 0; i < unexamined_count; i++)
 	{
 		if (unexamined[i] == relation)
