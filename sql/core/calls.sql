@@ -19,8 +19,23 @@ SELECT dql.run('buoy(*)', '7');
 SELECT dql.run('buoy(*), name = $n |> (id)', '{"n": "x''; DROP TABLE buoy; --"}');
 SELECT dql.run('buoy(*), laid > $1, id in $2 |> (id)', '["2020-01-01", [1.0, 2]]');
 SELECT dql.run('buoy(*), id in $1', '[[1.5]]');
+\set SHOW_CONTEXT errors
 SELECT dql.run('buoy(*), laid > $d', '{"d": "soon"}');
+\set SHOW_CONTEXT never
 SELECT dql.sql('buoy(*), name = $n, id > $least, laid < $n |> (id)', '{"n": "2020-01-01", "least": 0}');
+
+-- An object becomes a row by key, and a misspelt key is not lost
+CREATE TYPE fix AS (north integer, east integer);
+CREATE TABLE wreck (at fix);
+SELECT dql.run('@insert(wreck |< at: {at} ?-> at)', '{"at": {"east": 2}}');
+SELECT dql.run('@insert(wreck |< at: {at} ?-> at)', '{"at": {"nroth": 1, "east": 2}}');
+
+-- Settings that change how SQL is read do not change a text's meaning
+SET transform_null_equals = on;
+SET standard_conforming_strings = off;
+SELECT dql.run('buoy(*), lit == null |> (id)'), dql.run(E'_(s @ "a\\b''c")');
+RESET transform_null_equals;
+RESET standard_conforming_strings;
 
 SELECT * FROM dql.query('buoy(*) |> #(id) |> (id, kg)') AS t(id bigint, kg integer);
 SELECT * FROM dql.query('buoy(*) |> (id)') AS t(id date);

@@ -29,12 +29,16 @@ operator_name(const char *schema, const char *name)
 
 /* The analyzer reports "record" for a composite operand, which says too little. */
 static DqlExpr *
-fit_operand(DqlExpr *operand, Node *analyzed, const DqlExpr *other)
+fit_operand(DqlExpr *operand, Node *analyzed, const DqlExpr *other, const char *name)
 {
 	Oid type = exprType(analyzed);
 
 	if (operand->type == UNKNOWNOID && type == RECORDOID && other != NULL)
 		return dql_adapt(operand, other->type);
+
+	/* Under transform_null_equals, "= NULL" with no cast would be read as IS NULL. */
+	if (operand->kind == DQL_EXPR_CONST && operand->text == NULL && strcmp(name, "=") == 0)
+		return dql_adapt(operand, type);
 	return dql_fit(operand, type);
 }
 
@@ -63,9 +67,9 @@ dql_op_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *right, D
 							left ? dql_stand_in(left) : NULL, dql_stand_in(right), NULL, -1);
 	dql_end_analysis(&analysis);
 
-	args = list_make1(fit_operand(right, llast(op->args), left));
+	args = list_make1(fit_operand(right, llast(op->args), left, name));
 	if (left != NULL)
-		args = lcons(fit_operand(left, linitial(op->args), right), args);
+		args = lcons(fit_operand(left, linitial(op->args), right, name), args);
 	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_OP,
 								   .type = op->opresulttype,
 								   .typmod = -1,

@@ -19,8 +19,9 @@ typedef struct Sink
 	DqlRun *run;
 	const DqlTarget *target;
 	bool any_row;
-	bool is_domain; /* over a composite type, whose checks no cast has made */
-	Datum *values;	/* for a row type with dropped columns */
+	bool is_domain;		 /* over a composite type, whose checks no cast has made */
+	void *domain_checks; /* prepared once for all rows */
+	Datum *values;		 /* for a row type with dropped columns */
 	bool *nulls;
 	ArrayBuildState *array;
 } Sink;
@@ -40,7 +41,7 @@ set_scalar(const Sink *sink, Datum value, bool isnull)
 }
 
 static void
-take_tuple(const Sink *sink, HeapTuple tuple)
+take_tuple(Sink *sink, HeapTuple tuple)
 {
 	const DqlTarget *target = sink->target;
 	DqlRequest *request = sink->run->request;
@@ -52,7 +53,7 @@ take_tuple(const Sink *sink, HeapTuple tuple)
 
 		MemoryContextSwitchTo(executor);
 		if (sink->is_domain)
-			domain_check(row, false, target->type, NULL, NULL);
+			domain_check(row, false, target->type, &sink->domain_checks, NULL);
 		if (target->kind == DQL_TARGET_ROW)
 			request->value = (NullableDatum){row, false};
 		else

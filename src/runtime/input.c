@@ -287,9 +287,17 @@ dql_param_at(DqlCompiler *c, int position, DqlPos pos)
 	return dql_param(c, (DqlName){psprintf("%d", position), pos});
 }
 
+static void
+name_parameter(void *name)
+{
+	errcontext("value of parameter \"%s\"", (const char *) name);
+}
+
 static DqlValue
 input_value(DqlRun *run, const DqlInput *input, Oid type)
 {
+	ErrorContextCallback context = {error_context_stack, name_parameter,
+									unconstify(void *, input->arg)};
 	DqlValue value;
 
 	if (input->argument >= 0)
@@ -301,7 +309,12 @@ input_value(DqlRun *run, const DqlInput *input, Oid type)
 	}
 	if (!input->compute(run, input->arg, &value))
 		return dql_sql_value(0, true, type);
-	return dql_value_as(value, type, -1);
+
+	if (input->compute == compute_param)
+		error_context_stack = &context;
+	value = dql_value_as(value, type, -1);
+	error_context_stack = context.previous;
+	return value;
 }
 
 void

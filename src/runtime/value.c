@@ -20,8 +20,10 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "dql/model/table.h"
 #include "dql/runtime/value.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
 #include "dql/syntax/json.h"
 
 static DqlValue read_json(JsonbValue *json, Oid type, int32 typmod);
@@ -204,6 +206,27 @@ dql_json_row(JsonbContainer *object, TupleDesc desc)
 	return heap_form_tuple(desc, values, nulls);
 }
 
+/* A misspelt key would otherwise leave its field null. */
+static Datum
+read_composite(JsonbContainer *object, Oid type)
+{
+	DqlTable row = {.properties = dql_type_fields(type)};
+	JsonbIterator *iterator = JsonbIteratorInit(object);
+	JsonbIteratorToken token;
+	JsonbValue key;
+
+	while ((token = JsonbIteratorNext(&iterator, &key, true)) != WJB_DONE)
+	{
+		char *name = token == WJB_KEY ? pnstrdup(key.val.string.val, key.val.string.len) : NULL;
+
+		if (name != NULL && dql_property_named(&row, name) == NULL)
+			dql_error(DQL_NOWHERE, "resolution/column_not_found",
+					  errmsg("type %s has no field \"%s\"", format_type_be(type), name),
+					  dql_errhint_nearest(name, dql_property_names(row.properties)));
+	}
+	return HeapTupleGetDatum(dql_json_row(object, lookup_rowtype_tupdesc_copy(type, -1)));
+}
+
 static Datum
 read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
 {
@@ -222,8 +245,7 @@ read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
 	if (dql_json_is(json, jbvArray) && OidIsValid(get_element_type(type)))
 		return read_array(json->val.binary.data, type, typmod);
 	if (dql_json_is(json, jbvObject) && get_typtype(type) == TYPTYPE_COMPOSITE)
-		return HeapTupleGetDatum(
-			dql_json_row(json->val.binary.data, lookup_rowtype_tupdesc_copy(type, -1)));
+		return read_composite(json->val.binary.data, type);
 	return read_text(dql_json_print(json), type, typmod);
 }
 
