@@ -121,7 +121,7 @@ dql_list_model(PG_FUNCTION_ARGS)
 
 typedef struct Body
 {
-	const DqlSource *source;
+	const char *text;
 	const DqlNotation *notation;
 } Body;
 
@@ -129,8 +129,11 @@ static void
 read_notation(void *arg)
 {
 	Body *body = arg;
-	List *statements = dql_parse_script(body->source)->statements;
+	const DqlSource *source = dql_source(body->text, (int) strlen(body->text));
+	List *statements;
 
+	body->notation = dql_notation_at(source, (int) strspn(source->text, " \t\n"));
+	statements = dql_parse_script(source)->statements;
 	if (statements != NIL)
 		body->notation = ((DqlStatement *) llast(statements))->notation;
 }
@@ -139,11 +142,10 @@ read_notation(void *arg)
 static const char *
 notation_of(const char *text)
 {
-	Body body = {dql_source(text, (int) strlen(text))};
+	Body body = {text};
 
-	body.notation = dql_notation_at(body.source, (int) strspn(body.source->text, " \t\n"));
 	(void) dql_attempt(read_notation, &body, false);
-	return body.notation->name;
+	return body.notation ? body.notation->name : NULL;
 }
 
 /* An sdl type's holder ends in its ledger, comment lines that are no part of the declaration. */
