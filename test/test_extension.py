@@ -2,6 +2,7 @@
 
 import json
 
+import declarations
 from throwaway import ROOT
 
 # Array types and the row types of views come with their owners, and take no comment.
@@ -19,10 +20,23 @@ def test_every_object_has_a_comment(new_database):
 
 
 def test_can_be_dropped_and_created_again(new_database):
+    """The connection's caches then hold nothing of the old one's types and functions."""
     admin = new_database().another()
     for _ in range(2):
-        assert admin.run("_(n @ 1)") == [{"n": 1}]
-        admin.sql("DROP EXTENSION dql; CREATE EXTENSION dql")
+        declarations.load(admin)
+        declarations.check_reads(admin)
+        declarations.check_constraints(admin)
+        admin.sql("DROP EXTENSION dql CASCADE")
+        assert admin.value("SELECT count(*) FROM harbour, generate_series(1, 2)") == 12
+        admin.sql("""DROP SCHEMA public, customs, coastguard, pilots CASCADE;
+                     CREATE SCHEMA public; CREATE EXTENSION dql""")
+
+
+def test_tables_can_be_written_once_it_is_dropped(new_database):
+    db = declarations.load(new_database())
+    db.another().sql("DROP EXTENSION dql CASCADE")
+    db.sql("UPDATE cook SET pans = 3; UPDATE buoy SET remark = ''; DELETE FROM ticket")
+    assert db.sql("SELECT name, pans FROM cook") == [("Oisin", 3)]
 
 
 def test_meta_has_the_installed_version(new_database):
