@@ -68,7 +68,7 @@ SELECT dql.run('select h.name from h: Hut, h.vally(v)');
 -- Limits.
 SELECT refusal('select ' || repeat('(', 500) || '1' || repeat(')', 500));
 SELECT refusal('select h' || repeat('.depot', 5000) || ' from h: Hut');
-SELECT refusal('select 1 where true' || repeat(', true', 1000));
+SELECT refusal('select 1 where true' || repeat(', true', 1600));
 SELECT refusal('select x40 from x0 == 1' || string_agg(format(', x%s == { a: x%s, b: x%2$s }', i, i - 1), ''))
 FROM generate_series(1, 40) i;
 SELECT refusal('select x40 from h: Hut, x0 == h.id' || string_agg(format(', x%s == x%s + x%2$s', i, i - 1), ''))

@@ -85,6 +85,10 @@ SELECT obj_description('regress_press'::regnamespace, 'pg_namespace');
 CREATE VIEW regress_warden.not_fit AS SELECT 1 AS h;
 SELECT fitness(1);
 
+-- Lint declares a new standpoint for the length of its check.
+SELECT dql.lint('standpoint RegressNew { query q() -> [Hut] { select h from h: Hut } }') -> 'status',
+       to_regnamespace('regress_new') IS NULL;
+
 -- What cannot be read is an error, even where the answer would not depend on it.
 CREATE ROLE regress_dql_walker;
 GRANT USAGE ON SCHEMA regress_decl, regress_club TO regress_dql_walker;

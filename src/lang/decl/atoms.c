@@ -22,7 +22,7 @@ add_conjuncts(List *conjuncts, DeclExpr *node)
 	foreach(cell, node->kind == DECL_CALL || node->kind == DECL_STEP ? node->args : NIL)
 		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
 			conjuncts = lappend(conjuncts, lfirst(cell));
-	dql_decl_check_count(list_length(conjuncts), "atoms in a body", node->pos);
+	dql_check_count(list_length(conjuncts), "atoms in a body", node->pos);
 	return conjuncts;
 }
 

@@ -37,8 +37,8 @@ optional_names(DeclScope *scope, const DeclBody *select, const List *from)
 				if (!dql_decl_find_variable(scope, lfirst(cell)) &&
 					!has_name(subjects, lfirst(cell)) && !has_name(names, lfirst(cell)))
 				{
-					names = lappend(names, lfirst(cell));
-					dql_decl_check_count(list_length(names), "variables in a body", select->pos);
+					names =
+						dql_append_bounded(names, lfirst(cell), "variables in a body", select->pos);
 				}
 	return names;
 }

@@ -75,17 +75,12 @@ dql_decl_check_attributes(const DeclItem *item)
 void
 dql_decl_check_unique(const List *fields, const char *what)
 {
+	List *names = NIL;
 	ListCell *cell;
 
 	foreach(cell, fields)
-	{
-		DqlName name = ((DeclField *) lfirst(cell))->name;
-
-		for (int i = 0; i < foreach_current_index(cell); i++)
-			if (strcmp(((DeclField *) list_nth(fields, i))->name.text, name.text) == 0)
-				dql_error(name.pos, "validation/duplicate",
-						  errmsg("%s \"%s\" is given twice", what, name.text));
-	}
+		names = lappend(names, &((DeclField *) lfirst(cell))->name);
+	dql_check_distinct(names, what);
 }
 
 char *

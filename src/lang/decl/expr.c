@@ -220,7 +220,7 @@ struct_literal(DeclScope *scope, const DeclExpr *node)
 		value->labels = lappend(value->labels, unconstify(char *, label.text));
 		value->fields = lappend(value->fields, dql_decl_value(scope, lfirst(cell)));
 	}
-	dql_decl_check_count(count_fields(value), "fields in a struct", node->pos);
+	dql_check_count(count_fields(value), "fields in a struct", node->pos);
 	return value;
 }
 

@@ -58,8 +58,9 @@ parse_exprs(DeclParser *p)
 
 	do
 	{
-		exprs = lappend(exprs, dql_decl_parse_expr(p));
-		dql_decl_check_count(list_length(exprs), "expressions in a row", dql_here(&p->lexer));
+		DeclExpr *expr = dql_decl_parse_expr(p);
+
+		exprs = dql_append_bounded(exprs, expr, "expressions in a row", expr->pos);
 	} while (dql_decl_more(p));
 	return exprs;
 }
@@ -78,8 +79,7 @@ parse_shape(DeclParser *p, DeclBody *body)
 
 			order->expr = dql_decl_parse_expr(p);
 			order->descending = !dql_accept(lexer, "asc") && dql_accept(lexer, "desc");
-			body->order = lappend(body->order, order);
-			dql_decl_check_count(list_length(body->order), "sort keys", order->expr->pos);
+			body->order = dql_append_bounded(body->order, order, "sort keys", order->expr->pos);
 		} while (dql_decl_more(p));
 	}
 	if (accept_unportable(p, "limit", "limit", SHAPING_CODE))
@@ -211,8 +211,8 @@ parse_select(DeclParser *p)
 	while (body->from && accept_unportable(p, "optional", "optional from", "OE1346"))
 	{
 		dql_expect(lexer, "from");
-		body->optionals = lappend(body->optionals, dql_decl_parse_atoms(p));
-		dql_decl_check_count(list_length(body->optionals), "optional clauses", body->pos);
+		body->optionals = dql_append_bounded(body->optionals, dql_decl_parse_atoms(p),
+											 "optional clauses", body->pos);
 	}
 	if (dql_accept(lexer, "where"))
 		body->where = dql_decl_parse_atoms(p);
@@ -291,8 +291,7 @@ dql_decl_parse_body(DeclParser *p)
 		dql_expect(lexer, "=");
 		with->body = dql_decl_parse_body(p);
 		dql_expect(lexer, ";");
-		withs = lappend(withs, with);
-		dql_decl_check_count(list_length(withs), "with names", with->name.pos);
+		withs = dql_append_bounded(withs, with, "with names", with->name.pos);
 	}
 
 	body = parse_chain(p, false);

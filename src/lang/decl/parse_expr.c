@@ -160,10 +160,11 @@ dql_decl_parse_arguments(DeclParser *p)
 
 	do
 	{
-		DeclExpr *wildcard = parse_wildcard(p);
+		DeclExpr *arg = parse_wildcard(p);
 
-		args = lappend(args, wildcard ? wildcard : parse_typed_or_expr(p));
-		dql_decl_check_count(list_length(args), "arguments", dql_here(&p->lexer));
+		if (arg == NULL)
+			arg = parse_typed_or_expr(p);
+		args = dql_append_bounded(args, arg, "arguments", arg->pos);
 	} while (dql_decl_more(p));
 	dql_expect(&p->lexer, ")");
 	return args;
@@ -218,7 +219,7 @@ parse_struct(DeclParser *p, DqlPos pos)
 		}
 		node->labels = lappend(node->labels, label);
 		add_argument(node, dql_decl_parse_expr(p));
-		dql_decl_check_count(list_length(node->args), "fields", dql_here(&p->lexer));
+		dql_check_count(list_length(node->args), "fields", dql_here(&p->lexer));
 	} while (dql_decl_more(p));
 	dql_expect(&p->lexer, "}");
 	return node;

@@ -56,8 +56,7 @@ parse_fields(DeclParser *p, const char *closing, bool typed)
 			field->type = parse_type(p);
 		}
 		field->end = lexer->previous_end;
-		fields = lappend(fields, field);
-		dql_decl_check_count(list_length(fields), "fields", field->name.pos);
+		fields = dql_append_bounded(fields, field, "fields", field->name.pos);
 	} while (dql_decl_more(p));
 	dql_expect(lexer, closing);
 	return fields;
@@ -148,8 +147,7 @@ parse_query(DeclParser *p, DeclItem *item)
 			DqlName *name = palloc(sizeof(DqlName));
 
 			*name = dql_decl_parse_identifier(p, "a standpoint");
-			item->across = lappend(item->across, name);
-			dql_decl_check_count(list_length(item->across), "standpoints", name->pos);
+			item->across = dql_append_bounded(item->across, name, "standpoints", name->pos);
 		} while (dql_decl_more(p));
 		dql_expect(lexer, "]");
 	}
@@ -162,8 +160,7 @@ parse_query(DeclParser *p, DeclItem *item)
 	}
 	else
 		parse_semicolon(p);
-	p->text->queries = lappend(p->text->queries, item);
-	dql_decl_check_count(list_length(p->text->queries), "queries in a text", item->start);
+	p->text->queries = dql_append_bounded(p->text->queries, item, "queries in a text", item->start);
 }
 
 static void
@@ -178,8 +175,7 @@ parse_derive(DeclParser *p, DeclItem *item)
 	dql_seek(&p->lexer, p->lexer.token.end + 1);
 	item->atoms = dql_decl_parse_atoms(p);
 	parse_semicolon(p);
-	p->text->clauses = lappend(p->text->clauses, item);
-	dql_decl_check_count(list_length(p->text->clauses), "clauses in a text", item->start);
+	p->text->clauses = dql_append_bounded(p->text->clauses, item, "clauses in a text", item->start);
 }
 
 static void
@@ -270,8 +266,8 @@ parse_attributes(DeclParser *p, DeclItem *item)
 			dql_expect(lexer, ")");
 		}
 		dql_expect(lexer, "]");
-		item->attributes = lappend(item->attributes, attribute);
-		dql_decl_check_count(list_length(item->attributes), "attributes", attribute->name.pos);
+		item->attributes =
+			dql_append_bounded(item->attributes, attribute, "attributes", attribute->name.pos);
 		item->doc = doc_before(p, item->doc);
 	}
 }
@@ -421,6 +417,7 @@ add_statement(const DqlOpening *opening, DeclItem *item, const char *gates)
 
 	if (item->kind == DECL_ITEM_QUERY)
 		statement->name = item->name.text;
+	statement->declares = item->kind == DECL_ITEM_STANDPOINT;
 	statement->toggles = item->toggles = opening->toggles;
 	item->gates = gates;
 }

@@ -84,8 +84,8 @@ dql_decl_add_variable(DeclScope *scope, DqlName name)
 	variable->name = name;
 	if (scope)
 	{
-		scope->variables = lappend(scope->variables, variable);
-		dql_decl_check_count(list_length(scope->variables), "variables in a body", name.pos);
+		scope->variables =
+			dql_append_bounded(scope->variables, variable, "variables in a body", name.pos);
 	}
 	return variable;
 }

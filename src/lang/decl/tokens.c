@@ -165,10 +165,3 @@ dql_decl_note_unportable(DeclParser *p, const char *form, const char *code)
 	p->text->unportable_code = code;
 	p->text->unportable = (DqlName){form, dql_here(&p->lexer)};
 }
-
-void
-dql_decl_check_count(int count, const char *what, DqlPos pos)
-{
-	if (count > DECL_MAX_LIST)
-		dql_error(pos, "limitation/size", errmsg("more than %d %s", DECL_MAX_LIST, what));
-}

@@ -10,9 +10,7 @@
 #include "dql/model/holder.h"
 #include "dql/runtime/script.h"
 #include "dql/syntax/lexer.h"
-
-/* Of atoms in a body, and of fields, parameters, with names or rules: they are searched in turn. */
-#define DECL_MAX_LIST 1000
+#include "dql/syntax/lists.h"
 
 typedef struct DeclExpr DeclExpr;
 typedef struct DeclBody DeclBody;
@@ -262,7 +260,6 @@ extern DeclName dql_decl_parse_name(DeclParser *p, const char *what);
 extern bool dql_decl_more(DeclParser *p); /* after an element of a list with commas */
 extern const char *dql_decl_doc(const DqlSource *source, int start, int end, const char *earlier);
 extern void dql_decl_note_unportable(DeclParser *p, const char *form, const char *code);
-extern void dql_decl_check_count(int count, const char *what, DqlPos pos);
 extern const char *dql_decl_quote(const char *name);
 extern const char *dql_decl_written(DeclName name);
 
