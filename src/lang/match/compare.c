@@ -139,7 +139,8 @@ comparable(DqlExpr *expr)
 {
 	Oid base = getBaseType(expr->type);
 
-	return base != expr->type && type_is_enum(base) ? dql_cast(expr, base, -1, expr->pos) : expr;
+	return base != expr->type && type_is_enum(base) ? dql_cast(expr, base, -1, expr->pos)
+													: dql_match_sortable(expr);
 }
 
 static void
@@ -197,7 +198,22 @@ compare(MatchContext *cx, MatchValue left, DqlName op, MatchValue right)
 		left.expr = dql_match_as_text(left.expr);
 		right.expr = dql_match_as_text(right.expr);
 	}
-	return dql_match_operator(op, left.expr, right.expr);
+	return dql_match_compare_exactly(&left, op, &right);
+}
+
+/* Strings of two types, or of one with no operators, meet as text. */
+static DqlExpr *
+is_member(DqlExpr *item, DqlExpr *list, DqlPos pos)
+{
+	Oid element = getBaseType(get_base_element_type(list->type));
+
+	if (dql_match_class(element) == MATCH_CLASS_STRING &&
+		!(dql_match_is_text(element) && dql_match_is_text(item->type)) &&
+		(element != getBaseType(item->type) || !dql_match_is_sortable(element)))
+		return dql_any("=", dql_match_as_text(item), dql_cast(list, TEXTARRAYOID, -1, pos), pos);
+	if (type_is_enum(element))
+		list = dql_cast(list, dql_array_type(element, pos), -1, pos);
+	return dql_any("=", comparable(item), list, pos);
 }
 
 /* A constant list holds a value. */
@@ -220,8 +236,8 @@ among_constants(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 	check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
 
 	wanted = MatchIsConstant(&item) ? element : fitted_type(element, item.expr->type);
-	return dql_any("=", comparable(item.expr), convert(cx, &list, dql_array_type(wanted, pos)),
-				   pos);
+	list.expr = convert(cx, &list, dql_array_type(wanted, pos));
+	return dql_match_contains_exactly(is_member(item.expr, list.expr, pos), &list, &item);
 }
 
 /* A list property holds a value.  Only "@>" can use the GIN index of @index. */
@@ -229,24 +245,21 @@ static DqlExpr *
 among_property(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 {
 	Oid element = get_base_element_type(list.expr->type);
+	DqlExpr *found;
 
 	meet(cx, &item, element);
 	check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
-	if (!MatchIsConstant(&item))
-	{
-		if (dql_match_class(element) == MATCH_CLASS_STRING &&
-			getBaseType(element) != getBaseType(item.expr->type))
-			return dql_any("=", dql_match_as_text(item.expr),
-						   dql_cast(list.expr, TEXTARRAYOID, -1, pos), pos);
-		return dql_any("=", comparable(item.expr), list.expr, pos);
-	}
+	if (MatchIsConstant(&item))
+		item.expr = convert(cx, &item, fitted_type(item.expr->type, element));
 
-	item.expr = convert(cx, &item, fitted_type(item.expr->type, element));
-	if (element != getBaseType(element) ||
-		!can_coerce_type(1, &item.expr->type, &element, COERCION_IMPLICIT))
-		return dql_any("=", item.expr, list.expr, pos);
-	return dql_op_in("pg_catalog", "@>", list.expr, dql_array(list_make1(item.expr), element, pos),
-					 pos);
+	if (MatchIsConstant(&item) && element == getBaseType(element) &&
+		dql_match_is_sortable(element) &&
+		can_coerce_type(1, &item.expr->type, &element, COERCION_IMPLICIT))
+		found = dql_op_in("pg_catalog", "@>", list.expr,
+						  dql_array(list_make1(item.expr), element, pos), pos);
+	else
+		found = is_member(item.expr, list.expr, pos);
+	return dql_match_contains_exactly(found, &list, &item);
 }
 
 /* Substring search needs a collation under which equal means identical. */

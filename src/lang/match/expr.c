@@ -113,6 +113,15 @@ dql_match_as_text(DqlExpr *expr)
 	return dql_match_is_text(expr->type) ? expr : dql_cast(expr, TEXTOID, -1, expr->pos);
 }
 
+/* A type with no order of its own, such as json, is compared, sorted and grouped as text. */
+DqlExpr *
+dql_match_sortable(DqlExpr *expr)
+{
+	if (expr->type == UNKNOWNOID || dql_match_is_sortable(expr->type))
+		return expr;
+	return dql_match_as_text(expr);
+}
+
 static DqlExpr *
 lower_time(const MatchExpr *literal, const char *what, Oid type)
 {

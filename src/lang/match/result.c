@@ -5,8 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/lsyscache.h"
-#include "utils/typcache.h"
 
 #include "dql/lang/match/lower.h"
 #include "dql/settings.h"
@@ -21,12 +19,6 @@ typedef struct Read
 	bool grouped;
 } Read;
 
-static bool
-is_sortable(Oid type)
-{
-	return OidIsValid(lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr);
-}
-
 /* What tells a variable's nodes apart: the key, or else every column that can be sorted. */
 List *
 dql_match_identity(MatchVariable *variable, DqlPos pos)
@@ -40,7 +32,7 @@ dql_match_identity(MatchVariable *variable, DqlPos pos)
 	{
 		const DqlProperty *property = lfirst(cell);
 
-		if (is_sortable(property->type))
+		if (dql_match_is_sortable(property->type))
 			refs = lappend(refs, dql_match_ref(variable, property, pos));
 	}
 	return refs;
@@ -157,7 +149,7 @@ lower_keys(Read *read)
 static List *
 sorted_by(const MatchValue *value)
 {
-	return value->expr != NULL ? list_make1(value->expr)
+	return value->expr != NULL ? list_make1(dql_match_sortable(value->expr))
 							   : dql_match_identity(value->variable, value->pos);
 }
 
@@ -240,7 +232,7 @@ total_order(const Read *read)
 		const MatchValue *value = lfirst(cell);
 
 		if (!MatchIsAggregate(value->syntax) &&
-			(value->expr == NULL || is_sortable(value->expr->type)))
+			(value->expr == NULL || dql_match_is_sortable(value->expr->type)))
 			order = add_sort_keys(order, sorted_by(value), false, is_never_null(value));
 	}
 	return order;
@@ -260,15 +252,14 @@ returned(const MatchValue *value)
 	return dql_row(all_properties(value), value->variable->table->row_type, value->pos);
 }
 
-/* Add a GROUP BY key.  A type such as json has no equality, so it is grouped as text. */
+/* Add a GROUP BY key, and return its value in the expression's own type. */
 static DqlExpr *
 group_by(List **keys, DqlExpr *expr)
 {
-	bool as_text = !OidIsValid(lookup_type_cache(expr->type, TYPECACHE_EQ_OPR)->eq_opr);
-	DqlExpr *key = as_text ? dql_cast(expr, TEXTOID, -1, expr->pos) : expr;
+	DqlExpr *key = dql_match_sortable(expr);
 
 	*keys = lappend(*keys, key);
-	return as_text ? dql_cast(key, expr->type, expr->typmod, expr->pos) : key;
+	return key != expr ? dql_cast(key, expr->type, expr->typmod, expr->pos) : key;
 }
 
 static DqlExpr *

@@ -7,6 +7,7 @@
 #include "access/transam.h"
 #include "catalog/pg_type_d.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "dql/lang/match/types.h"
 #include "dql/model/shape.h"
@@ -100,6 +101,12 @@ dql_match_is_text(Oid type)
 {
 	type = getBaseType(type);
 	return type == TEXTOID || type == VARCHAROID;
+}
+
+bool
+dql_match_is_sortable(Oid type)
+{
+	return OidIsValid(lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr);
 }
 
 bool

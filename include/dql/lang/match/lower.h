@@ -123,6 +123,7 @@ extern MatchValue dql_match_constant(MatchContext *cx, const MatchExpr *expr);
 extern MatchClass dql_match_value_class(const MatchValue *value);
 extern int dql_match_value_width(const MatchValue *value);
 extern DqlExpr *dql_match_as_text(DqlExpr *expr);
+extern DqlExpr *dql_match_sortable(DqlExpr *expr);
 
 /* compare.c */
 extern void dql_match_check_fit(const MatchValue *value, const MatchTarget *target,
@@ -133,6 +134,12 @@ extern DqlExpr *dql_match_field(MatchContext *cx, MatchValue property, const Mat
 extern DqlExpr *dql_match_where(MatchContext *cx, MatchValue property, DqlName op,
 								const MatchExpr *value);
 extern DqlExpr *dql_match_operator(DqlName op, DqlExpr *left, DqlExpr *right);
+
+/* exact.c */
+extern DqlExpr *dql_match_compare_exactly(const MatchValue *left, DqlName op,
+										  const MatchValue *right);
+extern DqlExpr *dql_match_contains_exactly(DqlExpr *found, const MatchValue *list,
+										   const MatchValue *item);
 
 /* search.c */
 extern MatchValue dql_match_search(MatchContext *cx, const MatchExpr *call);
