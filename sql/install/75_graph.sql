@@ -11,7 +11,7 @@ CREATE FUNCTION dql.expand(
     k bigint,
     VARIADIC "any")
     RETURNS SETOF pg_catalog.record
-    AS 'MODULE_PATHNAME', 'dql_expand_rows' LANGUAGE c STABLE COST 100;
+    AS 'MODULE_PATHNAME', 'dql_expand_rows' LANGUAGE c STABLE COST 100 ROWS 100;
 COMMENT ON FUNCTION dql.expand IS
     'the nodes or paths that a graph step finds from one node; called by compiled queries';
 

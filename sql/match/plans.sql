@@ -22,6 +22,7 @@ SELECT plan($$ match { $p: Post  $p.votes > 0  $p cites $q  $q.votes = 7 } retur
 SELECT plan($$ match { $p: Post { slug: "s7" }  $p <cites> $q } return { count($q) } $$);
 SELECT plan($$ match { $p: Post { slug: "s7" }  $p cites{1,3} $q } return { count($q) } $$);
 SELECT plan($$ match { $p: Post  not { $p cites $q  $q.votes > 5 } } return { $p.id } $$);
+SELECT plan($$ match { $p: Post { slug: "s7" }  $q: Post  not { $p cites{1,} $q } } return { $q.id } $$);
 
 -- the SQL reads as a person would write it
 SELECT dql.sql($$ match { $l: Line { colour: $c }  $l stopsAt $s  $s.platforms > 1  not { $s track $_ } }

@@ -102,4 +102,24 @@ SET dql.portable = on;
 SELECT show($$ match { $a track{1,} $b } return { 1 } $$);
 RESET dql.portable;
 
+-- what one node cannot reach, and what cannot reach it
+SELECT show($$ match { $a: Station { code: "b" }  $b: Station  not { $a track{1,2} $b } } return { $b.code } $$);
+SELECT show($$ match { $a: Station { code: "b" }  $b: Station  not { $b track{1,2} $a } } return { $b.code } $$);
+SELECT show($$ match { $a: Station { code: "d" }  $l: Line  not { $a track{2,} $s  $l stopsAt $s } } return { $l.colour } $$);
+
+-- an edge between a type and its supertype can be followed on, and its far end taken as a supertype
+SELECT dql.define($$
+    type Place { required name: str; }
+    type Port extending Place { multi sails_to: Place; multi pilots: Pilot; }
+    type Pilot extending Place { } $$);
+INSERT INTO port (name) VALUES ('p1'), ('p2');
+INSERT INTO place (name) VALUES ('isle');
+INSERT INTO pilot (name) VALUES ('boat');
+INSERT INTO port__sails_to SELECT a.id, b.id FROM place a, place b WHERE (a.name, b.name) IN (('p1', 'p2'), ('p2', 'isle'));
+INSERT INTO port__pilots SELECT a.id, b.id FROM port a, pilot b WHERE a.name = 'p2';
+SELECT show($$ match { $a sailsTo{1,} $b } return { $a.name, $b.name } $$);
+SELECT show($$ match { $b: Place { name: "isle" }  $a sailsTo{2,2} $b } return { $a.name } $$);
+SELECT show($$ match { $b: Place  $a pilots $b } return { $a.name, $b.name } $$);
+SELECT show($$ match { $a: Place  $a pilots $b } return { $a.name, $b.name } $$);
+
 DROP SCHEMA regress_match CASCADE;

@@ -193,6 +193,7 @@ arrive(Joiner *joiner, const MatchStep *step, const End *far, List *reached)
 	DqlExpr *equal;
 
 	if (!joined && !variable->needs_row && link_stands_for_row(far->role) &&
+		dql_properties_same(far->properties, variable->table->key) &&
 		(step->role->from.table->oid != step->role->to.table->oid ||
 		 (link_stands_for_row(&step->role->from) && link_stands_for_row(&step->role->to))))
 	{
@@ -224,15 +225,15 @@ read_from_rescan(DqlExpr *expr, void *arg)
 	return dql_ref(dql_scan_column(rescan->scan, expr->column->property), expr->pos);
 }
 
-/* The keys of the nodes that pass the far end's own filters, or NULL if it has none. */
+/* A second scan of the variable's table, under its conditions that need no subquery. */
 static DqlRel *
-goals_of(const End *far, DqlPos pos)
+filter_again(const MatchVariable *variable, DqlRel *scan)
 {
-	Rescan rescan = {far->variable, dql_scan(far->variable->table, NULL, pos)};
+	Rescan rescan = {variable, scan};
 	List *conditions = NIL;
 	ListCell *cell;
 
-	foreach(cell, far->variable->conditions)
+	foreach(cell, variable->conditions)
 	{
 		DqlExpr *condition = lfirst(cell);
 
@@ -240,11 +241,35 @@ goals_of(const End *far, DqlPos pos)
 			conditions =
 				lappend(conditions, dql_expr_rewrite(condition, read_from_rescan, &rescan));
 	}
-	if (conditions == NIL)
+	return dql_filter(scan, conditions != NIL ? dql_and(conditions) : NULL);
+}
+
+/* The keys of the nodes that pass the far end's own filters, or NULL if it has none. */
+static DqlRel *
+goals_of(const End *far, DqlPos pos)
+{
+	DqlRel *scan = dql_scan(far->variable->table, NULL, pos);
+	DqlRel *goals = filter_again(far->variable, scan);
+
+	if (goals == scan)
 		return NULL;
-	return dql_project(
-		dql_filter(rescan.scan, dql_and(conditions)),
-		add_columns(NIL, "goal", dql_property_refs(rescan.scan, far->properties, pos)));
+	return dql_project(goals,
+					   add_columns(NIL, "goal", dql_property_refs(scan, far->properties, pos)));
+}
+
+/*
+ * A search that reads the row outside its not is gone through again for each such
+ * row.  One that finds its single start for itself can be anti-joined instead.
+ */
+static List *
+find_start_again(Joiner *joiner, const End *near, DqlPos pos)
+{
+	DqlRel *scan = dql_scan(near->variable->table, NULL, pos);
+	List *start = dql_property_refs(scan, near->properties, pos);
+
+	join_source(joiner, filter_again(near->variable, scan),
+				dql_keys_equal(start, end_values(near, pos), pos), pos);
+	return start;
 }
 
 static void
@@ -270,7 +295,11 @@ take_hops(Joiner *joiner, const MatchStep *step, const End *near, const End *far
 	if (is_joined(joiner, far->variable) && (far->variable->pinned || !near->variable->pinned))
 		search.goal = end_values(far, pos);
 	else
+	{
 		search.goals = goals_of(far, pos);
+		if (near->variable->pinned && near->variable->depth < joiner->scope->depth)
+			search.start = find_start_again(joiner, near, pos);
+	}
 
 	expansion = dql_expand(&search, joiner->gates);
 	join_source(joiner, expansion.rel, NULL, pos);

@@ -152,6 +152,22 @@ report_no_role(const MatchStep *step, const DqlRoleSearch *search)
 							other->from.table->name, other->to.table->name));
 }
 
+/* A role's far end may be bound to a supertype, but is sought only from a known start. */
+static DqlRole *
+find_for_supertype(DqlRoleSearch search)
+{
+	const DqlTable *supertype = search.to;
+	const DqlRole *role;
+
+	search.to = NULL;
+	role = dql_role_find(&search);
+	if (role == NULL)
+		return NULL;
+	search.from = role->from.table;
+	search.to = supertype;
+	return dql_role_find(&search);
+}
+
 static void
 find_role(MatchStep *step)
 {
@@ -162,8 +178,9 @@ find_role(MatchStep *step)
 							.reversible = true,
 							.guard_edge_tables = true};
 	DqlRole *role = dql_role_find(&search);
-	bool one_type;
 
+	if (role == NULL && search.from == NULL && search.to != NULL && search.to->inherited)
+		role = find_for_supertype(search);
 	if (role == NULL)
 		report_no_role(step, &search);
 	if (role->reversed)
@@ -183,13 +200,16 @@ find_role(MatchStep *step)
 		!dql_table_is_a(step->to->table, role->to.table))
 		report_no_role(step, &search);
 
-	one_type = role->from.table->oid == role->to.table->oid;
-	if (traversal->undirected && !one_type)
+	if (traversal->undirected && role->from.table->oid != role->to.table->oid)
 		dql_error_coded(traversal->edge.pos, "validation/type", "T22",
 						errmsg("cannot follow edge \"%s\" both ways, since its ends differ in type",
 							   traversal->edge.text));
 	step->role = role;
-	step->multi_hop = one_type && traversal->max_hops != 1;
+
+	/* A path can go on from a type to its subtype or supertype. */
+	step->multi_hop =
+		traversal->max_hops != 1 && (dql_table_is_a(role->from.table, role->to.table) ||
+									 dql_table_is_a(role->to.table, role->from.table));
 }
 
 /* Take the first traversal that has a typed variable, else the first left, and repeat. */
@@ -247,7 +267,7 @@ add_edges(MatchContext *cx, MatchStep *step)
 	if (step->edge != NULL)
 		step->edge->columns = step->edges.scan->columns;
 
-	/* An edge between two types has only distance 1. */
+	/* An edge between unrelated types has only distance 1. */
 	if (!step->multi_hop && traversal->min_hops > 1)
 		cx->scope->conditions = lappend(cx->scope->conditions, dql_bool(false));
 }
