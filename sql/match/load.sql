@@ -85,6 +85,13 @@ SELECT dql.load(data) FROM file;
 SELECT currval('statements') < 20, count(*), bool_and(fare = CASE WHEN ((id - 100) * 2 + 1) % 3 = 0 THEN 2 ELSE 1 END) FROM line WHERE id >= 100;
 SELECT load(data, '{"type": "Line", "data": {"id": 1}}', data) FROM file;
 
+-- an export spells every part of a key as a string, and dates and times as counts since 1970
+SELECT dql.define($$ node Shift { day: Date  crew: I32  @key(day, crew) }  node Bell { at: DateTime @key }  edge Rings: Shift -> Bell $$);
+SELECT load('{"type": "Shift", "data": {"day": -1, "crew": 4}}', '{"type": "Bell", "data": {"at": 86400000}}',
+            '{"edge": "Rings", "from": "[\"-1\", \"4\"]", "to": "86400000"}');
+SELECT src_day, src_crew, dst FROM rings;
+SELECT load('{"edge": "Rings", "from": "monday", "to": "1970-01-02"}');
+
 -- with the caller's rights
 CREATE ROLE regress_dql_match_loader;
 GRANT USAGE ON SCHEMA regress_match TO regress_dql_match_loader;

@@ -255,7 +255,7 @@ read_string(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 static const JsonbValue *
 key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
-	if (json->type == jbvString)
+	if (json->type == jbvString && memchr(json->val.string.val, '[', json->val.string.len) != NULL)
 		json = dql_json_root(
 			DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(dql_json_text(json)))));
 	if (!dql_json_is(json, jbvArray) ||
@@ -264,6 +264,16 @@ key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 				errmsg("%s takes a JSON array of the %d parts of a key", target->what,
 					   target->key_parts));
 	return getIthJsonbValueFromContainer(json->val.binary.data, target->key_part);
+}
+
+/* OmniGraph spells a key that is a Date or a DateTime as its count since 1970, in a string. */
+static bool
+spells_count(const JsonbValue *json)
+{
+	const char *text = dql_json_text(json);
+
+	text += text[0] == '-';
+	return text[0] != '\0' && text[strspn(text, DIGITS)] == '\0';
 }
 
 /* NULL for null. */
@@ -275,9 +285,15 @@ dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos po
 		json = key_part(json, target, pos);
 	if (json->type == jbvNull)
 		return NULL;
-	if (json->type == jbvString && target->key_parts > 0 &&
-		(target->class == MATCH_CLASS_NUMBER || target->class == MATCH_CLASS_BOOL))
-		return dql_json_text(json);
+	if (json->type == jbvString && target->key_parts > 0)
+	{
+		if (target->class == MATCH_CLASS_NUMBER || target->class == MATCH_CLASS_BOOL)
+			return dql_json_text(json);
+		if ((target->class == MATCH_CLASS_DATE || target->class == MATCH_CLASS_DATETIME) &&
+			spells_count(json))
+			json = dql_match_literal_json(
+				&(MatchExpr){.kind = MATCH_EXPR_NUMBER, .text = dql_json_text(json)});
+	}
 
 	switch (target->class)
 	{
