@@ -42,6 +42,9 @@ query edit($t: String) { update Map set { text: $t } where name = $t }
 $$);
 SELECT to_regclass('map') IS NULL;
 
+-- a mutation with no parameters is warned of even if it has an error
+SELECT lint($$ query purge() { delete Nowhere where id = 1 } $$);
+
 -- the other notations
 SELECT lint($$
 region(*) |> (name);

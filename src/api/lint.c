@@ -105,7 +105,7 @@ add_error_finding(Linter *linter, const char *code, const ErrorData *error)
 	linter->report.findings = lappend(linter->report.findings, finding);
 }
 
-/* Let each notation look at its statements that compiled, while their declarations stand. */
+/* Let each notation look at its statements, while their declarations stand. */
 static void
 inspect(const List *errors, void *arg)
 {
@@ -120,7 +120,8 @@ inspect(const List *errors, void *arg)
 	foreach(cell, notations)
 	{
 		const DqlNotation *notation = lfirst(cell);
-		List *sound = NIL;
+		List *statements = NIL;
+		List *their_errors = NIL;
 		ListCell *each;
 		ListCell *error;
 
@@ -128,10 +129,12 @@ inspect(const List *errors, void *arg)
 			continue;
 		forboth(each, linter->script->statements, error, errors)
 		{
-			if (((DqlStatement *) lfirst(each))->notation == notation && lfirst(error) == NULL)
-				sound = lappend(sound, lfirst(each));
+			if (((DqlStatement *) lfirst(each))->notation != notation)
+				continue;
+			statements = lappend(statements, lfirst(each));
+			their_errors = lappend(their_errors, lfirst(error));
 		}
-		notation->lint(sound, &linter->report);
+		notation->lint(statements, their_errors, &linter->report);
 	}
 	MemoryContextSwitchTo(caller);
 }

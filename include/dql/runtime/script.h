@@ -91,8 +91,8 @@ struct DqlNotation
 	/* Bind a statement to the catalogs as they are now, and add its actions. */
 	void (*lower)(DqlCompiler *c, const DqlStatement *statement);
 
-	/* Optional: add findings about this notation's statements that compiled. */
-	void (*lint)(const List *statements, DqlLintReport *report);
+	/* Optional: add findings about its statements.  errors has an ErrorData or NULL for each. */
+	void (*lint)(const List *statements, const List *errors, DqlLintReport *report);
 };
 
 extern DqlStatement *dql_add_statement(const DqlOpening *opening, DqlStatementKind kind,

@@ -111,13 +111,14 @@ report_unset(Updated *updated, DqlLintReport *report)
 }
 
 void
-dql_match_lint(const List *statements, DqlLintReport *report)
+dql_match_lint(const List *statements, const List *errors, DqlLintReport *report)
 {
 	List *types = NIL;
 	ListCell *cell;
+	ListCell *error;
 	ListCell *write;
 
-	foreach(cell, statements)
+	forboth(cell, statements, error, errors)
 	{
 		const DqlStatement *statement = lfirst(cell);
 		const MatchQuery *query = statement->syntax;
@@ -132,7 +133,7 @@ dql_match_lint(const List *statements, DqlLintReport *report)
 				statement, "mutation declares no params, so it always writes the same values"};
 			report->warnings = lappend(report->warnings, warning);
 		}
-		foreach(write, query->writes)
+		foreach(write, lfirst(error) == NULL ? query->writes : NIL)
 		{
 			CHECK_FOR_INTERRUPTS();
 			if (((const MatchWrite *) lfirst(write))->kind == MATCH_UPDATE)

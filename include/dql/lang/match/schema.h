@@ -51,6 +51,6 @@ extern void dql_match_constrain(const MatchDeclaration *declaration, const DqlTa
 								const DqlForeignKey *from, const DqlForeignKey *to);
 
 /* lint.c */
-extern void dql_match_lint(const List *statements, DqlLintReport *report);
+extern void dql_match_lint(const List *statements, const List *errors, DqlLintReport *report);
 
 #endif
