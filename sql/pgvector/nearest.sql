@@ -21,6 +21,12 @@ SELECT show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [1, 
 SELECT show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, 0]) } limit 1 $$);
 SELECT * FROM closest('[-1, 1]');
 
+-- in JSON a vector is an array, as a real[] is, so what is read can be loaded again
+ALTER TABLE photo ADD scrap int;
+ALTER TABLE photo DROP scrap, ADD stars int DEFAULT 3;
+SELECT show($$ match { $p: Photo  $p.id >= 4 } return { $p, $p.vec } $$);
+SELECT show($$ match { $p: Photo } return { nearest($p.vec, $v) } $$, '{"v": {"x": 1}}');
+
 -- widths
 SELECT show($$ match { $p: Photo } return { nearest($p.vec, [1]) } $$);
 SELECT show($$ match { $p: Photo } return { nearest($p.vec, $v) } $$, '{"v": [1]}');

@@ -4,18 +4,28 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "access/transam.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
 #include "utils/fmgroids.h"
 #include "utils/json.h"
 #include "utils/memutils.h"
 
 #include "dql/runtime/program.h"
+#include "dql/model/table.h"
 
 typedef struct DqlJsonColumn
 {
 	char *key; /* quoted, with the punctuation around it */
 	Oid type;
-	FmgrInfo to_json;
+	FmgrInfo convert; /* to_json, or a vector's output function */
+	bool is_vector;	  /* pgvector's, whose text is a JSON array that to_json would quote */
+	TupleDesc row;	  /* only if it is a row that holds a vector */
+	struct DqlJsonColumn *fields;
 } DqlJsonColumn;
 
 typedef struct JsonWriter
@@ -30,19 +40,69 @@ typedef struct JsonWriter
 	MemoryContext scratch; /* made when a value first needs it */
 } JsonWriter;
 
+static void append_converted(StringInfo out, DqlJsonColumn *column, Datum value);
+
 PG_FUNCTION_INFO_V1(dql_build_object);
+
+static bool
+is_vector(Oid type)
+{
+	return type >= FirstNormalObjectId &&
+		   getBaseType(type) == dql_extension_type("vector", "vector");
+}
+
+/* NULL unless the type is a row with a vector among its fields. */
+static TupleDesc
+row_with_vector(Oid type)
+{
+	TupleDesc row;
+
+	if (type < FirstNormalObjectId || get_typtype(type) != TYPTYPE_COMPOSITE)
+		return NULL;
+	row = lookup_rowtype_tupdesc_copy(type, -1);
+	for (int i = 0; i < row->natts; i++)
+	{
+		if (is_vector(TupleDescAttr(row, i)->atttypid))
+			return row;
+	}
+	FreeTupleDesc(row);
+	return NULL;
+}
 
 static void
 describe_column(DqlJsonColumn *column, int position, const char *name, Oid type)
 {
 	StringInfoData key;
+	Oid output;
+	bool is_varlena;
 
+	check_stack_depth();
 	initStringInfo(&key);
 	escape_json(&key, name);
 	column->key = psprintf("%s%s:", position > 0 ? "," : "", key.data);
 	pfree(key.data);
 	column->type = type;
-	dql_lookup_for_type(F_TO_JSON, type, &column->to_json);
+	column->is_vector = is_vector(type);
+	column->row = row_with_vector(type);
+	if (column->is_vector)
+	{
+		getTypeOutputInfo(type, &output, &is_varlena);
+		fmgr_info(output, &column->convert);
+	}
+	else if (column->row == NULL)
+		dql_lookup_for_type(F_TO_JSON, type, &column->convert);
+	else
+	{
+		column->fields = palloc(column->row->natts * sizeof(DqlJsonColumn));
+		for (int i = 0, shown = 0; i < column->row->natts; i++)
+		{
+			Form_pg_attribute field = TupleDescAttr(column->row, i);
+
+			if (!field->attisdropped)
+				describe_column(&column->fields[i], shown++, NameStr(field->attname),
+								field->atttypid);
+		}
+	}
 }
 
 static void
@@ -101,12 +161,42 @@ append_simple(StringInfo out, Oid type, Datum value, bool isnull)
 }
 
 static void
+append_fields(StringInfo out, const DqlJsonColumn *column, HeapTupleHeader header)
+{
+	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header), .t_data = header};
+
+	check_stack_depth();
+	appendStringInfoCharMacro(out, '{');
+	for (int i = 0; i < column->row->natts; i++)
+	{
+		DqlJsonColumn *field = &column->fields[i];
+		bool isnull;
+		Datum value;
+
+		if (TupleDescAttr(column->row, i)->attisdropped)
+			continue;
+		value = heap_getattr(&tuple, i + 1, column->row, &isnull);
+		appendStringInfoString(out, field->key);
+		if (!append_simple(out, field->type, value, isnull))
+			append_converted(out, field, value);
+	}
+	appendStringInfoCharMacro(out, '}');
+}
+
+static void
 append_converted(StringInfo out, DqlJsonColumn *column, Datum value)
 {
-	text *json =
-		DatumGetTextPP(column->type == JSONOID ? value : FunctionCall1(&column->to_json, value));
+	if (column->is_vector)
+		appendStringInfoString(out, OutputFunctionCall(&column->convert, value));
+	else if (column->row != NULL)
+		append_fields(out, column, DatumGetHeapTupleHeader(value));
+	else
+	{
+		text *json = DatumGetTextPP(
+			column->type == JSONOID ? value : FunctionCall1(&column->convert, value));
 
-	appendBinaryStringInfo(out, VARDATA_ANY(json), (int) VARSIZE_ANY_EXHDR(json));
+		appendBinaryStringInfo(out, VARDATA_ANY(json), (int) VARSIZE_ANY_EXHDR(json));
+	}
 }
 
 static void

@@ -171,7 +171,8 @@ lower_nearest(MatchContext *cx, const MatchExpr *call, const MatchValue *field, 
 	MatchValue query = dql_match_settle(cx, constant_argument(cx, call, 1, InvalidOid));
 	const MatchTarget *given = dql_match_target(NULL, query.expr->type, -1);
 
-	require(given->class == MATCH_CLASS_ANY || given->class == MATCH_CLASS_STRING ||
+	require(given->class == MATCH_CLASS_ANY ||
+				(given->class == MATCH_CLASS_STRING && given->base != JSONBOID) ||
 				(given->element != NULL && given->element->class == MATCH_CLASS_NUMBER),
 			call, 1, "a Vector, a list of numbers or a String");
 	dql_match_nearest(cx, result, field, query);
