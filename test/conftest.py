@@ -25,7 +25,7 @@ def installation():
 
 @pytest.fixture(scope="session")
 def shared_server(installation):
-    server = installation.initdb(log_line_prefix="%m [%p] %e ").start()
+    server = installation.initdb(log_line_prefix="%m [%p] %e ", autovacuum="off").start()
     Client(server).sql("CREATE ROLE owner LOGIN; CREATE ROLE clerk LOGIN")
     return server
 

@@ -6,6 +6,8 @@ import ferries
 from client import fails
 
 CATALOG = ("SELECT * FROM dql.entities e ORDER BY e", "SELECT * FROM dql.model m ORDER BY m")
+ROW_VERSIONS = " UNION ALL ".join(f"SELECT oid, xmin::text FROM pg_{name} WHERE oid >= 16384" for name
+                                  in ("class", "constraint", "proc", "trigger")) + " ORDER BY 1"
 
 
 def load(db):
@@ -57,6 +59,17 @@ def check_constraints(db):
         db.run('insert Sees { from: "mid", to: "north" }  insert Sees { from: "mid", to: "mid" }')
 
 
+def check_declaring_again_changes_nothing(db):
+    """What a restore has read back in is still recognized as what was declared."""
+    sources = db.column("""SELECT source FROM dql.entities WHERE schema = 'public' AND kind IN
+                           ('node', 'edge', 'object type', 'scalar type', 'type', 'rel')""")
+    assert len(sources) > 10
+    before = db.sql(ROW_VERSIONS)
+    for source in sources:
+        db.define(source)
+        assert db.sql(ROW_VERSIONS) == before, source
+
+
 def check_holders_follow_their_objects(db):
     """No CASCADE: a holder is not in the way of a DROP, and does not outlive its object."""
     def holders():
@@ -80,4 +93,5 @@ def check_copy(copy, original_catalog):
     assert catalog(copy) == original_catalog
     check_reads(copy)
     check_constraints(copy)
+    check_declaring_again_changes_nothing(copy)
     check_holders_follow_their_objects(copy)

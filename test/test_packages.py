@@ -29,20 +29,33 @@ def check_first_example(installation, readme):
     assert run_examples(readme, [first], installation.initdb().start().environment()) == []
 
 
-@needs_git
-def test_archive(bare, tmp_path):
-    make(ROOT, "dist", f"DISTDIR={tmp_path}")
-    subprocess.run(["unzip", "-q", f"dql-{VERSION}.zip"], cwd=tmp_path, check=True)
-    source = tmp_path / f"dql-{VERSION}"
-    provided = json.loads((source / "META.json").read_text())["provides"]["dql"]
-    assert (source / provided["file"]).is_file()
-    bare.install(source, QUICK)
-    check_first_example(bare, source / provided["docfile"])
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """The archive, unpacked and built."""
+    folder = tmp_path_factory.mktemp("archive")
+    make(ROOT, "dist", f"DISTDIR={folder}")
+    subprocess.run(["unzip", "-q", f"dql-{VERSION}.zip"], cwd=folder, check=True)
+    make(folder / f"dql-{VERSION}", QUICK)
+    return folder / f"dql-{VERSION}"
 
 
 @needs_git
-def test_clone(bare, tmp_path):
+def test_archive(bare, archive):
+    provided = json.loads((archive / "META.json").read_text())["provides"]["dql"]
+    assert (archive / provided["file"]).is_file()
+    bare.install(archive, QUICK)
+    check_first_example(bare, archive / provided["docfile"])
+
+
+@needs_git
+def test_clone(bare, archive, tmp_path):
     subprocess.run(["git", "clone", "-q", ROOT.as_uri(), tmp_path], check=True)
+
+    # Its C is the archive's, which need not be compiled twice.
+    for file in tmp_path.glob("**/*.[ch]"):
+        assert file.read_bytes() == (archive / file.relative_to(tmp_path)).read_bytes()
+    for file in archive.glob("src/**/*.o"):
+        shutil.copy(file, tmp_path / file.relative_to(archive))
     bare.install(tmp_path, QUICK)
     check_first_example(bare, tmp_path / "README.md")
 

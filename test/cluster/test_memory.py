@@ -15,7 +15,7 @@ MEASURE = r"""
           FROM pg_backend_memory_contexts $$"""
 
 
-def assert_flat(db, statement, *arguments, calls=100_000):
+def assert_flat(db, statement, *arguments, calls=100_000, resident_slack=8 * SLACK):
     """Runs a PL/pgSQL statement, in which i counts the calls, after 10,000 to fill the caches."""
     db.another().sql(MEASURE)
     db.sql(f"""
@@ -31,7 +31,7 @@ def assert_flat(db, statement, *arguments, calls=100_000):
             INTO contexts, resident FROM used() u;
         END $body$""", *arguments)
     (contexts, resident), = db.sql("SELECT * FROM growth()")
-    assert contexts < SLACK and resident < 8 * SLACK
+    assert contexts < SLACK and resident < resident_slack
 
 
 @pytest.mark.parametrize("notation", READS)
@@ -68,9 +68,29 @@ def test_traversal(db, mode):
 
 
 def test_texts_that_never_repeat(db):
-    assert_flat(db, "PERFORM dql.run('harbour(*), depth > ' || (i + 200000))", calls=20_000)
+    """The cache is full, and malloc takes a while to settle.  Each text would keep 30 kB."""
+    assert_flat(db, "PERFORM dql.run('harbour(*), depth > ' || (i + 200000))", calls=10_000,
+                resident_slack=64 * SLACK)
 
 
 @pytest.mark.parametrize("text", ["harbour(*", "harbour(*) |> (nothing)", "_(n @ 0) |> (1 / n)"])
 def test_errors(db, text):
     assert_flat(db, "BEGIN PERFORM dql.run(%s); EXCEPTION WHEN OTHERS THEN END", text, calls=10_000)
+
+
+@pytest.mark.parametrize("call", [
+    "SELECT count(*) FROM many()",
+    "SELECT count(*) FROM dql.query(TEXT) AS (n integer, filler text)",
+    "SELECT dql.open(TEXT); MOVE ALL IN dql",
+])
+def test_large_result_is_not_held_in_memory(db, call):
+    """100 MB of rows, under a work_mem of 1 MB."""
+    text = '_(k @ 1) |> (generate_series:(1, 100000) as n)'
+    text += ' |> +(repeat:(cast:(n % 10, "text"), 1000) as filler)'
+    db.sql("CREATE FUNCTION many() RETURNS TABLE (n integer, filler text) LANGUAGE dql AS %s", text)
+    db.sql("SET work_mem = '1MB'; SET jit = off")
+    admin = db.another()
+    peak = r"SELECT substring(pg_read_file(%s) FROM 'VmHWM:\s*(\d+)')::bigint * 1024"
+    before = admin.value(peak, f"/proc/{db.pid}/status")
+    db.sql(call.replace("TEXT", f"$${text}$$"))
+    assert admin.value(peak, f"/proc/{db.pid}/status") - before < 30_000_000
