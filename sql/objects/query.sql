@@ -98,4 +98,25 @@ SELECT dql.run('@query(boats ??-> ' || repeat('id, ', 5000) || 'id)');
 SELECT dql.run('@query(boats | d0: id' || string_agg(format(' | d%s: d%s + d%2$s', g, g - 1), '') || ' ??-> d60)')
 FROM generate_series(1, 60) g;
 
+-- a join reads the definitions before it
+\set VERBOSITY default
+SELECT dql.run($$
+    @query(boats as b | twice: id * 2 | next: twice - 1 | other <-boats | | id == b.next | ??-> id
+           | order id ??-> id, next, other)
+$$);
+SELECT dql.run('@query(boats as b | other <-boats | | id == b.next | ??-> id | next: id + 1 ??-> id)');
+SELECT dql.run('@query(boats as b | top: max(id) | n <-boats | | id < b.top | ?-> count ?-> n)');
+
+-- habits from other languages
+SELECT dql.run('@query(boats | id <> 1 ?-> id)');
+SELECT dql.run('@query(boats | id == 1 && id == 2 ?-> id)');
+SELECT dql.run('@query(boats | name == ''auk'' ?-> id)');
+SELECT dql.run('@query(boats | id in (1, 2) ?-> id)');
+SELECT dql.run('@query(boats | order by id ?-> id)');
+SELECT dql.run('@query(boats | order id DESC ?-> id)');
+SELECT dql.run('@query(boats ?-> count(*))');
+SELECT dql.run('@query(boats | boats.id == 1 ?-> id)');
+SELECT dql.run('@query(boats | name.first == "a" ?-> id)');
+SELECT dql.run('@schema Hull { id: int } @query(Hull ?-> id)');
+
 DROP SCHEMA objects_query CASCADE;

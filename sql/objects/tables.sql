@@ -80,4 +80,15 @@ SELECT dql.run('db.createTable(Keel)');
 SELECT dql.run('@schema Keel { a: int } db.createTable(Keel, "")');
 SELECT to_regclass('keel');
 
+-- of two tables from one schema, each refers to itself, and another refers to the first
+SELECT dql.run($$
+    @schema Chart { id: int, inset: Chart via inset_id }
+    @schema Mark { id: int, chart: Chart via chart_id }
+    db.createTable(Mark)
+    db.createTable(Chart, "charts")
+    db.createTable(Chart, "old_charts")
+$$);
+SELECT conrelid::regclass::text, confrelid::regclass FROM pg_constraint
+WHERE contype = 'f' AND conrelid IN ('mark'::regclass, 'charts'::regclass, 'old_charts'::regclass) ORDER BY 1;
+
 DROP SCHEMA objects_tables CASCADE;

@@ -42,20 +42,15 @@ const char *const dql_step_flag_words[] = {
 	NULL,
 };
 
-static bool
-is_integer(Oid type)
-{
-	return type == INT2OID || type == INT4OID || type == INT8OID;
-}
-
 /* A start that is out of the key's range is no node, rather than an error. */
 static Oid
 widen(Oid type, const List *key, int column)
 {
 	Oid given = key ? getBaseType(((DqlExpr *) list_nth(key, column))->type) : InvalidOid;
 
-	return is_integer(type) && is_integer(given) && get_typlen(given) > get_typlen(type) ? given
-																						 : type;
+	return dql_is_integer(type) && dql_is_integer(given) && get_typlen(given) > get_typlen(type)
+			   ? given
+			   : type;
 }
 
 static List *

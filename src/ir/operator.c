@@ -42,6 +42,23 @@ fit_operand(DqlExpr *operand, Node *analyzed, const DqlExpr *other, const char *
 	return dql_fit(operand, type);
 }
 
+/*
+ * A parameter such as 2.0 is an integer where that cannot change the result: in a
+ * comparison, which could otherwise use no index, and as a number of days.
+ */
+static DqlExpr *
+as_whole(DqlExpr *operand, const DqlExpr *other, const char *name)
+{
+	bool compares = name[strspn(name, "<=>")] == '\0';
+
+	if (operand->kind != DQL_EXPR_PARAM || operand->type != NUMERICOID ||
+		!dql_is_integer(operand->param->fallback))
+		return operand;
+	if (compares ? !dql_is_integer(getBaseType(other->type)) : getBaseType(other->type) != DATEOID)
+		return operand;
+	return dql_param_ref(operand->param, operand->param->fallback, operand->pos);
+}
+
 static DqlExpr *
 negate_number(const DqlExpr *number, DqlPos pos)
 {
@@ -61,6 +78,11 @@ dql_op_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *right, D
 	if (left == NULL && strcmp(name, "-") == 0 && right->kind == DQL_EXPR_CONST &&
 		right->variant == DQL_CONST_BARE && right->type != BOOLOID)
 		return negate_number(right, pos);
+	if (left != NULL)
+	{
+		right = as_whole(right, left, name);
+		left = as_whole(left, right, name);
+	}
 
 	dql_begin_analysis(&analysis, pos);
 	op = (OpExpr *) make_op(make_parsestate(NULL), operator_name(schema, name),
@@ -175,6 +197,7 @@ dql_in(DqlExpr *left, List *values, DqlPos pos)
 {
 	List *args = lcons(left, list_copy(values));
 	DqlExpr *first;
+	ListCell *lc;
 	Oid type;
 
 	if (values == NIL)
@@ -185,6 +208,9 @@ dql_in(DqlExpr *left, List *values, DqlPos pos)
 	first = dql_op("=", left, linitial(values), pos);
 	if (list_length(values) == 1)
 		return first;
+
+	foreach(lc, args)
+		lfirst(lc) = as_whole(lfirst(lc), left, "=");
 
 	/* With no common type each pair is compared alone, which the analyzer checks later. */
 	type = select_common_type(NULL, dql_stand_ins(args), NULL, NULL);

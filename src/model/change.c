@@ -164,16 +164,10 @@ check_fits(const DqlColumnSpec *spec, const DqlProperty *property, DqlFitsFn fit
 							format_type_with_typemod(property->type, property->typmod)));
 }
 
-static bool
-can_be_identity(const DqlProperty *property)
-{
-	return property->type == INT2OID || property->type == INT4OID || property->type == INT8OID;
-}
-
 static List *
 add_gains(List *changes, const DqlColumnSpec *spec, const DqlProperty *property, const char *name)
 {
-	bool identity = spec->identity && !property->has_default && can_be_identity(property);
+	bool identity = spec->identity && !property->has_default && dql_is_integer(property->type);
 
 	if ((spec->not_null || identity) && !property->not_null)
 		changes = add_change(changes, (DqlChange){DQL_CHANGE_SET_NOT_NULL, name});

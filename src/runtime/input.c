@@ -350,8 +350,12 @@ dql_bind(DqlRun *run, const DqlQuery *query)
 	foreach(lc, query->sql->params)
 	{
 		const DqlExpr *expr = lfirst(lc);
-		DqlValue value = input_value(run, (const DqlInput *) expr->param, expr->type);
+		DqlPlace place;
+		DqlValue value;
 
+		dql_begin_place(&place, expr->pos);
+		value = input_value(run, (const DqlInput *) expr->param, expr->type);
+		dql_end_place(&place);
 		params->params[foreach_current_index(lc)] = (ParamExternData){.value = value.datum,
 																	  .isnull = value.isnull,
 																	  .pflags = PARAM_FLAG_CONST,

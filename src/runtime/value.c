@@ -47,12 +47,34 @@ dql_json_value(JsonbValue *json)
 	return (DqlValue){JsonbPGetDatum(JsonbValueToJsonb(json)), false, UNKNOWNOID};
 }
 
+/* Many JSON writers give a whole number as 1.0.  A real fraction stays. */
+static char *
+trimmed_digits(const JsonbValue *number)
+{
+	char *digits = dql_json_text(number);
+	char *point = strchr(digits, '.');
+
+	if (point != NULL && point[1 + strspn(point + 1, "0")] == '\0')
+		*point = '\0';
+	return digits;
+}
+
 static Oid
-own_type(const JsonbValue *json)
+number_type(const char *digits)
 {
 	char *end;
 	int64 value;
 
+	errno = 0;
+	value = strtoi64(digits, &end, 10);
+	if (errno != 0 || *end != '\0')
+		return NUMERICOID;
+	return value >= PG_INT32_MIN && value <= PG_INT32_MAX ? INT4OID : INT8OID;
+}
+
+static Oid
+own_type(const JsonbValue *json)
+{
 	switch (json->type)
 	{
 		case jbvBool:
@@ -60,11 +82,7 @@ own_type(const JsonbValue *json)
 		case jbvString:
 			return TEXTOID;
 		case jbvNumeric:
-			errno = 0;
-			value = strtoi64(dql_json_text(json), &end, 10);
-			if (errno != 0 || *end != '\0')
-				return NUMERICOID;
-			return value >= PG_INT32_MIN && value <= PG_INT32_MAX ? INT4OID : INT8OID;
+			return number_type(dql_json_text(json));
 		default:
 			return JSONBOID;
 	}
@@ -106,9 +124,13 @@ dql_json_type(Jsonb *json, Oid *fallback)
 {
 	JsonbValue *value = dql_json_root(json);
 
-	*fallback =
-		dql_json_is(value, jbvArray) ? array_fallback(value->val.binary.data) : own_type(value);
-	return dql_json_is(value, jbvArray) || value->type == jbvString ? UNKNOWNOID : *fallback;
+	if (dql_json_is(value, jbvArray))
+	{
+		*fallback = array_fallback(value->val.binary.data);
+		return UNKNOWNOID;
+	}
+	*fallback = value->type == jbvNumeric ? number_type(trimmed_digits(value)) : own_type(value);
+	return value->type == jbvString ? UNKNOWNOID : own_type(value);
 }
 
 void
@@ -145,17 +167,11 @@ read_text(char *text, Oid type, int32 typmod)
 	return OidInputFunctionCall(input, text, input_param, typmod);
 }
 
-/* Many JSON writers give a whole number as 1.0.  A real fraction is still refused. */
 static Datum
 read_number(const JsonbValue *json, Oid type, int32 typmod)
 {
-	char *digits = dql_json_text(json);
-	char *point = strchr(digits, '.');
-
-	if (point != NULL && (type == INT2OID || type == INT4OID || type == INT8OID) &&
-		point[1 + strspn(point + 1, "0")] == '\0')
-		*point = '\0';
-	return read_text(digits, type, typmod);
+	return read_text(dql_is_integer(type) ? trimmed_digits(json) : dql_json_text(json), type,
+					 typmod);
 }
 
 /* An array of arrays gains a dimension, unless its elements are to be JSON. */

@@ -101,6 +101,26 @@ dql_errpos(DqlPos pos)
 	return internalerrposition(pg_mbstrlen_with_len(pos.source->text, pos.offset) + 1);
 }
 
+static void
+point_at_place(void *place)
+{
+	if (getinternalerrposition() == 0 && geterrcode() != ERRCODE_QUERY_CANCELED)
+		dql_errpos(((DqlPlace *) place)->pos);
+}
+
+void
+dql_begin_place(DqlPlace *place, DqlPos pos)
+{
+	*place = (DqlPlace){{error_context_stack, point_at_place, place}, pos};
+	error_context_stack = &place->callback;
+}
+
+void
+dql_end_place(const DqlPlace *place)
+{
+	error_context_stack = place->callback.previous;
+}
+
 bool
 dql_error_is_ours(const ErrorData *error)
 {

@@ -172,7 +172,7 @@ typedef struct DqlParam
 {
 	bool not_null; /* known for every execution */
 	bool is_json;  /* a JSON value, which can be read as any type */
-	Oid fallback;  /* its type if nothing it meets gives it one */
+	Oid fallback;  /* its type if it meets none; for a JSON number, the narrowest that holds it */
 } DqlParam;
 
 struct DqlExpr

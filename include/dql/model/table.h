@@ -10,6 +10,7 @@
 #define DQL_TABLE_H
 
 #include "access/attnum.h"
+#include "catalog/pg_type_d.h"
 #include "nodes/pg_list.h"
 
 #include "dql/syntax/source.h"
@@ -136,6 +137,12 @@ extern DqlTypeHome dql_type_home(Oid type);
 
 /* The schema of the = for two values of one type, if search_path would miss it; else NULL. */
 extern const char *dql_equality_schema(Oid left, Oid right);
+
+static inline bool
+dql_is_integer(Oid type)
+{
+	return type == INT2OID || type == INT4OID || type == INT8OID;
+}
 
 /* The type that a domain is directly over. */
 extern Oid dql_domain_base(Oid domain, int32 *typmod);

@@ -23,7 +23,8 @@ extern DqlValue dql_json_value(JsonbValue *json); /* NULL gives null */
 /*
  * The type of a JSON value as a parameter: a number's as that literal's would
  * be, boolean, jsonb for an object, and otherwise unknown.  *fallback is set to
- * the type it takes if it meets no other.
+ * the type it takes if it meets no other or, for a number, the narrowest that
+ * holds it: 2.0 is numeric, but fits an integer.
  */
 extern Oid dql_json_type(Jsonb *json, Oid *fallback);
 

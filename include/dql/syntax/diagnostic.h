@@ -21,6 +21,16 @@
 extern int dql_errid(const char *id, const char *code, const char *more);
 extern int dql_errpos(DqlPos pos);
 
+/* Between these two, an error that has no caret gets one at pos: an input function's, for one. */
+typedef struct DqlPlace
+{
+	ErrorContextCallback callback;
+	DqlPos pos;
+} DqlPlace;
+
+extern void dql_begin_place(DqlPlace *place, DqlPos pos);
+extern void dql_end_place(const DqlPlace *place);
+
 /* Is id the given identifier, or one below it by whole segments? */
 extern bool dql_id_is_under(const char *id, const char *family);
 

@@ -14,7 +14,6 @@
 #include "utils/fmgrprotos.h"
 #include "utils/memutils.h"
 
-#include "dql/lang/objects/schema.h"
 #include "dql/lang/objects/value.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
@@ -27,7 +26,20 @@ typedef struct Cell
 	bool as_list;
 	DqlColumn *column;
 	const DqlParam *stand_in; /* or this, until it has a type */
+
+	/* If the value is all that is written to a column: */
+	const char *written;
+	bool takes_numbers;
+	bool takes_booleans;
 } Cell;
+
+/* Where the computing has got to, for an error to tell. */
+typedef struct Progress
+{
+	ObjEvaluator evaluator;
+	DqlPlace place;
+	ErrorContextCallback callback;
+} Progress;
 
 struct ObjBatch
 {
@@ -60,17 +72,57 @@ make_cell(ObjBatch *batch, const ObjValue *value)
 	return cell;
 }
 
+static DqlExpr *
+add_column(ObjBatch *batch, Cell *cell, Oid type)
+{
+	DqlPos pos = cell->value->pos;
+
+	cell->column = dql_typed_column(psprintf("v%d", list_length(batch->cells) + 1), type, -1);
+	batch->cells = dql_append_bounded(batch->cells, cell, "values in a batch's row", pos);
+	batch->columns = lappend(batch->columns, cell->column);
+	return dql_ref(cell->column, pos);
+}
+
+static bool
+is_assignable(Oid from, Oid to)
+{
+	return to == JSONOID || to == JSONBOID || dql_assign(dql_null(from), to, -1) != NULL;
+}
+
 DqlExpr *
-dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type, bool as_list)
+dql_obj_batch_written(ObjBatch *batch, const ObjValue *value, Oid type, const char *name)
 {
 	Cell *cell = make_cell(batch, value);
-	DqlColumn *column = dql_typed_column(psprintf("v%d", list_length(batch->cells) + 1), type, -1);
 
-	cell->as_list = as_list;
-	cell->column = column;
-	batch->cells = dql_append_bounded(batch->cells, cell, "values in a batch's row", value->pos);
-	batch->columns = lappend(batch->columns, column);
-	return dql_ref(column, value->pos);
+	cell->written = name;
+	cell->takes_numbers = is_assignable(INT4OID, type);
+	cell->takes_booleans = is_assignable(BOOLOID, type);
+	return add_column(batch, cell, type);
+}
+
+DqlExpr *
+dql_obj_batch_list(ObjBatch *batch, const ObjValue *value, Oid array_type)
+{
+	Cell *cell = make_cell(batch, value);
+
+	cell->as_list = true;
+	return add_column(batch, cell, array_type);
+}
+
+static void
+name_element(void *evaluator)
+{
+	errcontext("element %d of the batch", ((ObjEvaluator *) evaluator)->index);
+}
+
+/* dql_end_place undoes all of this. */
+static void
+start_elements(Progress *progress, DqlPos pos)
+{
+	dql_begin_place(&progress->place, pos);
+	progress->callback =
+		(ErrorContextCallback){error_context_stack, name_element, &progress->evaluator};
+	error_context_stack = &progress->callback;
 }
 
 static int
@@ -105,42 +157,46 @@ static bool
 compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 {
 	const Cell *cell = arg;
-	ObjEvaluator e = {.run = run};
-	JsonbValue *elements = dql_obj_evaluate(&e, cell->batch->elements);
+	Progress progress = {{.run = run}};
+	ObjEvaluator *e = &progress.evaluator;
+	JsonbValue *elements = dql_obj_evaluate(e, cell->batch->elements);
 	int count = length_of(elements);
-	const ObjValue *value = count > 0 ? dql_obj_hoist(&e, cell->value) : NULL;
+	const ObjValue *value = count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
 	JsonbValue *widest = NULL;
-	int width = 0;
+	int most = 0;
 
-	for (e.index = 0; e.index < count; e.index++)
+	start_elements(&progress, cell->value->pos);
+	for (e->index = 0; e->index < count; e->index++)
 	{
 		JsonbValue *json;
+		int width;
 
-		e.element = dql_obj_json_element(elements, e.index);
-		json = dql_obj_evaluate(&e, value);
-		if (width_of(json) > width)
+		e->element = dql_obj_json_element(elements, e->index);
+		json = dql_obj_evaluate(e, value);
+		width = width_of(json);
+		if (width > most)
 		{
 			widest = json;
-			width = width_of(json);
+			most = width;
 		}
 	}
+	dql_end_place(&progress.place);
 	*result = dql_json_value(widest);
-	return !e.incomplete;
+	return !e->incomplete;
 }
 
 DqlExpr *
 dql_obj_batch_value(ObjBatch *batch, const ObjValue *value)
 {
-	Cell *cell;
+	Cell *cell = make_cell(batch, value);
 	DqlExpr *sample;
 
 	if (value->kind == OBJ_VALUE_INDEX)
-		return dql_obj_batch_column(batch, value, INT4OID, false);
+		return add_column(batch, cell, INT4OID);
 
-	cell = make_cell(batch, value);
 	sample = dql_input(batch->compiler, compute_sample, cell, InvalidOid, value->pos);
 	if (sample->type != UNKNOWNOID)
-		return dql_obj_batch_column(batch, value, sample->type, false);
+		return add_column(batch, cell, sample->type);
 	cell->stand_in = sample->param;
 	batch->untyped = lappend(batch->untyped, cell);
 	return sample;
@@ -159,7 +215,7 @@ replace_stand_in(DqlExpr *expr, void *arg)
 		const Cell *cell = lfirst(lc);
 
 		if (cell->stand_in == expr->param)
-			return dql_obj_batch_column(batch, cell->value, dql_settle(expr)->type, false);
+			return add_column(batch, make_cell(batch, cell->value), dql_settle(expr)->type);
 	}
 	return NULL;
 }
@@ -170,30 +226,47 @@ dql_obj_batch_resolve(ObjBatch *batch, DqlExpr *expr)
 	return batch->untyped ? dql_expr_rewrite(expr, replace_stand_in, batch) : expr;
 }
 
-static DqlValue
-compute_cell(ObjEvaluator *e, const Cell *cell, const ObjValue *value)
+/* A number or a boolean is assigned as a single one would be: rounded to fit, or refused. */
+static JsonbValue *
+assigned(const Cell *cell, JsonbValue *json)
 {
-	JsonbValue *json = dql_obj_evaluate(e, value);
+	Oid type = cell->column->type;
+	bool is_number = dql_json_is(json, jbvNumeric);
+	Oid fallback;
 
-	/* A number is rounded to fit, as the assignment of a single one would do. */
+	if (is_number ? !cell->takes_numbers : dql_json_is(json, jbvBool) && !cell->takes_booleans)
+		dql_obj_report_misfit(cell->written, type,
+							  dql_json_type(JsonbValueToJsonb(json), &fallback), cell->value->pos);
+	if (!is_number || !dql_is_integer(type))
+		return json;
+	return dql_json_number(
+		DirectFunctionCall2(numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
+}
+
+static DqlValue
+compute_cell(Progress *progress, const Cell *cell, const ObjValue *value)
+{
+	JsonbValue *json;
+
+	progress->place.pos = cell->value->pos;
+	json = dql_obj_evaluate(&progress->evaluator, value);
 	if (cell->as_list)
 		json = dql_obj_json_list(json);
-	else if (dql_obj_is_integer(cell->column->type) && dql_json_is(json, jbvNumeric))
-		json = dql_json_number(DirectFunctionCall2(
-			numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
+	else if (cell->written != NULL)
+		json = assigned(cell, json);
 	return dql_value_as(dql_json_value(json), cell->column->type, -1);
 }
 
 /* values are the cells' own, hoisted. */
 static Datum
-compute_row(ObjEvaluator *e, const List *cells, const List *values, TupleDesc desc)
+compute_row(Progress *progress, const List *cells, const List *values, TupleDesc desc)
 {
 	Datum *datums = palloc(desc->natts * sizeof(Datum));
 	bool *nulls = palloc(desc->natts * sizeof(bool));
 
 	for (int i = 0; i < desc->natts; i++)
 	{
-		DqlValue value = compute_cell(e, list_nth(cells, i), list_nth(values, i));
+		DqlValue value = compute_cell(progress, list_nth(cells, i), list_nth(values, i));
 
 		datums[i] = value.datum;
 		nulls[i] = value.isnull;
@@ -219,8 +292,9 @@ static bool
 compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 {
 	const ObjBatch *batch = arg;
-	ObjEvaluator e = {.run = run};
-	JsonbValue *elements = dql_obj_evaluate(&e, batch->elements);
+	Progress progress = {{.run = run}};
+	ObjEvaluator *e = &progress.evaluator;
+	JsonbValue *elements = dql_obj_evaluate(e, batch->elements);
 	int count = length_of(elements);
 	MemoryContext caller = CurrentMemoryContext;
 	MemoryContext scratch = AllocSetContextCreate(caller, "dql batch", ALLOCSET_DEFAULT_SIZES);
@@ -228,24 +302,26 @@ compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 	TupleDesc desc = describe_row(batch->cells);
 	List *values = NIL;
 
-	if (!e.incomplete && !dql_json_is(elements, jbvArray))
+	if (!e->incomplete && !dql_json_is(elements, jbvArray))
 		dql_error(batch->elements->pos, "validation/type",
 				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(elements)));
 	for (int i = 0; count > 0 && i < desc->natts; i++)
-		values = lappend(values, dql_obj_hoist(&e, ((Cell *) list_nth(batch->cells, i))->value));
+		values = lappend(values, dql_obj_hoist(e, ((Cell *) list_nth(batch->cells, i))->value));
 
-	for (e.index = 0; e.index < count; e.index++)
+	start_elements(&progress, batch->elements->pos);
+	for (e->index = 0; e->index < count; e->index++)
 	{
 		MemoryContextSwitchTo(scratch);
-		e.element = dql_obj_json_element(elements, e.index);
-		accumArrayResult(rows, compute_row(&e, batch->cells, values, desc), false, RECORDOID,
+		e->element = dql_obj_json_element(elements, e->index);
+		accumArrayResult(rows, compute_row(&progress, batch->cells, values, desc), false, RECORDOID,
 						 caller);
 		MemoryContextSwitchTo(caller);
 		MemoryContextReset(scratch);
 	}
+	dql_end_place(&progress.place);
 	MemoryContextDelete(scratch);
 	*result = dql_sql_value(makeArrayResult(rows, caller), false, RECORDARRAYOID);
-	return !e.incomplete;
+	return !e->incomplete;
 }
 
 DqlRel *
@@ -255,7 +331,6 @@ dql_obj_batch_rows(ObjBatch *batch)
 
 	/* A record needs a column. */
 	if (batch->cells == NIL)
-		dql_obj_batch_column(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos), INT4OID,
-							 false);
+		dql_obj_batch_value(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos));
 	return dql_input_rows(batch->compiler, compute_rows, batch, batch->columns, "batch", pos);
 }

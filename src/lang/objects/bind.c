@@ -5,9 +5,16 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/builtins.h"
 
 #include "dql/lang/objects/value.h"
 #include "dql/syntax/diagnostic.h"
+
+typedef struct Question
+{
+	const ObjValue *value;
+	ObjValueTest test;
+} Question;
 
 static DqlExpr *
 get_parameter(DqlCompiler *c, const ObjValue *value)
@@ -52,6 +59,37 @@ compute_list(DqlRun *run, const void *arg, DqlValue *value)
 
 	*value = dql_json_value(dql_obj_json_list(dql_obj_evaluate(&e, arg)));
 	return !e.incomplete;
+}
+
+/* A program is kept only while its inputs stay null or not null, so no is given as null. */
+static bool
+compute_answer(DqlRun *run, const void *arg, DqlValue *value)
+{
+	const Question *question = arg;
+	bool passes = question->test(dql_obj_compute(run, question->value));
+
+	*value = dql_json_value(passes ? dql_json_bool(true) : NULL);
+	return true;
+}
+
+bool
+dql_obj_passes(DqlCompiler *c, const ObjValue *value, ObjValueTest test)
+{
+	Question *question;
+
+	if (value->uses == 0)
+		return test(dql_obj_compute(NULL, value));
+	question = palloc(sizeof(Question));
+	*question = (Question){value, test};
+	return dql_input(c, compute_answer, question, InvalidOid, value->pos)->param->not_null;
+}
+
+void
+dql_obj_report_misfit(const char *column, Oid wanted, Oid given, DqlPos pos)
+{
+	dql_error(pos, "validation/type",
+			  errmsg("column \"%s\" is of type %s, but the value is of type %s", column,
+					 format_type_be(wanted), format_type_be(given)));
 }
 
 DqlExpr *

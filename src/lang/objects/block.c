@@ -65,7 +65,11 @@ lower_definitions(ObjScope *scope, const ObjBlock *block)
 	{
 		if (((ObjClause *) lfirst(lc))->joins)
 			lower_join(scope, lfirst(lc));
+		else
+			scope->pending = lappend(scope->pending, lfirst(lc));
 	}
+	scope->pending = NIL;
+
 	foreach(lc, block->clauses)
 	{
 		const ObjClause *clause = lfirst(lc);

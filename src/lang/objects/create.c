@@ -60,7 +60,7 @@ find_field(const ObjSchema *schema, const char *name)
 
 /*
  * Like any relation's target, but a schema may be declared later in the text, and
- * one with no binding stands for the table that the text creates from it.
+ * one with no binding stands for the first table that the text creates from it.
  */
 static ObjTarget
 find_target(const Creation *creation, DqlName name)
@@ -79,7 +79,10 @@ find_target(const Creation *creation, DqlName name)
 			target.schema = other->schema;
 		if (!bound && other->kind == OBJ_STATEMENT_CREATE &&
 			strcmp(other->call->schema.text, name.text) == 0)
+		{
 			target.table = created_table(other);
+			bound = true;
+		}
 	}
 	return target;
 }
@@ -117,7 +120,7 @@ field_column(DqlRun *run, const ObjField *field)
 		column->default_value = default_value(run, value, getBaseType(column->type));
 		column->same_default = column->default_value != NULL;
 	}
-	else if (dql_obj_is_integer(column->type))
+	else if (dql_is_integer(column->type))
 		column->identity = is_key || is_auto;
 	else if (is_auto)
 		column->default_value = dql_obj_auto_value(field);
@@ -233,15 +236,19 @@ is_known_table(const Creation *creation, const DqlTable *table)
 	return dql_obj_bindings(creation->catalog, table, NULL) != NIL;
 }
 
+/* table was made from schema.  Each of a schema's tables is a hierarchy of its own. */
 static void
-declare_reference(const Creation *creation, DqlTable *table, const ObjField *relation)
+declare_reference(const Creation *creation, const ObjSchema *schema, DqlTable *table,
+				  const ObjField *relation)
 {
 	DqlTable *target;
 	const DqlRole *role;
 
 	if (relation->many || dql_property_find(table, relation->via) == NULL)
 		return;
-	target = find_target(creation, relation->type).table;
+	target = strcmp(relation->type.text, schema->name.text) == 0
+				 ? table
+				 : find_target(creation, relation->type).table;
 	if (target == NULL || !is_known_table(creation, target))
 		return;
 
@@ -280,7 +287,7 @@ declare_waiting_references(const Creation *creation, const DqlTable *table)
 				continue;
 			referring = created_table(earlier);
 			if (referring != NULL)
-				declare_reference(creation, referring, relation);
+				declare_reference(creation, schema, referring, relation);
 		}
 	}
 }
@@ -299,7 +306,7 @@ create_table(DqlRun *run, const void *arg)
 	foreach(lc, schema->fields)
 		declare_rules(run, scan, lfirst(lc));
 	foreach(lc, schema->relations)
-		declare_reference(creation, table, lfirst(lc));
+		declare_reference(creation, schema, table, lfirst(lc));
 	declare_waiting_references(creation, table);
 
 	dql_store_holder(

@@ -6,7 +6,6 @@
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/objects/scope.h"
@@ -32,8 +31,8 @@ binds_strings(const ObjScope *scope)
 	return scope->context->compiler->purpose != DQL_FOR_FUNCTION;
 }
 
-static DqlExpr *
-lower_value(const ObjScope *scope, const ObjValue *value)
+DqlExpr *
+dql_obj_lower_value(const ObjScope *scope, const ObjValue *value)
 {
 	if (!binds_strings(scope) && dql_json_is(value->literal, jbvString))
 		return dql_string(dql_json_text(value->literal), value->pos);
@@ -63,14 +62,23 @@ lower_aggregate(ObjScope *scope, const ObjExpr *expr)
 	return dql_call(&call, expr->pos);
 }
 
-/* Beside JSON a string is a JSON string, whether or not it is bound. */
+/* Beside JSON, a string or any other value is that JSON, whether or not it is bound. */
 static DqlExpr *
 beside(DqlExpr *operand, const DqlExpr *other)
 {
-	if (operand->kind == DQL_EXPR_CONST && operand->type == UNKNOWNOID &&
-		getBaseType(other->type) == JSONBOID)
+	if (getBaseType(other->type) != JSONBOID)
+		return operand;
+	if (operand->kind == DQL_EXPR_CONST && operand->text != NULL)
 		return dql_builtin(operand->pos, "to_jsonb", dql_settle(operand));
+	if (operand->kind == DQL_EXPR_PARAM && operand->param->is_json && operand->type != UNKNOWNOID)
+		return dql_cast(operand, JSONBOID, -1, operand->pos);
 	return operand;
+}
+
+static DqlExpr *
+compare(const char *op, DqlExpr *left, DqlExpr *right, DqlPos pos)
+{
+	return dql_op(op, beside(left, right), beside(right, left), pos);
 }
 
 static DqlExpr *
@@ -90,93 +98,7 @@ lower_comparison(ObjScope *scope, const ObjExpr *expr)
 					   : errmsg("comparison with null is never true"),
 				  errhint("Use \"is null\" or \"is not null\"."));
 	args = lower_all(scope, expr->args);
-	return dql_op(expr->text, beside(linitial(args), lsecond(args)),
-				  beside(lsecond(args), linitial(args)), expr->pos);
-}
-
-/* The value that arithmetic on nothing but values comes to, else NULL. */
-static ObjValue *
-as_value(const ObjExpr *expr)
-{
-	List *args = NIL;
-	ListCell *lc;
-
-	check_stack_depth();
-	if (expr->kind != OBJ_EXPR_ARITHMETIC)
-		return expr->value;
-	foreach(lc, expr->args)
-	{
-		ObjValue *arg = as_value(lfirst(lc));
-
-		if (arg == NULL)
-			return NULL;
-		args = lappend(args, arg);
-	}
-	return dql_obj_value_node(OBJ_VALUE_OPERATOR, expr->text, args, expr->pos);
-}
-
-static bool
-is_text(const DqlExpr *expr)
-{
-	return TypeCategory(expr->type) == TYPCATEGORY_STRING;
-}
-
-/* Is it a string that could never be added to the other operand, as in "no. " + id? */
-static bool
-is_label(const ObjExpr *expr, const DqlExpr *other)
-{
-	const char *text;
-
-	if (expr->value == NULL || !dql_json_is(expr->value->literal, jbvString) ||
-		TypeCategory(other->type) != TYPCATEGORY_NUMERIC)
-		return false;
-	text = dql_json_text(expr->value->literal);
-	return strpbrk(text, "0123456789") == NULL || text[strspn(text, "0123456789+-.eE")] != '\0';
-}
-
-/*
- * Is an operand of unknown type, after a date, a number of days?  SQL would
- * refuse it after "+" and take it for a date after "-".  But a number has no type
- * either while it is null, as all are when a function's body is checked.
- */
-static bool
-counts_days(const ObjExpr *expr, const DqlExpr *date, const DqlExpr *operand)
-{
-	const ObjValue *value = as_value(lsecond(expr->args));
-
-	if (expr->text[0] == '+')
-		return true;
-	if (value == NULL || operand->param == NULL || operand->param->not_null)
-		return false;
-	while (value->kind == OBJ_VALUE_VARIABLE && value->variable->value != NULL)
-		value = value->variable->value;
-	return date->kind == DQL_EXPR_KEYWORD || value->kind == OBJ_VALUE_OPERATOR ||
-		   dql_json_is(value->literal, jbvNumeric);
-}
-
-static DqlExpr *
-lower_arithmetic(ObjScope *scope, const ObjExpr *expr)
-{
-	List *args = lower_all(scope, expr->args);
-	DqlExpr *left = linitial(args);
-	DqlExpr *right = llast(args);
-	bool untyped = left->type == UNKNOWNOID && right->type == UNKNOWNOID;
-	const ObjValue *value = untyped ? as_value(expr) : NULL;
-
-	/* SQL could not choose an operator for {a} * {b} while both are null. */
-	if (value != NULL)
-		return lower_value(scope, value);
-	if (list_length(args) == 1)
-		return dql_op(expr->text, NULL, right, expr->pos);
-	if (expr->text[0] == '+' &&
-		(untyped || is_text(left) || is_text(right) || is_label(linitial(expr->args), right) ||
-		 is_label(lsecond(expr->args), left)))
-		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), expr->pos);
-
-	if (right->type == UNKNOWNOID && getBaseType(left->type) == DATEOID &&
-		counts_days(expr, left, right))
-		right = dql_adapt(right, INT4OID);
-	return dql_op(expr->text, left, right, expr->pos);
+	return compare(expr->text, linitial(args), lsecond(args), expr->pos);
 }
 
 /* One bound array serves for any number of strings. */
@@ -203,9 +125,19 @@ in_value(const ObjScope *scope, DqlExpr *left, const ObjValue *value, Oid array_
 
 	return dql_any("=", left,
 				   value->uses & OBJ_USES_BATCH
-					   ? dql_obj_batch_column(context->batch, value, array_type, true)
+					   ? dql_obj_batch_list(context->batch, value, array_type)
 					   : dql_obj_bind_list(context->compiler, value, array_type),
 				   pos);
+}
+
+static DqlExpr *
+in_list(DqlExpr *left, List *elements, DqlPos pos)
+{
+	ListCell *lc;
+
+	foreach(lc, elements)
+		lfirst(lc) = beside(lfirst(lc), left);
+	return dql_in(left, elements, pos);
 }
 
 static DqlExpr *
@@ -218,7 +150,7 @@ lower_membership(ObjScope *scope, DqlExpr *left, const ObjExpr *set, DqlPos pos)
 	if (rows != NULL)
 		return dql_in_query(list_make1(left), rows, pos);
 	if (set->kind == OBJ_EXPR_LIST && !(OidIsValid(array_type) && is_bound_list(scope, set)))
-		return set->args ? dql_in(left, lower_all(scope, set->args), pos) : dql_bool(false);
+		return in_list(left, lower_all(scope, set->args), pos);
 
 	right = lower(scope, set);
 	if (set->value != NULL && OidIsValid(array_type) &&
@@ -226,7 +158,7 @@ lower_membership(ObjScope *scope, DqlExpr *left, const ObjExpr *set, DqlPos pos)
 		return in_value(scope, dql_settle(left), set->value, array_type, pos);
 	if (type_is_array_domain(right->type))
 		return dql_any("=", left, right, pos);
-	return dql_op("=", left, right, pos);
+	return compare("=", left, right, pos);
 }
 
 static DqlExpr *
@@ -241,8 +173,8 @@ lower_test(ObjScope *scope, const ObjExpr *expr)
 		test = lower_membership(scope, left, lsecond(expr->args), expr->pos);
 	else
 	{
-		DqlExpr *low = dql_op(">=", left, lower(scope, lsecond(expr->args)), expr->pos);
-		DqlExpr *high = dql_op("<=", left, lower(scope, lthird(expr->args)), expr->pos);
+		DqlExpr *low = compare(">=", left, lower(scope, lsecond(expr->args)), expr->pos);
+		DqlExpr *high = compare("<=", left, lower(scope, lthird(expr->args)), expr->pos);
 
 		test = dql_and(dql_list(low, high));
 	}
@@ -263,10 +195,10 @@ lower(ObjScope *scope, const ObjExpr *expr)
 		case OBJ_EXPR_NUMBER:
 			return dql_number(expr->text, expr->pos);
 		case OBJ_EXPR_VALUE:
-			return lower_value(scope, expr->value);
+			return dql_obj_lower_value(scope, expr->value);
 		case OBJ_EXPR_LIST:
 			if (expr->value != NULL)
-				return lower_value(scope, expr->value);
+				return dql_obj_lower_value(scope, expr->value);
 			return dql_array(lower_all(scope, expr->args), InvalidOid, expr->pos);
 		case OBJ_EXPR_PATH:
 			return dql_obj_lower_path(scope, expr)->expr;
@@ -283,7 +215,7 @@ lower(ObjScope *scope, const ObjExpr *expr)
 		case OBJ_EXPR_COMPARE:
 			return lower_comparison(scope, expr);
 		case OBJ_EXPR_ARITHMETIC:
-			return lower_arithmetic(scope, expr);
+			return dql_obj_arithmetic(scope, expr, lower_all(scope, expr->args));
 		case OBJ_EXPR_IS_NULL:
 		case OBJ_EXPR_IN:
 		case OBJ_EXPR_BETWEEN:

@@ -30,6 +30,13 @@ errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool 
 	if (source == NULL)
 		return errhint("An insert has no columns in scope; a string is written in double quotes.");
 
+	if (dql_obj_find_relation(scope->context->catalog, &source->target, name) != NULL)
+		return errhint("It is a relation.  Name a column of this table, or write %s.column to read "
+					   "a related one.",
+					   name.text);
+	if (source == scope->source && dql_obj_item_named(scope->definitions, name.text) != NULL)
+		return errhint("An aggregate's name cannot be used in a subquery or another aggregate.");
+
 	names = add_names(dql_obj_relation_names(&source->target), source->columns);
 	if (source == scope->source)
 		names = add_names(names, scope->definitions);
@@ -50,6 +57,17 @@ dql_obj_report_name(const ObjScope *scope, const ObjSource *source, DqlName name
 			  errhint_name(scope, source, name, is_variable));
 }
 
+static int
+errhint_relation(const ObjScope *scope, const ObjSource *source, DqlName name)
+{
+	if (dql_obj_find_item(source->columns, name) != NULL)
+		return errhint("It is a column, and a dot follows only an alias, a join or a relation.");
+	if (source == scope->source && scope->alias == NULL && dql_name_match(name.text, source->name))
+		return errhint(
+			"A block's own columns are written bare, or after an alias given with \"as\".");
+	return dql_errhint_nearest(name.text, dql_obj_relation_names(&source->target));
+}
+
 ObjRelation *
 dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name)
 {
@@ -58,7 +76,7 @@ dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name)
 	if (relation == NULL)
 		dql_error(name.pos, "resolution/column_not_found",
 				  errmsg("relation \"%s\" of \"%s\" does not exist", name.text, source->name),
-				  dql_errhint_nearest(name.text, dql_obj_relation_names(&source->target)));
+				  errhint_relation(scope, source, name));
 	return relation;
 }
 
@@ -117,18 +135,40 @@ find_joined_column(const ObjScope *scope, DqlName name)
 	return found;
 }
 
-ObjItem *
-dql_obj_find_name(const ObjScope *scope, DqlName name, bool qualified)
+/* Joins are lowered first, so a definition that one of them reads is lowered for it. */
+static ObjItem *
+find_definition(ObjScope *scope, const char *name)
 {
-	ObjItem *definition = dql_obj_item_named(scope->definitions, name.text);
-	ObjItem *item = NULL;
+	List *pending = scope->pending;
+	ListCell *lc;
+
+	foreach(lc, pending)
+	{
+		const ObjClause *clause = lfirst(lc);
+		DqlExpr *expr;
+
+		if (strcmp(clause->name.text, name) != 0)
+			continue;
+		scope->pending = list_truncate(list_copy(pending), foreach_current_index(lc));
+		expr = dql_obj_lower_expr(scope, clause->expr, InvalidOid);
+		scope->pending = pending;
+		return dql_obj_item(clause->name, expr);
+	}
+	return dql_obj_item_named(scope->definitions, name);
+}
+
+ObjItem *
+dql_obj_find_name(ObjScope *scope, DqlName name, bool qualified)
+{
+	ObjItem *item = qualified ? find_column(scope, scope->source, name) : NULL;
+	ObjItem *definition = item ? NULL : find_definition(scope, name.text);
 
 	/* In "total: sum(total) | max(total)" every argument is the column. */
 	if (definition != NULL && (definition->expr->holds & DQL_HAS_AGGREGATE) &&
 		(scope->in_aggregate || qualified))
 		definition = NULL;
 
-	if (qualified || definition == NULL)
+	if (!qualified && definition == NULL)
 		item = find_column(scope, scope->source, name);
 	if (item == NULL)
 		item = definition;

@@ -133,6 +133,8 @@ parse_aggregate(ObjParser *p)
 	if (!dql_accept(lexer, "("))
 		return expr;
 
+	if (is_count && dql_at(lexer, "*"))
+		dql_syntax_error(lexer, NULL, "The number of rows is a bare \"count\".");
 	if (is_count && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME)
 		expr->distinct = dql_accept(lexer, "distinct");
 	expr->args = list_make1(is_count ? dql_obj_parse_path(p) : dql_obj_parse_expr(p));
@@ -193,6 +195,8 @@ parse_group(ObjParser *p)
 	do
 		group->args = lappend(group->args, dql_obj_parse_expr(p));
 	while (dql_accept(&p->lexer, "|"));
+	if (dql_at(&p->lexer, ","))
+		dql_syntax_error(&p->lexer, NULL, "A list is written in square brackets.");
 	dql_expect(&p->lexer, ")");
 	return list_length(group->args) == 1 ? linitial(group->args) : group;
 }
@@ -217,6 +221,8 @@ parse_operand(void *parser)
 		return dql_obj_parse_subquery(p);
 	if (lexer->token.kind == DQL_TOKEN_VARIABLE)
 		dql_syntax_error(lexer, NULL, "A parameter stands in braces, as {name} or {$1}.");
+	if (lexer->source->text[lexer->token.start] == '\'')
+		dql_syntax_error(lexer, NULL, "A string is written in double quotes.");
 	if (lexer->token.kind != DQL_TOKEN_NAME)
 		dql_syntax_error(lexer, "an expression", NULL);
 	return dql_obj_parse_term(p);
@@ -299,13 +305,8 @@ parse_from(ObjParser *p, int precedence)
 ObjExpr *
 dql_obj_parse_expr(ObjParser *p)
 {
-	static const char *const capitals[] = {"AND",  "OR",	"NOT",	   "IN", "IS",
-										   "LIKE", "ILIKE", "BETWEEN", NULL};
 	ObjExpr *expr = parse_from(p, PREC_OR);
 
-	if (dql_at(&p->lexer, "="))
-		dql_syntax_error(&p->lexer, NULL, "Equality is written \"==\".");
-	if (dql_at_any(&p->lexer, capitals))
-		dql_syntax_error(&p->lexer, NULL, "Keywords are written in lower case.");
+	dql_obj_refuse_sql(&p->lexer);
 	return expr;
 }

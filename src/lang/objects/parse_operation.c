@@ -88,7 +88,11 @@ parse_order(ObjParser *p)
 	{
 		ObjOrder *order = palloc(sizeof(ObjOrder));
 
+		if (dql_at(&p->lexer, "by") && dql_peek(&p->lexer, 1).kind == DQL_TOKEN_NAME &&
+			!dql_peek_is(&p->lexer, 1, "asc") && !dql_peek_is(&p->lexer, 1, "desc"))
+			dql_syntax_error(&p->lexer, NULL, "The terms follow \"order\" directly.");
 		order->term = dql_obj_parse_term(p);
+		dql_obj_refuse_sql(&p->lexer);
 		order->descending = !dql_accept(&p->lexer, "asc") && dql_accept(&p->lexer, "desc");
 		p->block->order = lappend(p->block->order, order);
 	} while (dql_accept(&p->lexer, ","));

@@ -134,7 +134,7 @@ dql_obj_rules(const ObjField *field, DqlExpr *subject, DqlCompiler *c, DqlRun *r
 		add_labels(&b, subject);
 	else if (has_bounds(field))
 	{
-		if (!dql_obj_is_integer(type) && type != FLOAT8OID)
+		if (!dql_is_integer(type) && type != FLOAT8OID)
 			subject = dql_cast(subject, NUMERICOID, -1, pos);
 		add_bound(&b, OBJ_OPTION_MIN, "MIN_VALUE", subject);
 		add_bound(&b, OBJ_OPTION_MAX, "MAX_VALUE", subject);
@@ -158,29 +158,17 @@ dql_obj_guard(DqlCompiler *c, const ObjField *field, DqlExpr *value)
 
 	foreach(lc, rules)
 		result = check_field(field, result, lfirst(lc));
-	return dql_obj_guard_required(c, field, value, result);
-}
-
-bool
-dql_obj_may_be_required(const ObjField *field)
-{
-	const ObjValue *required = dql_obj_option(field, OBJ_OPTION_REQUIRED);
-
-	return required && (required->uses != 0 || dql_obj_flag(NULL, field, OBJ_OPTION_REQUIRED));
+	if (dql_obj_compiled_flag(c, field, OBJ_OPTION_REQUIRED))
+		result = dql_obj_guard_required(field, value, result);
+	return result;
 }
 
 DqlExpr *
-dql_obj_guard_required(DqlCompiler *c, const ObjField *field, DqlExpr *value, DqlExpr *result)
+dql_obj_guard_required(const ObjField *field, DqlExpr *value, DqlExpr *result)
 {
-	const ObjValue *required = dql_obj_option(field, OBJ_OPTION_REQUIRED);
-	DqlExpr *passes;
+	ObjRule rule = {"REQUIRED", dql_test(DQL_IS_NOT_NULL, value), dql_null(TEXTOID)};
 
-	if (!dql_obj_may_be_required(field))
-		return result;
-	passes = dql_test(DQL_IS_NOT_NULL, value);
-	if (required->uses != 0)
-		passes = dql_or(dql_list(passes, dql_not(dql_obj_bind(c, required, BOOLOID))));
-	return check_field(field, result, &(ObjRule){"REQUIRED", passes, dql_null(TEXTOID)});
+	return check_field(field, result, &rule);
 }
 
 DqlExpr *

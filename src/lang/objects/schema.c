@@ -70,9 +70,9 @@ errhint_type(const ObjField *field)
 		names = lappend(names, unconstify(char *, own_types[i].name));
 
 	/* Schemas have capitals, and types seldom do. */
-	errhint("A field whose type is a schema needs \"via\" and a column.");
 	if (strcmp(field->type.text, dql_fold_case(field->type.text)) != 0)
-		return 0;
+		return errhint("Type names are in lower case, and a field whose type is a schema needs "
+					   "\"via\" and a column.");
 	return dql_errhint_nearest(field->type.text, names);
 }
 
@@ -110,13 +110,26 @@ dql_obj_option(const ObjField *field, ObjOptionKind kind)
 	return NULL;
 }
 
+static bool
+is_true(const JsonbValue *json)
+{
+	return dql_json_is(json, jbvBool) && json->val.boolean;
+}
+
 bool
 dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind)
 {
 	const ObjValue *value = dql_obj_option(field, kind);
-	const JsonbValue *json = value ? dql_obj_compute(run, value) : NULL;
 
-	return json != NULL && json->type == jbvBool && json->val.boolean;
+	return value != NULL && is_true(dql_obj_compute(run, value));
+}
+
+bool
+dql_obj_compiled_flag(DqlCompiler *c, const ObjField *field, ObjOptionKind kind)
+{
+	const ObjValue *value = field ? dql_obj_option(field, kind) : NULL;
+
+	return value != NULL && dql_obj_passes(c, value, is_true);
 }
 
 static bool
@@ -172,6 +185,23 @@ check_options(DqlCompiler *c, const ObjField *field)
 }
 
 static void
+check_default(const ObjField *field, const ObjValue *value, JsonbValue *json)
+{
+	Oid type = dql_obj_field_type(field);
+	Oid base = getBaseType(type);
+	DqlExpr *clock = dql_obj_clock(value);
+	DqlPlace place;
+
+	if (clock != NULL && base != JSONBOID && dql_assign(clock, base, -1) == NULL)
+		dql_obj_report_misfit(field->name.text, type, clock->type, value->pos);
+	if (clock != NULL || json == NULL)
+		return;
+	dql_begin_place(&place, value->pos);
+	dql_value_as(dql_json_value(json), type, -1);
+	dql_end_place(&place);
+}
+
+static void
 check_option_value(DqlRun *run, const ObjField *field, const ObjOption *option)
 {
 	JsonbValue *json = dql_obj_compute(run, option->value);
@@ -179,8 +209,7 @@ check_option_value(DqlRun *run, const ObjField *field, const ObjOption *option)
 
 	if (option->kind == OBJ_OPTION_DEFAULT)
 	{
-		if (json != NULL && dql_obj_clock(option->value) == NULL)
-			dql_value_as(dql_json_value(json), dql_obj_field_type(field), -1);
+		check_default(field, option->value, json);
 		return;
 	}
 
@@ -216,16 +245,10 @@ check_option_values(DqlRun *run, const ObjField *field)
 		dql_error(field->name.pos, "validation/option",
 				  errmsg("field \"%s\" cannot have both \"auto\" and \"%s\"", field->name.text,
 						 conflict));
-	if (!dql_obj_is_integer(dql_obj_field_type(field)) && dql_obj_auto_value(field) == NULL)
+	if (!dql_is_integer(dql_obj_field_type(field)) && dql_obj_auto_value(field) == NULL)
 		dql_error(field->name.pos, "validation/option",
 				  errmsg("option \"auto\" does not apply to field \"%s\"", field->name.text),
 				  errhint("It is for an integer, a uuid, a ulid or a datetime."));
-}
-
-bool
-dql_obj_is_integer(Oid type)
-{
-	return type == INT2OID || type == INT4OID || type == INT8OID;
 }
 
 static bool

@@ -207,7 +207,9 @@ get_table(const ObjContext *context, const ObjBlock *block)
 		list_concat(dql_obj_declared_names(context->catalog, true), dql_table_names(InvalidOid));
 	dql_error(name.pos, "resolution/table_not_found",
 			  errmsg("table or binding \"%s\" does not exist", name.text),
-			  dql_errhint_nearest(name.text, names));
+			  dql_obj_find_schema(context->catalog, name.text)
+				  ? errhint("It is a @schema.  Bind it to a table with db.bind.")
+				  : dql_errhint_nearest(name.text, names));
 }
 
 ObjSource *

@@ -11,8 +11,8 @@
 #define UTF8_BULLET "\xE2\x80\xA2"
 
 static const char *const symbols[] = {
-	"?->", "?\?->", "?!->", "?\?!->", ".->", "->", "|<", "==", "!=", "<=", ">=", "??",
-	"++",  "(",		")",	"[",	  "]",	 "{",  "}",	 ",",  ";",	 ":",  ".",	 "|",
+	"?->", "?\?->", "?!->", "?\?!->", ".->", "->", "|<", "==", "!=", "<=", ">=", "??", "++",
+	"(",   ")",		"[",	"]",	  "{",	 "}",  ",",	 ";",  ":",	 ".",  "|",	 "<>", "&&",
 	"?",   "!",		"=",	"<",	  ">",	 "+",  "-",	 "*",  "/",	 "%",  NULL};
 
 static const char *const reserved[] = {"let", "and",  "or",	  "not",   "in",
@@ -130,4 +130,18 @@ dql_obj_copy_name(DqlName name)
 
 	*copy = name;
 	return copy;
+}
+
+void
+dql_obj_refuse_sql(const DqlLexer *lexer)
+{
+	static const char *const capitals[] = {"AND",	"OR",	   "NOT", "IN",	  "IS", "LIKE",
+										   "ILIKE", "BETWEEN", "ASC", "DESC", NULL};
+
+	if (dql_at(lexer, "=") || dql_at(lexer, "<>"))
+		dql_syntax_error(lexer, NULL, "Equality is written \"==\", and inequality \"!=\".");
+	if (dql_at(lexer, "&&"))
+		dql_syntax_error(lexer, NULL, "Conditions are joined by \"and\" and \"or\".");
+	if (dql_at_any(lexer, capitals))
+		dql_syntax_error(lexer, NULL, "Keywords are written in lower case.");
 }

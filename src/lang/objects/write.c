@@ -5,8 +5,8 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "parser/parse_coerce.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/objects/scope.h"
@@ -51,42 +51,56 @@ get_column(const Writer *w, DqlName name)
 	return column;
 }
 
-/* A value for a column of this base type. */
-static DqlExpr *
-lower_value(const Writer *w, const ObjValue *value, Oid type)
+/* An enum's own refusal of a label would not be the field's, so the label stays text at first. */
+static bool
+checks_labels(const ObjItem *column)
 {
+	return column->field != NULL && column->field->labels != NIL &&
+		   type_is_enum(getBaseType(column->property->type));
+}
+
+static DqlExpr *
+lower_value(const Writer *w, const ObjItem *column, const ObjValue *value)
+{
+	Oid type = checks_labels(column) ? TEXTOID : getBaseType(column->property->type);
 	DqlExpr *bound;
 
 	if (value->uses & OBJ_USES_BATCH)
-		return dql_obj_batch_column(w->target.context->batch, value, type, false);
-	if (is_json(type))
+		return dql_obj_batch_written(w->target.context->batch, value, type, column->name.text);
+
+	/* An argument of type json keeps its text, and one of either JSON type keeps JSON's null. */
+	if (is_json(type) && !(value->kind == OBJ_VALUE_PARAMETER && w->compiler->function != NULL))
+		return dql_obj_bind(w->compiler, value, type);
+	bound = dql_obj_bind(w->compiler, value, InvalidOid);
+	if (is_json(type) && !is_json(getBaseType(bound->type)))
 		return dql_obj_bind(w->compiler, value, type);
 
 	/* A dictionary fills a row by key. */
-	bound = dql_obj_bind(w->compiler, value, InvalidOid);
 	if (bound->type == JSONBOID && type_is_rowtype(type))
 		return dql_obj_bind(w->compiler, value, type);
 	return bound;
 }
 
 static DqlExpr *
-lower_written(const Writer *w, const ObjExpr *expr, Oid type)
+lower_written(const Writer *w, const ObjItem *column, const ObjExpr *expr)
 {
+	Oid type = getBaseType(column->property->type);
 	DqlExpr *value;
 
+	check_stack_depth();
 	if (expr->kind == OBJ_EXPR_VALUE || (expr->kind == OBJ_EXPR_LIST && expr->value != NULL))
-		return lower_value(w, expr->value, type);
+		return lower_value(w, column, expr->value);
 	if (expr->kind == OBJ_EXPR_LIST && is_json(type))
 	{
 		List *elements = NIL;
 		ListCell *lc;
 
 		foreach(lc, expr->args)
-			elements = lappend(elements, lower_written(w, lfirst(lc), JSONBOID));
+			elements = lappend(elements, lower_written(w, column, lfirst(lc)));
 		return dql_json_array(JSONBOID, elements, expr->pos);
 	}
 
-	value = dql_obj_lower_expr(w->values, expr, type);
+	value = dql_obj_lower_expr(w->values, expr, checks_labels(column) ? TEXTOID : type);
 	if (is_json(type) && !is_json(getBaseType(value->type)))
 		return dql_builtin(expr->pos, "to_jsonb", value);
 	return value;
@@ -101,22 +115,18 @@ guarded(const Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
 {
 	int32 typmod = column->property->typmod;
 	Oid type = getBaseTypeAndTypmod(column->property->type, &typmod);
-	DqlExpr *typed =
-		dql_assign(value, type, TypeCategory(type) == TYPCATEGORY_STRING ? -1 : typmod);
+	DqlExpr *typed;
 	DqlExpr *checked;
 
-	if (typed == NULL)
-		dql_error(pos, "validation/type",
-				  errmsg("column \"%s\" is of type %s, but the value is of type %s",
-						 column->name.text, format_type_be(column->property->type),
-						 format_type_be(value->type)));
-	if (column->field == NULL)
-		return value;
-
-	/* An enum's own refusal would not be the field's. */
-	if (value->type == UNKNOWNOID && column->field->labels != NIL && type_is_enum(type))
+	if (checks_labels(column) && (value->type == UNKNOWNOID || value->type == TEXTOID))
 		return dql_cast(dql_obj_guard(w->compiler, column->field, dql_adapt(value, TEXTOID)), type,
 						-1, pos);
+
+	typed = dql_assign(value, type, TypeCategory(type) == TYPCATEGORY_STRING ? -1 : typmod);
+	if (typed == NULL)
+		dql_obj_report_misfit(column->name.text, column->property->type, value->type, pos);
+	if (column->field == NULL)
+		return value;
 	checked = dql_obj_guard(w->compiler, column->field, typed);
 	return checked == typed ? value : checked;
 }
@@ -128,17 +138,6 @@ assign(Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
 		lappend(w->assignments, dql_assignment(column->property, guarded(w, column, value, pos)));
 }
 
-/* arg is an ObjItem, named where it is written. */
-static void
-refuse_read_only(DqlRun *run, const void *arg)
-{
-	const ObjItem *column = arg;
-
-	if (dql_obj_flag(run, column->field, OBJ_OPTION_READ_ONLY))
-		dql_error(column->name.pos, "runtime/readonly",
-				  errmsg("field \"%s\" is read-only", column->name.text));
-}
-
 static void
 lower_writes(Writer *w)
 {
@@ -147,19 +146,15 @@ lower_writes(Writer *w)
 	foreach(lc, w->operation->writes)
 	{
 		const ObjClause *write = lfirst(lc);
-		const ObjItem *column = dql_obj_mention(get_column(w, write->name), write->name.pos);
-		const ObjValue *read_only =
-			column->field ? dql_obj_option(column->field, OBJ_OPTION_READ_ONLY) : NULL;
+		const ObjItem *column = get_column(w, write->name);
 
 		if (is_written(w, column->property))
 			dql_error(write->name.pos, "validation/duplicate",
 					  errmsg("column \"%s\" is written twice", column->name.text));
-		if (read_only != NULL && read_only->uses != 0)
-			dql_act_call(w->compiler, refuse_read_only, column);
-		else if (read_only != NULL)
-			refuse_read_only(NULL, column);
-		assign(w, column, lower_written(w, write->expr, getBaseType(column->property->type)),
-			   write->expr->pos);
+		if (dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_READ_ONLY))
+			dql_error(write->name.pos, "runtime/readonly",
+					  errmsg("field \"%s\" is read-only", column->name.text));
+		assign(w, column, lower_written(w, column, write->expr), write->expr->pos);
 	}
 }
 
@@ -167,15 +162,13 @@ lower_writes(Writer *w)
 static DqlExpr *
 omitted_value(const Writer *w, const ObjItem *column)
 {
-	const ObjField *field = column->field;
-	const ObjValue *given = dql_obj_option(field, OBJ_OPTION_DEFAULT);
-	const ObjValue *automatic = dql_obj_option(field, OBJ_OPTION_AUTO);
+	const ObjValue *given = dql_obj_option(column->field, OBJ_OPTION_DEFAULT);
 
 	if (given != NULL)
-		return lower_value(w, given, getBaseType(column->property->type));
-	if (automatic != NULL && automatic->uses == 0 && !column->property->has_default &&
-		dql_obj_flag(NULL, field, OBJ_OPTION_AUTO))
-		return dql_obj_auto_value(field);
+		return lower_value(w, column, given);
+	if (!column->property->has_default &&
+		dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_AUTO))
+		return dql_obj_auto_value(column->field);
 	return NULL;
 }
 
@@ -193,7 +186,7 @@ lower_omitted(Writer *w)
 		if (column->field == NULL || property->generated || is_written(w, property))
 			continue;
 		value = omitted_value(w, column);
-		if (value == NULL && dql_obj_may_be_required(column->field))
+		if (value == NULL && dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_REQUIRED))
 		{
 			/* A default, or the row that an upsert meets, may yet supply it. */
 			if (!property->not_null && (property->has_default || w->operation->conflict != NIL))
@@ -282,7 +275,7 @@ prove_required(const Writer *w, DqlRel *insert, int shown)
 	{
 		DqlColumn *column = list_nth(insert->columns, shown + foreach_current_index(lc));
 
-		proof = dql_obj_guard_required(w->compiler, ((ObjItem *) lfirst(lc))->field,
+		proof = dql_obj_guard_required(((ObjItem *) lfirst(lc))->field,
 									   dql_ref(column, w->operation->pos), proof);
 	}
 	return dql_project(dql_filter(insert, proof), list_truncate(list_copy(insert->columns), shown));

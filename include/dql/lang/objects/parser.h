@@ -30,6 +30,9 @@ extern DqlName dql_obj_expect_string(DqlLexer *lexer, const char *what);
 extern bool dql_obj_at_dot(const DqlLexer *lexer); /* one that joins two names */
 extern DqlName *dql_obj_copy_name(DqlName name);
 
+/* After an operand: raises a syntax error, with a hint, at another language's operator. */
+extern void dql_obj_refuse_sql(const DqlLexer *lexer);
+
 /* parse_value.c */
 extern ObjValue *dql_obj_parse_value(ObjParser *p);
 extern ObjValue *dql_obj_parse_braces(ObjParser *p);

@@ -20,10 +20,12 @@ typedef struct ObjType
 /* schema.c */
 extern const ObjType *dql_obj_own_type(const ObjField *field); /* NULL for PostgreSQL's */
 extern Oid dql_obj_field_type(const ObjField *field);
-extern bool dql_obj_is_integer(Oid type);
 extern const ObjValue *dql_obj_option(const ObjField *field, ObjOptionKind kind); /* or NULL */
-extern bool dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind);
 extern void dql_obj_lower_schema(DqlCompiler *c, const ObjStatement *statement);
+
+/* Is the option true?  The first is for actions; the second, whose field may be NULL, is not. */
+extern bool dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind);
+extern bool dql_obj_compiled_flag(DqlCompiler *c, const ObjField *field, ObjOptionKind kind);
 
 /* rules.c */
 
@@ -43,10 +45,8 @@ extern List *dql_obj_rules(const ObjField *field, DqlExpr *subject, DqlCompiler 
 /* The value, which raises an error in execution if it breaks one of the field's rules. */
 extern DqlExpr *dql_obj_guard(DqlCompiler *c, const ObjField *field, DqlExpr *value);
 
-/* Likewise result, if the field is required and value is null. */
-extern DqlExpr *dql_obj_guard_required(DqlCompiler *c, const ObjField *field, DqlExpr *value,
-									   DqlExpr *result);
-extern bool dql_obj_may_be_required(const ObjField *field);
+/* Likewise result, if the value of a required field is null. */
+extern DqlExpr *dql_obj_guard_required(const ObjField *field, DqlExpr *value, DqlExpr *result);
 
 /* What "auto" gives a field that is not an identity, or NULL. */
 extern DqlExpr *dql_obj_auto_value(const ObjField *field);

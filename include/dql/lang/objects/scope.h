@@ -64,6 +64,7 @@ typedef struct ObjScope
 	List *steps;
 	List *joins;	   /* ObjItem */
 	List *definitions; /* ObjItem: those so far, joins included */
+	List *pending;	   /* ObjClause: while a join is lowered, the other definitions before it */
 	List *conditions;  /* DqlExpr, or NULL */
 	List *having;
 	bool grouped;
@@ -110,7 +111,7 @@ extern ObjScope dql_obj_open_relation(ObjScope *outer, const ObjSource *from,
 extern ObjScope *dql_obj_find_scope(ObjScope *scope, const char *name);
 
 /* NULL if there is none.  A qualified name prefers a column to a definition. */
-extern ObjItem *dql_obj_find_name(const ObjScope *scope, DqlName name, bool qualified);
+extern ObjItem *dql_obj_find_name(ObjScope *scope, DqlName name, bool qualified);
 extern ObjItem *dql_obj_get_part(const ObjItem *join, const List *path, int step);
 extern ObjRelation *dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name);
 extern ObjStep *dql_obj_find_step(const ObjScope *scope, const ObjRelation *relation);
@@ -121,6 +122,11 @@ extern void dql_obj_report_name(const ObjScope *scope, const ObjSource *source, 
 
 /* expr.c: type is for an expression that has none of its own, and may be InvalidOid. */
 extern DqlExpr *dql_obj_lower_expr(ObjScope *scope, const ObjExpr *expr, Oid type);
+extern DqlExpr *dql_obj_lower_value(const ObjScope *scope, const ObjValue *value);
+
+/* arithmetic.c: operands are expr's, lowered. */
+extern DqlExpr *dql_obj_arithmetic(const ObjScope *scope, const ObjExpr *expr,
+								   const List *operands);
 
 /* block.c */
 extern ObjScope dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block);

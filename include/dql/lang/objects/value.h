@@ -42,6 +42,13 @@ extern ObjValue *dql_obj_hoist(ObjEvaluator *e, const ObjValue *value);
 /* Raises resolution/variable_not_found unless every name in the value means something. */
 extern void dql_obj_check_value(DqlCompiler *c, const ObjValue *value);
 
+/*
+ * Does the value pass a test?  The statement is compiled again for a call in which
+ * the answer differs.  What has no value yet is tested as null.
+ */
+typedef bool (*ObjValueTest)(const JsonbValue *json);
+extern bool dql_obj_passes(DqlCompiler *c, const ObjValue *value, ObjValueTest test);
+
 /* @now or @today in SQL; NULL for any other value. */
 extern DqlExpr *dql_obj_clock(const ObjValue *value);
 
@@ -51,14 +58,20 @@ extern DqlExpr *dql_obj_bind(DqlCompiler *c, const ObjValue *value, Oid type);
 /* As an array type; a value that is not an array is its one element. */
 extern DqlExpr *dql_obj_bind_list(DqlCompiler *c, const ObjValue *value, Oid array_type);
 
+extern void dql_obj_report_misfit(const char *column, Oid wanted, Oid given, DqlPos pos)
+	pg_attribute_noreturn();
+
 /* batch.c: the rows of "* each", with a column for each value that depends on the element. */
 typedef struct ObjBatch ObjBatch;
 
 extern ObjBatch *dql_obj_batch(DqlCompiler *c, const ObjValue *elements);
 
-/* With as_list, as dql_obj_bind_list. */
-extern DqlExpr *dql_obj_batch_column(ObjBatch *batch, const ObjValue *value, Oid type,
-									 bool as_list);
+/* A value that is written to a column of this name and base type. */
+extern DqlExpr *dql_obj_batch_written(ObjBatch *batch, const ObjValue *value, Oid type,
+									  const char *name);
+
+/* As dql_obj_bind_list. */
+extern DqlExpr *dql_obj_batch_list(ObjBatch *batch, const ObjValue *value, Oid array_type);
 
 /*
  * Typed by what the value comes to for all elements.  If that leaves its type
