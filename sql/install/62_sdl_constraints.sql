@@ -35,3 +35,21 @@ CREATE FUNCTION dql.delete_linked() RETURNS trigger
 AS 'MODULE_PATHNAME', 'dql_delete_linked' LANGUAGE c;
 COMMENT ON FUNCTION dql.delete_linked IS 'trigger that deletes the object at one end of a link';
 
+CREATE FUNCTION dql.before_alter() RETURNS event_trigger
+AS 'MODULE_PATHNAME', 'dql_before_alter' LANGUAGE c;
+COMMENT ON FUNCTION dql.before_alter IS 'renames, moves and gives away what serves a type along with its table';
+
+CREATE FUNCTION dql.after_alter() RETURNS event_trigger
+AS 'MODULE_PATHNAME', 'dql_after_alter' LANGUAGE c;
+COMMENT ON FUNCTION dql.after_alter IS 'brings key tables into line with a dropped or retyped column';
+
+CREATE EVENT TRIGGER dql_before_alter ON ddl_command_start WHEN TAG IN ('ALTER TABLE')
+    EXECUTE FUNCTION dql.before_alter();
+ALTER EVENT TRIGGER dql_before_alter ENABLE ALWAYS;
+COMMENT ON EVENT TRIGGER dql_before_alter IS 'follows a declared type''s table through ALTER TABLE';
+
+CREATE EVENT TRIGGER dql_after_alter ON ddl_command_end WHEN TAG IN ('ALTER TABLE')
+    EXECUTE FUNCTION dql.after_alter();
+ALTER EVENT TRIGGER dql_after_alter ENABLE ALWAYS;
+COMMENT ON EVENT TRIGGER dql_after_alter IS 'follows a declared type''s columns through ALTER TABLE';
+

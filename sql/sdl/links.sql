@@ -148,5 +148,15 @@ CREATE CONSTRAINT TRIGGER t AFTER INSERT ON bare FROM parish FOR EACH ROW EXECUT
 INSERT INTO bare VALUES (1);
 SELECT dql.copy_keys();
 
+-- readonly holds when a row moves to another partition, and on a type with no equality.
+CREATE TABLE plot (no integer PRIMARY KEY, deed text, corner point) PARTITION BY RANGE (no);
+CREATE TABLE plot_low PARTITION OF plot FOR VALUES FROM (0) TO (10);
+CREATE TABLE plot_high PARTITION OF plot DEFAULT;
+DO LANGUAGE dql $$ type Plot { deed { readonly := true; } corner { readonly := true; } } $$;
+INSERT INTO plot VALUES (1, 'old', '(1,1)');
+UPDATE plot SET no = 11, deed = 'new';
+UPDATE plot SET corner = '(2,2)';
+UPDATE plot SET no = 11 RETURNING *;
+
 SET client_min_messages = warning;
 DROP SCHEMA sdl_links CASCADE;

@@ -63,17 +63,79 @@ DO LANGUAGE dql $$ type Paper { title { constraint exclusive { errmessage := 'Mi
 DO LANGUAGE dql $$ alter type Paper alter property title drop constraint exclusive; $$;
 DO LANGUAGE dql $$ type Forgery extending Paper; $$;
 DO LANGUAGE dql $$ type Reply { to: Paper; } $$;
+\set VERBOSITY sqlstate
 DO LANGUAGE dql $$ module SdlRightsOther { type T; } $$;
+\set VERBOSITY terse
 CREATE TABLE scan__keys__ (id uuid PRIMARY KEY);
+CREATE TABLE scan__pages (source uuid, target text);
 
 SET ROLE regress_dql_sdl_owner;
 DO LANGUAGE dql $$ type Photo extending Scan; $$;
+DO LANGUAGE dql $$ type Scan { multi pages: str; } $$;
 RESET ROLE;
 SELECT title, (SELECT count(*) FROM scan) AS scans, (SELECT who FROM audit) FROM paper__keys__;
 
--- Rows that row security hides are never taken for deleted ones.
-ALTER TABLE paper__keys__ OWNER TO regress_dql_sdl_writer;
+-- A holder that a stranger has written for a table is passed over.
+CREATE TABLE ledger (id uuid PRIMARY KEY);
+SET ROLE regress_dql_sdl_writer;
+CREATE FUNCTION "object type Planted"(ledger) RETURNS void LANGUAGE dql AS 'abstract link x;';
+RESET ROLE;
+ALTER TABLE ledger RENAME TO book;
+DO LANGUAGE dql $$ type Book { pages: int32; } $$;
+
+-- Attaching the trigger functions to a table of one's own gains nothing.
+INSERT INTO scan VALUES (k(1));
+SET ROLE regress_dql_sdl_writer;
+CREATE TABLE mine (id uuid PRIMARY KEY, title text, source uuid);
+CREATE CONSTRAINT TRIGGER a AFTER INSERT ON mine FROM paper__keys__ FOR EACH ROW EXECUTE FUNCTION dql.copy_keys();
+RESET ROLE;
+GRANT TRIGGER ON paper__keys__, paper__tags, scan TO regress_dql_sdl_writer;
+SET ROLE regress_dql_sdl_writer;
+CREATE CONSTRAINT TRIGGER a AFTER INSERT ON mine FROM paper__keys__ FOR EACH ROW EXECUTE FUNCTION dql.copy_keys();
+INSERT INTO mine VALUES (k(1), 'Secret');
+DROP TRIGGER a ON mine;
+CREATE CONSTRAINT TRIGGER a AFTER INSERT ON mine FROM paper__tags FOR EACH ROW EXECUTE FUNCTION dql.require_value('x');
+INSERT INTO mine VALUES (k(1));
+DROP TRIGGER a ON mine;
+CREATE CONSTRAINT TRIGGER a AFTER DELETE ON mine FROM scan FOR EACH ROW WHEN (OLD.id IS NOT NULL)
+    EXECUTE FUNCTION dql.delete_linked();
+INSERT INTO mine VALUES (k(1));
+DELETE FROM mine;
+
+-- With the right to delete, but not past row security.  The target's triggers run as its owner.
+RESET ROLE;
+GRANT DELETE ON scan TO regress_dql_sdl_writer;
+ALTER TABLE scan ENABLE ROW LEVEL SECURITY;
+DELETE FROM mine;
+ALTER TABLE scan DISABLE ROW LEVEL SECURITY;
+CREATE FUNCTION who() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE NOTICE 'as %', current_user; RETURN OLD; END $$;
+CREATE TRIGGER who BEFORE DELETE ON scan FOR EACH ROW EXECUTE FUNCTION who();
+DELETE FROM mine;
+
+-- What serves a type goes to its new owner.
+ALTER TABLE paper OWNER TO regress_dql_sdl_writer;
+SELECT relname, relowner::regrole FROM pg_class
+WHERE relname LIKE 'paper%' AND relkind <> 'i' AND relnamespace = 'sdl_rights'::regnamespace ORDER BY relname;
+SELECT proowner::regrole FROM pg_proc WHERE proname = 'object type Paper';
+
+-- Where owners differ, one's casts and index expressions never run as the other.
+ALTER TABLE memo OWNER TO regress_dql_sdl_writer;
+ALTER TABLE paper__keys__ OWNER TO regress_dql_sdl_owner;
+SET ROLE regress_dql_sdl_writer;
 TRUNCATE memo;
+CREATE TYPE label AS ENUM ('Secret', 'Open');
+CREATE FUNCTION label_text(label) RETURNS text LANGUAGE plpgsql AS $$ BEGIN RAISE 'as %', current_user; END $$;
+CREATE CAST (label AS text) WITH FUNCTION label_text AS ASSIGNMENT;
+ALTER TABLE paper ALTER title TYPE label USING title::label;
+RESET ROLE;
+ALTER TABLE paper__keys__ OWNER TO regress_dql_sdl_writer;
+SET ROLE regress_dql_sdl_writer;
+ALTER TABLE paper RENAME title TO heading;
+ALTER TABLE paper__keys__ RENAME heading TO title;
+ALTER TABLE paper ADD title label;
+RESET ROLE;
+ALTER TABLE paper__keys__ OWNER TO regress_dql_sdl_owner;
+INSERT INTO memo (title) VALUES ('Open');
 
 SET client_min_messages = warning;
 DROP SCHEMA sdl_rights CASCADE;

@@ -2,9 +2,10 @@
  * sdl_triggers.c
  *	  The triggers behind readonly, required, deletion policies and key tables.
  *
- * Like a foreign key's, they work as a table's owner, so that a writer needs
- * rights only on the table written to.  Anyone may attach these functions to a
- * table, but naming another in FROM takes the TRIGGER privilege on that one.
+ * Like a foreign key's, each of their statements runs as the owner of the table
+ * that it works on, so a writer needs rights only on the table written to.  Anyone
+ * may attach these functions to a table.  That gains nothing: the table must be of
+ * a key table's family, or else its owner must have the right to do the work.
  * What a trigger works out from the catalogs lasts for one statement.
  */
 #include "postgres.h"
@@ -69,6 +70,14 @@ trigger_data(FunctionCallInfo fcinfo)
 	if (!CALLED_AS_TRIGGER(fcinfo))
 		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
 				errmsg("function can only be called as a trigger"));
+	return data;
+}
+
+static TriggerData *
+after_trigger_data(FunctionCallInfo fcinfo)
+{
+	TriggerData *data = trigger_data(fcinfo);
+
 	expect(TRIGGER_FIRED_AFTER(data->tg_event) &&
 			   (TRIGGER_FIRED_FOR_ROW(data->tg_event) || TRIGGER_FIRED_BY_TRUNCATE(data->tg_event)),
 		   data);
@@ -158,20 +167,16 @@ by_column(const TriggerData *data, const DqlTable *table, const char *name)
 	return rows;
 }
 
-/* A statement on one table, with one parameter. */
 static DqlUpkeep
-keyed_upkeep(const char *sql, Oid role, DqlKeyed rows, Oid type)
+finder(DqlKeyed rows, Oid type, const char *lock)
 {
-	Oid *types = palloc(sizeof(Oid));
-
-	*types = type;
-	return (DqlUpkeep){sql, role, list_make1_oid(rows.table->oid), 1, types};
+	return dql_upkeep_keyed(dql_sql_find_row(rows, type, lock), rows, type);
 }
 
 static DqlUpkeep
-finder(Oid role, DqlKeyed rows, Oid type, const char *lock)
+remover(DqlKeyed rows, Oid type)
 {
-	return keyed_upkeep(dql_sql_find_row(rows, type, lock), role, rows, type);
+	return dql_upkeep_keyed(dql_sql_delete_rows(rows, type), rows, type);
 }
 
 static bool
@@ -181,15 +186,6 @@ run_for(const DqlUpkeep *upkeep, TupleTableSlot *row, AttrNumber column)
 	Datum key = slot_getattr(row, column, &isnull);
 
 	return !isnull && dql_upkeep(upkeep, &key, NULL) > 0;
-}
-
-static bool
-run_on_both(const char *sql, Oid role, DqlKeyed rows, DqlKeyed others)
-{
-	DqlUpkeep upkeep = {sql, role, list_make2_oid(rows.table->oid, others.table->oid),
-						.latest = true};
-
-	return dql_upkeep_truncated(&upkeep) > 0;
 }
 
 /* The one column that a trigger's WHEN reads. */
@@ -219,11 +215,14 @@ static DqlKeyed
 key_table(const TriggerData *data, const Trigger *trigger)
 {
 	DqlTable *keys = other_table(data, trigger);
-	size_t length = strlen(keys->name);
-	size_t suffix = strlen(DQL_KEY_TABLE_SUFFIX);
 
-	expect(length > suffix && strcmp(keys->name + length - suffix, DQL_KEY_TABLE_SUFFIX) == 0,
-		   data);
+	if (!list_member_oid(dql_lineage(RelationGetRelid(data->tg_relation)),
+						 dql_key_table_type(keys->oid)))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("\"%s\" is not the key table of \"%s\" or of a parent of it", keys->name,
+					   RelationGetRelationName(data->tg_relation)),
+				errhint("Undo the change to either table, or drop the trigger \"%s\".",
+						trigger->tgname));
 	return by_key(data, keys);
 }
 
@@ -245,8 +244,10 @@ build_key_copier(const TriggerData *data)
 	{
 		DqlProperty *column = dql_property_named(table, ((DqlProperty *) lfirst(lc))->name);
 
-		if (column != NULL)
-			copied = list_append_unique_ptr(copied, column);
+		if (column == NULL)
+			continue;
+		dql_upkeep_check_value((DqlKeyed){keys.table, lfirst(lc)}, column->type);
+		copied = list_append_unique_ptr(copied, column);
 	}
 	copier->count = list_length(copied);
 	copier->columns = palloc(most * sizeof(AttrNumber));
@@ -257,7 +258,7 @@ build_key_copier(const TriggerData *data)
 	}
 	types[copier->count] = key->type;
 
-	copier->delete = keyed_upkeep(dql_sql_delete_rows(keys, key->type), owner, keys, key->type);
+	copier->delete = remover(keys, key->type);
 	copier->insert = (DqlUpkeep){dql_sql_insert_row(keys.table, copied), owner,
 								 copier->delete.tables, copier->count, types};
 	copier->update = (DqlUpkeep){dql_sql_update_row(keys, copied), owner, copier->delete.tables,
@@ -310,22 +311,16 @@ static void
 purge_keys(const TriggerData *data, const Trigger *trigger)
 {
 	DqlKeyed keys = key_table(data, trigger);
-	Oid type = dql_key_table_type(keys.table->oid);
-	DqlKeyed objects;
+	DqlKeyed objects =
+		by_column(data, dql_table_open(dql_key_table_type(keys.table->oid)), keys.column->name);
 
-	if (!list_member_oid(dql_lineage(RelationGetRelid(data->tg_relation)), type))
-		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("key table \"%s\" is not named after \"%s\" or a parent of it",
-					   keys.table->name, RelationGetRelationName(data->tg_relation)),
-				errhint("When you rename or move a type's table, do the same to its key table."));
-	objects = by_column(data, dql_table_open(type), keys.column->name);
-	(void) run_on_both(dql_sql_delete_unmatched(keys, objects), keys.table->owner, keys, objects);
+	(void) dql_upkeep_truncated(dql_sql_delete_unmatched(keys, objects), keys, objects);
 }
 
 Datum
 dql_copy_keys(PG_FUNCTION_ARGS)
 {
-	const TriggerData *data = trigger_data(fcinfo);
+	const TriggerData *data = after_trigger_data(fcinfo);
 	const KeyCopier *copier;
 
 	expect_immediate(data);
@@ -364,9 +359,9 @@ build_value_checker(const TriggerData *data)
 	const DqlProperty *key = on_values ? values.column : objects.column;
 	ValueChecker *checker = palloc(sizeof(ValueChecker));
 
-	*checker = (ValueChecker){objects.table, key->number,
-							  finder(written->owner, values, key->type, "SHARE"),
-							  finder(written->owner, objects, key->type, NULL)};
+	dql_upkeep_check_right(written, other, ACL_SELECT);
+	*checker = (ValueChecker){objects.table, key->number, finder(values, key->type, "SHARE"),
+							  finder(objects, key->type, NULL)};
 	return checker;
 }
 
@@ -377,14 +372,15 @@ require_no_objects(const TriggerData *data, const Trigger *trigger)
 	DqlKeyed objects = by_key(data, other_table(data, trigger));
 	DqlKeyed values = by_column(data, written_table(data), "source");
 
-	if (run_on_both(dql_sql_find_unmatched(objects, values), values.table->owner, objects, values))
+	dql_upkeep_check_right(values.table, objects.table, ACL_SELECT);
+	if (dql_upkeep_truncated(dql_sql_find_unmatched(objects, values), objects, values) > 0)
 		dql_missing_value(objects.table, member_of(data, trigger));
 }
 
 Datum
 dql_require_value(PG_FUNCTION_ARGS)
 {
-	const TriggerData *data = trigger_data(fcinfo);
+	const TriggerData *data = after_trigger_data(fcinfo);
 	const ValueChecker *checker;
 	TupleTableSlot *row = data->tg_trigslot;
 
@@ -418,8 +414,7 @@ watch_other_end(LinkedDeleter *deleter, const TriggerData *data, DqlKeyed links)
 
 	deleter->other = other->number;
 	if (key != NULL)
-		deleter->find_other =
-			finder(links.table->owner, by_key(data, key->target), other->type, NULL);
+		deleter->find_other = finder(by_key(data, key->target), other->type, NULL);
 }
 
 static void *
@@ -433,9 +428,10 @@ build_linked_deleter(const TriggerData *data)
 	List *origins = NIL;
 	ListCell *lc;
 
+	dql_upkeep_check_right(table, linked.table, ACL_DELETE);
 	deleter->linked = links.column->number;
-	deleter->lock = finder(table->owner, linked, type, "UPDATE");
-	deleter->delete = keyed_upkeep(dql_sql_delete_rows(linked, type), table->owner, linked, type);
+	deleter->lock = finder(linked, type, "UPDATE");
+	deleter->delete = remover(linked, type);
 	if (has_argument(data->tg_trigger, 0, DQL_TRIGGER_ON_VALUES))
 		watch_other_end(deleter, data, links);
 
@@ -448,8 +444,7 @@ build_linked_deleter(const TriggerData *data)
 		DqlUpkeep *find = palloc(sizeof(DqlUpkeep));
 
 		*find =
-			finder(table->owner,
-				   by_column(data, dql_table_open(lfirst_oid(lc)), links.column->name), type, NULL);
+			finder(by_column(data, dql_table_open(lfirst_oid(lc)), links.column->name), type, NULL);
 		deleter->find_links = lappend(deleter->find_links, find);
 	}
 	return deleter;
@@ -474,7 +469,7 @@ is_still_linked(const LinkedDeleter *deleter, TupleTableSlot *row)
 Datum
 dql_delete_linked(PG_FUNCTION_ARGS)
 {
-	const TriggerData *data = trigger_data(fcinfo);
+	const TriggerData *data = after_trigger_data(fcinfo);
 	TupleTableSlot *row = data->tg_trigslot;
 	const LinkedDeleter *deleter;
 

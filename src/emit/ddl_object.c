@@ -133,6 +133,16 @@ dql_ddl_rename(DqlObject object, const char *name)
 }
 
 char *
+dql_ddl_set_schema(DqlObject object, const char *schema)
+{
+	StringInfo out = dql_ddl_start("ALTER", object);
+
+	appendStringInfoString(out, " SET SCHEMA ");
+	dql_write_name(out, schema);
+	return out->data;
+}
+
+char *
 dql_ddl_set_owner(DqlObject object, const char *owner)
 {
 	StringInfo out = dql_ddl_start("ALTER", object);

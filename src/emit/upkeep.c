@@ -33,11 +33,17 @@ column_of(const char *alias, const DqlProperty *property)
 	return out->data;
 }
 
+static Oid
+equality_of(const DqlProperty *column)
+{
+	return lookup_type_cache(getBaseType(column->type), TYPECACHE_EQ_OPR)->eq_opr;
+}
+
 static void
 write_equal(StringInfo out, const char *alias, const DqlProperty *column, const char *value,
 			Oid type)
 {
-	Oid equality = lookup_type_cache(getBaseType(column->type), TYPECACHE_EQ_OPR)->eq_opr;
+	Oid equality = equality_of(column);
 
 	if (!OidIsValid(equality))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
@@ -57,7 +63,7 @@ write_events(StringInfo out, const DqlTriggerSpec *spec)
 				  {TRIGGER_TYPE_DELETE, "DELETE"},
 				  {TRIGGER_TYPE_TRUNCATE, "TRUNCATE"},
 				  {TRIGGER_TYPE_UPDATE, "UPDATE"}};
-	const char *separator = " AFTER ";
+	const char *separator = TRIGGER_FOR_BEFORE(spec->events) ? " BEFORE " : " AFTER ";
 
 	for (size_t i = 0; i < lengthof(events); i++)
 	{
@@ -81,7 +87,8 @@ write_condition(StringInfo out, const DqlTriggerSpec *spec)
 	if (spec->present != NULL)
 		appendStringInfo(out, " WHEN (%s IS NOT NULL)", column_of("OLD", spec->present));
 	else if (spec->changed != NULL)
-		appendStringInfo(out, " WHEN (pg_catalog.record_ne(ROW(%s), ROW(%s)))",
+		appendStringInfo(out, " WHEN (pg_catalog.%s(ROW(%s), ROW(%s)))",
+						 OidIsValid(equality_of(spec->changed)) ? "record_ne" : "record_image_ne",
 						 column_of("OLD", spec->changed), column_of("NEW", spec->changed));
 }
 
@@ -92,7 +99,9 @@ dql_ddl_create_trigger(const DqlTable *table, const DqlTriggerSpec *spec)
 	StringInfo out = makeStringInfo();
 	ListCell *lc;
 
-	appendStringInfoString(out, for_rows ? "CREATE CONSTRAINT TRIGGER " : "CREATE TRIGGER ");
+	appendStringInfoString(out, for_rows && !TRIGGER_FOR_BEFORE(spec->events)
+									? "CREATE CONSTRAINT TRIGGER "
+									: "CREATE TRIGGER ");
 	dql_write_name(out, spec->name);
 	write_events(out, spec);
 	appendStringInfoString(out, start(" ON", table)->data);

@@ -69,15 +69,8 @@ dql_exclusives_for(Oid relid)
 
 	foreach(cell, family)
 	{
-		const char *name = get_rel_name(lfirst_oid(cell));
-		char *keys = name ? psprintf("%s" DQL_KEY_TABLE_SUFFIX, name) : NULL;
-
-		if (keys == NULL)
-			continue;
 		exclusives = append_exclusives(exclusives, lfirst_oid(cell), written);
-		if (strlen(keys) < NAMEDATALEN)
-			exclusives = append_exclusives(
-				exclusives, get_relname_relid(keys, get_rel_namespace(lfirst_oid(cell))), written);
+		exclusives = append_exclusives(exclusives, dql_key_table_oid(lfirst_oid(cell)), written);
 	}
 	return exclusives;
 }

@@ -4,11 +4,16 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
 #include "access/xact.h"
 #include "catalog/dependency.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_trigger.h"
 #include "catalog/pg_type.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
 #include "dql/model/family.h"
@@ -94,6 +99,29 @@ dql_column_origins(Oid relid, const char *column)
 			lineage = foreach_delete_current(lineage, lc);
 	}
 	return lineage;
+}
+
+bool
+dql_has_trigger_from(Oid relid, Oid other)
+{
+	Relation triggers = table_open(TriggerRelationId, AccessShareLock);
+	bool found = false;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple row;
+
+	ScanKeyInit(&key, Anum_pg_trigger_tgrelid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(relid));
+	scan = systable_beginscan(triggers, TriggerRelidNameIndexId, true, NULL, 1, &key);
+	while (!found && (row = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_trigger form = (Form_pg_trigger) GETSTRUCT(row);
+
+		found = form->tgconstrrelid == other && !form->tgisinternal;
+	}
+	systable_endscan(scan);
+	table_close(triggers, AccessShareLock);
+	return found;
 }
 
 void

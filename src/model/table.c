@@ -23,6 +23,7 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
+#include "dql/model/family.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
 #include "dql/syntax/diagnostic.h"
@@ -35,6 +36,7 @@ holds_rows(char kind)
 		   kind == RELKIND_MATVIEW || kind == RELKIND_FOREIGN_TABLE;
 }
 
+/* Anyone can take such a name, so the type's table must also have a trigger that fills it. */
 static Oid
 keyed_table(const char *name, Oid schema)
 {
@@ -44,7 +46,9 @@ keyed_table(const char *name, Oid schema)
 	if (length <= 0 || strcmp(name + length, DQL_KEY_TABLE_SUFFIX) != 0)
 		return InvalidOid;
 	relid = get_relname_relid(pnstrdup(name, length), schema);
-	return OidIsValid(relid) && get_rel_relkind(relid) == RELKIND_RELATION ? relid : InvalidOid;
+	return OidIsValid(relid) && dql_has_trigger_from(relid, get_relname_relid(name, schema))
+			   ? relid
+			   : InvalidOid;
 }
 
 static bool
@@ -365,22 +369,16 @@ dql_table_parents(const DqlTable *table)
 	return parents;
 }
 
-DqlTable *
-dql_key_table(const DqlTable *table)
-{
-	Oid relid = dql_key_table_oid(table->oid);
-
-	return OidIsValid(relid) ? dql_table_open(relid) : NULL;
-}
-
 Oid
 dql_key_table_oid(Oid relid)
 {
 	const char *name = get_rel_name(relid);
+	Oid keys;
 
 	if (name == NULL || strlen(name) + strlen(DQL_KEY_TABLE_SUFFIX) >= NAMEDATALEN)
 		return InvalidOid;
-	return get_relname_relid(psprintf("%s" DQL_KEY_TABLE_SUFFIX, name), get_rel_namespace(relid));
+	keys = get_relname_relid(psprintf("%s" DQL_KEY_TABLE_SUFFIX, name), get_rel_namespace(relid));
+	return OidIsValid(keys) && dql_has_trigger_from(relid, keys) ? keys : InvalidOid;
 }
 
 Oid

@@ -4,6 +4,10 @@
  *
  * Plans are kept by their text, which names everything in full, so PostgreSQL's
  * own invalidation is all they need.
+ *
+ * A statement runs code chosen by the owners of the tables and types in it:
+ * triggers, index expressions, casts.  Any writer can set off a trigger, so its
+ * statements run only as a role whose rights all those owners have already.
  */
 #include "postgres.h"
 
@@ -15,16 +19,20 @@
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
 
 #include "dql/emit/writer.h"
+#include "dql/model/object.h"
 #include "dql/runtime/upkeep.h"
 #include "dql/syntax/diagnostic.h"
 
 #define KEPT_PLANS 256
+#define ONE_OWNER_HINT "Give the tables of related types one owner."
 
 typedef struct KeptPlan
 {
@@ -106,6 +114,15 @@ find_plan(const DqlUpkeep *upkeep)
 }
 
 static void
+refuse_hidden_rows(Oid relid)
+{
+	ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg("row security on table \"%s\" would hide rows that a constraint needs",
+				   get_rel_name(relid)),
+			errhint(ONE_OWNER_HINT));
+}
+
+static void
 check_all_visible(const List *tables)
 {
 	const ListCell *lc;
@@ -113,11 +130,62 @@ check_all_visible(const List *tables)
 	foreach(lc, tables)
 	{
 		if (check_enable_rls(lfirst_oid(lc), InvalidOid, true) == RLS_ENABLED)
-			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-					errmsg("row security on table \"%s\" would hide rows that a constraint needs",
-						   get_rel_name(lfirst_oid(lc))),
-					errhint("Give the tables of related types one owner."));
+			refuse_hidden_rows(lfirst_oid(lc));
 	}
+}
+
+void
+dql_upkeep_check_right(const DqlTable *table, const DqlTable *other, AclMode right)
+{
+	if (pg_class_aclcheck(other->oid, table->owner, right) != ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, other->name);
+	if (other->row_security && !has_privs_of_role(table->owner, other->owner) &&
+		!has_bypassrls_privilege(table->owner))
+		refuse_hidden_rows(other->oid);
+}
+
+/* The table and its subtypes.  Partitions are trusted, as they are by a foreign key. */
+static void
+check_owners(const DqlTable *table, const DqlTable *acting)
+{
+	List *relids = table->inherited ? find_all_inheritors(table->oid, AccessShareLock, NULL)
+									: list_make1_oid(table->oid);
+	ListCell *lc;
+
+	foreach(lc, relids)
+	{
+		DqlObject member = dql_relation_object(lfirst_oid(lc));
+
+		if (!has_privs_of_role(member.owner, acting->owner))
+			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+					errmsg("a constraint cannot read table \"%s\" as the owner of \"%s\"",
+						   member.name, acting->name),
+					errhint(ONE_OWNER_HINT));
+	}
+}
+
+void
+dql_upkeep_check_value(DqlKeyed rows, Oid type)
+{
+	Oid base = getBaseType(type);
+
+	if (base != getBaseType(rows.column->type) &&
+		!has_privs_of_role(dql_type_home(base).owner, rows.table->owner))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("a constraint cannot cast type %s as the owner of \"%s\"",
+					   format_type_be(base), rows.table->name),
+				errhint(ONE_OWNER_HINT));
+}
+
+DqlUpkeep
+dql_upkeep_keyed(const char *sql, DqlKeyed rows, Oid type)
+{
+	Oid *types = palloc(sizeof(Oid));
+
+	check_owners(rows.table, rows.table);
+	dql_upkeep_check_value(rows, type);
+	*types = type;
+	return (DqlUpkeep){sql, rows.table->owner, list_make1_oid(rows.table->oid), 1, types};
 }
 
 /* A table that is rewritten after a snapshot is taken looks empty to it, so lock first. */
@@ -200,13 +268,17 @@ dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
 
 /* TRUNCATE would not close the other tables whose triggers had joined its queue. */
 uint64
-dql_upkeep_truncated(const DqlUpkeep *upkeep)
+dql_upkeep_truncated(const char *sql, DqlKeyed rows, DqlKeyed others)
 {
+	DqlUpkeep upkeep = {sql, rows.table->owner, list_make2_oid(rows.table->oid, others.table->oid),
+						.latest = true};
 	EState *estate = CreateExecutorState();
 	uint64 count;
 
+	check_owners(rows.table, rows.table);
+	check_owners(others.table, rows.table);
 	AfterTriggerBeginQuery();
-	count = run(upkeep, NULL, NULL, true);
+	count = run(&upkeep, NULL, NULL, true);
 	AfterTriggerEndQuery(estate);
 	ExecCloseResultRelations(estate);
 	ExecResetTupleTable(estate->es_tupleTable, false);

@@ -42,6 +42,7 @@ extern char *dql_ddl_create_schema(const char *name);
 extern char *dql_ddl_import(const char *schema, const char *server, const char *remote);
 extern char *dql_ddl_comment(DqlObject object, const char *comment);
 extern char *dql_ddl_rename(DqlObject object, const char *name);
+extern char *dql_ddl_set_schema(DqlObject object, const char *schema);
 extern char *dql_ddl_set_owner(DqlObject object, const char *owner);
 extern char *dql_ddl_grant(DqlObject object, const DqlGrant *grant, bool grantable);
 extern char *dql_ddl_revoke_all(DqlObject object, const char *grantee);

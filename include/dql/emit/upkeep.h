@@ -15,14 +15,14 @@
 #define DQL_TRIGGER_ON_VALUES "values"
 
 /*
- * An AFTER trigger: for TRUNCATE a plain one, and otherwise a constraint trigger
- * for each row.  Tables and columns are given as from, changed and present rather
+ * A trigger for TRUNCATE, or else for each row; one that fires after a row is a
+ * constraint trigger.  Tables and columns are given as from, changed and present rather
  * than as arguments, so that PostgreSQL follows them through RENAME and DROP.
  */
 typedef struct DqlTriggerSpec
 {
 	const char *name;
-	int events;			  /* TRIGGER_TYPE_INSERT and so on */
+	int events;			  /* TRIGGER_TYPE_INSERT and so on, and perhaps TRIGGER_TYPE_BEFORE */
 	const char *updated;  /* the column of UPDATE OF, or NULL */
 	const DqlTable *from; /* the other table that it works on, or NULL */
 	bool deferred;

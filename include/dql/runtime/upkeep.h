@@ -8,6 +8,8 @@
 #ifndef DQL_RUNTIME_UPKEEP_H
 #define DQL_RUNTIME_UPKEEP_H
 
+#include "nodes/parsenodes.h"
+
 #include "dql/emit/upkeep.h"
 #include "dql/ir/expr.h"
 
@@ -22,13 +24,25 @@ typedef struct DqlUpkeep
 } DqlUpkeep;
 
 /*
+ * A trigger's statement on the rows with one value in a column, $1.  It runs as
+ * their table's owner.
+ */
+extern DqlUpkeep dql_upkeep_keyed(const char *sql, DqlKeyed rows, Oid type);
+
+/* Raises 42501 if the owner of a value's type could run code as the owner of the table it meets. */
+extern void dql_upkeep_check_value(DqlKeyed rows, Oid type);
+
+/* Raises 42501 unless a table's owner has this right on every row of another. */
+extern void dql_upkeep_check_right(const DqlTable *table, const DqlTable *other, AclMode right);
+
+/*
  * From an AFTER trigger, with a kept plan.  The triggers that it sets off join the
  * queue of the statement that fired that one, and so run as the writer.
  */
 extern uint64 dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls);
 
-/* The same from a TRUNCATE trigger, with no parameters.  It fires those triggers itself. */
-extern uint64 dql_upkeep_truncated(const DqlUpkeep *upkeep);
+/* From a TRUNCATE trigger, as the rows' owner.  It fires those triggers itself. */
+extern uint64 dql_upkeep_truncated(const char *sql, DqlKeyed rows, DqlKeyed others);
 
 /* From a declaration, as the caller, on the latest rows. */
 extern uint64 dql_upkeep_now(const char *sql, DqlKeyed rows, DqlKeyed others);

@@ -21,18 +21,12 @@ begin(SdlSlot *slot)
 }
 
 static bool
-is_own_object(const SdlExpr *expr)
-{
-	return expr->kind == SDL_EXPR_SUBJECT || expr->kind == SDL_EXPR_SOURCE;
-}
-
-static bool
 reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
 {
 	ListCell *lc;
 
 	check_stack_depth();
-	if (expr->kind == SDL_EXPR_MEMBER && is_own_object(linitial(expr->args)))
+	if (dql_sdl_is_own_member(expr))
 	{
 		SdlSlot *slot = dql_sdl_get_slot(unit, type, (DqlName){expr->text, expr->pos});
 
@@ -195,7 +189,7 @@ dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot)
 			dql_sdl_conflict(name.pos, name.text, "kind", "another relation", "a computed's view");
 		begin(origin);
 		spec.query = view_query(unit, origin);
-		(void) dql_store_view(NULL, &spec);
+		(void) dql_sdl_bind_side(type, dql_store_view(NULL, &spec), true);
 		origin->progress = SDL_DONE;
 	}
 	dql_sdl_settle(unit, slot);

@@ -18,6 +18,12 @@ dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path, const Sdl
 	return path[0] != '\0' ? psprintf("%s: %s", path, identity) : identity;
 }
 
+const char *
+dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const SdlDuty *duty)
+{
+	return dql_sdl_rule_key(unit, type, dql_sdl_slot_path(duty->slot), duty->rule);
+}
+
 static void
 check_placement(const SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 {

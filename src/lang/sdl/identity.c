@@ -250,16 +250,21 @@ dql_sdl_rule_identity(SdlUnit *unit, const SdlRule *rule, Oid home)
 }
 
 static void
+add_splice(Writer *w, SdlName name, const char *text)
+{
+	Splice *added = palloc(sizeof(Splice));
+
+	*added = (Splice){name, text};
+	w->splices = lappend(w->splices, added);
+}
+
+static void
 splice_name(Writer *w, SdlName name, bool is_function)
 {
 	Oid schema = locate(w->unit, name, is_function);
-	Splice *splice;
 
-	if (!OidIsValid(schema) || (name.module == NULL && schema == w->home))
-		return;
-	splice = palloc(sizeof(Splice));
-	*splice = (Splice){name, dql_sdl_qualify(schema, name.text, w->home)};
-	w->splices = lappend(w->splices, splice);
+	if (OidIsValid(schema) && (name.module != NULL || schema != w->home))
+		add_splice(w, name, dql_sdl_qualify(schema, name.text, w->home));
 }
 
 static void
@@ -275,6 +280,8 @@ find_splices(Writer *w, const SdlExpr *expr)
 		splice_name(w, type->name, false);
 	if (expr->kind == SDL_EXPR_CALL)
 		splice_name(w, expr->name, true);
+	if (expr->kind == SDL_EXPR_MEMBER && strcmp(expr->text, expr->name.text) != 0)
+		add_splice(w, expr->name, dql_sdl_quote_name(expr->text));
 	if (is_enum_value(expr))
 		splice_name(w, ((SdlExpr *) linitial(expr->args))->name, false);
 	foreach(lc, expr->args)

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
@@ -17,10 +18,11 @@
 /* Capitals sort before the "RI_" of foreign keys' triggers, which need the key to be there. */
 #define KEYS_TRIGGER "Keys_%s"
 #define TRUNCATE_TRIGGER "Keys truncated"
+#define KEYS_COMMENT "keys of a type and its subtypes, kept by dql"
 
-/* Those that the type enforces on its own table, and so across its subtypes. */
+/* Those that have an index on the type's own table, and so must hold across its subtypes. */
 static List *
-exclusives_of(const SdlType *type)
+exclusives_of(SdlUnit *unit, const SdlType *type)
 {
 	List *exclusives = NIL;
 	ListCell *lc;
@@ -30,7 +32,9 @@ exclusives_of(const SdlType *type)
 		SdlDuty *duty = lfirst(lc);
 
 		if (duty->enforcer == type && duty->rule->constraint != NULL &&
-			duty->rule->constraint->exclusive && dql_sdl_multi_of(duty->slot) == NULL)
+			duty->rule->constraint->exclusive && dql_sdl_multi_of(duty->slot) == NULL &&
+			dql_sdl_find_part(type, DQL_PART_UNIQUE, "", dql_sdl_duty_key(unit, type, duty)) !=
+				NULL)
 			exclusives = lappend(exclusives, duty);
 	}
 	return exclusives;
@@ -82,7 +86,7 @@ needs_keys(SdlUnit *unit, const SdlType *type, bool linked)
 
 		linked |= slot->form == SDL_FORM_TABLE && slot->origin == slot;
 	}
-	return linked || exclusives_of(type) != NIL || direct_links(type) != NIL;
+	return linked || exclusives_of(unit, type) != NIL || direct_links(type) != NIL;
 }
 
 static void
@@ -105,11 +109,11 @@ repoint_links(const SdlType *type)
 	}
 }
 
-/* The type's properties that its exclusives read: all, or those of the fresh ones. */
+/* The type's properties that its exclusives read: all, or those that the key table lacks. */
 static List *
-columns_read(SdlUnit *unit, SdlType *type, bool all)
+columns_read(SdlUnit *unit, SdlType *type, const char *keys, bool all)
 {
-	List *exclusives = exclusives_of(type);
+	List *exclusives = exclusives_of(unit, type);
 	List *properties = list_copy(type->table->key);
 	ListCell *lc;
 	ListCell *column;
@@ -117,8 +121,10 @@ columns_read(SdlUnit *unit, SdlType *type, bool all)
 	foreach(lc, exclusives)
 	{
 		const SdlDuty *duty = lfirst(lc);
-		List *columns =
-			all || duty->rule->fresh ? dql_sdl_lower_duty(unit, type, duty).columns : NIL;
+		const char *key = dql_sdl_duty_key(unit, type, duty);
+		List *columns = all || dql_sdl_find_part(type, DQL_PART_UNIQUE, keys, key) == NULL
+							? dql_sdl_lower_duty(unit, type, duty).columns
+							: NIL;
 
 		foreach(column, columns)
 			properties = list_append_unique_ptr(
@@ -152,7 +158,9 @@ static DqlTable *
 declare_columns(const SdlType *type, const DqlTable *keys, DqlName name, const List *properties,
 				List **added)
 {
-	DqlTableSpec spec = {.name = name, .key = list_make1(SDL_ID)};
+	DqlTableSpec spec = {.name = name,
+						 .key = dql_property_names(type->table->key),
+						 .comment = keys ? NULL : KEYS_COMMENT};
 	const ListCell *lc;
 
 	foreach(lc, properties)
@@ -170,24 +178,29 @@ declare_columns(const SdlType *type, const DqlTable *keys, DqlName name, const L
 	return dql_sdl_declare_side_table(type, &spec);
 }
 
+/*
+ * On the whole family, tables that SQL has added to it included.  The type's own
+ * trigger is also what marks the key table as one, so an abstract type has it too.
+ */
 static void
-add_triggers(SdlUnit *unit, SdlType *type, const DqlTable *keys, bool is_new)
+add_triggers(const SdlType *type, const DqlTable *keys)
 {
-	List *family = dql_sdl_family(unit, type);
+	List *relids = find_all_inheritors(type->table->oid, AccessShareLock, NULL);
 	ListCell *lc;
 
-	foreach(lc, family)
+	foreach(lc, relids)
 	{
-		const SdlType *member = lfirst(lc);
 		DqlTriggerSpec spec = {.events =
 								   TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE,
 							   .from = keys,
 							   .function = "copy_keys"};
+		const DqlTable *table;
 
-		if (member->abstract || !(is_new || member->created))
+		if (dql_has_trigger_from(lfirst_oid(lc), keys->oid))
 			continue;
-		dql_sdl_add_trigger(member->table, &spec, psprintf(KEYS_TRIGGER, type->sql_name));
-		dql_sdl_add_truncate_trigger(member->table, TRUNCATE_TRIGGER, spec.function);
+		table = dql_table_open(lfirst_oid(lc));
+		dql_sdl_add_trigger(table, &spec, psprintf(KEYS_TRIGGER, type->sql_name));
+		dql_sdl_add_truncate_trigger(table, TRUNCATE_TRIGGER, spec.function);
 	}
 }
 
@@ -206,34 +219,43 @@ synchronize(const SdlType *type, const DqlTable *table, const List *added)
 	(void) dql_upkeep_now(dql_sql_copy_unmatched(objects, keys, table->properties), keys, objects);
 }
 
+/* One that a dropped type has left behind is used again, but never a table of someone's own. */
+static void
+check_abandoned(const SdlType *type, const DqlTable *keys, DqlName name)
+{
+	const char *comment = dql_object_comment(dql_relation_object(keys->oid));
+
+	if (keys->owner != type->table->owner)
+		dql_sdl_conflict(name.pos, name.text, "kind", "another role's table", "a key table");
+	if (dql_sdl_find_part(type, DQL_PART_TABLE, name.text, "") == NULL &&
+		(comment == NULL || strcmp(comment, KEYS_COMMENT) != 0))
+		dql_sdl_conflict(name.pos, name.text, "kind", "another table", "a key table");
+}
+
 static void
 maintain(SdlUnit *unit, SdlType *type, DqlTable *keys, DqlName name)
 {
 	bool is_new = dql_sdl_find_part(type, DQL_PART_TABLE, name.text, "") == NULL;
-	List *exclusives = exclusives_of(type);
+	List *exclusives = exclusives_of(unit, type);
 	List *added = NIL;
 	ListCell *lc;
 
-	/* One that a dropped type has left behind is used again, but not a stranger's. */
-	if (keys != NULL && is_new && keys->owner != type->table->owner)
-		dql_sdl_conflict(name.pos, name.text, "kind", "another role's table", "a key table");
+	if (keys != NULL && !dql_has_trigger_from(type->table->oid, keys->oid))
+		check_abandoned(type, keys, name);
 	if (keys != NULL)
 		keys = drop_stale_columns(type, keys,
 								  is_new			 ? type->table->key
-								  : type->lost_index ? columns_read(unit, type, true)
+								  : type->lost_index ? columns_read(unit, type, name.text, true)
 													 : type->table->properties);
-	keys = declare_columns(type, keys, name, columns_read(unit, type, is_new), &added);
+	keys = declare_columns(type, keys, name, columns_read(unit, type, name.text, false), &added);
 	if (is_new)
 		(void) dql_sdl_add_part(type, DQL_PART_TABLE, name.text, "", "");
-	if (has_privs_of_role(GetUserId(), keys->owner))
-		dql_table_attach(keys->oid, type->table->oid);
 
 	/* Adding the triggers shuts out writers, so that the copy misses no row. */
-	add_triggers(unit, type, keys, is_new);
+	add_triggers(type, keys);
 	synchronize(type, keys, added);
 	foreach(lc, exclusives)
-		dql_sdl_declare_index(unit, type, lfirst(lc), keys,
-							  is_new || ((SdlDuty *) lfirst(lc))->rule->fresh);
+		dql_sdl_declare_index(unit, type, lfirst(lc), keys, true);
 	if (is_new)
 		repoint_links(type);
 }
@@ -243,9 +265,9 @@ void
 dql_sdl_declare_keys(SdlUnit *unit, SdlType *type, bool linked)
 {
 	DqlName name = {psprintf("%s" DQL_KEY_TABLE_SUFFIX, type->sql_name), type->item.name.pos};
-	DqlTable *keys = dql_key_table(type->table);
 
-	if (type->keys_settled || (linked && keys != NULL && !type->touched))
+	if (type->keys_settled ||
+		(linked && !type->touched && OidIsValid(dql_key_table_oid(type->table->oid))))
 		return;
 	dql_sdl_prepare(unit, type);
 	if (dql_sdl_find_part(type, DQL_PART_TABLE, name.text, "") == NULL)
@@ -257,5 +279,5 @@ dql_sdl_declare_keys(SdlUnit *unit, SdlType *type, bool linked)
 		dql_sdl_touch(unit, type);
 	}
 	type->keys_settled = true;
-	maintain(unit, type, keys, name);
+	maintain(unit, type, dql_table_named(type->schema, name.text), name);
 }

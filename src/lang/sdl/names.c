@@ -10,6 +10,8 @@
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
@@ -122,6 +124,30 @@ dql_sdl_own_schema(SdlName name, bool *missing)
 	return schema;
 }
 
+/*
+ * A statement may rewrite the holder of any item that it reads, so two that meet
+ * at one take turns rather than lose an update.
+ */
+static void
+lock_item(Oid schema, const char *name)
+{
+	dql_lock_name(schema, psprintf("sdl %s", dql_snake_case(name)));
+}
+
+/* Its holder may change while we wait, so that is read again. */
+static SdlAbstract *
+find_stored(SdlUnit *unit, DqlHolderKind kind, Oid schema, DqlName name)
+{
+	DqlHolder *holder = dql_holder_find(schema, kind, name);
+
+	if (holder != NULL && *index_entry(unit, kind, holder->oid, NULL) == NULL)
+	{
+		lock_item(holder->schema, holder->name);
+		holder = dql_holder_find(schema, kind, name);
+	}
+	return holder ? dql_sdl_abstract_of(unit, holder) : NULL;
+}
+
 /* What the unit declares under a name, in one schema or on search_path. */
 static void *
 find_declared(SdlUnit *unit, DqlHolderKind kind, Oid schema, const char *name)
@@ -159,19 +185,43 @@ bind_type(SdlType *type, Oid oid)
 	type->table = type->scalar ? NULL : dql_table_open(relid);
 }
 
+/* A stranger can write one for any table, and would choose what its next declaration runs. */
+DqlHolder *
+dql_sdl_table_holder(Oid row_type)
+{
+	List *holders = dql_holders_of(row_type, DQL_HOLDER_OBJECT_TYPE);
+	ListCell *lc;
+
+	foreach(lc, holders)
+	{
+		DqlHolder *holder = lfirst(lc);
+
+		if (has_privs_of_role(holder->owner, dql_type_home(row_type).owner) ||
+			has_privs_of_role(holder->owner, GetUserId()))
+			return holder;
+	}
+	return NULL;
+}
+
 /* The unit's one SdlType for a row type or any other.  dql_sdl_prepare reads the rest of it. */
 SdlType *
 dql_sdl_type_of(SdlUnit *unit, Oid oid)
 {
 	void **entry = index_entry(unit, ANY_TYPE, oid, NULL);
 	SdlType *type = *entry;
+	DqlTypeHome home;
 
 	if (type != NULL)
 		return type;
+
+	/* Before any lock on the table, which the statement that we wait for may need. */
+	home = dql_type_home(oid);
+	if (home.schema != PG_CATALOG_NAMESPACE && dql_sdl_std_type_name(oid) == NULL)
+		lock_item(home.schema, home.name);
 	type = palloc0(sizeof(SdlType));
 	bind_type(type, oid);
 	if (!type->scalar)
-		type->holder = dql_holder_of(oid, DQL_HOLDER_OBJECT_TYPE);
+		type->holder = dql_sdl_table_holder(oid);
 	else if (get_typtype(oid) == TYPTYPE_DOMAIN || type_is_enum(oid))
 		type->holder = dql_holder_of(oid, DQL_HOLDER_SCALAR_TYPE);
 	type->item.name.text = type->holder ? type->holder->name : type->sql_name;
@@ -263,12 +313,9 @@ register_abstract(SdlUnit *unit, const SdlDecl *decl, Oid schema)
 {
 	DqlHolderKind kind = holder_kind(decl);
 	DqlName name = dql_sdl_plain_name(decl->name);
-	DqlHolder *holder = dql_holder_find(schema, kind, name);
-	SdlAbstract *abstract;
+	SdlAbstract *abstract = find_stored(unit, kind, schema, name);
 
-	if (holder != NULL)
-		abstract = dql_sdl_abstract_of(unit, holder);
-	else
+	if (abstract == NULL)
 	{
 		Oid home = dql_creation_schema(schema);
 		void **entry = index_entry(unit, kind, home, name.text);
@@ -292,6 +339,7 @@ dql_sdl_register(SdlUnit *unit, const SdlDecl *decl)
 
 	dql_check_name_length(dql_holder_function_name(holder_kind(decl), decl->name.text),
 						  decl->name.pos);
+	lock_item(dql_creation_schema(schema), decl->name.text);
 	if (decl->kind == SDL_DECL_SCALAR || decl->kind == SDL_DECL_OBJECT)
 		register_type(unit, decl, schema);
 	else
@@ -411,9 +459,8 @@ static SdlAbstract *
 find_abstract_in(SdlUnit *unit, DqlHolderKind kind, Oid schema, DqlName name)
 {
 	SdlAbstract *abstract = find_declared(unit, kind, schema, name.text);
-	DqlHolder *holder = abstract ? NULL : dql_holder_find(schema, kind, name);
 
-	return holder ? dql_sdl_abstract_of(unit, holder) : abstract;
+	return abstract ? abstract : find_stored(unit, kind, schema, name);
 }
 
 static SdlAbstract *

@@ -32,8 +32,6 @@ apply(DqlRun *run, const void *arg)
 		AllocSetContextCreate(CurrentMemoryContext, "dql sdl", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 
-	/* A statement may rewrite any related holder, so two take turns rather than lose an update. */
-	dql_lock_name(InvalidOid, dql_sdl_notation.name);
 	if (statement->kind == SDL_STATEMENT_UNIT)
 		dql_sdl_declare(statement->decls);
 	else if (statement->kind == SDL_STATEMENT_DROP_ABSTRACT)

@@ -302,9 +302,11 @@ parse_step(SdlParser *p, SdlExpr *from)
 	SdlTypeName *type = NULL;
 	SdlExpr *step;
 	DqlName name;
+	int name_end;
 
 	dql_advance(lexer);
 	name = dql_expect_name(lexer, "a member's name");
+	name_end = lexer->previous_end;
 	if (kind == SDL_EXPR_BACKLINK)
 	{
 		if (!dql_accept(lexer, "["))
@@ -315,6 +317,7 @@ parse_step(SdlParser *p, SdlExpr *from)
 	}
 	step = new_expr(p, kind, name.pos, from->start, list_make1(from));
 	step->text = name.text;
+	step->name = (SdlName){NULL, name.text, name.pos, name_end};
 	step->type = type;
 	return step;
 }

@@ -11,12 +11,6 @@
 #include "dql/model/exclusive.h"
 
 static const char *
-key_of(SdlUnit *unit, const SdlType *type, const SdlDuty *duty)
-{
-	return dql_sdl_rule_key(unit, type, dql_sdl_slot_path(duty->slot), duty->rule);
-}
-
-static const char *
 choose_name(const SdlType *type, const DqlTable *table, const SdlDuty *duty)
 {
 	const SdlAbstract *constraint = duty->rule->constraint;
@@ -47,7 +41,7 @@ enforcement(const SdlType *type, const SdlDuty *duty, const SdlLowered *lowered,
 static void
 declare_check(SdlUnit *unit, SdlType *type, const SdlDuty *duty, bool fresh)
 {
-	const char *key = key_of(unit, type, duty);
+	const char *key = dql_sdl_duty_key(unit, type, duty);
 	const char *place = dql_sdl_part_table(duty->slot);
 	const DqlTable *table = dql_sdl_table_of(type, duty->slot);
 	DqlPart *part = dql_sdl_find_part(type, DQL_PART_CHECK, place, key);
@@ -126,7 +120,7 @@ dql_sdl_declare_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty, const D
 {
 	const SdlRule *rule = duty->rule;
 	DqlPartKind kind = rule->constraint ? DQL_PART_UNIQUE : DQL_PART_INDEX;
-	const char *key = key_of(unit, type, duty);
+	const char *key = dql_sdl_duty_key(unit, type, duty);
 	const char *place = table->oid == type->table->oid ? "" : table->name;
 	DqlPart *part = dql_sdl_find_part(type, kind, place, key);
 	bool is_new = part == NULL;

@@ -342,6 +342,10 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 		dql_check_name_length(dql_sdl_part_table(slot), slot->name.pos);
 		slot->column = SDL_TARGET;
 	}
+	if ((computed || slot->form == SDL_FORM_TABLE) &&
+		strcmp(psprintf("__%s", slot->name.text), DQL_KEY_TABLE_SUFFIX) == 0)
+		dql_error(slot->name.pos, "validation/duplicate",
+				  errmsg("member \"%s\" would take the name of the key table", slot->name.text));
 	dql_check_name_length(slot->column, slot->name.pos);
 }
 

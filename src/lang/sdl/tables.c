@@ -5,10 +5,12 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/lsyscache.h"
 
 #include "dql/emit/ddl.h"
 #include "dql/lang/sdl/declare.h"
+#include "dql/model/family.h"
 
 /* slots.c has compared the types already, by the rules of sdl. */
 static bool
@@ -153,6 +155,8 @@ create_table(SdlUnit *unit, SdlType *type, const List *slots)
 		id->default_value = dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos);
 		spec.columns = lcons(id, spec.columns);
 	}
+	else
+		spec.key = list_make1(pstrdup(dql_sdl_key(linitial(type->parents), pos)->name));
 	foreach(lc, type->parents)
 		spec.parents = lappend(spec.parents, ((SdlType *) lfirst(lc))->table);
 	table = dql_declare_table(&spec, &created);
@@ -184,7 +188,23 @@ dql_sdl_declare_table(SdlUnit *unit, SdlType *type)
 					  dql_sdl_fresh_comment(type->item.notes, false));
 }
 
-/* A table that serves a type.  Its triggers work only if the two have one owner. */
+/* A table or view that serves the caller's type has the type's owner, and is dropped with it. */
+DqlTable *
+dql_sdl_bind_side(const SdlType *type, DqlTable *side, bool created)
+{
+	if (!has_privs_of_role(GetUserId(), type->table->owner))
+		return side;
+	if (created && side->owner != type->table->owner)
+	{
+		dql_apply_sql(dql_ddl_set_owner(dql_relation_object(side->oid),
+										GetUserNameFromId(type->table->owner, false)));
+		side = dql_table_open(side->oid);
+	}
+	if (side->owner == type->table->owner)
+		dql_table_attach(side->oid, type->table->oid);
+	return side;
+}
+
 DqlTable *
 dql_sdl_declare_side_table(const SdlType *type, DqlTableSpec *spec)
 {
@@ -198,11 +218,20 @@ dql_sdl_declare_side_table(const SdlType *type, DqlTableSpec *spec)
 		dql_error(spec->name.pos, "validation/conflict",
 				  errmsg("table \"%s\" differs only in spelling from the table \"%s\"",
 						 spec->name.text, table->name));
-	if (!created || table->owner == type->table->owner)
-		return table;
-	dql_apply_sql(dql_ddl_set_owner(dql_relation_object(table->oid),
-									GetUserNameFromId(type->table->owner, false)));
-	return dql_table_open(table->oid);
+	if (created && !has_privs_of_role(GetUserId(), type->table->owner))
+		aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, type->table->name);
+	return dql_sdl_bind_side(type, table, created);
+}
+
+/* A table that has the name already must be the type's owner's, and made for the purpose. */
+static void
+check_adoptable(const SdlType *type, const DqlTable *table, DqlPos pos)
+{
+	if (!has_privs_of_role(table->owner, type->table->owner))
+		dql_sdl_conflict(pos, table->name, "kind", "another role's table", "a multi member's");
+	if (dql_property_named(table, SDL_SOURCE) == NULL ||
+		dql_property_named(table, SDL_TARGET) == NULL)
+		dql_sdl_conflict(pos, table->name, "kind", "another table", "a multi member's");
 }
 
 static void
@@ -215,6 +244,8 @@ declare_multi_table(SdlUnit *unit, const SdlType *type, const SdlSlot *multi)
 	{
 		DqlTableSpec spec = {.name = {dql_sdl_part_table(multi), pos}};
 
+		if (table != NULL)
+			check_adoptable(type, table, pos);
 		spec.columns =
 			list_make2(new_column(SDL_SOURCE, getBaseType(dql_sdl_key(type, pos)->type), true, pos),
 					   new_column(SDL_TARGET, multi->type, true, pos));
@@ -222,6 +253,8 @@ declare_multi_table(SdlUnit *unit, const SdlType *type, const SdlSlot *multi)
 			spec.key = list_make2(SDL_SOURCE, SDL_TARGET);
 		table = dql_sdl_declare_side_table(type, &spec);
 	}
+	else
+		table = dql_sdl_bind_side(type, table, false);
 	(void) declare_columns(unit, table, columns_of(unit, type, multi), false);
 	dql_apply_comment(dql_relation_object(table->oid), dql_sdl_fresh_comment(multi->notes, false));
 }

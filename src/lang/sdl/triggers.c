@@ -9,6 +9,7 @@
 #include "catalog/pg_trigger.h"
 #include "commands/defrem.h"
 #include "commands/trigger.h"
+#include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/declare.h"
 #include "dql/runtime/upkeep.h"
@@ -62,15 +63,19 @@ column_of(const DqlTable *table, const char *name)
 	return dql_property_get(table, (DqlName){name}, NULL);
 }
 
+/* An update that moves a row to another partition fires no AFTER UPDATE trigger. */
 static void
 declare_readonly(SdlType *type, const SdlSlot *slot, const DqlTable *table)
 {
-	(void) declare_trigger(
-		type, slot, table, SDL_KEY_READONLY,
-		(DqlTriggerSpec){.events = TRIGGER_TYPE_UPDATE,
-						 .changed = column_of(table, slot->column),
-						 .function = "refuse_change",
-						 .arguments = list_make1(pstrdup(dql_sdl_describe(type, slot)))});
+	DqlTriggerSpec spec = {.events = TRIGGER_TYPE_UPDATE,
+						   .changed = column_of(table, slot->column),
+						   .function = "refuse_change",
+						   .arguments = list_make1(pstrdup(dql_sdl_describe(type, slot)))};
+
+	if ((table->kind == RELKIND_PARTITIONED_TABLE || get_rel_relispartition(table->oid)) &&
+		!spec.changed->generated)
+		spec.events |= TRIGGER_TYPE_BEFORE;
+	(void) declare_trigger(type, slot, table, SDL_KEY_READONLY, spec);
 }
 
 /* Each type of the family watches its objects, and the first also watches the values. */

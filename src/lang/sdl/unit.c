@@ -226,8 +226,8 @@ declare_views(SdlUnit *unit, const SdlType *type)
 	}
 }
 
-static void
-store_type(SdlUnit *unit, const SdlType *type)
+void
+dql_sdl_store_type(SdlUnit *unit, const SdlType *type)
 {
 	(void) dql_store_holder(
 		&(DqlHolderSpec){.schema = type->holder ? type->holder->schema : InvalidOid,
@@ -270,7 +270,7 @@ dql_sdl_complete(SdlUnit *unit)
 		declare_views(unit, lfirst(lc));
 	}
 	foreach(lc, unit->touched)
-		store_type(unit, lfirst(lc));
+		dql_sdl_store_type(unit, lfirst(lc));
 }
 
 void

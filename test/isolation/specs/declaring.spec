@@ -13,7 +13,7 @@ setup
 	INSERT INTO locker (code) VALUES ('old');
 }
 
-teardown { SET client_min_messages = warning; DROP TABLE locker CASCADE; DROP PROCEDURE define; }
+teardown { SET client_min_messages = warning; DROP TABLE IF EXISTS locker, shelf CASCADE; DROP PROCEDURE define; }
 
 session s1
 setup { BEGIN; }
@@ -25,6 +25,7 @@ step s1_commit { COMMIT; }
 session s2
 setup { BEGIN ISOLATION LEVEL REPEATABLE READ; DO $$ BEGIN PERFORM 1; END $$; }
 step s2_extend { CALL define($$ type Safe extending Locker; $$); }
+step s2_other { CALL define($$ type Shelf [ code: str [ constraint min_len_value(1); ] ] $$); }
 step s2_rename { UPDATE locker SET code = 'a' WHERE code = 'old'; }
 step s2_clash { INSERT INTO safe (code) VALUES ('a'); }
 step s2_declare { CALL define($$ type Locker [ code [ constraint max_len_value(9); ] ] $$); }
@@ -41,6 +42,9 @@ step s2_commit { COMMIT; }
 
 permutation s1_insert s2_extend s1_commit s2_clash s2_commit
 permutation s1_declare s2_declare s1_commit s2_drop_both s2_commit
+
+# Unrelated declarations do not wait for each other.
+permutation s1_declare s2_other s2_commit s1_commit
 
 # The key table is newer than the snapshot.
 permutation s1_extend s1_commit s2_rename s2_clash s2_commit

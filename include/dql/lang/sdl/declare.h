@@ -15,7 +15,14 @@ extern void dql_sdl_touch(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_sort_touched(SdlUnit *unit);
 extern List *dql_sdl_family(SdlUnit *unit, SdlType *type);
 extern List *dql_sdl_mentions(const char *name);
+extern void dql_sdl_store_type(SdlUnit *unit, const SdlType *type);
 extern void dql_sdl_complete(SdlUnit *unit);
+
+/* rename.c */
+extern List *dql_sdl_part_keys(SdlUnit *unit, const SdlType *type);
+extern void dql_sdl_refile_parts(SdlUnit *unit, SdlType *type, const List *old_keys);
+extern void dql_sdl_rename_member(SdlUnit *unit, SdlType *type, const char *column,
+								  const char *new_column);
 
 /* drop.c */
 extern void dql_sdl_alter(const SdlStatement *statement);
@@ -27,6 +34,7 @@ extern void dql_sdl_declare_scalar(SdlUnit *unit, SdlType *type);
 /* tables.c */
 extern void dql_sdl_declare_table(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_declare_multi_tables(SdlUnit *unit, SdlType *type);
+extern DqlTable *dql_sdl_bind_side(const SdlType *type, DqlTable *side, bool created);
 extern DqlTable *dql_sdl_declare_side_table(const SdlType *type, DqlTableSpec *spec);
 
 /* rules.c */

@@ -230,6 +230,7 @@ extern List *dql_sdl_std_type_names(void);
 extern SdlUnit *dql_sdl_unit(void);
 extern Oid dql_sdl_own_schema(SdlName name, bool *missing);
 extern void dql_sdl_register(SdlUnit *unit, const SdlDecl *decl);
+extern DqlHolder *dql_sdl_table_holder(Oid row_type);
 extern SdlType *dql_sdl_type_of(SdlUnit *unit, Oid oid);
 extern void dql_sdl_type_made(SdlUnit *unit, SdlType *type, Oid oid);
 extern SdlType *dql_sdl_find_type(SdlUnit *unit, SdlName name);
@@ -303,6 +304,7 @@ extern const char *dql_sdl_describe(const SdlType *type, const SdlSlot *slot);
 extern void dql_sdl_build_duties(SdlUnit *unit, SdlType *type);
 extern const char *dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path,
 									const SdlRule *rule);
+extern const char *dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const SdlDuty *duty);
 
 /* identity.c; names in the schema "home" are left unqualified */
 extern const char *dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr);

@@ -107,11 +107,20 @@ typedef struct SdlExpr
 	int variant;		 /* an SdlOperator or an SdlNumber */
 	const char *text;	 /* a literal's value, a step's name or an operator's word */
 	const char *written; /* a number, less any "n" */
-	SdlName name;		 /* of a call or a bare name */
+	SdlName name;		 /* of a call, a bare name or a step, as written */
 	SdlTypeName *type;
 	List *args;
 	DqlPos select; /* of a "select" before it */
 } SdlExpr;
+
+/* Is it ".p", with or without the object's name before it? */
+static inline bool
+dql_sdl_is_own_member(const SdlExpr *expr)
+{
+	const SdlExpr *from = expr->kind == SDL_EXPR_MEMBER ? linitial(expr->args) : NULL;
+
+	return from != NULL && (from->kind == SDL_EXPR_SUBJECT || from->kind == SDL_EXPR_SOURCE);
+}
 
 typedef enum SdlDeclKind
 {
