@@ -29,5 +29,7 @@ SELECT dql.sql($$ match { $l: Line { colour: $c }  $l stopsAt $s  $s.platforms >
                   return { $s.name } order { $s.name } limit 3 $$, '{"c": "red"}');
 SELECT dql.sql($$ match { $s region $r  $s: Station } return { $r.name, count($s) as n } order { n desc } $$);
 SELECT dql.sql($$ match { $a: Station { code: "a" }  $a track $b } return { $b.name } $$);
+CREATE TABLE swatch (id int PRIMARY KEY, hue real[]);
+SELECT dql.sql($$ match { $s: Swatch } return { $s.id } order { nearest($s.hue, [1, 0]) } limit 3 $$);
 
 DROP SCHEMA regress_match CASCADE;

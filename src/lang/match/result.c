@@ -339,6 +339,23 @@ try_vector_index(const Read *read, DqlRel *pattern, DqlExpr *limit)
 	return rel != NULL ? rel : pattern;
 }
 
+/*
+ * Rows with no distance sort last, and so can be dropped after the limit.  Before
+ * it, PostgreSQL would work out every distance twice.
+ */
+static DqlRel *
+nearest_rows(DqlRel *rel, List *order, DqlExpr *limit)
+{
+	const DqlSortKey *first = linitial(order);
+	DqlColumn *column = dql_column("distance", first->expr);
+	DqlExpr *distance = dql_ref(column, first->expr->pos);
+
+	order =
+		lcons(dql_sort_key(distance, first->descending, DQL_NULLS_LAST), list_copy_tail(order, 1));
+	rel = dql_limit(dql_order(dql_extend(rel, list_make1(column)), order), limit, NULL);
+	return dql_filter(rel, dql_test(DQL_IS_NOT_NULL, distance));
+}
+
 static DqlRel *
 lower_pattern(MatchContext *cx)
 {
@@ -396,6 +413,9 @@ dql_match_lower_read(MatchContext *cx)
 		forboth(cell, cx->results, name, read.names)
 			returning = lappend(returning, dql_column(lfirst(name), returned(lfirst(cell))));
 	}
+	if (read.keys != NIL &&
+		MatchIsCall(((MatchValue *) linitial(read.keys))->syntax, MATCH_NEAREST))
+		return dql_project(nearest_rows(rel, order, limit), returning);
 	if (order != NIL)
 		rel = dql_order(rel, order);
 	if (limit != NULL)

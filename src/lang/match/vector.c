@@ -172,7 +172,6 @@ dql_match_nearest(MatchContext *cx, MatchValue *result, const MatchValue *field,
 											 dql_const("NaN", FLOAT8OID, pos)),
 								  pos);
 	}
-	result->ranked = dql_test(DQL_IS_NOT_NULL, result->expr);
 }
 
 /* The keys of the nearest rows, asked for in the one way that lets the planner use the index. */

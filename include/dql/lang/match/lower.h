@@ -76,7 +76,7 @@ typedef struct MatchValue
 	MatchParam *param;
 	MatchVariable *variable; /* a node, or what a property or a ranking is about */
 	const DqlProperty *property;
-	DqlExpr *ranked; /* of bm25, nearest and rrf: true for the rows it ranks */
+	DqlExpr *ranked; /* of bm25 and rrf: true for the rows it ranks */
 	DqlExpr *sought; /* of nearest: the vector, in the property's type */
 } MatchValue;
 
