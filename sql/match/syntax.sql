@@ -65,4 +65,13 @@ SELECT show('match { $r: Region  [' || string_agg(i::text, ',') || '] contains $
 FROM generate_series(3, 20002) AS i;
 SELECT show($$ match { $a: Station { code: "d" }  $a track{2,99999999999} $b } return { $b.code } limit 99999999999999999999 $$);
 
+-- habits from other languages get a hint
+SELECT dql.define($$ interface Signed { name: String } $$);
+SELECT dql.run($$ match { $s: Station  $s.height = null } return { $s.code } $$);
+SELECT dql.run($$ match { $s: Station  height > 1 } return { $s.code } $$);
+SELECT dql.run($$ match { $s: Station  $s.height > 1 or $s.height < 0 } return { $s.code } $$);
+SELECT dql.run($$ match { $s: Signed } return { $s.name } $$);
+SELECT show($$ match { $s: Station  not { $s.height = $s.height } } return { $s.code } $$);
+SELECT show($$ match { $s: Station  not { not { $s.height > 50 } not { $s.platforms = 1 } } } return { $s.code } $$);
+
 DROP SCHEMA regress_match CASCADE;

@@ -238,6 +238,28 @@ lower_property(MatchContext *cx, const MatchExpr *expr)
 	return value;
 }
 
+/* A bare name is more often a property with no variable, or SQL's null, than a misspelt alias. */
+static int
+errhint_alias(const MatchContext *cx, const MatchExpr *expr, const List *aliases)
+{
+	ListCell *cell;
+
+	if (pg_strcasecmp(expr->text, "null") == 0)
+		return errhint("No comparison holds for a null, so find one with not { $x.p = $x.p }.");
+	for (const MatchScope *scope = cx->scope; scope != NULL; scope = scope->parent)
+	{
+		foreach(cell, scope->variables)
+		{
+			const MatchVariable *variable = lfirst(cell);
+
+			if (strcmp(variable->name.text, "_") != 0 &&
+				dql_property_named(variable->table, expr->text) != NULL)
+				return errhint("Did you mean \"$%s.%s\"?", variable->name.text, expr->text);
+		}
+	}
+	return dql_errhint_nearest(expr->text, aliases);
+}
+
 static MatchValue
 lower_alias(const MatchContext *cx, const MatchExpr *expr)
 {
@@ -261,8 +283,7 @@ lower_alias(const MatchContext *cx, const MatchExpr *expr)
 		aliases = lappend(aliases, unconstify(char *, alias));
 	}
 	dql_error(expr->pos, "resolution/column_not_found",
-			  errmsg("alias \"%s\" does not exist", expr->text),
-			  dql_errhint_nearest(expr->text, aliases));
+			  errmsg("alias \"%s\" does not exist", expr->text), errhint_alias(cx, expr, aliases));
 }
 
 /* In a filter or a write, a Blob is judged by what it meets. */

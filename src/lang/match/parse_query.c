@@ -9,6 +9,7 @@
 
 static const char *const comparisons[] = {"=", "!=", "<", "<=", ">", ">=", NULL};
 static const char *const string_tests[] = {"contains", "starts_with", NULL};
+static const char *const connectives[] = {"and", "or", NULL};
 static const char *const write_words[] = {"insert", "update", "delete", NULL};
 
 static MatchBlock *parse_block(DqlLexer *lexer);
@@ -138,6 +139,11 @@ parse_clause(DqlLexer *lexer, MatchBlock *block)
 	else if (variable && at_traversal(lexer))
 		block->traversals = dql_append_bounded(block->traversals, parse_traversal(lexer),
 											   "traversals", dql_here(lexer));
+	else if (dql_at(lexer, ",") ||
+			 (dql_at_any(lexer, connectives) && dql_peek(lexer, 1).kind == DQL_TOKEN_VARIABLE))
+		dql_syntax_error(
+			lexer, "a clause",
+			"All clauses must hold, and nothing stands between them.  For \"a or b\", write not { not { a } not { b } }.");
 	else if (dql_at(lexer, "}") || lexer->token.kind == DQL_TOKEN_END)
 		dql_syntax_error(lexer, "a binding, a traversal or a filter", NULL);
 	else

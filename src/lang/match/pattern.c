@@ -67,8 +67,14 @@ static MatchVariable *
 bind_variable(MatchContext *cx, const MatchBinding *binding)
 {
 	MatchVariable *variable = node_variable(cx, binding->variable);
-	DqlTable *table = dql_table_get(InvalidOid, binding->type, "T1");
+	DqlTable *table = dql_table_find(InvalidOid, binding->type);
 
+	if (table == NULL && dql_holder_find(InvalidOid, DQL_HOLDER_INTERFACE, binding->type) != NULL)
+		dql_error_coded(binding->type.pos, "resolution/table_not_found", "T1",
+						errmsg("\"%s\" is an interface, not a node type", binding->type.text),
+						errhint("Bind a node type that implements it."));
+	if (table == NULL)
+		table = dql_table_get(InvalidOid, binding->type, "T1");
 	if (dql_holder_of(table->row_type, DQL_HOLDER_EDGE) != NULL)
 		dql_error_coded(binding->type.pos, "resolution/table_not_found", "T1",
 						errmsg("\"%s\" is an edge, not a node type", binding->type.text),
