@@ -72,4 +72,10 @@ SELECT show($$_(n @ 1) : t  t(*) |> (n as m) : t  t(*)$$);
 SELECT show($$_(n @ 1) : t  t(*) (~~assert~~) : t  t(*)$$);
 SELECT show($$_(n @ 1) : t  t(*) |> (true as n) : t  t(*)$$);
 
+-- An outer join's condition bounds no counter, and a volatile source never repeats itself
+SELECT show($$_(n @ 1) : t  t(*), port?(*), n < id |> (n + 1 as n) : t  t(*)$$);
+SELECT show($$_(n @ 0.5) : t  t(*), _(x @ random:()) |> (x as n) : t  t(*)$$);
+SELECT show($$_(n @ 0.5) : t  _(x @ random:()), t(*) |> (x as n) : t  t(*)$$);
+SELECT show($$_(n @ 1) : t  t(*), ship(, random:() < 2), tender_of = n |> (id as n) : t  t(*)$$);
+
 ROLLBACK;

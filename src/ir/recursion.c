@@ -24,12 +24,13 @@ typedef struct Step
 {
 	DqlRel *rel;
 	DqlRel *self;	 /* its scan of the recursive relation */
-	List *derived;	 /* columns of sources that read that scan's, or of a union around it */
+	List *derived;	 /* columns of other sources that may have new values in every round */
 	List *conjuncts; /* of the filters and joins above the scan */
+	List *filters;	 /* those of them that stop a row, as an outer join's do not */
 } Step;
 
 static void
-refuse_step(const DqlCte *cte, DqlPos pos, const char *reason)
+pg_attribute_noreturn() refuse_step(const DqlCte *cte, DqlPos pos, const char *reason)
 {
 	dql_error(pos, "validation/recursion",
 			  errmsg("a recursive step of \"%s\" %s", cte->name, reason));
@@ -38,16 +39,7 @@ refuse_step(const DqlCte *cte, DqlPos pos, const char *reason)
 static bool
 reads_self(const DqlRel *rel, const DqlCte *cte)
 {
-	return rel != NULL && list_member_ptr(rel->outer, &cte->self);
-}
-
-/* The column that a column is a mere renaming of. */
-static DqlColumn *
-origin_of(DqlColumn *column)
-{
-	while (column->expr != NULL && column->expr->kind == DQL_EXPR_COLUMN)
-		column = column->expr->column;
-	return column;
+	return list_member_ptr(rel->outer, &cte->self);
 }
 
 /* Which column of the recursive relation an expression is; -1 if it is not one, bare. */
@@ -58,7 +50,7 @@ self_position(const Step *step, const DqlExpr *expr)
 
 	foreach(lc, expr->kind == DQL_EXPR_COLUMN ? step->self->columns : NIL)
 	{
-		if (lfirst(lc) == origin_of(expr->column))
+		if (lfirst(lc) == dql_column_origin(expr->column))
 			return foreach_current_index(lc);
 	}
 	return -1;
@@ -94,12 +86,41 @@ check_join(const DqlCte *cte, const DqlRel *join, const DqlRel *side)
 		refuse_step(cte, side->pos, "cannot read it as an optional source");
 }
 
+/* In a side that calls something volatile, adds the columns of the sources that run again. */
+static List *
+add_volatile_sources(List *columns, const DqlRel *rel)
+{
+	bool is_source = rel->input == NULL || rel->kind == DQL_REL_SETOP;
+	bool is_kept = rel->kind == DQL_REL_FUNCTION || rel->kind == DQL_REL_WITH;
+	ListCell *lc;
+
+	check_stack_depth();
+	if (is_source && (rel->outer != NIL || ((rel->holds & DQL_HAS_VOLATILE) && !is_kept)))
+		return list_concat(columns, rel->columns);
+	foreach(lc, dql_rel_inputs(rel))
+		columns = add_volatile_sources(columns, lfirst(lc));
+	return columns;
+}
+
+/* Notes which columns of the other side of a join cannot be counted on to repeat. */
+static void
+note_derived(Step *step, const DqlRel *other)
+{
+	bool is_volatile = false;
+	List *read = sources_read(list_copy(other->outer), &is_volatile);
+
+	if (is_volatile || dql_reads_any(read, list_concat_copy(step->self->columns, step->derived)))
+		step->derived =
+			list_concat(step->derived, sources_read(list_copy(other->columns), &is_volatile));
+	else if (other->holds & DQL_HAS_VOLATILE)
+		step->derived = add_volatile_sources(step->derived, other);
+}
+
 /* Follow the path from a step's top to its scan of the recursive relation. */
 static void
 trace(const DqlCte *cte, Step *step, DqlRel *rel)
 {
-	DqlRel *side = reads_self(rel->input, cte) ? rel->input : rel->right;
-	bool is_volatile = false;
+	DqlRel *side = NULL;
 	ListCell *lc;
 
 	check_stack_depth();
@@ -108,15 +129,21 @@ trace(const DqlCte *cte, Step *step, DqlRel *rel)
 		step->self = rel;
 		return;
 	}
-	if (reads_self(rel->input, cte) && reads_self(rel->right, cte))
-		refuse_step(cte, rel->right->pos, "cannot read it twice");
+	foreach(lc, dql_rel_inputs(rel))
+	{
+		if (!reads_self(lfirst(lc), cte))
+			continue;
+		if (side != NULL)
+			refuse_step(cte, rel->right->pos, "cannot read it twice");
+		side = lfirst(lc);
+	}
 	foreach(lc, dql_rel_exprs(rel))
 	{
 		if (list_member_ptr(dql_expr_columns(NIL, lfirst(lc)), &cte->self))
 			refuse_step(cte, ((DqlExpr *) lfirst(lc))->pos,
 						"cannot read it in a test or a subquery");
 	}
-	if (rel->kind == DQL_REL_WITH)
+	if (side == NULL)
 		refuse_step(cte, rel->pos, "cannot read it from within another recursion");
 	if (rel->kind == DQL_REL_JOIN)
 		check_join(cte, rel, side);
@@ -126,20 +153,18 @@ trace(const DqlCte *cte, Step *step, DqlRel *rel)
 
 	trace(cte, step, side);
 	step->conjuncts = list_concat(step->conjuncts, dql_conjuncts(rel->expr));
+	if (rel->kind != DQL_REL_JOIN || rel->variant == DQL_JOIN_INNER)
+		step->filters = list_concat(step->filters, dql_conjuncts(rel->expr));
 	if (rel->kind == DQL_REL_SETOP)
 	{
 		step->derived = list_concat(step->derived, rel->columns);
-		step->conjuncts = NIL;
+		step->conjuncts = step->filters = NIL;
 	}
-	else if (rel->kind == DQL_REL_JOIN && side == rel->input &&
-			 dql_reads_any(sources_read(list_copy(rel->right->outer), &is_volatile),
-						   list_concat_copy(step->self->columns, step->derived)))
-		step->derived =
-			list_concat(step->derived, sources_read(list_copy(rel->right->columns), &is_volatile));
+	else if (rel->kind == DQL_REL_JOIN)
+		note_derived(step, side == rel->input ? rel->right : rel->input);
 }
 
-/* Is the value drawn from a finite set?  With bare, a finite column may only be passed on as it is.
- */
+/* Is the value drawn from a finite set?  With bare, a finite column may only be passed on. */
 static bool
 is_finite(const Step *step, const DqlExpr *expr, const Bitmapset *growing, bool bare)
 {
@@ -207,7 +232,7 @@ is_positive_literal(const DqlExpr *expr)
 static int
 stride(const Step *step, int position)
 {
-	const DqlExpr *next = origin_of(list_nth(step->rel->columns, position))->expr;
+	const DqlExpr *next = dql_column_origin(list_nth(step->rel->columns, position))->expr;
 
 	for (int side = 0; side < (is_op(next, "+") ? 2 : is_op(next, "-") ? 1 : 0); side++)
 	{
@@ -222,10 +247,10 @@ stride(const Step *step, int position)
 static bool
 is_bounded(const Step *step, int position, int direction, const Bitmapset *growing)
 {
-	DqlColumn *next = origin_of(list_nth(step->rel->columns, position));
+	DqlColumn *next = dql_column_origin(list_nth(step->rel->columns, position));
 	ListCell *lc;
 
-	foreach(lc, step->conjuncts)
+	foreach(lc, step->filters)
 	{
 		const DqlExpr *test = lfirst(lc);
 		bool less = is_op(test, "<") || is_op(test, "<=");
@@ -236,7 +261,7 @@ is_bounded(const Step *step, int position, int direction, const Bitmapset *growi
 			continue;
 		counter = list_nth(test->args, side);
 		if ((self_position(step, counter) == position ||
-			 (counter->kind == DQL_EXPR_COLUMN && origin_of(counter->column) == next)) &&
+			 (counter->kind == DQL_EXPR_COLUMN && dql_column_origin(counter->column) == next)) &&
 			is_finite(step, list_nth(test->args, 1 - side), growing, false))
 			return true;
 	}
@@ -291,9 +316,9 @@ expose(const DqlCte *cte, DqlRel *rel, DqlColumn *column)
 	DqlRel copy = *rel;
 
 	check_stack_depth();
-	if (reads_self(rel->input, cte))
+	if (rel->input != NULL && reads_self(rel->input, cte))
 		copy.input = expose(cte, rel->input, column);
-	else if (reads_self(rel->right, cte))
+	else if (rel->right != NULL)
 		copy.right = expose(cte, rel->right, column);
 	copy.columns = lappend(list_copy(rel->columns), column);
 	return dql_make_rel(copy);

@@ -377,6 +377,14 @@ dql_lock(DqlRel *input, DqlRel *scan, bool key_only)
 	return dql_make_rel(node);
 }
 
+DqlColumn *
+dql_column_origin(DqlColumn *column)
+{
+	while (column->expr != NULL && column->expr->kind == DQL_EXPR_COLUMN)
+		column = column->expr->column;
+	return column;
+}
+
 bool
 dql_is_untyped(const DqlColumn *column)
 {

@@ -42,7 +42,7 @@ typedef List *(*DqlStepBuilder)(DqlCte *self, void *arg);
  * A recursive WITH query.  What a step cannot do is validation/recursion.  If
  * there turn out to be no steps, it is a plain one.
  */
-extern DqlCte *dql_recursion(const char *name, DqlRel *base, DqlStepBuilder steps, void *arg,
+extern DqlCte *dql_recursion(const char *name, DqlRel *base, DqlStepBuilder builder, void *arg,
 							 DqlRecursionPolicy policy, const DqlGates *gates, DqlPos pos);
 
 #endif

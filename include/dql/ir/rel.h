@@ -142,6 +142,9 @@ struct DqlRel
 /* A new column, for one project, group or write to compute. */
 extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
 
+/* The column that it is a mere renaming of, or else itself. */
+extern DqlColumn *dql_column_origin(DqlColumn *column);
+
 /* Is it a bare string or null, which is text only because it met no other type? */
 extern bool dql_is_untyped(const DqlColumn *column);
 
