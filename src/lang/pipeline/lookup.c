@@ -312,6 +312,9 @@ dql_pl_no_function(const PlContext *context, const PlRef *ref)
 	const char *hint = other_sort_hint(context, ref);
 	ListCell *lc;
 
+	if (hint == NULL)
+		hint = dql_pl_function_hint(ref->name.text);
+
 	check_not_parted(context, &functions, ref);
 	check_not_parted(context, &higher_order_rules, ref);
 	foreach(lc, dql_pl_places(context, ref).schemas)

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/pipeline/parser.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 static PlClause *
@@ -46,6 +47,7 @@ parse_param_names(PlParser *p)
 	do
 		params = lappend(params, new_param(PL_PARAM_VALUE, dql_pl_parse_name(p, "a name")));
 	while (pl_accept(p, ","));
+	dql_check_count(list_length(params), "columns", pl_here(p));
 	return params;
 }
 
@@ -53,12 +55,12 @@ parse_param_names(PlParser *p)
 static void
 declare_params(PlParser *p, const List *params, int outer)
 {
+	List *names = NIL;
 	ListCell *lc;
 
 	foreach(lc, params)
 	{
 		PlParam *param = lfirst(lc);
-		ListCell *other;
 
 		if (param->kind == PL_PARAM_CALLER_ROW)
 			declare_params(p, param->columns, outer);
@@ -67,14 +69,11 @@ declare_params(PlParser *p, const List *params, int outer)
 		if (list_length(p->params) - outer >= FUNC_MAX_ARGS)
 			dql_error(param->name.pos, "limitation/size",
 					  errmsg("a definition cannot have more than %d parameters", FUNC_MAX_ARGS));
-		for_each_from(other, p->params, outer)
-		{
-			if (strcmp(((PlParam *) lfirst(other))->name.text, param->name.text) == 0)
-				dql_error(param->name.pos, "validation/duplicate",
-						  errmsg("parameter \"%s\" is named more than once", param->name.text));
-		}
 		p->params = lappend(p->params, param);
 	}
+	for_each_from(lc, p->params, outer)
+		names = lappend(names, &((PlParam *) lfirst(lc))->name);
+	dql_check_distinct(names, "parameter");
 }
 
 /* A guard may read later parameters, so it is passed over here and its place is noted. */
@@ -267,6 +266,9 @@ dql_pl_parse_query(PlParser *p)
 
 		dql_check_tree_depth(count, pl_here(p));
 		dql_pl_parse_gates(p);
+		if (count > 1 && (pl_at_kind(p, DQL_TOKEN_END) || pl_at(p, ";")))
+			dql_syntax_error(&p->lexer, NULL,
+							 "A binding needs a pipeline after it, which gives the result.");
 		if (dql_pl_function_binding_starts(p->lexer))
 			clause = parse_function_binding(p);
 		else if (dql_pl_table_binding_starts(p->lexer))

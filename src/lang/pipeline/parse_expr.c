@@ -174,7 +174,7 @@ parse_operand(PlParser *p)
 		return dql_pl_parse_colon(p);
 	if (pl_at(p, "{") || pl_at(p, "["))
 		return dql_pl_parse_level(p);
-	dql_syntax_error(&p->lexer, "a value", NULL);
+	dql_pl_unexpected(&p->lexer, "a value");
 }
 
 PlExpr *

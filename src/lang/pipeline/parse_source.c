@@ -158,10 +158,25 @@ dql_pl_parse_inside(PlParser *p, PlSource *source)
 	pl_expect(p, ")");
 }
 
+/* A word that cannot continue a pipeline comes here too, as the start of the next statement. */
+static void
+pg_attribute_noreturn() report_bare_name(const DqlLexer *start, const PlParser *p, const PlRef *ref)
+{
+	const char *habit = pl_at(p, "(") ? NULL : dql_pl_habit_hint(start);
+
+	if (habit != NULL)
+		dql_syntax_error(start, NULL, habit);
+	dql_syntax_error(&p->lexer, NULL,
+					 psprintf("A table is read as %s(*), with no space before the parenthesis.",
+							  ref->name.text));
+}
+
 /* After a pipe, the name is a higher-order rule's even with one group. */
 void
 dql_pl_parse_table(PlParser *p, PlSource *source, bool piped)
 {
+	DqlLexer start = p->lexer;
+
 	source->ref = dql_pl_parse_ref(p, "a table");
 	if (dql_pl_at_touching(&p->lexer, "/") || dql_pl_at_touching(&p->lexer, "^"))
 		dql_pl_left_out(pl_here(p), psprintf("\"%s\" in a table's name", p->lexer.token.value));
@@ -169,9 +184,7 @@ dql_pl_parse_table(PlParser *p, PlSource *source, bool piped)
 	source->optional = dql_pl_accept_touching(&p->lexer, "?");
 	source->marked = !source->optional && dql_pl_accept_touching(&p->lexer, "!!");
 	if (!dql_pl_at_touching(&p->lexer, "("))
-		dql_syntax_error(&p->lexer, NULL,
-						 psprintf("A table is read as %s(*), with no space before the parenthesis.",
-								  source->ref.name.text));
+		report_bare_name(&start, p, &source->ref);
 
 	if (source->marked)
 		dql_pl_mention(p, PL_MENTION_MARKER, source->ref);
@@ -193,8 +206,10 @@ dql_pl_parse_unaliased(PlParser *p)
 	source->optional = dql_pl_accept_pair(&p->lexer, "?", "_");
 	if (dql_pl_accept_pair(&p->lexer, "_", "("))
 		dql_pl_parse_cells(p, source);
-	else
+	else if (dql_pl_at_name(&p->lexer))
 		dql_pl_parse_table(p, source, false);
+	else
+		dql_pl_unexpected(&p->lexer, "a table");
 	dql_ascend(&p->lexer);
 
 	if (pl_at(p, "qua") && dql_peek(&p->lexer, 1).kind == DQL_TOKEN_NAME)

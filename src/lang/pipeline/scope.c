@@ -11,6 +11,8 @@
 #include "dql/builtin/regex.h"
 #include "dql/lang/pipeline/lower.h"
 
+#define MAX_HINTED_COLUMNS 12
+
 typedef struct FoldedName
 {
 	const char *text;
@@ -167,6 +169,32 @@ ordinal_index(const List *fields, int ordinal)
 	return index >= 0 && index < list_length(fields) ? index : -1;
 }
 
+/* The field's name with a qualifier that tells it from the other, or NULL if it has none. */
+static char *
+told_from(const PlField *field, const PlField *other)
+{
+	ListCell *lc;
+
+	foreach(lc, field->qualifiers)
+	{
+		if (dql_pl_with_qualifier(dql_list(other), lfirst(lc)) == NIL)
+			return psprintf("%s.%s", (char *) lfirst(lc), field->name);
+	}
+	return NULL;
+}
+
+static void
+pg_attribute_noreturn() report_namesakes(DqlName name, const PlField *a, const PlField *b)
+{
+	const char *first = told_from(a, b);
+	const char *second = told_from(b, a);
+
+	dql_error(name.pos, "validation/ambiguous", errmsg("column \"%s\" is ambiguous", name.text),
+			  first && second
+				  ? errhint("It could mean %s or %s.", first, second)
+				  : errhint("More than one column has that name. Give its source an alias."));
+}
+
 PlField *
 dql_pl_named_field(const List *fields, const char *name, DqlPos pos)
 {
@@ -176,6 +204,8 @@ dql_pl_named_field(const List *fields, const char *name, DqlPos pos)
 	foreach(lc, fields)
 		dql_lookup_offer(&lookup, ((PlField *) lfirst(lc))->name, lfirst(lc));
 	list_free(lookup.offered);
+	if (list_length(lookup.items) > 1 && lookup.match == DQL_MATCH_EXACT)
+		report_namesakes(lookup.name, linitial(lookup.items), lsecond(lookup.items));
 	return dql_lookup_finish(&lookup, "column");
 }
 
@@ -231,6 +261,17 @@ as_written(const PlExpr *pick)
 	}
 }
 
+/* A name that was there a step ago is near nothing, so the hint shows what is left. */
+static int
+errhint_columns(const List *names)
+{
+	if (names == NIL)
+		return 0;
+	return errhint("The columns in scope are %s%s.",
+				   dql_name_list(list_copy_head(names, MAX_HINTED_COLUMNS)),
+				   list_length(names) > MAX_HINTED_COLUMNS ? " and others" : "");
+}
+
 void
 dql_pl_no_column(const PlRow *row, const PlExpr *column)
 {
@@ -255,7 +296,7 @@ dql_pl_no_column(const PlRow *row, const PlExpr *column)
 				column->qualifier),
 			dql_errhint_nearest(column->qualifier, qualifiers));
 	dql_error(column->pos, "resolution/column_not_found",
-			  errmsg("column \"%s\" does not exist", as_written(column)),
+			  errmsg("column \"%s\" does not exist", as_written(column)), errhint_columns(names),
 			  column->kind == PL_COLUMN ? dql_errhint_nearest(column->name, names) : 0);
 }
 

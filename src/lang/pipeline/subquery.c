@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/pipeline/lower.h"
@@ -74,6 +75,11 @@ in_array(const PlEnv *env, const PlExpr *in, const List *left)
 	Oid element = array->type != UNKNOWNOID ? get_base_element_type(array->type) : InvalidOid;
 
 	check_width(list_length(left), 1, in->operand->pos);
+	if (array->type != UNKNOWNOID && !OidIsValid(element))
+		dql_error(
+			in->operand->pos, "validation/type",
+			errmsg("\"in\" needs an array, not a value of type %s", format_type_be(array->type)),
+			errhint("A list is written (1; 2), and a table t(|> (column))."));
 	if (OidIsValid(element))
 		value = linitial(dql_pl_reconcile(list_make2(value, dql_null(element))));
 	return dql_any("=", value, array, in->pos);

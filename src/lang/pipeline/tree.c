@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/pipeline/lower.h"
+#include "dql/syntax/lists.h"
 
 static DqlExpr *gather(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *over,
 					   List **members);
@@ -41,7 +42,7 @@ static void
 name_members(List *members)
 {
 	List *picked = NIL;
-	HTAB *keys = NULL;
+	List *keys = NIL;
 	int next = 0;
 	ListCell *lc;
 
@@ -55,17 +56,12 @@ name_members(List *members)
 	foreach(lc, members)
 	{
 		PlField *member = lfirst(lc);
-		void **seen;
 
 		if (!member->named)
 			lfirst(lc) = member = list_nth(picked, next++);
-		seen = dql_pl_slot(&keys, member->name);
-		if (*seen != NULL)
-			dql_error(member->pos, "validation/duplicate",
-					  errmsg("key \"%s\" is named more than once", member->name));
-		*seen = member;
+		keys = lappend(keys, pl_copy(DqlName, (&(DqlName){member->name, member->pos})));
 	}
-	hash_destroy(keys);
+	dql_check_distinct(keys, "key");
 }
 
 List *

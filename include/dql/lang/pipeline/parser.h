@@ -43,12 +43,17 @@ typedef struct PlParser
 #define pl_at(p, word) dql_at(&(p)->lexer, word)
 #define pl_at_kind(p, token_kind) ((p)->lexer.token.kind == (token_kind))
 #define pl_accept(p, word) dql_accept(&(p)->lexer, word)
-#define pl_expect(p, word) dql_expect(&(p)->lexer, word)
+#define pl_expect(p, word) dql_pl_expect(&(p)->lexer, word)
 #define pl_advance(p) dql_advance(&(p)->lexer)
 #define pl_here(p) dql_here(&(p)->lexer)
 
 /* tokens.c */
 extern const DqlDialect dql_pl_dialect;
+
+/* habits.c.  The hint is NULL unless the parser has stopped at a known habit. */
+extern const char *dql_pl_habit_hint(const DqlLexer *lexer);
+extern void dql_pl_unexpected(const DqlLexer *lexer, const char *expected) pg_attribute_noreturn();
+extern void dql_pl_expect(DqlLexer *lexer, const char *word);
 
 /* lookahead.c.  Those that take the lexer by value only look. */
 extern bool dql_pl_at_touching(const DqlLexer *lexer, const char *word);

@@ -398,6 +398,9 @@ extern void **dql_pl_slot(HTAB **table, const char *key);
 
 extern char *dql_pl_link_name(const char *first, const char *second, const char *context);
 
+/* What to write for a function or keyword of SQL or SQLite that has another form here, or NULL. */
+extern const char *dql_pl_function_hint(const char *name);
+
 extern bool dql_pl_is_literal(const PlExpr *expr);
 extern bool dql_pl_is_many(const PlExpr *expr);
 extern bool dql_pl_is_mapper(const PlExpr *expr);
