@@ -126,4 +126,9 @@ SELECT heavier(300);
 DO LANGUAGE dql $$ by_do(n @ 1) $$;
 SELECT name, kind FROM defined WHERE name IN ('heavy', 'heavier', 'by_do');
 
+-- Facts and the types of functions follow what they use
+SELECT dql.define($$step :- 2  stepped:(x) :- (~~docs One on. ~~) x + :step  steps(n @ :step)$$);
+SELECT dql.define($$step :- 2.5$$);
+SELECT stepped(1), n, obj_description('stepped'::regproc) FROM steps;
+
 ROLLBACK;

@@ -3,16 +3,18 @@
  *	  Storing a group of definitions as views, functions and holders.
  *
  * Each is compiled against the catalogs once all that it uses are there.  A view
- * holds the expansion of what its rule uses, so the stored rules that use
- * something replaced take their turns too.
+ * holds the expansion of what its rule uses, and a function's types follow from
+ * it, so the stored definitions that use something replaced take their turns too.
  */
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 
 #include "dql/lang/pipeline/lower.h"
 #include "dql/lang/pipeline/routine.h"
+#include "dql/model/replace.h"
 #include "dql/runtime/apply.h"
 
 typedef struct Storing
@@ -21,8 +23,16 @@ typedef struct Storing
 	const PlEnv *survey; /* sees the group as if it were stored */
 	DqlGroup group;
 	List *ordered;			/* PlFound */
-	const DqlHolder *other; /* the stored rule being surveyed */
+	const DqlHolder *other; /* the stored definition being surveyed */
 } Storing;
+
+typedef struct Retyping
+{
+	DqlRun *run;
+	PlFound found;
+	DqlFunctionSpec spec;
+	bool callable;
+} Retyping;
 
 /* Creates the namespace's schema if it is missing. */
 Oid
@@ -202,6 +212,21 @@ name_stale_rule(void *arg)
 	errcontext("compiling rule \"%s.%s\" again", view->schema, view->name);
 }
 
+/* Only its owner's own call changes a stale definition.  Anyone else's gets a warning. */
+static bool
+may_renew(PlFound found, const char *name, Oid owner)
+{
+	if (owner == GetUserId())
+		return true;
+	ereport(WARNING,
+			errmsg("%s \"%s.%s\" still holds the old definitions",
+				   dql_pl_kind_name(found.definition->kind), get_namespace_name(found.schema),
+				   name),
+			errdetail("It belongs to role \"%s\".", GetUserNameFromId(owner, false)),
+			errhint("Its owner can define it again."));
+	return false;
+}
+
 /* Under the name and with the comment that the view has now. */
 static void
 compile_again(Storing *storing, PlFound found)
@@ -209,16 +234,8 @@ compile_again(Storing *storing, PlFound found)
 	DqlTable *view = dql_table_of_type(found.holder->subject);
 	ErrorContextCallback callback = {error_context_stack, name_stale_rule, view};
 
-	if (view == NULL)
+	if (view == NULL || !may_renew(found, view->name, view->owner))
 		return;
-	if (view->owner != GetUserId())
-	{
-		ereport(WARNING,
-				errmsg("rule \"%s.%s\" still holds the old definitions", view->schema, view->name),
-				errdetail("It belongs to role \"%s\".", GetUserNameFromId(view->owner, false)),
-				errhint("Its owner can define it again."));
-		return;
-	}
 
 	error_context_stack = &callback;
 	dql_store_view(&storing->group,
@@ -226,10 +243,44 @@ compile_again(Storing *storing, PlFound found)
 								  .name = {view->name, found.definition->name.pos},
 								  .query = view_query(storing, found),
 								  .comment = dql_object_comment(dql_relation_object(view->oid)),
-								  .kind = DQL_HOLDER_RULE,
+								  .kind = found.holder->kind,
 								  .declared_name = found.holder->name,
 								  .source = found.holder->source});
 	error_context_stack = callback.previous;
+}
+
+static void
+infer_again(void *arg)
+{
+	Retyping *retyping = arg;
+
+	retyping->callable = dql_pl_infer_signature(retyping->run, retyping->found,
+												&retyping->spec.arguments, &retyping->spec.result);
+}
+
+/*
+ * A function expands what it uses at each call, so only its types can be stale.
+ * If it no longer binds, it says so when it is called, as one in SQL would.
+ */
+static void
+type_again(Storing *storing, PlFound found)
+{
+	const DqlHolder *old = found.holder;
+	DqlObject function = dql_function_object(old->oid);
+	Retyping new = {storing->run,
+					found,
+					{.schema = old->schema,
+					 .name = {old->name, found.definition->name.pos},
+					 .unchecked = true,
+					 .source = old->source,
+					 .comment = dql_object_comment(function)}};
+
+	dql_attempt(infer_again, &new, false);
+	if (!new.callable ||
+		(dql_takes_arguments(function, &new.spec) && get_func_rettype(old->oid) == new.spec.result))
+		return;
+	if (may_renew(found, old->name, old->owner))
+		dql_store_function(&storing->group, &new.spec);
 }
 
 static void
@@ -264,13 +315,21 @@ static void
 survey_other(void *arg)
 {
 	Storing *storing = arg;
+	PlFound found = dql_pl_load(storing->survey->context->lowering, storing->other);
 
-	dql_pl_order_definitions(storing->survey,
-							 dql_pl_load(storing->survey->context->lowering, storing->other),
-							 &storing->ordered);
+	if (found.definition != NULL)
+		dql_pl_order_definitions(storing->survey, found, &storing->ordered);
 }
 
-/* A rule whose source cannot be followed, whoever wrote it, must not stop the group. */
+/* Could it be a definition that keeps something of those it uses? */
+static bool
+can_go_stale(const DqlHolder *holder)
+{
+	return holder->kind == DQL_HOLDER_RULE || holder->kind == DQL_HOLDER_FACT ||
+		   (holder->kind == DQL_HOLDER_NONE && strstr(holder->source, ":-") != NULL);
+}
+
+/* One whose source cannot be followed, whoever wrote it, must not stop the group. */
 static void
 survey_others(Storing *storing)
 {
@@ -281,9 +340,8 @@ survey_others(Storing *storing)
 		const DqlHolder *holder = lfirst(lc);
 
 		storing->other = holder;
-		if (holder->kind == DQL_HOLDER_RULE &&
-			dql_pl_find_pending(storing->survey->context->lowering, holder->schema, holder->name) ==
-				NULL)
+		if (can_go_stale(holder) && dql_pl_find_pending(storing->survey->context->lowering,
+														holder->schema, holder->name) == NULL)
 			dql_attempt(survey_other, storing, false);
 	}
 }
@@ -340,8 +398,12 @@ dql_pl_store(DqlRun *run, const PlStatement *group, const char *space)
 			store_view(&storing, found);
 		else if (found.holder == NULL)
 			store_routine(&storing, found);
-		else if (kind == PL_RULE && dql_pl_known(lowering, found.definition)->stale)
+		else if (!dql_pl_known(lowering, found.definition)->stale)
+			continue;
+		else if (kind == PL_RULE || kind == PL_FACT)
 			compile_again(&storing, found);
+		else if (found.holder->kind == DQL_HOLDER_NONE)
+			type_again(&storing, found);
 	}
 	dql_group_finish(&storing.group);
 }
