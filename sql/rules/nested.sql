@@ -59,4 +59,7 @@ SELECT show($$fleet(*).all(*).loads("salt", d)$$);
 SELECT show($$trip(*) ~> [days] as t .t(*)$$);
 SELECT show($$loads(*).loads(a)$$);
 
+-- An argument becomes an integer or a boolean where nothing else fits
+SELECT show($$buoy(*) |> %(~> bool_or:(state:{.lit}), max:(repeat:("-", state:{.at.x})))$$);
+
 ROLLBACK;

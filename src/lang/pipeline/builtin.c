@@ -170,11 +170,13 @@ find_builtin(const PlExpr *expr)
 	return NULL;
 }
 
-/* choices is a number in base 3, whose digits keep each jsonb or make it numeric or text. */
+/* What a jsonb argument may become, the best first. */
+static const Oid json_targets[] = {JSONBOID, NUMERICOID, TEXTOID, INT4OID, BOOLOID};
+
+/* choices is a number in this base, whose digits pick a target for each jsonb. */
 static List *
-converted(const List *args, int choices, int tried)
+converted(const List *args, int choices, int base, int tried)
 {
-	static const Oid types[] = {JSONBOID, NUMERICOID, TEXTOID};
 	List *result = list_copy(args);
 	ListCell *lc;
 
@@ -182,42 +184,49 @@ converted(const List *args, int choices, int tried)
 	{
 		if (!dql_pl_is_jsonb(lfirst(lc)))
 			continue;
-		lfirst(lc) = dql_pl_from_json(lfirst(lc), types[choices % 3]);
+		lfirst(lc) = dql_pl_from_json(lfirst(lc), json_targets[choices % base]);
 		if (--tried > 0)
-			choices /= 3;
+			choices /= base;
 	}
 	return result;
 }
 
-/* A jsonb argument stays if some function takes it, and else becomes numeric or text. */
+/* Tries the first base targets for each jsonb argument, until the call fits some function. */
+static bool
+fit_with_targets(DqlCall *call, const List *given, int base, int tried)
+{
+	int combinations = 1;
+
+	for (int i = 0; i < tried; i++)
+		combinations *= base;
+	for (int choices = 0; choices < combinations; choices++)
+	{
+		call->args = converted(given, choices, base, tried);
+		if (dql_call_fits(call))
+			return true;
+	}
+	return false;
+}
+
+/* Integers and booleans come last, since fewer values convert to them. */
 static void
 fit_json_arguments(DqlCall *call)
 {
 	List *given = call->args;
 	int tried = 0;
-	int combinations = 1;
 	ListCell *lc;
 
 	foreach(lc, given)
-	{
-		if (dql_pl_is_jsonb(lfirst(lc)) && tried < MAX_TRIED_ARGUMENTS)
-		{
-			tried++;
-			combinations *= 3;
-		}
-	}
+		tried += dql_pl_is_jsonb(lfirst(lc)) && tried < MAX_TRIED_ARGUMENTS;
 	if (tried == 0)
 		return;
 
 	if (call->schema == NULL && list_length(given) == 1 &&
 		(strcmp(call->name, "min") == 0 || strcmp(call->name, "max") == 0))
 		call->schema = "dql";
-	for (int choices = 0; choices < combinations; choices++)
-	{
-		call->args = converted(given, choices, tried);
-		if (dql_call_fits(call))
-			return;
-	}
+	if (!fit_with_targets(call, given, 3, tried) &&
+		!fit_with_targets(call, given, lengthof(json_targets), tried))
+		call->args = given;
 }
 
 /* The call's name and schema are filled in from ref. */
