@@ -233,6 +233,49 @@ is_limited(const DqlRel *rel, const DqlRel *target)
 		   is_limited(rel->right, target);
 }
 
+/*
+ * Can the way down to the target be one SELECT, which can lock or change its rows?
+ * Not with a window, or with a volatile value that a later step, in read, uses again.
+ */
+static bool
+is_flat(const DqlRel *rel, const DqlRel *target, List *read)
+{
+	ListCell *lc;
+
+	check_stack_depth();
+	if (rel == NULL || !dql_reads_any(target->columns, rel->columns))
+		return true;
+	foreach(lc, rel->computed)
+	{
+		int holds = ((DqlColumn *) lfirst(lc))->expr->holds;
+
+		if ((holds & (DQL_HAS_WINDOW | DQL_HAS_SET)) ||
+			((holds & DQL_HAS_VOLATILE) && list_member_ptr(read, lfirst(lc))))
+			return false;
+	}
+	foreach(lc, dql_rel_exprs(rel))
+		read = dql_expr_columns(read, lfirst(lc));
+	return is_flat(rel->input, target, list_copy(read)) && is_flat(rel->right, target, read);
+}
+
+/* The columns that more than one of the values reads. */
+static List *
+read_twice(const List *values)
+{
+	List *once = NIL;
+	List *twice = NIL;
+	ListCell *lc;
+
+	foreach(lc, values)
+	{
+		List *read = dql_expr_columns(NIL, lfirst(lc));
+
+		twice = list_concat(twice, list_difference_ptr(read, list_difference_ptr(read, once)));
+		once = list_concat(once, read);
+	}
+	return twice;
+}
+
 /* The rows that a pipeline gives, and a second scan in which to find them. */
 typedef struct Picked
 {
@@ -245,6 +288,7 @@ typedef struct Picked
 /*
  * Equal rows of a view fare alike unless there is a limit, so there the whole row
  * will do as an identity.  A limit must pick its rows once, however it is joined.
+ * New values are computed from locked rows, so that no concurrent change is lost.
  */
 static Picked
 pick(DqlRel *rel, DqlRel *scan, const List *values, DqlPos pos)
@@ -252,6 +296,7 @@ pick(DqlRel *rel, DqlRel *scan, const List *values, DqlPos pos)
 	Picked picked = {scan_target(scan->table, NULL, pos)};
 	bool limited = is_limited(rel, scan);
 	bool whole = identity_of(scan) == NIL;
+	bool locked = (limited || values != NIL) && !whole && is_flat(rel, scan, read_twice(values));
 	List *ours = whole ? dql_refs(picked.target->columns) : identity_of(picked.target);
 	List *columns = NIL;
 	List *terms = NIL;
@@ -270,8 +315,8 @@ pick(DqlRel *rel, DqlRel *scan, const List *values, DqlPos pos)
 		columns =
 			lappend(columns, dql_column(value->column ? value->column->name : "value", value));
 	}
-	picked.rows = dql_unordered(dql_project(limited ? dql_lock(rel, scan, false) : rel, columns));
-	if (limited)
+	picked.rows = dql_unordered(dql_project(locked ? dql_lock(rel, scan, !limited) : rel, columns));
+	if (limited || locked)
 	{
 		DqlCte *cte = dql_cte("picked", picked.rows);
 
@@ -308,7 +353,8 @@ update(PlRelation *relation, DqlPos pos)
 		assignments = lappend(assignments, assign(field->property, field));
 		values = lappend(values, ((DqlAssignment *) llast(assignments))->value);
 	}
-	if (dql_is_writable(rel, relation->target))
+	if (dql_is_writable(rel, relation->target) &&
+		is_flat(rel, relation->target, read_twice(values)))
 		return dql_update(relation->target, rel, assignments, NIL);
 
 	picked = pick(rel, relation->target, values, pos);
