@@ -118,7 +118,7 @@ class Generator:
         for _ in range(steps):
             query = self.pick([self.filter, self.filter, self.project, self.extend, self.distinct,
                                self.group, self.window, self.sort, self.limit, self.join, self.join,
-                               self.using, self.set_operation])(query)
+                               self.using, self.lateral, self.set_operation])(query)
         return table, query
 
     def source(self):
@@ -210,6 +210,21 @@ class Generator:
                      f"(SELECT {', '.join([f'{old} AS {key}', *others])} FROM ({right.sql}) r) r "
                      f"USING ({key})", kept)
 
+    def lateral(self, query):
+        """An interior whose first step ties it to the left."""
+        table, inner = self.interior(0)
+        key, mark = self.pick(query.columns), self.pick(["", "?"])
+        tied = self.pick(["a", "b", "c"])
+        inner.sql += f" WHERE {tied} = {key}"
+        inner.dql = f", {tied} = {key} {inner.dql}"
+        for _ in range(self.random.randint(0, 2)):
+            inner = self.pick([self.filter, self.extend, self.distinct, self.group, self.window,
+                               self.limit, self.join, self.set_operation])(inner)
+        kept = self.some(query.columns) + self.some(inner.columns)
+        return Query(f"{query.dql}, {table}{mark}({inner.dql}) |> ({', '.join(kept)})",
+                     f"SELECT {', '.join(kept)} FROM ({query.sql}) l {'LEFT' * len(mark)} "
+                     f"JOIN LATERAL ({inner.sql}) r ON true", kept)
+
     def set_operation(self, query):
         table, right = self.source()
         op = self.pick(["||", "|;|", ";", "-"])
@@ -232,8 +247,10 @@ class Generator:
         mark, kind = self.pick([("", "RIGHT"), ("?", "FULL")])
         on = f"{self.pick(query.columns)} = {self.pick(right.columns)}"
         columns = query.columns + right.columns
+        joined = self.pick([f"{other}{mark}({right.dql}) as r, {on}",
+                            f"{other}{mark}({right.dql} |> (*), {on}) as r"])
         return self.filter(Query(
-            f"{table}?({query.dql}) as l, {other}{mark}({right.dql}) as r, {on} |> (*)",
+            f"{table}?({query.dql}) as l, {joined} |> (*)",
             f"SELECT * FROM ({query.unordered()}) l {kind} JOIN ({right.sql}) r ON {on}", columns))
 
 

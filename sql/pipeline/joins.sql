@@ -58,4 +58,18 @@ SELECT show($$port(*), ship(~> max:(tons) as m |> +(1 as one)), inbound(^), trip
 SELECT show($q$ship(*), #<1 : one
     port(*), one(*), trip(*), trip_id = $t ~> count:(*)$q$, '{"t": 10}');
 
+-- A right or full join takes an interior's filters on the left for its own, and no others
+SELECT show($$port?(*), ship(, port_id = port.id, tons > 300) |> (town, name)$$);
+SELECT show($$port?(*), ship?(, port_id = port.id, tons = 250 |> (name)) |> (town, name)$$);
+SELECT show($$port?(*), ship?(, port_id = port.id |> %(port_id ~> count:(*) as n)) |> (town, n)$$);
+SELECT show($$port?(*), ship?(, port_id = port.id, #<1)$$);
+SELECT show($$port?(*), _(n @ id)$$);
+
+-- As an interior's first step, .( ) narrows the rows that the next steps see
+SELECT show($$ship(|> (id as ship_id)), trip(*.(ship_id) |> #(days desc), #<1) |> (ship_id, days)$$);
+SELECT show($$ship(|> (id as ship_id)), trip(*.(ship_id) ~> count:(*) as n)$$);
+SELECT show($$inbound?(*), outbound?(*.(cargo) |> %(cargo ~> count:(*) as n))$$);
+SELECT dql.sql($$inbound(*), trip(*.(cargo) |> (days))$$);
+SELECT show($$inbound(*), trip(*.(cargo, cargo) |> (days))$$);
+
 ROLLBACK;

@@ -48,4 +48,7 @@ SELECT show($$port&ship(*) within c :- port(*), trip(*), id = ship_id$$);
 SELECT show($$port&ship(*) within c :- port(*), ship(*), port.id = port_id |> (town)$$);
 SELECT show($$port&ship(*) within c :- port(*), ship(*), nope = port_id$$);
 
+-- A link may start at the table of an interior
+SELECT show($$port(*), +ship(* & trip(*), port_id = port.id, days > 5) |> (town)$$);
+
 ROLLBACK;

@@ -91,4 +91,18 @@ SELECT show($q$trip!!(*) |> $$(1 as days) |> update!(trip(*))(*)$q$);
 RESET ROLE;
 SELECT show($$trip(*) |> (trip_id)$$);
 
+CREATE TABLE draw (id int PRIMARY KEY, a float8, b float8);
+INSERT INTO draw VALUES (1), (2), (3);
+
+-- A volatile value is computed once, however many columns and steps read it
+SELECT show($q$draw!!(*) |> $$(random:() as a) |> $$(a as b) |> update!(draw(*))(*)
+    draw(*) |> %(a = b as same)$q$);
+SELECT show($q$draw!!(*) |> $$(random:() as a) |> $$(-a as b) |> update!(draw(*))(*)
+    draw(*) |> %(a = -b as same)$q$);
+
+-- A limit beside a window; a column that is shared with a source before the mark
+SELECT show($q$draw!!(*) |> #(id), #<2 |> $$(rank:(<~ #(id desc)) as a) |> update!(draw(*))(*)
+    draw(*), id < 3 |> (id, a)$q$);
+SELECT show($q$_(id @ 3), draw!!(*.(id)) |> $$(id + 1 as id) |> update!(draw(*))(*)  draw(*) |> (id)$q$);
+
 ROLLBACK;

@@ -23,6 +23,13 @@ extern bool dql_never_null(const DqlExpr *expr, const List *visible); /* the rel
  */
 extern DqlExpr *dql_plan_null_safety(DqlExpr *condition, const List *visible, int own, bool hashed);
 
+/*
+ * The right side of a join without its filters on the left's columns, which are
+ * added to *conditions, for the join itself.  It gains the columns that they read.
+ * NULL if it would still be lateral.
+ */
+extern DqlRel *dql_hoist_conditions(DqlRel *right, const List *left, List **conditions);
+
 typedef enum DqlRecursionPolicy
 {
 	/* UNION.  The caller answers for termination. */

@@ -47,6 +47,19 @@ cut_down_to(const List *fields, const List *others, DqlPos pos)
 	return kept;
 }
 
+/* json has no equality, and jsonb takes the type of any other value that it is compared with. */
+static void
+make_comparable(PlField *a, PlField *b)
+{
+	List *values = list_make2(a->value, b->value);
+
+	if (a->value->type == JSONOID)
+		linitial(values) = dql_pl_to_jsonb(a->value);
+	values = dql_pl_reconcile(values);
+	a->value = linitial(values);
+	b->value = lsecond(values);
+}
+
 static DqlExpr *
 equals(const PlEnv *env, PlRelation *left, const PlStep *step)
 {
@@ -73,9 +86,12 @@ equals(const PlEnv *env, PlRelation *left, const PlStep *step)
 	}
 
 	dql_pl_retype(right, types);
-	sides[0] = dql_unordered(dql_pl_project(env, left, dql_pl_typed_like(ours, right->fields)));
-	sides[1] =
-		dql_unordered(dql_pl_project(env, right, dql_pl_typed_like(right->fields, left->fields)));
+	theirs = dql_pl_typed_like(right->fields, ours);
+	ours = dql_pl_typed_like(ours, right->fields);
+	forboth(l, ours, r, theirs)
+		make_comparable(lfirst(l), lfirst(r));
+	sides[0] = dql_unordered(dql_pl_project(env, left, ours));
+	sides[1] = dql_unordered(dql_pl_project(env, right, theirs));
 	for (int i = 0; i < 2; i++)
 		differences =
 			lappend(differences,
@@ -159,6 +175,7 @@ dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step)
 		return;
 
 	branch.target = NULL;
+	dql_pl_seal(&branch);
 	refuse_correlated(dql_pl_close(&branch), step);
 	dql_pl_steps(env, &branch, step->body);
 	if (step->kind == PL_STEP_ASSERT && !ends_in_view(step->body))

@@ -1,11 +1,12 @@
 /*
  * join.c
- *	  Adding a source to a relation: interiors, patterns, unification and USING.
+ *	  Adding a source to a relation: its interior or pattern, and what it shares with the left.
  *
  * A pipeline's first source is joined like any other, to an empty relation.
  */
 #include "postgres.h"
 
+#include "dql/ir/passes.h"
 #include "dql/lang/pipeline/lower.h"
 
 /* A source on its way into a join. */
@@ -29,96 +30,6 @@ dql_pl_beside(const PlEnv *env, const PlRelation *left)
 		inner->row = env->row;
 	inner->joined = list_concat_copy(env->joined, left->sources);
 	return inner;
-}
-
-/* The right field leaves scope, and the left one stands for both. */
-static void
-unify(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
-{
-	PlJoined *joined = llast(relation->sources);
-	DqlJoinKind kind = dql_pl_join_kind(relation->sources, list_length(relation->sources) - 1);
-	DqlExpr *l = dql_pl_value_as(left, right->value->type);
-	DqlExpr *r = dql_pl_value_as(right, left->value->type);
-
-	joined->conditions = lappend(joined->conditions, dql_pl_compare("=", l, r, pos));
-	relation->fields = list_delete_ptr(list_copy(relation->fields), right);
-	if (kind == DQL_JOIN_RIGHT || kind == DQL_JOIN_FULL)
-	{
-		PlField *merged = dql_pl_field(
-			left->name, dql_choice(DQL_COALESCE, dql_pl_reconcile(list_make2(l, r)), pos));
-
-		merged->qualifiers = left->qualifiers;
-		joined->merged = dql_expr_columns(joined->merged, right->value);
-		relation->fields = dql_pl_replace_field(relation->fields, left, merged);
-	}
-}
-
-/* The columns that the step lists or, for .*, the names that both sides have. */
-static List *
-using_columns(const PlStep *step, const List *left, const List *right)
-{
-	List *columns = NIL;
-	ListCell *lc;
-
-	foreach(lc, step->items)
-		columns = lappend(columns, ((PlItem *) lfirst(lc))->expr);
-	foreach(lc, step->items == NIL ? right : NIL)
-	{
-		const PlField *field = lfirst(lc);
-
-		if (dql_pl_named_field(left, field->name, step->pos) != NULL)
-			columns = lappend(columns, dql_pl_new_column((DqlName){field->name, step->pos}));
-	}
-	return columns;
-}
-
-/* In a test or a scalar subquery, the other side is the row outside. */
-static void
-correlate(const PlEnv *env, PlRelation *relation, const PlStep *step)
-{
-	ListCell *lc;
-
-	if (env->row == NULL || env->joined != NIL)
-		dql_error(step->pos, "resolution/column_not_found",
-				  errmsg("there is no source to the left to share columns with"),
-				  errhint("Write .(...) directly after a joined source, or first inside it."));
-
-	foreach(lc, using_columns(step, env->row->fields, relation->fields))
-	{
-		const PlExpr *column = lfirst(lc);
-		const PlField *inner = dql_pl_get_field(relation->fields, column);
-		const PlField *outer = dql_pl_find_in_scope(env->row, column);
-
-		if (outer == NULL)
-			dql_pl_no_column(env->row, column);
-		dql_pl_add_condition(relation,
-							 dql_pl_equal(env, NIL, dql_pl_value_as(inner, outer->value->type),
-										  outer->value, column->pos));
-	}
-}
-
-void
-dql_pl_using(const PlEnv *env, PlRelation *relation, const PlStep *step)
-{
-	List *left = list_truncate(list_copy(relation->fields), relation->left_width);
-	List *right = list_copy_tail(relation->fields, relation->left_width);
-	ListCell *lc;
-
-	if (list_length(relation->sources) == 1)
-	{
-		correlate(env, relation, step);
-		return;
-	}
-	foreach(lc, using_columns(step, left, right))
-	{
-		const PlExpr *column = lfirst(lc);
-		PlField *theirs = dql_pl_get_field(right, column);
-
-		if (!list_member_ptr(relation->fields, theirs))
-			dql_error(column->pos, "validation/duplicate",
-					  errmsg("column \"%s\" is shared more than once", column->name));
-		unify(relation, dql_pl_get_field(left, column), theirs, column->pos);
-	}
 }
 
 static void
@@ -218,14 +129,17 @@ apply_pattern(Joining *j, const PlSource *source)
 	j->right->fields = variables;
 }
 
+/* Is every step an annotation or, if filters will do, a filter? */
 static bool
-only_forks(const List *steps)
+only_forks(const List *steps, bool or_filters)
 {
 	ListCell *lc;
 
 	foreach(lc, steps)
 	{
-		if (!dql_pl_is_fork(lfirst(lc)))
+		const PlStep *step = lfirst(lc);
+
+		if (!dql_pl_is_fork(step) && !(or_filters && step->kind == PL_STEP_FILTER))
 			return false;
 	}
 	return true;
@@ -239,7 +153,7 @@ apply_interior(Joining *j, const List *steps)
 	ListCell *lc;
 
 	dql_pl_steps(j->env, inner, steps);
-	if (only_forks(steps))
+	if (only_forks(steps, false))
 		return;
 	j->joined->rel = dql_pl_finish(j->env, inner);
 	if (!j->left->keeps_order)
@@ -252,6 +166,22 @@ apply_interior(Joining *j, const List *steps)
 		((PlField *) lfirst(lc))->choices = NULL;
 }
 
+/* Has the last source's filters on the others go in its ON, if that leaves it not lateral. */
+static bool
+hoist_conditions(const PlRelation *relation)
+{
+	PlJoined *joined = llast(relation->sources);
+	List *left = NIL;
+	DqlRel *plain;
+
+	for (int i = 0; i < list_length(relation->sources) - 1; i++)
+		left = list_concat(left, ((PlJoined *) list_nth(relation->sources, i))->rel->columns);
+	plain = dql_hoist_conditions(joined->rel, left, &joined->conditions);
+	if (plain != NULL)
+		joined->rel = plain;
+	return plain != NULL;
+}
+
 /* right is the source as it was opened. */
 void
 dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const PlSource *source)
@@ -259,6 +189,7 @@ dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const P
 	Joining j = {dql_pl_beside(env, relation), relation, right, palloc(sizeof(PlJoined))};
 	bool first = relation->sources == NIL;
 	const PlStep *using = source->steps != NIL ? linitial(source->steps) : NULL;
+	List *shared = NIL;
 	List *steps;
 	ListCell *l;
 	ListCell *r;
@@ -267,10 +198,13 @@ dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const P
 		using = NULL;
 	steps = list_copy_tail(source->steps, using != NULL);
 
+	if (using != NULL && !only_forks(steps, true))
+		shared = dql_pl_using_inside(relation, right, using);
+
+	((PlJoined *) linitial(right->sources))->fields = right->fields;
 	*j.joined = *(PlJoined *) linitial(right->sources);
 	j.joined->pos = source->pos;
 	j.joined->optional = source->optional;
-	j.joined->fields = right->fields;
 	if (source->terms != NIL)
 		apply_pattern(&j, source);
 	else if (steps != NIL)
@@ -287,9 +221,18 @@ dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const P
 	if (right->target != NULL)
 		relation->target = right->target;
 
+	if (shared != NIL)
+		hoist_conditions(relation);
+	if (dql_pl_pads_left(relation) && !hoist_conditions(relation))
+		dql_error(source->pos, "limitation/not_supported",
+				  errmsg("the right side of a right or full join cannot be computed from its left"),
+				  errhint("Take the \"?\" off a source before it, or end the join with |> (*)."));
+
 	forboth(l, j.unified_left, r, j.unified_right)
-		unify(relation, lfirst(l), lfirst(r), ((PlField *) lfirst(r))->pos);
-	if (using != NULL)
+		dql_pl_unify(relation, lfirst(l), lfirst(r), ((PlField *) lfirst(r))->pos);
+	if (shared != NIL)
+		dql_pl_merge_shared(relation, shared, using->pos);
+	else if (using != NULL && only_forks(steps, true))
 		dql_pl_using(env, relation, using);
 }
 

@@ -44,8 +44,8 @@ dql_pl_restart(PlRelation *relation, DqlRel *rel)
 	relation->tested = false;
 }
 
-DqlJoinKind
-dql_pl_join_kind(const List *sources, int index)
+static DqlJoinKind
+join_kind(const List *sources, int index)
 {
 	bool optional = ((PlJoined *) list_nth(sources, index))->optional;
 
@@ -55,6 +55,16 @@ dql_pl_join_kind(const List *sources, int index)
 			return optional ? DQL_JOIN_LEFT : DQL_JOIN_INNER;
 	}
 	return optional ? DQL_JOIN_FULL : DQL_JOIN_RIGHT;
+}
+
+/* Is the last source joined by a right or a full join? */
+bool
+dql_pl_pads_left(const PlRelation *relation)
+{
+	int last = list_length(relation->sources) - 1;
+	DqlJoinKind kind = join_kind(relation->sources, last);
+
+	return last > 0 && (kind == DQL_JOIN_RIGHT || kind == DQL_JOIN_FULL);
 }
 
 static DqlExpr *
@@ -86,12 +96,19 @@ dql_pl_close(PlRelation *relation)
 	{
 		const PlJoined *source = lfirst(lc);
 
-		rel = dql_join(dql_pl_join_kind(relation->sources, foreach_current_index(lc)), rel,
+		rel = dql_join(join_kind(relation->sources, foreach_current_index(lc)), rel,
 					   sealed(source->rel), all_of(source->conditions), source->pos);
 	}
 	rel = dql_filter(rel, all_of(relation->filters));
 	dql_pl_restart(relation, rel);
 	return rel;
+}
+
+/* Closes it so that no later filter passes for one of the join's conditions. */
+void
+dql_pl_seal(PlRelation *relation)
+{
+	dql_pl_restart(relation, sealed(dql_pl_close(relation)));
 }
 
 /* A merged column is read only through the left one's field, so it counts for nothing. */

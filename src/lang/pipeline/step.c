@@ -60,7 +60,7 @@ dql_pl_filter(const PlEnv *env, PlRelation *relation, const PlStep *step)
 
 	if (step->tested && !relation->tested)
 	{
-		dql_pl_close(relation);
+		dql_pl_seal(relation);
 		relation->tested = true;
 	}
 

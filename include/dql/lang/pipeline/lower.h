@@ -211,7 +211,8 @@ extern void dql_pl_declare(PlEnv *env, const void *declaration, PlSymbol symbol)
 /* relation.c */
 extern PlRelation *dql_pl_relation(DqlRel *rel);
 extern void dql_pl_restart(PlRelation *relation, DqlRel *rel);
-extern DqlJoinKind dql_pl_join_kind(const List *sources, int index);
+extern bool dql_pl_pads_left(const PlRelation *relation);
+extern void dql_pl_seal(PlRelation *relation);
 extern DqlRel *dql_pl_close(PlRelation *relation);
 extern void dql_pl_add_condition(PlRelation *relation, DqlExpr *condition);
 extern int dql_pl_count_sources(const List *sources, const List *columns);
@@ -237,7 +238,12 @@ extern PlEnv *dql_pl_beside(const PlEnv *env, const PlRelation *left);
 extern void dql_pl_join(const PlEnv *env, PlRelation *relation, const PlSource *source);
 extern void dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right,
 						  const PlSource *source);
+
+/* using.c */
+extern void dql_pl_unify(PlRelation *relation, PlField *left, PlField *right, DqlPos pos);
 extern void dql_pl_using(const PlEnv *env, PlRelation *relation, const PlStep *step);
+extern List *dql_pl_using_inside(const PlRelation *left, PlRelation *inner, const PlStep *step);
+extern void dql_pl_merge_shared(PlRelation *relation, const List *shared, DqlPos pos);
 
 /* step.c */
 typedef void PlStepFn(const PlEnv *env, PlRelation *relation, const PlStep *step);
