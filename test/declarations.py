@@ -6,8 +6,9 @@ import ferries
 from client import fails
 
 CATALOG = ("SELECT * FROM dql.entities e ORDER BY e", "SELECT * FROM dql.model m ORDER BY m")
-ROW_VERSIONS = " UNION ALL ".join(f"SELECT oid, xmin::text FROM pg_{name} WHERE oid >= 16384" for name
-                                  in ("class", "constraint", "proc", "trigger")) + " ORDER BY 1"
+ROW_VERSIONS = " UNION ALL ".join(
+    f"SELECT oid, xmin::text FROM pg_{catalog} WHERE oid >= 16384"
+    for catalog in ("class", "constraint", "proc", "trigger")) + " ORDER BY 1"
 
 
 def load(db):

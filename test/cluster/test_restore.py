@@ -52,7 +52,8 @@ def test_schema_and_then_data(server, original, new_database, tmp_path):
     copy.another().sql("DROP EXTENSION dql; DROP SCHEMA dql")
     client_program(server, "pg_dump", "-Fd", "-f", tmp_path, original.database)
     for part in [["--schema-only"], ["--data-only", "--disable-triggers"]]:
-        client_program(server, "pg_restore", "--exit-on-error", *part, "-d", copy.database, tmp_path)
+        client_program(server, "pg_restore", "--exit-on-error", *part,
+                       "-d", copy.database, tmp_path)
     copy.sql("REFRESH MATERIALIZED VIEW fleet; REFRESH MATERIALIZED VIEW named_boats")
     declarations.check_copy(copy, declarations.catalog(original))
 
