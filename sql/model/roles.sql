@@ -118,5 +118,16 @@ INSERT INTO flag VALUES ('NO');
 INSERT INTO mast VALUES ('no');
 SELECT dql.run('@query(mast ??-> flag.code)');
 
+-- Following one foreign key locks no other table that refers to the same one.
+CREATE TABLE owner (id int PRIMARY KEY);
+CREATE TABLE dinghy (id int PRIMARY KEY, owner_id int REFERENCES owner);
+CREATE TABLE trailer (id int PRIMARY KEY, owner_id int REFERENCES owner);
+BEGIN;
+SELECT count(dql.run(text)) FROM unnest(ARRAY[
+    'owner(*) & dinghy(*)', '@query(owner ??-> dinghy.id)',
+    'match { $o: Owner  $o dinghy $d } return { $d.id }', 'select d.id from o: Owner, o.dinghy(d)']) text;
+SELECT count(*) AS locks FROM pg_locks WHERE relation = 'trailer'::regclass AND pid = pg_backend_pid();
+COMMIT;
+
 SET client_min_messages = warning;
 DROP SCHEMA roles, roles_other CASCADE;

@@ -92,7 +92,7 @@ put_members(void *arg)
 								 format_type_with_typemod(property->type, property->typmod)});
 	}
 
-	roles = dql_roles_from(table);
+	roles = dql_roles_from(table, NULL);
 	foreach(lc, roles)
 	{
 		const DqlRole *role = lfirst(lc);

@@ -383,9 +383,8 @@ match_role(const char *written, const DqlRole *role)
 
 /* Given no name, those of every name. */
 static List *
-gather_candidates(const DqlRoleSearch *search, const char *written)
+carried_candidates(const List *carriers, const DqlRoleSearch *search, const char *written)
 {
-	List *carriers = carriers_for(search, written);
 	List *candidates = NIL;
 	ListCell *lc;
 
@@ -410,6 +409,12 @@ gather_candidates(const DqlRoleSearch *search, const char *written)
 		}
 	}
 	return candidates;
+}
+
+static List *
+gather_candidates(const DqlRoleSearch *search, const char *written)
+{
+	return carried_candidates(carriers_for(search, written), search, written);
 }
 
 /*
@@ -545,10 +550,13 @@ dql_role_names(const DqlRoleSearch *search)
 }
 
 List *
-dql_roles_from(const DqlTable *table)
+dql_roles_from(const DqlTable *table, const DqlTable *neighbor)
 {
 	DqlRoleSearch search = {.from = table};
-	List *candidates = gather_candidates(&search, NULL);
+	List *carriers =
+		neighbor ? list_concat_unique_oid(dql_lineage(table->oid), dql_lineage(neighbor->oid))
+				 : carriers_for(&search, NULL);
+	List *candidates = carried_candidates(carriers, &search, NULL);
 	List *roles = NIL;
 	ListCell *lc;
 

@@ -83,8 +83,11 @@ extern List *dql_role_names(const DqlRoleSearch *search);
 /* A role of that name, whatever its ends, or NULL; to tell a misfit from an unknown name. */
 extern DqlRole *dql_role_anywhere(DqlName name);
 
-/* Every role that starts at a table, by rank. */
-extern List *dql_roles_from(const DqlTable *table);
+/*
+ * Every role that starts at a table, by rank.  Given a neighbor, only those of the
+ * two tables' own foreign keys, so that other tables that refer to it stay unlocked.
+ */
+extern List *dql_roles_from(const DqlTable *table, const DqlTable *neighbor);
 
 /*
  * The role that the rows of this table make, or NULL.  The table is an edge

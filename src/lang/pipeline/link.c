@@ -36,6 +36,7 @@ typedef struct Graph
 	const PlEnv *env;
 	List *links; /* PlFound */
 	List *places;
+	const DqlTable *neighbor; /* the goal, if it must be one link away */
 } Graph;
 
 static const PlClause *
@@ -243,7 +244,9 @@ edges_from(Graph *graph, Place *place)
 				add_edge((Edge){place, place_of(graph, far, NULL), lfirst(lc), end});
 		}
 	}
-	foreach(lc, graph->env->under == NULL && place->table ? dql_roles_from(place->table) : NIL)
+	foreach(lc, graph->env->under == NULL && place->table
+					? dql_roles_from(place->table, graph->neighbor)
+					: NIL)
 	{
 		const DqlRole *role = lfirst(lc);
 		const DqlTable *far = role->to.table;
@@ -311,9 +314,11 @@ only_path(Graph *graph, Place *start, Place *goal, const PlStep *step)
 	const PlRef *under = graph->env->under;
 	bool direct = step->kind == PL_STEP_LINK;
 	const char *what = direct ? "link" : "path of links";
-	List *path = find_path(graph, start, goal, NULL, direct);
+	List *path;
 	ListCell *lc;
 
+	graph->neighbor = direct ? goal->table : NULL;
+	path = find_path(graph, start, goal, NULL, direct);
 	if (path == NIL)
 		dql_error(step->pos, "resolution/link_not_found",
 				  under ? errmsg("no %s joins \"%s\" and \"%s\" within \"%s\"", what, start->name,
