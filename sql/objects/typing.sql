@@ -35,6 +35,14 @@ CREATE FUNCTION papered(n int) RETURNS int[] STABLE LANGUAGE dql AS $$
 $$;
 SELECT papered(3), papered(4), dql.run('@query(boats | papers == {n} ??-> id)', '{"n": 3}');
 
+-- a bound string or null takes its result column's type, as does a value that is not known yet
+SELECT * FROM dql.query('@query(boats | d: {d} | n: {n} ?-> d, n)', '{"d": "2020-02-01", "n": null}') AS t (d date, n int);
+CREATE FUNCTION fleet() RETURNS TABLE (id int, total int) LANGUAGE dql AS $$
+    let n = @query(boats ?-> count)
+    @query(boats | total: {n} | order id ??-> id, total)
+$$;
+SELECT * FROM fleet();
+
 -- an argument of a JSON type is written as it is
 CREATE FUNCTION annotate(n json, p jsonb) RETURNS json LANGUAGE dql AS $$
     @update(boats | id == 1 |< note: {n} |< papers: {p} ?-> note)

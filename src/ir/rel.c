@@ -392,6 +392,8 @@ dql_is_untyped(const DqlColumn *column)
 
 	while (origin != NULL && origin->kind == DQL_EXPR_COLUMN)
 		origin = origin->column->expr;
+	if (origin != NULL && origin->kind == DQL_EXPR_PARAM)
+		return origin->param->is_json && origin->type == TEXTOID;
 	return origin != NULL && origin->kind == DQL_EXPR_CONST && origin->variant == DQL_CONST_SETTLED;
 }
 

@@ -145,7 +145,7 @@ extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
 /* The column that it is a mere renaming of, or else itself. */
 extern DqlColumn *dql_column_origin(DqlColumn *column);
 
-/* Is it a bare string or null, which is text only because it met no other type? */
+/* Is it a string or null, bare or bound, which is text only because it met no other type? */
 extern bool dql_is_untyped(const DqlColumn *column);
 
 /* A new column that is not computed: of a function's record, for one. */
