@@ -33,13 +33,17 @@ typedef struct Cell
 	bool takes_booleans;
 } Cell;
 
-/* Where the computing has got to, for an error to tell. */
-typedef struct Progress
+/* A pass over the elements, which tells an error where it had got to. */
+typedef struct Pass
 {
 	ObjEvaluator evaluator;
+	JsonbValue *elements;
+	int count;
+	MemoryContext caller;
+	MemoryContext scratch; /* is current, and is emptied, for each element */
 	DqlPlace place;
 	ErrorContextCallback callback;
-} Progress;
+} Pass;
 
 struct ObjBatch
 {
@@ -115,20 +119,44 @@ name_element(void *evaluator)
 	errcontext("element %d of the batch", ((ObjEvaluator *) evaluator)->index);
 }
 
-/* dql_end_place undoes all of this. */
-static void
-start_elements(Progress *progress, DqlPos pos)
+static Pass
+prepare_pass(DqlRun *run, const ObjBatch *batch)
 {
-	dql_begin_place(&progress->place, pos);
-	progress->callback =
-		(ErrorContextCallback){error_context_stack, name_element, &progress->evaluator};
-	error_context_stack = &progress->callback;
+	Pass pass = {.evaluator = {.run = run, .index = -1}, .caller = CurrentMemoryContext};
+
+	pass.elements = dql_obj_evaluate(&pass.evaluator, batch->elements);
+	if (dql_json_is(pass.elements, jbvArray))
+		pass.count = JsonContainerSize(pass.elements->val.binary.data);
+	else if (!pass.evaluator.incomplete)
+		dql_error(batch->elements->pos, "validation/type",
+				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(pass.elements)));
+	return pass;
 }
 
-static int
-length_of(const JsonbValue *elements)
+/* Call this until it returns false. */
+static bool
+next_element(Pass *pass)
 {
-	return dql_json_is(elements, jbvArray) ? JsonContainerSize(elements->val.binary.data) : 0;
+	ObjEvaluator *e = &pass->evaluator;
+
+	if (++e->index == 0)
+	{
+		pass->scratch = AllocSetContextCreate(pass->caller, "dql batch", ALLOCSET_DEFAULT_SIZES);
+		MemoryContextSwitchTo(pass->scratch);
+		dql_begin_place(&pass->place, DQL_NOWHERE);
+		pass->callback = (ErrorContextCallback){error_context_stack, name_element, e};
+		error_context_stack = &pass->callback;
+	}
+	if (e->index == pass->count)
+	{
+		dql_end_place(&pass->place);
+		MemoryContextSwitchTo(pass->caller);
+		MemoryContextDelete(pass->scratch);
+		return false;
+	}
+	MemoryContextReset(pass->scratch);
+	e->element = dql_obj_json_element(pass->elements, e->index);
+	return true;
 }
 
 /* How wide a type a value needs.  Strings and arrays take their place's, whatever that is. */
@@ -157,31 +185,27 @@ static bool
 compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 {
 	const Cell *cell = arg;
-	Progress progress = {{.run = run}};
-	ObjEvaluator *e = &progress.evaluator;
-	JsonbValue *elements = dql_obj_evaluate(e, cell->batch->elements);
-	int count = length_of(elements);
-	const ObjValue *value = count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
-	JsonbValue *widest = NULL;
+	Pass pass = prepare_pass(run, cell->batch);
+	ObjEvaluator *e = &pass.evaluator;
+	const ObjValue *value = pass.count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
 	int most = 0;
 
-	start_elements(&progress, cell->value->pos);
-	for (e->index = 0; e->index < count; e->index++)
+	*result = dql_json_value(NULL);
+	while (next_element(&pass))
 	{
 		JsonbValue *json;
 		int width;
 
-		e->element = dql_obj_json_element(elements, e->index);
+		pass.place.pos = cell->value->pos;
 		json = dql_obj_evaluate(e, value);
 		width = width_of(json);
-		if (width > most)
-		{
-			widest = json;
-			most = width;
-		}
+		if (width <= most)
+			continue;
+		most = width;
+		MemoryContextSwitchTo(pass.caller);
+		*result = dql_json_value(json);
+		MemoryContextSwitchTo(pass.scratch);
 	}
-	dql_end_place(&progress.place);
-	*result = dql_json_value(widest);
 	return !e->incomplete;
 }
 
@@ -244,12 +268,12 @@ assigned(const Cell *cell, JsonbValue *json)
 }
 
 static DqlValue
-compute_cell(Progress *progress, const Cell *cell, const ObjValue *value)
+compute_cell(Pass *pass, const Cell *cell, const ObjValue *value)
 {
 	JsonbValue *json;
 
-	progress->place.pos = cell->value->pos;
-	json = dql_obj_evaluate(&progress->evaluator, value);
+	pass->place.pos = cell->value->pos;
+	json = dql_obj_evaluate(&pass->evaluator, value);
 	if (cell->as_list)
 		json = dql_obj_json_list(json);
 	else if (cell->written != NULL)
@@ -259,14 +283,14 @@ compute_cell(Progress *progress, const Cell *cell, const ObjValue *value)
 
 /* values are the cells' own, hoisted. */
 static Datum
-compute_row(Progress *progress, const List *cells, const List *values, TupleDesc desc)
+compute_row(Pass *pass, const List *cells, const List *values, TupleDesc desc)
 {
 	Datum *datums = palloc(desc->natts * sizeof(Datum));
 	bool *nulls = palloc(desc->natts * sizeof(bool));
 
 	for (int i = 0; i < desc->natts; i++)
 	{
-		DqlValue value = compute_cell(progress, list_nth(cells, i), list_nth(values, i));
+		DqlValue value = compute_cell(pass, list_nth(cells, i), list_nth(values, i));
 
 		datums[i] = value.datum;
 		nulls[i] = value.isnull;
@@ -292,36 +316,19 @@ static bool
 compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 {
 	const ObjBatch *batch = arg;
-	Progress progress = {{.run = run}};
-	ObjEvaluator *e = &progress.evaluator;
-	JsonbValue *elements = dql_obj_evaluate(e, batch->elements);
-	int count = length_of(elements);
-	MemoryContext caller = CurrentMemoryContext;
-	MemoryContext scratch = AllocSetContextCreate(caller, "dql batch", ALLOCSET_DEFAULT_SIZES);
-	ArrayBuildState *rows = initArrayResult(RECORDOID, caller, true);
+	Pass pass = prepare_pass(run, batch);
+	ArrayBuildState *rows = initArrayResult(RECORDOID, pass.caller, true);
 	TupleDesc desc = describe_row(batch->cells);
 	List *values = NIL;
 
-	if (!e->incomplete && !dql_json_is(elements, jbvArray))
-		dql_error(batch->elements->pos, "validation/type",
-				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(elements)));
-	for (int i = 0; count > 0 && i < desc->natts; i++)
-		values = lappend(values, dql_obj_hoist(e, ((Cell *) list_nth(batch->cells, i))->value));
-
-	start_elements(&progress, batch->elements->pos);
-	for (e->index = 0; e->index < count; e->index++)
-	{
-		MemoryContextSwitchTo(scratch);
-		e->element = dql_obj_json_element(elements, e->index);
-		accumArrayResult(rows, compute_row(&progress, batch->cells, values, desc), false, RECORDOID,
-						 caller);
-		MemoryContextSwitchTo(caller);
-		MemoryContextReset(scratch);
-	}
-	dql_end_place(&progress.place);
-	MemoryContextDelete(scratch);
-	*result = dql_sql_value(makeArrayResult(rows, caller), false, RECORDARRAYOID);
-	return !e->incomplete;
+	for (int i = 0; pass.count > 0 && i < desc->natts; i++)
+		values = lappend(
+			values, dql_obj_hoist(&pass.evaluator, ((Cell *) list_nth(batch->cells, i))->value));
+	while (next_element(&pass))
+		accumArrayResult(rows, compute_row(&pass, batch->cells, values, desc), false, RECORDOID,
+						 pass.caller);
+	*result = dql_sql_value(makeArrayResult(rows, pass.caller), false, RECORDARRAYOID);
+	return !pass.evaluator.incomplete;
 }
 
 DqlRel *
