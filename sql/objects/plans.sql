@@ -56,4 +56,24 @@ FROM generate_series(1, 100000) g;
 SELECT n FROM statements;
 SELECT sum(n), count(DISTINCT label) FROM marks;
 
+-- a subquery that the conditions or the order need, and that is read twice, is run once
+CREATE TABLE docks (id int PRIMARY KEY, name text);
+CREATE TABLE berths (id int PRIMARY KEY, dock_id int REFERENCES docks, feet int);
+INSERT INTO docks VALUES (1, 'east'), (2, 'west'), (3, NULL);
+INSERT INTO berths VALUES (1, 1, 30), (2, 1, 40), (3, 2, 20), (4, NULL, 10), (5, 3, NULL);
+SELECT dql.sql(q), dql.run(q) FROM unnest(ARRAY[
+    '@query(docks as d | n <-berths | | dock_id == d.id | ?-> count | n > 0 | order n, id ??-> id, n)',
+    '@query(docks as d | f <-berths | | dock_id == d.id | | feet > 25 | | order feet | ?-> feet | order f, id ??-> id, f)',
+    '@query(berths as b | d <-docks | | id == b.dock_id | ?-> name | d is null | order id ??-> id, d)',
+    '@query(docks as d | n <-berths | | dock_id == d.id | ?-> count | order id | limit 1 ??-> n)',
+    '@query(docks as d | n <-berths | | dock_id == d.id | ?-> count | m <-berths | | id > d.n | ?-> count
+            | order n, id ??-> n, m)']) q;
+
+-- a write's path is a semi-join, unless a missing row could pass
+SELECT dql.sql(q), dql.run(q) FROM unnest(ARRAY[
+    '@update(berths | dock.name != "east" |< feet: feet ??-> id)',
+    '@update(berths | dock.name in ["east"] and 1 <= dock.id |< feet: feet .-> count)',
+    '@update(berths | dock.name is null |< feet: feet .-> count)',
+    '@update(berths | dock.name not in [] |< feet: feet .-> count)']) q;
+
 DROP SCHEMA objects_plans CASCADE;

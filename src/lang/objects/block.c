@@ -168,6 +168,7 @@ lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 	dql_obj_lower_clauses(&scope, block);
 	result->source = scope.source;
 	result->items = dql_obj_project(&scope, block, use != USE_RESULT);
+	dql_obj_share_scalars(&scope, result->items);
 
 	rel = dql_obj_filtered(&scope);
 	if (scope.grouped)

@@ -23,6 +23,7 @@ add_names(List *names, const List *items)
 static int
 errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool is_variable)
 {
+	const ObjRelation *relation;
 	List *names;
 
 	if (is_variable)
@@ -30,10 +31,12 @@ errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool 
 	if (source == NULL)
 		return errhint("An insert has no columns in scope; a string is written in double quotes.");
 
-	if (dql_obj_find_relation(scope->context->catalog, &source->target, name) != NULL)
-		return errhint("It is a relation.  Name a column of this table, or write %s.column to read "
-					   "a related one.",
-					   name.text);
+	relation = dql_obj_find_relation(scope->context->catalog, &source->target, name);
+	if (relation != NULL && relation->role->kind == DQL_ROLE_FORWARD)
+		return errhint("It is a relation, which this table holds in %s.",
+					   dql_name_list(dql_property_names(relation->role->from.properties)));
+	if (relation != NULL)
+		return errhint("It is a relation: name one of its columns after a dot, or use a subquery.");
 	if (source == scope->source && dql_obj_item_named(scope->definitions, name.text) != NULL)
 		return errhint("An aggregate's name cannot be used in a subquery or another aggregate.");
 
@@ -299,7 +302,10 @@ dql_obj_lower_path(ObjScope *scope, const ObjExpr *path)
 
 		if (item == NULL)
 			dql_obj_report_name(owner, owner->source, name, path);
-		return owner == scope ? item : dql_obj_item(item->name, item->expr);
+		if (owner == scope)
+			return item;
+		owner->lends |= item->expr->kind != DQL_EXPR_COLUMN;
+		return dql_obj_item(item->name, item->expr);
 	}
 
 	join = dql_obj_item_named(owner->joins, name.text);

@@ -312,7 +312,9 @@ lower_change(Writer *w)
 	const ObjOperation *operation = w->operation;
 	const ObjSource *source = w->target.source;
 	DqlRel *rows;
+	List *terms;
 	List *returning;
+	ListCell *lc;
 
 	if (operation->block->clauses == NIL)
 		dql_error(operation->pos, "validation/unconditional_write",
@@ -326,7 +328,11 @@ lower_change(Writer *w)
 		w->assignments = list_make1(dql_assignment(
 			linitial(source->deleted), dql_call_in("pg_catalog", "now", NIL, operation->pos)));
 
-	rows = dql_obj_filtered(&w->target);
+	/* The target cannot be outer-joined, so its paths have become subqueries. */
+	terms = dql_conjuncts(dql_and(w->target.conditions));
+	foreach(lc, terms)
+		lfirst(lc) = dql_obj_as_semijoin(lfirst(lc));
+	rows = dql_filter(source->scan, dql_and(terms));
 	returning = dql_obj_columns(returned_items(w));
 	if (w->assignments == NIL)
 		return dql_delete(source->scan, rows, returning);

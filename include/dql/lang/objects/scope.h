@@ -67,6 +67,7 @@ typedef struct ObjScope
 	List *pending;	   /* ObjClause: while a join is lowered, the other definitions before it */
 	List *conditions;  /* DqlExpr, or NULL */
 	List *having;
+	bool lends; /* an inner block reads one of the definitions */
 	bool grouped;
 	List *keys;	 /* ObjItem */
 	List *order; /* DqlSortKey */
@@ -140,6 +141,14 @@ extern DqlRel *dql_obj_lower_query(ObjContext *context, const ObjOperation *quer
 
 /* The rows of the subquery or named block after "in"; NULL for any other expression. */
 extern DqlRel *dql_obj_lower_set(ObjScope *outer, const ObjExpr *set);
+
+/* scalar.c */
+
+/* A term of a WHERE, as an EXISTS if it compares one related row's value. */
+extern DqlExpr *dql_obj_as_semijoin(DqlExpr *term);
+
+/* Joins the subqueries that the block would otherwise run more than once for a row. */
+extern void dql_obj_share_scalars(ObjScope *scope, const List *items);
 
 /* group.c */
 
