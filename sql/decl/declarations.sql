@@ -60,4 +60,7 @@ SELECT refusal(q) FROM unnest(ARRAY[
     'fact visited(true, 1);',
     'fact Big(1);',
     'fact Visitted(1, 1);']) q;
+
+-- A fact is not rounded.
+SELECT refusal('fact visited(1, 1.5);');
 ROLLBACK;

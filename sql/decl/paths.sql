@@ -59,4 +59,10 @@ SELECT refusal(q) FROM unnest(ARRAY[
     'select any path r from a: Hut, a.trail+(b) as r shortest',
     'select path a from a: Hut',
     'select a from a: Hut, not a.trail(2) as r']) q;
+
+-- A far end that depends on the start; any far end; and membership, where None is unknown.
+SELECT found('select h.name from h.trail{2}(h.depot), h: Hut');
+SELECT found('select h.name from h: Hut, h.trail{3,}(_) mode acyclic');
+SELECT found('select { x.name, it: x in h.trail+, depot: x.depot in h.trail+, none: x in h.depot.trail+ }
+    from h: Hut, h.id == 1, x: Hut, x.id > 3');
 ROLLBACK;

@@ -101,4 +101,10 @@ SELECT name, reach(hut, 1::smallint) FROM hut ORDER BY 1;
 SELECT reach(hut, -1::smallint) FROM hut;
 CREATE FUNCTION wrong(int, int) RETURNS int LANGUAGE dql AS $$ query q(n: Int) -> Int { select n } $$;
 CREATE FUNCTION wrong(date) RETURNS int LANGUAGE dql AS $$ query q(n: Int) -> Int { select n } $$;
+
+-- None in a List is null, and a row of nulls to SQL.
+SELECT listed('query q() -> [Valley?] { select h.valley from h: Hut, h.id > 3 order by h }');
+SELECT * FROM dql.query('query q() -> [Valley?] { select h.valley from h: Hut, h.id == 5 }')
+    AS (id int, name text);
+SELECT listed('query q() -> [{ beds: Int? }] { select { h.beds } from h: Hut, h.id == 4 }');
 ROLLBACK;

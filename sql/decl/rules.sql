@@ -79,4 +79,11 @@ SELECT dql.define('derive shut(h: Hut) :- Closure(h); rel Closure(h: Hut); fact 
 SELECT * FROM shut;
 SELECT refusal('derive fine(h: Hut) :- true; derive broken(h: Hut) :- h.nope;', define => true);
 SELECT to_regclass('fine') IS NULL AS nothing_left;
+
+-- A head variable is an entity whichever clause says so.
+SELECT found('derive base(h) :- h == 5; derive base(h) :- x: Hut, x.depot(h); select h.name from base(h)');
+
+-- What a search reaches is not a new value, in a view either.
+SELECT dql.define('derive near(h: Hut) :- h.id == 4; derive near(x) :- near(h), h.depot*(x);');
+SELECT * FROM near ORDER BY 1;
 ROLLBACK;

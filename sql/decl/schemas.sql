@@ -66,4 +66,14 @@ SET LOCAL ROLE regress_dql_guest;
 SELECT found('select { h.name, n: count(x) } from h: Hut, h.trail(x: Hut) group by h');
 SELECT found('select { x.id, x.name } from h: Hut, h.id == 1, h.trail(x)');
 RESET ROLE;
+
+-- A row with no key is known by all its columns, even those that SQL cannot compare.
+CREATE TABLE jotting (hut_id int REFERENCES hut, body json, at point);
+INSERT INTO jotting VALUES (1, '[1]', NULL), (1, '[1]', NULL), (1, '[2]', '(0,1)'), (3, NULL, NULL);
+SELECT found('query q() -> Set<Jotting> { select j from j: Jotting }');
+SELECT found('select { h.name, h.jotting } from h: Hut, h.id == 1');
+SELECT found('select { rows: count(), kinds: count(distinct j) } from j: Jotting');
+SELECT found('select { j.hut_id, n: count() } from j: Jotting group by j');
+SELECT found('select j.body from h: Hut, h.id == 3, h.trail.jotting(j)');
+SELECT found('select count() from j: Jotting, k: Jotting, j == k');
 ROLLBACK;

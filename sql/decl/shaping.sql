@@ -73,4 +73,19 @@ SELECT listed('select h from h: Hut except (select h from h: Hut order by h.name
     order by name desc');
 SELECT found('select { h.valley, s: { h.beds } } from h: Hut, h.id == 5
     union select { v, s: one { h: Hut, false select { h.beds } } } from v: Valley, v.id == 3');
+
+-- Any key can be repeated in the result, however it is spaced.
+SELECT found('select { out: h.trail(_), end: not h.trail(_), n: count() } from h: Hut
+    group by h.trail( _ )');
+SELECT found('select { next: one { h.trail(x) }.name, n: count() } from h: Hut
+    group by one {h.trail(x)} having count() > 0');
+SELECT found('select { b: h.trail.beds, size: count(x for x in h.trail.beds), n: count() }
+    from h: Hut group by h.trail.beds');
+SELECT refusal('select h.name from h: Hut order by 1');
+SELECT refusal('select { h.beds, n: count() } from h: Hut group by 1');
+
+-- What SQL writes as functions, though they are none.
+SELECT found('select { h.name, beds: coalesce(h.beds, 0), base: coalesce(h.depot, h).name,
+    most: greatest(h.beds, 12), odd: nullif(h.beds, 12) } from h: Hut');
+SELECT refusal('select coalesce(h.depot, h.valley) from h: Hut');
 ROLLBACK;

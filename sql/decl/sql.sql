@@ -19,4 +19,11 @@ SELECT dql.sql(:'pairs');
 CREATE INDEX ON trail (from_id);
 SELECT dql.sql(:'pairs');
 
+
+-- A long chain keeps one way to each node, unless the ways count or its far end is narrower.
+\set chain 'from a: Hut, a.id == 1, a.trail(b), b.trail(c), c.trail(d)'
+SELECT dql.sql('query q() -> Set<Int> { select d.id ' || :'chain' || ' }');
+SELECT q, dql.sql(q || ' ' || :'chain' || more) ~ 'DISTINCT ON', found(q || ' ' || :'chain' || more)
+FROM (VALUES ('select count(distinct d)', ''), ('select count(d)', ''),
+             ('select count(distinct { b, d })', ''), ('select max(d.id)', ', d.name == "dock"')) t (q, more);
 ROLLBACK;

@@ -113,4 +113,28 @@ SELECT refusal(q) FROM unnest(ARRAY[
     'select h from Fit(h)',
     'query q() -> [{ truth: Int }] across [RegressClub] { select { truth: 1 } }',
     'standpoint RegressClub { not_fact Dry(2); }']) q;
+
+-- In a standpoint's block too, h.staffed is staffed(h).
+SELECT found('standpoint RegressWarden { query q() -> [{ id: Int, atom: Bool, doubt: Bool }] {
+    select { h.id, atom: exists { h.staffed }, doubt: h.staffed is unknown } from h: Hut, h.id < 4 } }');
+
+-- A list of keys in one layer does not hide a column in another, whatever the order of atoms.
+CREATE TABLE regress_press.staffed (id int);
+SELECT found('query q() -> [Int] across [RegressPress] { select x.id from ' || atoms || ' }')
+FROM unnest('{"staffed(x), x == h, h: Hut", "staffed(x), trail(_, x)"}'::text[]) atoms;
+
+-- What is disputed is in no collection, whether "in" binds or tests.
+SELECT found('query q(h: Hut) -> [Int] across [RegressPress] { select x.id from ' || atoms || ' }',
+             '{"h": 2}')
+FROM unnest('{"x in h.trail", "x: Hut, x in h.trail", "h.trail(x)"}'::text[]) atoms;
+
+-- A listing goes by the key, not by the foreign keys; with no key, every row is listed.
+CREATE TABLE bunk (hut_id int REFERENCES hut, n int, walker_id int REFERENCES walker,
+                   PRIMARY KEY (hut_id, n));
+INSERT INTO bunk VALUES (1, 1, 2), (1, 2, 2), (1, 3, NULL);
+CREATE TABLE regress_press.not_bunk (hut_id int, n int);
+INSERT INTO regress_press.not_bunk VALUES (1, 2), (2, 1);
+SELECT found('query q() -> Bunk across [RegressPress];');
+CREATE VIEW capacity AS SELECT valley_id, beds FROM hut;
+SELECT found('query q() -> Capacity across [RegressPress];');
 ROLLBACK;

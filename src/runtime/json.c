@@ -34,6 +34,7 @@ typedef struct JsonWriter
 	const DqlQuery *query;
 	bool as_objects;
 	bool as_array;
+	bool nullable;
 	bool any_row;
 	bool is_null;
 	MemoryContext parent;
@@ -234,6 +235,12 @@ append_row(TupleTableSlot *slot, void *arg)
 		append_value(writer, slot, 0);
 		return;
 	}
+	if (writer->nullable &&
+		memchr(slot->tts_isnull, false, list_length(writer->query->columns)) == NULL)
+	{
+		appendStringInfoString(out, "null");
+		return;
+	}
 	appendStringInfoCharMacro(out, '{');
 	for (int i = 0; i < list_length(writer->query->columns); i++)
 	{
@@ -247,9 +254,11 @@ text *
 dql_execute_to_json(DqlRun *run, DqlQuery *query, DqlShape shape, bool single,
 					MemoryContext context)
 {
+	bool rows = shape == DQL_SHAPE_ROWS || shape == DQL_SHAPE_NULLABLE_ROWS;
 	JsonWriter writer = {.query = query,
-						 .as_objects = shape == DQL_SHAPE_ROWS || shape == DQL_SHAPE_ROW,
-						 .as_array = shape == DQL_SHAPE_ROWS || shape == DQL_SHAPE_VALUES,
+						 .nullable = shape == DQL_SHAPE_NULLABLE_ROWS,
+						 .as_objects = rows || shape == DQL_SHAPE_ROW,
+						 .as_array = rows || shape == DQL_SHAPE_VALUES,
 						 .parent = CurrentMemoryContext};
 	DqlReceiver receiver = dql_receiver(query, single, append_row, &writer);
 

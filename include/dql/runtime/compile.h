@@ -91,11 +91,12 @@ extern DqlRel *dql_input_rows(DqlCompiler *c, DqlInputFn compute, const void *ar
 /* How dql.run and RETURNS json show a relation.  Other callers just see its rows. */
 typedef enum DqlShape
 {
-	DQL_SHAPE_ROWS,	   /* an array of objects */
-	DQL_SHAPE_ROW,	   /* the first row as an object, or null */
-	DQL_SHAPE_VALUES,  /* an array of the one column */
-	DQL_SHAPE_VALUE,   /* the one column of the first row, or null */
-	DQL_SHAPE_DOCUMENT /* one jsonb value, which other callers read with dql_value_as */
+	DQL_SHAPE_ROWS,			 /* an array of objects */
+	DQL_SHAPE_NULLABLE_ROWS, /* the same, but a row of nothing but nulls is null */
+	DQL_SHAPE_ROW,			 /* the first row as an object, or null */
+	DQL_SHAPE_VALUES,		 /* an array of the one column */
+	DQL_SHAPE_VALUE,		 /* the one column of the first row, or null */
+	DQL_SHAPE_DOCUMENT		 /* one jsonb value, which other callers read with dql_value_as */
 } DqlShape;
 
 /*

@@ -296,7 +296,6 @@ static DeclValue *
 computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const DeclExpr *name)
 {
 	const DqlExpr *expr = value->sort == DECL_SORT_SCALAR ? value->expr : NULL;
-	List *columns = NIL;
 
 	if (expr && (written->kind == DECL_SUBQUERY || written->kind == DECL_COMPREHENSION) &&
 		expr->kind == DQL_EXPR_SUBQUERY && expr->variant == DQL_SUBQUERY_SCALAR && scope->rel &&
@@ -307,11 +306,7 @@ computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const
 		value->expr = dql_ref(linitial(expr->rel->columns), name->pos);
 	}
 	else if (expr && (expr->holds & DQL_HAS_VOLATILE))
-	{
-		value = dql_decl_to_columns(scope, value, name->name.name.text, &columns);
-		scope->rel = dql_extend(dql_decl_rel(scope), columns);
-		scope->conditions = NIL;
-	}
+		value = dql_decl_compute(scope, value, name->name.name.text);
 	return value;
 }
 

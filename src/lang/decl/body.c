@@ -27,26 +27,19 @@ map_entry(const DeclExpr *projection)
 	return entry;
 }
 
-static List *
-lower_all(DeclScope *scope, const List *nodes)
+/* A key that holds a subquery becomes a column, which other subqueries can then read. */
+static DeclValue *
+lower_key(DeclScope *scope, const DeclExpr *node)
 {
-	List *values = NIL;
+	DeclValue *value = dql_decl_settle(scope, dql_decl_key_value(scope, node));
 	ListCell *cell;
 
-	foreach(cell, nodes)
-		values = lappend(values, dql_decl_value(scope, lfirst(cell)));
-	return values;
-}
+	foreach(cell, dql_decl_identity(scope, value))
+		if (((DqlExpr *) lfirst(cell))->holds & DQL_HAS_SUBQUERY)
+			return dql_decl_compute(scope, value, "key");
 
-static bool
-select_aggregates(const DeclBody *select, const DeclExpr *projection)
-{
-	List *nodes = dql_list(projection);
-	ListCell *cell;
-
-	foreach(cell, select->order)
-		nodes = lappend(nodes, ((DeclOrder *) lfirst(cell))->expr);
-	return select->group || dql_decl_aggregates(nodes);
+	/* A copy has no formula, whose parts SQL would not know for the key. */
+	return value->truth ? dql_decl_copy(value) : value;
 }
 
 /* For a set, *keyed tells that the rows differ in their first field. */
@@ -56,20 +49,26 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	const DeclExpr *projection = wanted.map ? map_entry(select->projection) : select->projection;
 	DeclScope *scope = dql_decl_scope(env, NULL);
 	DeclRows rows = {.scope = scope, .name = dql_decl_label(projection)};
-	List *keys;
+	List *computed = dql_decl_result_nodes(select, dql_list(projection));
+	List *keys = NIL;
+	ListCell *cell;
 
 	scope->select = select;
 	scope->outputs = dql_list(projection);
-	scope->aggregates = select_aggregates(select, projection);
+	scope->aggregates = select->group || dql_decl_aggregates(computed);
 	scope->tagged = wanted.tagged && !scope->aggregates;
 	scope->as_set = !scope->aggregates && !wanted.map &&
 					(wanted.set || (wanted.as_set && select->limit == NULL));
+	scope->uncounted = scope->aggregates && !dql_decl_counts_repeats(computed);
 	dql_decl_solve_select(scope, select);
 	rows.disputed = scope->disputes ? dql_or(scope->disputes) : NULL;
 	scope->tagged = false;
 
-	keys = scope->aggregates ? lower_all(scope, select->group) : dql_decl_local_values(scope);
-	scope->key_values = scope->aggregates ? keys : NIL;
+	foreach(cell, select->group)
+		keys = lappend(keys, lower_key(scope, lfirst(cell)));
+	scope->key_values = keys;
+	if (!scope->aggregates)
+		keys = dql_decl_local_values(scope);
 	scope->folding = scope->aggregates;
 	rows.value = dql_decl_value(scope, projection);
 	if (select->projects_path && (rows.value->sort != DECL_SORT_STRUCT ||

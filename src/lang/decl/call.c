@@ -8,7 +8,6 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/lower.h"
-#include "dql/model/aggregate.h"
 #include "dql/syntax/names.h"
 
 static List *
@@ -63,32 +62,6 @@ dql_decl_names_relation(const DeclEnv *env, DeclName name)
 		if (dql_table_find(lfirst_oid(cell), name.name) ||
 			dql_decl_find_refutations(lfirst_oid(cell), name.name))
 			return true;
-	return false;
-}
-
-/* Does one of the expressions hold an aggregate of its own body, decl's or SQL's? */
-bool
-dql_decl_aggregates(const List *nodes)
-{
-	ListCell *cell;
-
-	check_stack_depth();
-	foreach(cell, nodes)
-	{
-		const DeclExpr *node = lfirst(cell);
-
-		if (node && node->kind == DECL_COMPREHENSION)
-			node = node->right;
-		if (node == NULL || node->kind == DECL_SUBQUERY)
-			continue;
-		if (node->kind == DECL_AGGREGATE || dql_decl_aggregates(dql_decl_children(node)))
-			return true;
-		if (node->kind == DECL_CALL &&
-			dql_names_aggregate(node->name.schema.text ? dql_schema_find(node->name.schema)
-													   : InvalidOid,
-								node->name.name))
-			return true;
-	}
 	return false;
 }
 
@@ -219,6 +192,58 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 	return dql_decl_read_result(scope, scan, type ? type : dql_decl_list_type(row, pos), pos);
 }
 
+/* What SQL writes as a function but has none for.  NULL if the name is no such thing. */
+static DeclValue *
+special_form(DeclScope *scope, const DeclExpr *node, const List *patterns)
+{
+	static const char *const choices[] = {[DQL_COALESCE] = "coalesce",
+										  [DQL_NULLIF] = "nullif",
+										  [DQL_GREATEST] = "greatest",
+										  [DQL_LEAST] = "least"};
+	const char *name = dql_decl_written(node->name);
+	DqlChoice choice = 0;
+	DqlTable *type = NULL;
+	List *args = NIL;
+	List *values;
+	DeclValue *chosen;
+	ListCell *cell;
+
+	if (patterns == NIL && strcmp(name, "today") == 0)
+		return dql_decl_scalar(dql_keyword(DQL_CURRENT_DATE, DATEOID));
+	while (choice < lengthof(choices) && pg_strcasecmp(name, choices[choice]) != 0)
+		choice++;
+	if (choice == lengthof(choices))
+		return NULL;
+
+	values = argument_values(scope, node, patterns);
+	foreach(cell, dql_decl_pattern_types(patterns))
+		type = type ? type : lfirst(cell);
+	foreach(cell, values)
+		args = lappend(
+			args, dql_decl_operand(scope,
+								   type ? dql_decl_as_entity(scope, lfirst(cell), type, node->pos)
+										: lfirst(cell),
+								   node->pos));
+	chosen = dql_decl_scalar(dql_choice(choice, args, node->pos));
+	return type ? dql_decl_as_entity(scope, chosen, type, node->pos) : chosen;
+}
+
+/* Besides tables and rules, what a call might have meant. */
+static List *
+callable_names(const DeclEnv *env, Oid schema, const List *patterns)
+{
+	DqlTable *subject = patterns ? linitial(dql_decl_pattern_types(patterns)) : NULL;
+	List *names = NIL;
+	ListCell *cell;
+
+	if (subject)
+		names = list_concat(dql_property_names(subject->properties),
+							dql_role_names(&(DqlRoleSearch){.from = subject}));
+	foreach(cell, env->withs)
+		names = lappend(names, unconstify(char *, ((DeclBinding *) lfirst(cell))->name.text));
+	return list_concat(names, dql_routine_names(schema));
+}
+
 static DeclValue *
 routine_call(DeclScope *scope, const DeclExpr *node, const List *patterns)
 {
@@ -231,10 +256,14 @@ routine_call(DeclScope *scope, const DeclExpr *node, const List *patterns)
 		schema = env->standpoint;
 		call.name = dql_routine_find(schema, node->name.name);
 	}
-	if (call.name == NULL && patterns == NIL && strcmp(dql_decl_written(node->name), "today") == 0)
-		return dql_decl_scalar(dql_keyword(DQL_CURRENT_DATE, DATEOID));
 	if (call.name == NULL)
-		dql_decl_report_no_table(env, node->name);
+	{
+		DeclValue *value = special_form(scope, node, patterns);
+
+		if (value == NULL)
+			dql_decl_report_no_table(env, node->name, callable_names(env, schema, patterns));
+		return value;
+	}
 
 	call.schema = OidIsValid(schema) ? get_namespace_name(schema) : NULL;
 	return routine_value(

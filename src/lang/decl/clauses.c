@@ -128,3 +128,81 @@ dql_decl_solve_select(DeclScope *scope, const DeclBody *select)
 	dql_decl_declare(scope, late);
 	dql_decl_solve(scope, dql_decl_prepare_atoms(scope, late));
 }
+
+/* The variables that the atoms, or the clauses after them, will read. */
+static List *
+variables_ahead(DeclScope *scope, const List *atoms)
+{
+	const DeclBody *select = scope->select;
+	List *nodes = select ? dql_decl_result_nodes(select, scope->outputs) : scope->outputs;
+	List *variables = NIL;
+	ListCell *cell;
+	ListCell *name;
+
+	foreach(cell, select ? select->optionals : NIL)
+		nodes = list_concat(nodes, lfirst(cell));
+	if (select && select->optionals)
+		nodes = list_concat(nodes, select->where);
+
+	foreach(cell, nodes)
+		foreach(name, dql_decl_mentions(NIL, lfirst(cell)))
+			variables =
+				list_append_unique_ptr(variables, dql_decl_find_variable(scope, lfirst(name)));
+	foreach(cell, atoms)
+		variables = list_concat_unique_ptr(variables, ((DeclAtom *) lfirst(cell))->variables);
+	return variables;
+}
+
+/*
+ * It hides the joins so far from the planner.  So leave alone a chain of two, one
+ * that is better read from its far end, and a subquery that may become a semi-join.
+ */
+static bool
+forgetting_pays(const DeclScope *scope)
+{
+	ListCell *cell;
+
+	if (scope->fans < 2 || scope->optional || scope->scattered || (scope->parent && !scope->narrow))
+		return false;
+	foreach(cell, scope->variables)
+	{
+		const DeclVariable *variable = lfirst(cell);
+
+		if (!variable->value && variable->narrowness > (scope->narrow ? DECL_FILTERED : DECL_FREE))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Each step of a chain multiplies the ways to its end.  Where nothing counts them,
+ * keep one binding for each value of the variables that are still to be read.
+ */
+void
+dql_decl_forget_passed(DeclScope *scope, const List *atoms)
+{
+	bool forgets = false;
+	List *keys = NIL;
+	List *ahead;
+	ListCell *cell;
+
+	if (!(scope->as_set || scope->uncounted) || !(scope->select || scope->outputs) ||
+		scope->disputes || !forgetting_pays(scope) || dql_decl_is_recursive(scope->rel))
+		return;
+
+	ahead = variables_ahead(scope, atoms);
+	foreach(cell, dql_decl_locals(scope))
+	{
+		const DeclVariable *variable = lfirst(cell);
+
+		if (variable->value && list_member_ptr(ahead, variable))
+			keys = list_concat(keys, dql_decl_sortable_identity(scope, variable->value));
+		else
+			forgets |= variable->value != NULL;
+	}
+	if (!forgets)
+		return;
+	scope->rel = dql_first(dql_decl_rel(scope), keys);
+	scope->conditions = NIL;
+	scope->fans = 1;
+}

@@ -113,7 +113,7 @@ dql_decl_sort_keys(DeclScope *scope, DeclValue *value, bool descending)
 	List *keys = NIL;
 	ListCell *cell;
 
-	foreach(cell, dql_decl_identity(scope, value))
+	foreach(cell, dql_decl_sortable_identity(scope, value))
 		if (((DqlExpr *) lfirst(cell))->kind != DQL_EXPR_CONST)
 			keys = lappend(keys, dql_sort_key(lfirst(cell), descending, DQL_NULLS_LARGEST));
 	return keys;

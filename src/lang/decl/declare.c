@@ -6,6 +6,7 @@
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/lower.h"
@@ -100,14 +101,13 @@ family_of(Oid type)
 			return INT8OID;
 		case FLOAT4OID:
 			return FLOAT8OID;
-		case VARCHAROID:
-		case BPCHAROID:
-			return TEXTOID;
 		case TIMESTAMPOID:
 			return TIMESTAMPTZOID;
 		case JSONOID:
 			return JSONBOID;
 		default:
+			if (TypeCategory(type) == TYPCATEGORY_STRING)
+				return TEXTOID;
 			return type_is_array(type)
 					   ? get_array_type(family_of(getBaseType(get_element_type(type))))
 					   : type;

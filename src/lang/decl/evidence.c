@@ -290,7 +290,7 @@ dql_decl_type_atom(DeclScope *scope, const DeclExpr *node, bool binding)
 	DeclPredicate *predicate;
 
 	if (rule == NULL && table == NULL)
-		dql_decl_report_no_table(env, node->name);
+		dql_decl_report_no_table(env, node->name, NIL);
 	if (rule && (value == NULL || value->sort == DECL_SORT_STRUCT))
 		return rule_atom(scope, node, rule, patterns);
 

@@ -235,32 +235,27 @@ has_typed_argument(const DeclExpr *node)
 	return false;
 }
 
-/* SQL sees that two expressions are one group key, but not that two subqueries are. */
-static DeclValue *
-repeated_key(const DeclScope *scope, const DeclExpr *node)
+/* The key that node repeats, or NULL.  SQL would not see that two subqueries are one key. */
+DeclValue *
+dql_decl_group_key(const DeclScope *scope, const DeclExpr *node)
 {
-	const char *text = node->pos.source->text;
-	int length = node->end - node->pos.offset;
 	ListCell *written;
 	ListCell *value;
 
 	forboth(written, scope->key_values ? scope->select->group : NIL, value, scope->key_values)
-	{
-		const DeclExpr *key = lfirst(written);
-
-		if (key->end - key->pos.offset == length &&
-			memcmp(text + key->pos.offset, text + node->pos.offset, length) == 0)
+		if (dql_decl_same_node(lfirst(written), node))
 			return lfirst(value);
-	}
 	return NULL;
 }
 
 DeclValue *
 dql_decl_value(DeclScope *scope, const DeclExpr *node)
 {
-	DeclValue *value;
+	DeclValue *value = dql_decl_group_key(scope, node);
 
 	check_stack_depth();
+	if (value)
+		return value;
 	if (node->kind == DECL_CALL && !has_typed_argument(node))
 		return dql_decl_call(scope, node, false);
 	if (node->kind == DECL_STEP && node->args == NIL)
@@ -288,11 +283,9 @@ dql_decl_value(DeclScope *scope, const DeclExpr *node)
 		case DECL_AGGREGATE:
 			return dql_decl_aggregate(scope, node);
 		case DECL_COMPREHENSION:
-			value = repeated_key(scope, node);
-			return value ? value : dql_decl_comprehension(scope, node);
+			return dql_decl_comprehension(scope, node);
 		case DECL_SUBQUERY:
-			value = repeated_key(scope, node);
-			return value ? value : dql_decl_subquery(scope, node);
+			return dql_decl_subquery(scope, node);
 		default:
 			return dql_decl_truth_value(dql_decl_formula(scope, node, false));
 	}
@@ -324,8 +317,7 @@ dql_decl_nat(const DeclScope *scope, const DeclExpr *node)
 
 	value = dql_decl_value(bare, node);
 	expr = value->sort == DECL_SORT_SCALAR ? dql_adapt(value->expr, INT8OID) : NULL;
-	if (expr == NULL || (getBaseType(expr->type) != INT2OID && getBaseType(expr->type) != INT4OID &&
-						 getBaseType(expr->type) != INT8OID))
+	if (expr == NULL || !dql_is_integer(getBaseType(expr->type)))
 		dql_error(node->pos, "validation/type",
 				  errmsg("a bound or a limit must be a Nat, not %s", dql_decl_describe(value)));
 	return expr;

@@ -73,7 +73,9 @@ arguments_for(DeclScope *scope, const Ledger *ledger, const DeclItem *fact)
 		DeclValue *given = dql_decl_value(scope, lfirst(argument));
 		DqlExpr *value = dql_assign(given->expr, getBaseType(property->type), property->typmod);
 
-		if (value == NULL)
+		/* A fact that was rounded would be another fact. */
+		if (value == NULL || (dql_is_integer(value->type) && given->expr->type == NUMERICOID &&
+							  strpbrk(given->expr->text, ".eE")))
 			dql_error(((DeclExpr *) lfirst(argument))->pos, "validation/type",
 					  errmsg("%s cannot go in column \"%s\", of type %s", dql_decl_describe(given),
 							 property->name, format_type_be(property->type)));
@@ -133,7 +135,7 @@ dql_decl_tell_fact(DqlRun *run, const void *arg)
 	Ledger opposite = ledger_of(refutes ? affirmed : refuted, fact);
 
 	if (model.table == NULL)
-		dql_decl_report_no_table(env, (DeclName){.name = fact->name});
+		dql_decl_report_no_table(env, (DeclName){.name = fact->name}, NIL);
 	check_is_table(model.table, fact);
 
 	if (opposite.table &&

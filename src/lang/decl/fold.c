@@ -4,9 +4,10 @@
  */
 #include "postgres.h"
 
-#include "utils/lsyscache.h"
+#include "miscadmin.h"
 
 #include "dql/lang/decl/lower.h"
+#include "dql/model/aggregate.h"
 
 /* An aggregate and what it folds. */
 typedef struct Fold
@@ -17,6 +18,60 @@ typedef struct Fold
 	List *order;	  /* NIL for the value's */
 	DqlPos pos;
 } Fold;
+
+/* Add the aggregates of the expressions' own body, decl's and SQL's. */
+static List *
+add_aggregates(List *found, const List *nodes)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, nodes)
+	{
+		DeclExpr *node = lfirst(cell);
+		DeclName name = node->name;
+
+		if (node->kind == DECL_AGGREGATE ||
+			(node->kind == DECL_CALL &&
+			 dql_names_aggregate(name.schema.text ? dql_schema_find(name.schema) : InvalidOid,
+								 name.name)))
+			found = lappend(found, node);
+		else if (node->kind == DECL_COMPREHENSION)
+			found = add_aggregates(found, list_make1(node->right));
+		else if (node->kind != DECL_SUBQUERY)
+			found = add_aggregates(found, dql_decl_children(node));
+	}
+	return found;
+}
+
+bool
+dql_decl_aggregates(const List *nodes)
+{
+	return add_aggregates(NIL, nodes) != NIL;
+}
+
+static bool
+is_idempotent(DeclFold kind)
+{
+	return kind == DECL_MIN || kind == DECL_MAX || kind == DECL_COUNT_DISTINCT ||
+		   kind == DECL_SET_COLLECT || kind == DECL_EXISTS || kind == DECL_ONE;
+}
+
+/* Could one of their aggregates tell that a binding came twice? */
+bool
+dql_decl_counts_repeats(const List *nodes)
+{
+	ListCell *cell;
+
+	foreach(cell, add_aggregates(NIL, nodes))
+	{
+		const DeclExpr *node = lfirst(cell);
+
+		if (node->kind == DECL_CALL || !is_idempotent(node->variant))
+			return true;
+	}
+	return false;
+}
 
 static DqlExpr *
 aggregate(const Fold *fold, DqlCall call)
@@ -42,7 +97,7 @@ or_else(DqlExpr *expr, const char *nothing)
 static DeclValue *
 fold_count(DeclScope *scope, const Fold *fold)
 {
-	List *identity = fold->value ? dql_decl_identity(scope, fold->value) : NIL;
+	List *identity = fold->value ? dql_decl_sortable_identity(scope, fold->value) : NIL;
 	DqlCall count = {.name = "count", .distinct = fold->kind == DECL_COUNT_DISTINCT};
 
 	if (fold->value == NULL || (fold->value->never_none && !count.distinct))
@@ -237,7 +292,7 @@ dql_decl_comprehension(DeclScope *scope, const DeclExpr *node)
 	DeclValue *element;
 	ListCell *cell;
 
-	rows.scope->as_set = fold.kind == DECL_MIN || fold.kind == DECL_MAX;
+	rows.scope->as_set = is_idempotent(fold.kind);
 	element = dql_decl_open(rows.scope, list, NULL, node->right->pos);
 	dql_decl_bind(rows.scope, dql_decl_add_variable(rows.scope, node->name.name), element,
 				  node->pos);
@@ -263,17 +318,6 @@ first_local(DeclScope *scope, const DeclExpr *node)
 			  errhint("End it with a select."));
 }
 
-static bool
-ignores_repeats(const DeclExpr *node)
-{
-	DeclFold kind = node->variant;
-
-	return kind == DECL_SET ||
-		   (node->body->limit == NULL &&
-			(kind == DECL_EXISTS || kind == DECL_ONE || kind == DECL_MIN || kind == DECL_MAX ||
-			 kind == DECL_COUNT_DISTINCT || kind == DECL_SET_COLLECT));
-}
-
 static DeclScope *
 solve_subquery(DeclScope *around, const DeclExpr *node)
 {
@@ -286,7 +330,8 @@ solve_subquery(DeclScope *around, const DeclExpr *node)
 	dql_decl_declare(scope, atoms);
 	scope->select = node->body;
 	scope->outputs = node->args || !projects ? node->args : first_local(scope, node);
-	scope->as_set = !aggregates && ignores_repeats(node);
+	scope->as_set = !aggregates && (node->variant == DECL_SET ||
+									(node->body->limit == NULL && is_idempotent(node->variant)));
 	dql_decl_solve(scope, dql_decl_prepare_atoms(scope, atoms));
 	scope->aggregates = scope->folding = aggregates;
 	return scope;

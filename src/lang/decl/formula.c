@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 
 #include "dql/lang/decl/lower.h"
 
@@ -56,11 +57,13 @@ tested(DeclScope *scope, const DeclExpr *node)
 {
 	bool bare_step = node->kind == DECL_STEP && node->args == NIL;
 	DeclValue *value = bare_step && scope->env->across ? NULL : dql_decl_value(scope, node);
+	bool layered = value && list_length(scope->env->layers) > 1 &&
+				   value->sort == DECL_SORT_SCALAR && getBaseType(value->expr->type) == BOOLOID;
 
-	if (value && (!bare_step || value->sort == DECL_SORT_SCALAR))
+	if (value && (!bare_step || (value->sort == DECL_SORT_SCALAR && !layered)))
 		return read_truth(value, DQL_FDE, node->pos);
 
-	/* A role, which is lowered a second time as an atom. */
+	/* A role, or a property that other layers tell of, is lowered a second time as an atom. */
 	dql_count_expansion(scope->env->context->c, node->pos);
 	return dql_decl_formula(scope, node, false);
 }
@@ -87,6 +90,24 @@ in_literal_list(DeclScope *scope, DeclValue *value, const DeclExpr *list, DqlPos
 	return dql_or(others);
 }
 
+static bool
+is_search_for(const DeclExpr *in)
+{
+	const DeclExpr *step = in->right;
+
+	return in->left->kind == DECL_NAME && step->repeat && !step->repeat->path && !step->args;
+}
+
+/* b in a.road+ is a.road+(b), which need not reach every node again for each b. */
+static DqlExpr *
+is_reached(DeclScope *scope, const DeclExpr *in)
+{
+	DeclExpr step = *in->right;
+
+	step.args = list_make1(in->left);
+	return dql_truth_test(dql_decl_step_formula(scope, &step, false), DQL_TRUTH_IS);
+}
+
 static DqlTruth
 membership(DeclScope *scope, const DeclExpr *node, bool binding)
 {
@@ -94,9 +115,12 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 	DqlTable *type = linitial(dql_decl_pattern_types(list_make1(pattern)));
 	List *patterns = list_make1(pattern);
 	DeclValue *list;
+	DeclTuples members;
 
 	if (pattern->value && node->right->kind == DECL_LIST)
 		return of_boolean(in_literal_list(scope, pattern->value, node->right, node->pos));
+	if (pattern->value && pattern->value->never_none && is_search_for(node))
+		return of_boolean(is_reached(scope, node));
 
 	/* A JSON array takes the type of what is sought in it. */
 	list = dql_decl_collection(scope, node->right);
@@ -120,7 +144,12 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 	list = dql_decl_unnest(scope, list, node->right->pos);
 	if (list->owner)
 		patterns = lcons(dql_decl_pattern(list->owner, NULL, node->pos), patterns);
-	return dql_decl_match(scope, list->tuples, patterns, false);
+
+	/* A collection shows no tags, so what is disputed is not in it. */
+	members = *list->tuples;
+	members.rel = dql_filter(members.rel, members.disputed ? dql_fails(members.disputed) : NULL);
+	members.disputed = NULL;
+	return dql_decl_match(scope, &members, patterns, false);
 }
 
 static DqlExpr *
@@ -148,9 +177,12 @@ with_typed_arguments(DeclScope *scope, const DeclExpr *node, DqlTruth truth)
 DqlTruth
 dql_decl_formula(DeclScope *scope, const DeclExpr *node, bool binding)
 {
+	DeclValue *key = dql_decl_group_key(scope, node);
 	DqlTruth truth;
 
 	check_stack_depth();
+	if (key && key->sort == DECL_SORT_SCALAR)
+		return dql_decl_truth(scope, key, node->pos);
 	switch (node->kind)
 	{
 		case DECL_AND:

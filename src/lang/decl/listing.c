@@ -6,32 +6,36 @@
 
 #include "dql/lang/decl/lower.h"
 
-/* A table's key, or the ends of its role, or else all its columns. */
-static int
-count_arguments(const DeclType *row)
-{
-	DqlRole *role;
-
-	if (row->table == NULL)
-		return list_length(row->fields);
-	if (dql_decl_key(row->table))
-		return list_length(dql_decl_key(row->table));
-	role = dql_role_through(row->table);
-	return role ? 2 : list_length(row->table->properties);
-}
-
-/* A key that refers to another type makes the table a predicate about that type. */
+/* Its arguments are a table's key, or the ends of its role, or else all its columns. */
 static DeclPredicate *
 predicate_of(const DeclEnv *env, DeclName name, const DeclType *row)
 {
-	List *key = row->table ? dql_decl_key(row->table) : NIL;
+	DqlTable *table = row->table;
+	List *key = table ? dql_decl_key(table) : NIL;
+	int count = list_length(key ? key : row->fields);
 	List *types = NIL;
 
-	if (list_length(key) == 1 && dql_foreign_key_on(row->table, linitial(key)) == NULL)
-		return dql_decl_type_predicate(env, name, row->table);
-	while (list_length(types) < count_arguments(row))
+	/* A key that refers to another type makes the table a predicate about that type. */
+	if (list_length(key) == 1 && dql_foreign_key_on(table, linitial(key)) == NULL)
+		return dql_decl_type_predicate(env, name, table);
+	if (list_length(key) > 1 && name.schema.text == NULL)
+		return dql_decl_key_predicate(env, table, name.name.pos);
+
+	if (table && key == NIL)
+		count = dql_role_through(table) ? 2 : list_length(table->properties);
+	while (list_length(types) < count)
 		types = lappend(types, NULL);
 	return dql_decl_find_predicate(env, name, types);
+}
+
+/* A table with no key, of which no other layer tells, has no keys to merge its rows by. */
+static bool
+is_only_source(const DeclPredicate *predicate, const DqlTable *table)
+{
+	const DeclSource *source = linitial(predicate->sources);
+
+	return table && dql_decl_key(table) == NIL && list_length(predicate->sources) == 1 &&
+		   source->table && source->table->oid == table->oid && !dql_role_through(source->table);
 }
 
 /* The columns of the type's own row for each tuple, or only its arguments if there is none. */
@@ -39,6 +43,7 @@ static List *
 join_own_rows(DeclScope *scope, const DeclPredicate *predicate, const DeclType *row,
 			  const List *values, DqlPos pos)
 {
+	const DeclSource *first = linitial(predicate->sources);
 	DeclTuples *own;
 	List *matches = NIL;
 	List *keys = NIL;
@@ -54,7 +59,9 @@ join_own_rows(DeclScope *scope, const DeclPredicate *predicate, const DeclType *
 
 	own = dql_decl_source_tuples(
 		scope->env, predicate,
-		dql_decl_table_source(row->table, predicate->name, predicate->types));
+		first->table && first->table->oid == row->table->oid
+			? first
+			: dql_decl_table_source(row->table, predicate->name, predicate->types));
 	exprs = list_copy(own->row->properties);
 	for (int i = 0; i < list_length(values); i++)
 	{
@@ -79,26 +86,22 @@ join_own_rows(DeclScope *scope, const DeclPredicate *predicate, const DeclType *
 
 /* One row for each key that some layer tells of. */
 static DqlRel *
-list_across(const DeclEnv *env, DeclName name, const DeclType *type)
+list_across(const DeclEnv *env, const DeclPredicate *predicate, DqlName name, const DeclType *type)
 {
 	const DeclType *row = type->element;
-	DeclPredicate *predicate = predicate_of(env, name, row);
 	DeclScope *scope = dql_decl_scope(env, NULL);
-	DeclTuples *told;
+	DeclTuples *told = dql_decl_told(env, predicate, true, true);
 	List *labels = row->table ? dql_property_names(row->table->properties) : row->labels;
-	DqlPos pos = name.name.pos;
+	DqlPos pos = name.pos;
 	List *patterns = NIL;
 	List *values = NIL;
 	List *columns = NIL;
 	DqlTruth truth;
 	ListCell *cell;
 
-	if (predicate == NULL)
-		dql_decl_report_no_table(env, name);
-	told = dql_decl_told(env, predicate, true, true);
 	while (list_length(patterns) < list_length(told->values))
 		patterns =
-			lappend(patterns, dql_decl_pattern(NULL, dql_decl_add_variable(NULL, name.name), pos));
+			lappend(patterns, dql_decl_pattern(NULL, dql_decl_add_variable(NULL, name), pos));
 	dql_decl_match(scope, told, patterns, true);
 	foreach(cell, patterns)
 	{
@@ -141,7 +144,14 @@ dql_decl_listing(const DeclEnv *env, const DeclType *type)
 				  errmsg("query \"%s\" has no body, so it must return a type, a rel or a rule",
 						 env->item->name.text));
 	if (env->across)
-		return list_across(env, name, type);
+	{
+		DeclPredicate *predicate = predicate_of(env, name, type->element);
+
+		if (predicate == NULL)
+			dql_decl_report_no_table(env, name, NIL);
+		if (!is_only_source(predicate, type->element->table))
+			return list_across(env, predicate, name.name, type);
+	}
 
 	rel = rule ? dql_decl_scan_rule(env->context, rule, name.name.pos)
 			   : dql_scan(type->element->table, NULL, name.name.pos);

@@ -229,6 +229,21 @@ sort_patterns(DeclScope *scope, const DeclTuples *tuples, const List *patterns, 
 	return match;
 }
 
+static DqlRel *
+distinct_rows(DqlRel *rel)
+{
+	List *keys = dql_refs(rel->columns);
+	bool as_they_are = true;
+	ListCell *cell;
+
+	foreach(cell, keys)
+	{
+		lfirst(cell) = dql_decl_sortable(lfirst(cell));
+		as_they_are &= ((DqlExpr *) lfirst(cell))->kind == DQL_EXPR_COLUMN;
+	}
+	return as_they_are ? dql_distinct(rel) : dql_first(rel, keys);
+}
+
 /* Tuples that merge are disputed only if all of them are. */
 static DqlRel *
 drop_repeats(DeclScope *scope, DqlRel *rel, Match *match, DqlExpr **disputed)
@@ -246,7 +261,7 @@ drop_repeats(DeclScope *scope, DqlRel *rel, Match *match, DqlExpr **disputed)
 											variable ? variable->name.text : "key", &columns);
 	}
 	if (*disputed == NULL)
-		return dql_distinct(dql_project(rel, columns));
+		return distinct_rows(dql_project(rel, columns));
 
 	foreach(cell, columns)
 		keys = lappend(keys, ((DqlColumn *) lfirst(cell))->expr);
@@ -305,6 +320,9 @@ join_tuples(DeclScope *scope, const DeclTuples *tuples, const List *patterns)
 		pattern->variable->value->never_none = true;
 	}
 	dql_decl_join(scope, rel, conditions, tuples->rel->pos);
+	if (tuples->rel->kind == DQL_REL_EXPAND ||
+		(list_length(patterns) > 1 && !list_member_ptr(tuples->values, tuples->row)))
+		scope->fans++;
 	return (DqlTruth){
 		.told_true = dql_bool(true), .told_false = disputed, .four_valued = disputed != NULL};
 }

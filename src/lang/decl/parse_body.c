@@ -173,7 +173,6 @@ dql_decl_parse_fold(DeclParser *p)
 		parse_subquery(p, node);
 	else
 		parse_aggregate(p, node);
-	node->end = lexer->previous_end;
 	return node;
 }
 

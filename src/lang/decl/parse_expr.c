@@ -32,68 +32,6 @@ static const DqlOperator operators[] = {
 	{NULL},
 };
 
-static void
-adopt(DeclExpr *node, const DeclExpr *child)
-{
-	if (child == NULL)
-		return;
-	node->depth = Max(node->depth, child->depth + 1);
-	dql_check_tree_depth(node->depth, node->pos);
-}
-
-DeclExpr *
-dql_decl_node(DeclExprKind kind, DqlPos pos, DeclExpr *left, DeclExpr *right)
-{
-	DeclExpr *node = palloc0(sizeof(DeclExpr));
-
-	node->kind = kind;
-	node->pos = pos;
-	node->left = left;
-	node->right = right;
-	adopt(node, left);
-	adopt(node, right);
-	return node;
-}
-
-DeclExpr *
-dql_decl_variable_node(DqlName name)
-{
-	DeclExpr *node = dql_decl_node(DECL_NAME, name.pos, NULL, NULL);
-
-	node->name.name = name;
-	return node;
-}
-
-static void
-add_argument(DeclExpr *node, DeclExpr *argument)
-{
-	node->args = lappend(node->args, argument);
-	adopt(node, argument);
-}
-
-static List *
-append_present(List *list, DeclExpr *expr)
-{
-	return expr ? lappend(list, expr) : list;
-}
-
-/* Bounds and limits are left out: they read parameters alone. */
-List *
-dql_decl_children(const DeclExpr *expr)
-{
-	List *children = append_present(append_present(NIL, expr->left), expr->right);
-	ListCell *cell;
-
-	if (expr->body)
-		children = list_concat(children, expr->body->from);
-	children = list_concat(children, expr->args);
-	if (expr->repeat)
-		children = append_present(children, expr->repeat->path);
-	foreach(cell, expr->body ? expr->body->order : NIL)
-		children = lappend(children, ((DeclOrder *) lfirst(cell))->expr);
-	return children;
-}
-
 DeclExpr *
 dql_decl_parse_literal(DeclParser *p)
 {
@@ -186,7 +124,7 @@ parse_name_or_call(DeclParser *p)
 		List *args = dql_decl_parse_arguments(p);
 
 		foreach(cell, args)
-			add_argument(node, lfirst(cell));
+			dql_decl_add_argument(node, lfirst(cell));
 	}
 	return node;
 }
@@ -197,7 +135,7 @@ parse_list(DeclParser *p, DqlPos pos)
 	DeclExpr *node = dql_decl_node(DECL_LIST, pos, NULL, NULL);
 
 	do
-		add_argument(node, dql_decl_parse_expr(p));
+		dql_decl_add_argument(node, dql_decl_parse_expr(p));
 	while (dql_decl_more(p));
 	dql_expect(&p->lexer, "]");
 	return node;
@@ -218,7 +156,7 @@ parse_struct(DeclParser *p, DqlPos pos)
 			dql_advance(&p->lexer);
 		}
 		node->labels = lappend(node->labels, label);
-		add_argument(node, dql_decl_parse_expr(p));
+		dql_decl_add_argument(node, dql_decl_parse_expr(p));
 		dql_check_count(list_length(node->args), "fields", dql_here(&p->lexer));
 	} while (dql_decl_more(p));
 	dql_expect(&p->lexer, "}");

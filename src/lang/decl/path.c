@@ -27,7 +27,7 @@ reads_edges(const List *nodes, const DeclExpr *path)
 	{
 		const DeclExpr *node = lfirst(cell);
 
-		if (node == NULL || node == path)
+		if (node == path)
 			continue;
 		if (node->kind == DECL_STEP && is_named(node->left, path) && node->args == NIL &&
 			(strcmp(node->name.name.text, "length") == 0 ||
@@ -50,12 +50,10 @@ needs_edges(const DeclScope *scope, const DeclExpr *path)
 		return true;
 
 	select = scope->select;
-	nodes = list_concat(list_concat(list_copy(scope->outputs), select->from), select->where);
-	nodes = lappend(list_concat(nodes, select->group), select->having);
+	nodes = list_concat(dql_decl_result_nodes(select, scope->outputs), select->from);
+	nodes = list_concat(nodes, select->where);
 	foreach(cell, select->optionals)
 		nodes = list_concat(nodes, lfirst(cell));
-	foreach(cell, select->order)
-		nodes = lappend(nodes, ((DeclOrder *) lfirst(cell))->expr);
 	return reads_edges(nodes, path);
 }
 
@@ -281,6 +279,10 @@ dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from, List 
 	search = describe_search(scope, node, &step, edges);
 	choose_direction(scope, &search, key_of(scope, from, type), key_of(scope, to, type));
 	search.goals = goals;
+
+	/* A longer path to anywhere starts with one of the least length. */
+	if (!to->value && !to->variable && !node->repeat->path && search.max_hops == NULL)
+		search.max_hops = search.min_hops;
 	expansion = dql_expand(&search, &scope->env->context->c->gates);
 
 	found.rel = expansion.rel;

@@ -465,6 +465,22 @@ dql_decl_role_predicate(const DeclEnv *env, const DqlRole *role, DqlPos pos)
 							pos);
 }
 
+/* The table as a predicate with an argument for each column of its key. */
+DeclPredicate *
+dql_decl_key_predicate(const DeclEnv *env, DqlTable *table, DqlPos pos)
+{
+	DeclSource *own =
+		new_source((DeclSource){.table = table, .arguments = singletons(dql_decl_key(table))});
+	List *types = NIL;
+
+	while (list_length(types) < list_length(own->arguments))
+	{
+		own->keys = lappend(own->keys, NULL);
+		types = lappend(types, NULL);
+	}
+	return predicate_around(env, own, types, pos);
+}
+
 /* Only a type with a key of one column is a predicate that other layers can tell of. */
 DeclPredicate *
 dql_decl_type_predicate(const DeclEnv *env, DeclName name, DqlTable *table)
@@ -485,10 +501,10 @@ dql_decl_type_predicate(const DeclEnv *env, DeclName name, DqlTable *table)
 	return predicate;
 }
 
+/* names are further candidates for the hint. */
 void
-dql_decl_report_no_table(const DeclEnv *env, DeclName name)
+dql_decl_report_no_table(const DeclEnv *env, DeclName name, List *names)
 {
-	List *names = NIL;
 	ListCell *cell;
 
 	foreach(cell, name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers)

@@ -124,14 +124,16 @@ argument_for(DqlCompiler *c, const DeclField *param, int position, const DeclTyp
 }
 
 static DqlShape
-shape_of(const DeclType *type)
+shape_of(DeclResult result)
 {
-	DeclSort row = dql_decl_result_row(type)->sort;
-	bool spreads = row == DECL_SORT_ENTITY || row == DECL_SORT_STRUCT;
+	DeclSort row = dql_decl_result_row(result.type)->sort;
+	bool many = result.type->sort == DECL_SORT_LIST;
 
-	if (type->sort == DECL_SORT_LIST)
-		return spreads ? DQL_SHAPE_ROWS : DQL_SHAPE_VALUES;
-	return spreads ? DQL_SHAPE_ROW : DQL_SHAPE_VALUE;
+	if (row != DECL_SORT_ENTITY && row != DECL_SORT_STRUCT)
+		return many ? DQL_SHAPE_VALUES : DQL_SHAPE_VALUE;
+	if (many)
+		return result.may_be_none ? DQL_SHAPE_NULLABLE_ROWS : DQL_SHAPE_ROWS;
+	return DQL_SHAPE_ROW;
 }
 
 /* Unless it is to run, it is only checked. */
@@ -155,7 +157,7 @@ dql_decl_lower_query(DeclContext *context, const DeclItem *item, bool run)
 	result = apply_query(env, types, arguments);
 
 	if (run)
-		dql_act_result(c, result.rel, shape_of(result.type), result.type->sort != DECL_SORT_LIST);
+		dql_act_result(c, result.rel, shape_of(result), result.type->sort != DECL_SORT_LIST);
 	else
 		dql_prepare(c, result.rel);
 }

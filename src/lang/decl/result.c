@@ -162,6 +162,7 @@ dql_decl_result(const DeclEnv *env)
 	if (!many && element->sort != DECL_SORT_SCALAR)
 		drop_none(&rows, psprintf("query \"%s\"", item->name.text), pos);
 
+	result.may_be_none = !type->tagged && dql_decl_present(rows.value) != NULL;
 	result.rel = dql_project(dql_decl_ordered_rel(&rows), named_columns(labels, exprs, pos));
 	if (!many && !type->tagged && !type->optional && !has_exactly_one_row(result.rel) &&
 		(type->oid == BOOLOID || type->oid == dql_truth_type()))
@@ -212,5 +213,7 @@ dql_decl_read_result(DeclScope *scope, DqlRel *rel, const DeclType *type, DqlPos
 		order =
 			lappend(order, dql_sort_key(dql_ref(llast(keys), pos), key->descending, key->nulls));
 	}
-	return dql_decl_query_list(keys ? dql_extend(rel, keys) : rel, value, order);
+	value = dql_decl_query_list(keys ? dql_extend(rel, keys) : rel, value, order);
+	value->tuples->distinct = type->set;
+	return value;
 }

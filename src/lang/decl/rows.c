@@ -59,6 +59,17 @@ dql_decl_at_most_one(List *partition, const char *what, DqlPos pos)
 	return dql_own(pos, "require_one", dql_call(&count, pos), dql_text(what));
 }
 
+/* After order by or group by, SQL takes a number for a position; here it would do nothing. */
+DeclValue *
+dql_decl_key_value(DeclScope *scope, const DeclExpr *node)
+{
+	if (node->kind == DECL_NUMBER)
+		dql_error(node->pos, "validation/type",
+				  errmsg("number %s cannot be a key to sort or group by", node->text),
+				  errhint("Columns have no positions here.  Write a name or an expression."));
+	return dql_decl_value(scope, node);
+}
+
 /* From here on the result's columns are names too. */
 void
 dql_decl_order(DeclRows *rows, const List *order)
@@ -74,7 +85,7 @@ dql_decl_order(DeclRows *rows, const List *order)
 		const DeclOrder *key = lfirst(cell);
 
 		rows->order = list_concat(
-			rows->order, dql_decl_sort_keys(rows->scope, dql_decl_value(rows->scope, key->expr),
+			rows->order, dql_decl_sort_keys(rows->scope, dql_decl_key_value(rows->scope, key->expr),
 											key->descending));
 	}
 }
@@ -185,7 +196,7 @@ key_exprs(DeclScope *scope, const List *keys, const List *columns)
 	foreach(cell, columns)
 		read = dql_expr_columns(read, ((DqlColumn *) lfirst(cell))->expr);
 	foreach(cell, keys)
-		exprs = list_concat(exprs, dql_decl_identity(scope, lfirst(cell)));
+		exprs = list_concat(exprs, dql_decl_sortable_identity(scope, lfirst(cell)));
 	foreach(cell, keys)
 		exprs = add_dependent_keys(exprs, lfirst(cell), read, false);
 	foreach(cell, scope->variables)
@@ -265,7 +276,7 @@ void
 dql_decl_distinct(DeclRows *rows)
 {
 	DeclScope *below = rows->scope;
-	bool by_value = true;
+	bool by_value;
 	List *identity;
 	List *columns;
 	DqlRel *rel;
@@ -275,7 +286,8 @@ dql_decl_distinct(DeclRows *rows)
 		return;
 	rows->distinct = true;
 	rows->value = dql_decl_settle(below, rows->value);
-	identity = dql_decl_identity(below, rows->value);
+	identity = dql_decl_sortable_identity(below, rows->value);
+	by_value = all_among(identity, dql_decl_identity(below, rows->value));
 	foreach(cell, rows->order)
 		by_value &= dql_expr_position(identity, ((DqlSortKey *) lfirst(cell))->expr) >= 0;
 

@@ -166,15 +166,15 @@ head_atoms(const DeclEnv *env)
 	return atoms;
 }
 
-/* A head variable as a column.  The first clause to have it fixes a type that none declares. */
+/* A head variable as a column.  With no declared type, it is an entity if any clause says so. */
 static DqlExpr *
-head_value(DeclScope *scope, const DeclField *head, DeclValue *value, ListCell *known)
+head_value(DeclScope *scope, DeclRule *rule, int position, DeclValue *value, DqlPos pos)
 {
-	DqlPos pos = head->name.pos;
-	DeclType *type = lfirst(known);
+	bool inferred = list_nth(rule->declared, position) == NULL;
+	DeclType *type = list_nth(rule->types, position);
 
-	if (type == NULL)
-		lfirst(known) = type = dql_decl_type_of(value, pos);
+	if (type == NULL || (inferred && type->sort == DECL_SORT_SCALAR && value->table))
+		lfirst(list_nth_cell(rule->types, position)) = type = dql_decl_type_of(value, pos);
 	if (type->table)
 	{
 		Oid key_type = dql_decl_stored_type(type, pos);
@@ -182,7 +182,7 @@ head_value(DeclScope *scope, const DeclField *head, DeclValue *value, ListCell *
 
 		return key->type == key_type ? key : dql_cast(key, key_type, -1, pos);
 	}
-	if (type->optional && (value->sort == DECL_SORT_SCALAR || value->key) && !head->type)
+	if (inferred && value->sort == DECL_SORT_SCALAR)
 		return dql_decl_operand(scope, value, pos);
 	return dql_decl_pack(scope, value, type, pos);
 }
@@ -192,6 +192,11 @@ solve_branch(DeclContext *context, const Branch *branch, bool alone)
 {
 	DeclScope *scope = dql_decl_scope(dql_decl_env(context, branch->clause), NULL);
 	List *atoms = dql_decl_conjuncts(list_concat(head_atoms(scope->env), branch->atoms));
+	ListCell *cell;
+
+	foreach(cell, branch->clause->params)
+		scope->outputs =
+			lappend(scope->outputs, dql_decl_variable_node(((DeclField *) lfirst(cell))->name));
 
 	/* If all its variables are in the head, its bindings are the rule's tuples as they are. */
 	dql_decl_declare(scope, atoms);
@@ -219,13 +224,15 @@ lower_branch(DeclContext *context, const Branch *branch, bool alone)
 	{
 		const DeclField *head = list_nth(branch->clause->params, i);
 		DqlName label = ((DeclField *) list_nth(first_clause(branch->rule)->params, i))->name;
-		DeclValue *value = dql_decl_value(scope, dql_decl_variable_node(head->name));
-		DqlExpr *expr = head_value(scope, head, value, list_nth_cell(branch->rule->types, i));
+		DeclValue *value = dql_decl_value(scope, list_nth(scope->outputs, i));
+		DqlExpr *expr = head_value(scope, branch->rule, i, value, head->name.pos);
 
 		dql_check_name_length(label.text, label.pos);
 		columns = lappend(columns, dql_column(label.text, expr));
 		distinct &= expr->kind == DQL_EXPR_COLUMN;
-		if (!value->has_row)
+
+		/* An entity that some step has reached is one of only so many. */
+		if (!value->has_row && !(value->table && ((DqlExpr *) linitial(value->key))->column))
 			computed = lappend(computed, expr);
 	}
 	context->c->gates = around;
@@ -414,7 +421,8 @@ dql_decl_lower_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 	{
 		DeclRule *member = lfirst(cell);
 
-		member->types = declared_types(context, member);
+		member->declared = declared_types(context, member);
+		member->types = list_copy(member->declared);
 		bases = list_concat(bases, sort_branches(cycle, member));
 		if (list_length(cycle->rules) == 1)
 			break;

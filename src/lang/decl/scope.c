@@ -261,6 +261,18 @@ dql_decl_left_join(DeclScope *scope, DqlRel *rel, DqlExpr *condition, DqlPos pos
 	scope->rel = dql_join(DQL_JOIN_LEFT, scope->rel ? scope->rel : dql_unit(), rel, condition, pos);
 }
 
+/* The same value, read from columns that are added to the scope's relation. */
+DeclValue *
+dql_decl_compute(DeclScope *scope, DeclValue *value, const char *name)
+{
+	List *columns = NIL;
+
+	value = dql_decl_to_columns(scope, value, name, &columns);
+	scope->rel = dql_extend(dql_decl_rel(scope), columns);
+	scope->conditions = NIL;
+	return value;
+}
+
 typedef struct Padding
 {
 	const DqlRel *rel;

@@ -18,6 +18,7 @@
 typedef enum Urgency
 {
 	NOT_READY,
+	UNTYPED,
 	LAST_RESORT,
 	START,
 	SEARCH = START + 16,
@@ -96,12 +97,16 @@ search_urgency(DeclScope *scope, const DeclAtom *atom)
 	const DeclExpr *node = atom->node;
 	const DeclVariable *start = dql_decl_find_variable(scope, node->left);
 	const DeclVariable *end = open_end(scope, node);
+	ListCell *cell;
 
 	if (first_unbound(atom->needs, NULL) == NULL)
 		return SEARCH;
 	if (!start || !start->type || first_unbound(atom->needs, start) || node->args == NIL ||
 		((DeclExpr *) linitial(node->args))->kind == DECL_WILDCARD)
 		return NOT_READY;
+	foreach(cell, dql_decl_mentions(NIL, linitial(node->args)))
+		if (dql_decl_find_variable(scope, lfirst(cell)) == start)
+			return NOT_READY;
 	if (end == NULL)
 		return SEARCH;
 	if (end->type || end->narrowness <= start->narrowness || list_length(scope->env->layers) > 1)
@@ -151,6 +156,10 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 		case DECL_CALL:
 			if (!atom->relation)
 				return calls_role(scope, node) ? CONNECTED : NOT_READY;
+
+			/* Which columns tell of P(x) depends on the type of x, which another atom may give. */
+			if (list_length(node->args) == 1 && slot->type == NULL)
+				return list_length(scope->env->layers) > 1 ? UNTYPED : START;
 			if (atom->constant || any_bound(atom->variables))
 				return CONNECTED;
 			return start_urgency(slot->narrowness, false);
@@ -372,6 +381,8 @@ solve_some(DeclScope *scope, List *atoms)
 		if (best == NULL)
 			return atoms;
 
+		if (best->relation)
+			dql_decl_forget_passed(scope, atoms);
 		note_component(scope, best);
 		if (best->node->repeat == NULL)
 			dql_decl_lower_atom(scope, best);

@@ -290,13 +290,13 @@ dql_decl_step_value(DeclScope *scope, const DeclExpr *node)
 	return value ? value : dql_decl_set_of(dql_decl_step_tuples(scope, &step, node->pos), subject);
 }
 
-/* Under across, l.is_active is is_active(l), of which every layer may tell. */
+/* As an atom, l.is_active is is_active(l), of which every layer may tell. */
 static DqlTruth
 property_formula(DeclScope *scope, DeclValue *subject, const DqlProperty *property, DqlPos pos)
 {
 	DeclPredicate *predicate = NULL;
 
-	if (scope->env->across && dql_is_truth_type(property->type))
+	if (list_length(scope->env->layers) > 1 && dql_is_truth_type(property->type))
 		predicate = dql_decl_find_predicate(scope->env, (DeclName){.name = {property->name, pos}},
 											list_make1(subject->table));
 	if (predicate)

@@ -318,8 +318,7 @@ is_bounded(const Taint *taint)
 	return false;
 }
 
-/* head has the values of a step's head that are not rows of a table, of which there are only so
- * many. */
+/* head has those values of a step's head that could be new. */
 void
 dql_decl_check_termination(const DqlRel *body, const List *head, const DqlGates *gates,
 						   DqlName name)

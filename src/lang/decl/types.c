@@ -245,7 +245,7 @@ user_type(const DeclEnv *env, DeclName name)
 	if (!OidIsValid(oid) && !OidIsValid(schema) && OidIsValid(env->standpoint))
 		oid = dql_type_find(env->standpoint, name.name);
 	if (!OidIsValid(oid) || get_typtype(oid) == TYPTYPE_PSEUDO)
-		dql_decl_report_no_table(env, name);
+		dql_decl_report_no_table(env, name, NIL);
 
 	type = dql_decl_sql_type(oid);
 	type->optional = false;

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "dql/ir/passes.h"
 #include "dql/lang/decl/lower.h"
@@ -175,6 +176,28 @@ dql_decl_identity(DeclScope *scope, DeclValue *value)
 	return exprs;
 }
 
+/* A type that SQL cannot sort, such as json in a row with no key, counts as its text. */
+DqlExpr *
+dql_decl_sortable(DqlExpr *expr)
+{
+	if (expr->type == UNKNOWNOID ||
+		OidIsValid(lookup_type_cache(expr->type, TYPECACHE_LT_OPR)->lt_opr))
+		return expr;
+	return dql_cast(expr, TEXTOID, -1, expr->pos);
+}
+
+/* The same as the identity, in a form to sort or group by. */
+List *
+dql_decl_sortable_identity(DeclScope *scope, DeclValue *value)
+{
+	List *exprs = dql_decl_identity(scope, value);
+	ListCell *cell;
+
+	foreach(cell, exprs)
+		lfirst(cell) = dql_decl_sortable(lfirst(cell));
+	return exprs;
+}
+
 static DqlExpr *
 new_column(DqlExpr *expr, const char *name, void *arg)
 {
@@ -240,8 +263,10 @@ compare_entities(const char *op, DeclValue *left, DeclValue *right, DqlPos pos)
 
 	/* With no key, rows that are alike in every column are one entity. */
 	foreach(cell, left->properties)
-		terms = lappend(
-			terms, dql_same(lfirst(cell), list_nth(right->properties, list_length(terms)), pos));
+		terms = lappend(terms,
+						dql_same(dql_decl_sortable(lfirst(cell)),
+								 dql_decl_sortable(list_nth(right->properties, list_length(terms))),
+								 pos));
 	equal = strcmp(op, "=") == 0 ? dql_and(terms) : dql_not(dql_and(terms));
 	if (left->never_none && right->never_none)
 		return equal;

@@ -24,7 +24,8 @@ typedef struct DeclRule
 	bool stored; /* its view has been defined, and is read instead */
 
 	/* Once it has been lowered: */
-	List *types; /* the DeclType of each head variable */
+	List *declared; /* for each head variable the DeclType that some clause gives it, or NULL */
+	List *types;	/* the same, with the others inferred */
 	DqlCte *cte;
 	int tag;	/* in a WITH query shared with other rules, its rows' first column; else 0 */
 	int offset; /* where its columns start there */
@@ -94,6 +95,8 @@ struct DeclScope
 	List *conditions;
 
 	bool as_set;	 /* bindings may repeat, since nothing counts them */
+	bool uncounted;	 /* its aggregates would not tell if they did */
+	int fans;		 /* joins that may lead to one value in many ways */
 	bool narrow;	 /* a condition ties it to constants, so it probably has few bindings */
 	bool optional;	 /* its conditions will be those of a left join */
 	bool aggregates; /* its expressions may end up above a grouping */
@@ -177,6 +180,7 @@ typedef struct DeclResult
 {
 	DqlRel *rel; /* has the columns of the query's RETURNS */
 	const DeclType *type;
+	bool may_be_none; /* its entity or struct, which then has nulls in all its columns */
 } DeclResult;
 
 /* scope.c */
@@ -194,6 +198,7 @@ extern void dql_decl_filter(DeclScope *scope, DqlExpr *condition);
 extern void dql_decl_require(DeclScope *scope, DqlTruth truth);
 extern void dql_decl_join(DeclScope *scope, DqlRel *rel, const List *conditions, DqlPos pos);
 extern void dql_decl_left_join(DeclScope *scope, DqlRel *rel, DqlExpr *condition, DqlPos pos);
+extern DeclValue *dql_decl_compute(DeclScope *scope, DeclValue *value, const char *name);
 extern DeclValue *dql_decl_single(DeclScope *scope, DqlRel *rel, DeclValue *value, DqlPos pos);
 extern DeclValue *dql_decl_outer_side(DeclScope *scope, DqlRel **rel, DeclValue *value,
 									  const char *name);
@@ -225,6 +230,7 @@ extern void dql_decl_solve(DeclScope *scope, List *atoms);
 
 /* expr.c */
 extern DeclValue *dql_decl_value(DeclScope *scope, const DeclExpr *node);
+extern DeclValue *dql_decl_group_key(const DeclScope *scope, const DeclExpr *node);
 extern DeclValue *dql_decl_collection(DeclScope *scope, const DeclExpr *node);
 extern DqlExpr *dql_decl_nat(const DeclScope *scope, const DeclExpr *node);
 extern const char *dql_decl_label(const DeclExpr *node);
@@ -237,7 +243,6 @@ extern DeclValue *dql_decl_truth_value(DqlTruth truth);
 /* call.c */
 extern DeclValue *dql_decl_call(DeclScope *scope, const DeclExpr *node, bool binding);
 extern bool dql_decl_names_relation(const DeclEnv *env, DeclName name);
-extern bool dql_decl_aggregates(const List *nodes);
 
 /* step.c */
 extern DeclStep dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node,
@@ -256,10 +261,12 @@ extern DqlTruth dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPatt
 /* predicate.c */
 extern DeclPredicate *dql_decl_find_predicate(const DeclEnv *env, DeclName name, List *types);
 extern DeclPredicate *dql_decl_role_predicate(const DeclEnv *env, const DqlRole *role, DqlPos pos);
+extern DeclPredicate *dql_decl_key_predicate(const DeclEnv *env, DqlTable *table, DqlPos pos);
 extern DeclPredicate *dql_decl_type_predicate(const DeclEnv *env, DeclName name, DqlTable *table);
 extern DeclSource *dql_decl_table_source(DqlTable *table, DqlName name, const List *types);
 extern DqlTable *dql_decl_find_refutations(Oid layer, DqlName name);
-extern void dql_decl_report_no_table(const DeclEnv *env, DeclName name) pg_attribute_noreturn();
+extern void dql_decl_report_no_table(const DeclEnv *env, DeclName name, List *names)
+	pg_attribute_noreturn();
 
 /* evidence.c */
 extern DeclTuples *dql_decl_source_tuples(const DeclEnv *env, const DeclPredicate *predicate,
@@ -291,17 +298,21 @@ extern void dql_decl_learn_type(DeclScope *scope, DeclPattern *pattern, DqlTable
 extern bool dql_decl_is_recursive(const DqlRel *rel);
 
 /* fold.c */
+extern bool dql_decl_aggregates(const List *nodes);
+extern bool dql_decl_counts_repeats(const List *nodes);
 extern DeclValue *dql_decl_aggregate(DeclScope *scope, const DeclExpr *node);
 extern DeclValue *dql_decl_comprehension(DeclScope *scope, const DeclExpr *node);
 extern DeclValue *dql_decl_subquery(DeclScope *scope, const DeclExpr *node);
 
 /* clauses.c */
 extern void dql_decl_solve_select(DeclScope *scope, const DeclBody *select);
+extern void dql_decl_forget_passed(DeclScope *scope, const List *atoms);
 
 /* body.c */
 extern DeclRows dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted);
 
 /* rows.c */
+extern DeclValue *dql_decl_key_value(DeclScope *scope, const DeclExpr *node);
 extern void dql_decl_order(DeclRows *rows, const List *order);
 extern void dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos);
 extern bool dql_decl_covers(DeclScope *scope, DeclValue *value, const List *values);

@@ -89,7 +89,6 @@ struct DeclExpr
 {
 	DeclExprKind kind;
 	DqlPos pos;
-	int end; /* of the text of a subquery or a comprehension */
 	int depth;
 	int variant;
 	const char *text;
@@ -226,10 +225,15 @@ typedef struct DeclParser
 	DeclText *text;
 } DeclParser;
 
-/* parse_expr.c */
+/* tree.c */
 extern DeclExpr *dql_decl_node(DeclExprKind kind, DqlPos pos, DeclExpr *left, DeclExpr *right);
 extern DeclExpr *dql_decl_variable_node(DqlName name);
+extern void dql_decl_add_argument(DeclExpr *node, DeclExpr *argument);
 extern List *dql_decl_children(const DeclExpr *expr); /* in the order of the text */
+extern bool dql_decl_same_node(const DeclExpr *a, const DeclExpr *b);
+extern List *dql_decl_result_nodes(const DeclBody *select, const List *outputs);
+
+/* parse_expr.c */
 extern DeclExpr *dql_decl_parse_expr(DeclParser *p);
 extern DeclExpr *dql_decl_parse_sum(DeclParser *p);
 extern DeclExpr *dql_decl_parse_literal(DeclParser *p); /* NULL if none is next */

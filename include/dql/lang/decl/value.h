@@ -107,6 +107,8 @@ extern DeclValue *dql_decl_settle(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_map(DeclScope *scope, DeclValue *value, const char *name, DeclMapFn map,
 							   void *arg);
 extern List *dql_decl_identity(DeclScope *scope, DeclValue *value);
+extern DqlExpr *dql_decl_sortable(DqlExpr *expr);
+extern List *dql_decl_sortable_identity(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_to_columns(DeclScope *scope, DeclValue *value, const char *name,
 									  List **columns);
 extern DeclValue *dql_decl_from_columns(DeclScope *scope, DeclValue *model, const List *columns);
