@@ -45,6 +45,9 @@ SELECT to_regclass('map') IS NULL;
 -- a mutation with no parameters is warned of even if it has an error
 SELECT lint($$ query purge() { delete Nowhere where id = 1 } $$);
 
+-- a name that dql.define could not store
+SELECT dql.lint(format('query f($%s: I32) { match { $r: Region } return { $r.id } }', repeat('p', 64))) #>> '{results,0,error}';
+
 -- the other notations
 SELECT lint($$
 region(*) |> (name);

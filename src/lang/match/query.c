@@ -24,6 +24,20 @@ argument(const char *name, Oid type, bool optional)
 	return spec;
 }
 
+static void
+check_storable(const MatchQuery *query)
+{
+	ListCell *cell;
+
+	dql_check_name_length(query->name.text, query->name.pos);
+	foreach(cell, query->parameters)
+	{
+		DqlName name = ((const MatchParameter *) lfirst(cell))->name;
+
+		dql_check_name_length(name.text, name.pos);
+	}
+}
+
 static DqlFunctionSpec *
 function_spec(const MatchContext *cx, const DqlRel *result)
 {
@@ -32,7 +46,6 @@ function_spec(const MatchContext *cx, const DqlRel *result)
 	bool optional = false;
 	ListCell *cell;
 
-	dql_check_name_length(query->name.text, query->name.pos);
 	spec->name = query->name;
 	spec->source = query->source;
 	spec->comment = dql_match_comment(query->description, query->instruction);
@@ -44,7 +57,6 @@ function_spec(const MatchContext *cx, const DqlRel *result)
 	{
 		const MatchParam *param = lfirst(cell);
 
-		dql_check_name_length(param->name.text, param->name.pos);
 		optional |= param->declared->optional;
 		spec->arguments =
 			lappend(spec->arguments, argument(param->name.text, param->expr->type, optional));
@@ -66,6 +78,8 @@ dql_match_lower_query(DqlCompiler *c, const MatchQuery *query)
 	MatchContext *cx = palloc0(sizeof(MatchContext));
 	DqlRel *result;
 
+	if (stores || (named && c->purpose == DQL_FOR_LINT))
+		check_storable(query);
 	cx->c = c;
 	cx->query = query;
 	cx->runs = !named || (c->gives_result && !stores);
