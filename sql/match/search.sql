@@ -116,4 +116,15 @@ SET dql.portable = on;
 SELECT show($$ match { $n: Notice } return { $n.id as i } order { nearest($n.vec, [1, 2]), i } limit 1 $$);
 RESET dql.portable;
 
+-- an update embeds its text once, whatever the number of rows
+SELECT dql.define($$ node Sign { id: I32 @key  words: String?  sense: Vector(1)? @embed(words) } $$);
+INSERT INTO sign SELECT generate_series(1, 3);
+ALTER SEQUENCE calls RESTART;
+CREATE FUNCTION counted(text) RETURNS real[] LANGUAGE sql RETURN ARRAY[nextval('calls')];
+SET dql.embed_function = 'counted';
+SELECT show($$ update Sign set { words: "stop" } where id > 0  match { $s: Sign } return { $s.sense } $$);
+SET dql.embed_function = 'uncounted';
+SELECT show($$ update Sign set { words: "go" } where id > 0 $$);
+RESET dql.embed_function;
+
 DROP SCHEMA regress_match CASCADE;

@@ -48,6 +48,7 @@ dql_match_embed(DqlExpr *text, Oid type)
 {
 	DqlPos pos = text->pos;
 	List *names;
+	DqlCall named;
 	DqlExpr *call;
 
 	if (dql_embed_function[0] == '\0')
@@ -58,8 +59,15 @@ dql_match_embed(DqlExpr *text, Oid type)
 			pos, "runtime/embedding",
 			errmsg("dql.embed_function is not the name of a function: \"%s\"", dql_embed_function));
 
-	call = dql_call_in(list_length(names) == 2 ? linitial(names) : NULL, llast(names),
-					   list_make1(dql_match_as_text(text)), pos);
+	named = (DqlCall){.schema = list_length(names) == 2 ? linitial(names) : NULL,
+					  .name = llast(names),
+					  .args = list_make1(dql_match_as_text(text))};
+	if (!dql_call_fits(&named))
+		dql_error(
+			pos, "runtime/embedding",
+			errmsg("function \"%s\" of dql.embed_function does not exist, or does not take text",
+				   dql_embed_function));
+	call = dql_call(&named, pos);
 	if (call->kind != DQL_EXPR_CALL || !dql_match_is_vector(call->type) ||
 		(call->holds & (DQL_HAS_SET | DQL_HAS_AGGREGATE)))
 		dql_error(pos, "runtime/embedding",

@@ -76,8 +76,14 @@ dql_match_add_embeddings(const MatchTable *table, List *assignments)
 		if (source == NULL || dql_match_assigned(assignments, embed->vector) != NULL)
 			continue;
 		vector = dql_match_embed(source, embed->vector->type);
-		if (vector != NULL)
-			assignments = lappend(assignments, dql_assignment(embed->vector, vector));
+		if (vector == NULL)
+			continue;
+
+		/* As a subquery, one text is embedded once, however many rows it is written to. */
+		if (!(source->holds & DQL_HAS_COLUMN))
+			vector = dql_scalar(dql_project(dql_unit(), list_make1(dql_column("vector", vector))),
+								source->pos);
+		assignments = lappend(assignments, dql_assignment(embed->vector, vector));
 	}
 	return assignments;
 }
