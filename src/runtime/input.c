@@ -208,24 +208,23 @@ named_input(DqlCompiler *c, const char *name)
 {
 	int argument = c->function ? find_argument(c->function, name) : -1;
 	DqlInput *input;
-	ListCell *lc;
 
 	if (c->function != NULL && argument < 0)
 		return NULL;
-	CHECK_FOR_INTERRUPTS();
-	foreach(lc, c->program->parameters)
-	{
-		input = lfirst(lc);
-		if (c->function ? input->argument == argument : strcmp(input->arg, name) == 0)
-			return input;
-	}
+
+	/* An argument has several spellings, and one position. */
+	if (argument >= 0)
+		name = psprintf("%d", argument + 1);
+	input = dql_map_get(c->program->parameters, name);
+	if (input != NULL)
+		return input;
 
 	input = make_input(c, compute_param, pstrdup(name),
 					   c->function ? c->function->arg_types[argument] : InvalidOid);
 	input->argument = argument;
 	if (argument >= 0)
 		input->length = get_typlen(input->class.type);
-	c->program->parameters = lappend(c->program->parameters, input);
+	*dql_map_slot(&c->program->parameters, input->arg) = input;
 	return input;
 }
 

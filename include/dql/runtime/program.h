@@ -10,6 +10,7 @@
 #include "dql/emit/writer.h"
 #include "dql/runtime/run.h"
 #include "dql/runtime/stamp.h"
+#include "dql/syntax/map.h"
 
 /* What compiling learned from an input's value. */
 typedef struct DqlInputClass
@@ -78,7 +79,7 @@ typedef struct DqlProgram
 	const DqlStatement *statement;
 	List *actions;
 	List *queries;
-	List *parameters; /* DqlInput, one for each name that was asked for */
+	DqlMap *parameters; /* DqlInput, one for each name that was asked for */
 
 	/* It may run again only while these are as they were: */
 	DqlStamp stamp;

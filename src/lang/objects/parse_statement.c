@@ -7,33 +7,14 @@
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
-
 #include "dql/lang/dispatch.h"
 #include "dql/lang/objects/parser.h"
 #include "dql/lang/objects/value.h"
-
-typedef struct NameEntry
-{
-	const char *name;
-	ObjVariable *variable; /* NULL once its transaction has ended */
-	char status;
-} NameEntry;
-
-#define SH_PREFIX names
-#define SH_ELEMENT_TYPE NameEntry
-#define SH_KEY_TYPE const char *
-#define SH_KEY name
-#define SH_HASH_KEY(table, key) hash_bytes((const unsigned char *) (key), (int) strlen(key))
-#define SH_EQUAL(table, a, b) (strcmp(a, b) == 0)
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+#include "dql/syntax/map.h"
 
 struct ObjText
 {
-	names_hash *variables; /* NULL until there is one */
+	DqlMap *variables; /* ObjVariable; NULL once its transaction has ended */
 	List *declarations;
 };
 
@@ -42,23 +23,17 @@ static List *parse_statement(ObjParser *p);
 const ObjVariable *
 dql_obj_find_variable(const ObjText *text, const char *name)
 {
-	NameEntry *entry = text->variables ? names_lookup(text->variables, name) : NULL;
-
-	return entry ? entry->variable : NULL;
+	return dql_map_get(text->variables, name);
 }
 
 static ObjVariable *
 declare_variable(ObjText *text, const char *name)
 {
 	ObjVariable *variable = palloc(sizeof(ObjVariable));
-	NameEntry *entry;
-	bool found;
+	void **slot = dql_map_slot(&text->variables, name);
 
-	if (text->variables == NULL)
-		text->variables = names_create(CurrentMemoryContext, 8, NULL);
-	entry = names_insert(text->variables, name, &found);
-	*variable = (ObjVariable){name, found ? entry->variable : NULL};
-	entry->variable = variable;
+	*variable = (ObjVariable){name, *slot};
+	*slot = variable;
 	return variable;
 }
 
@@ -70,7 +45,7 @@ forget_variables(ObjText *text, const List *statements)
 		const ObjVariable *variable = ((ObjStatement *) list_nth(statements, i))->variable;
 
 		if (variable != NULL)
-			names_lookup(text->variables, variable->name)->variable = variable->hides;
+			*dql_map_slot(&text->variables, variable->name) = variable->hides;
 	}
 }
 

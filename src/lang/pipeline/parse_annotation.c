@@ -54,7 +54,7 @@ dql_pl_parse_annotation_end(PlParser *p)
 static void
 claim_assertion_name(PlParser *p, DqlName name)
 {
-	void **slot = dql_pl_slot(&p->text->assertions, name.text);
+	void **slot = dql_map_slot(&p->text->assertions, name.text);
 
 	if (*slot != NULL)
 		dql_error(name.pos, "validation/duplicate",

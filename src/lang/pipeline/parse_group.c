@@ -99,7 +99,7 @@ same_space(const char *a, const char *b)
 static void
 add_clause(PlText *text, PlStatement *group, PlClause *clause)
 {
-	void **latest = dql_pl_slot(&text->definitions, clause_key(clause));
+	void **latest = dql_map_slot(&text->definitions, clause_key(clause));
 	PlDefinition *definition = *latest;
 
 	while (definition != NULL && definition->group == group &&

@@ -1,19 +1,11 @@
 /*
  * syntax.c
- *	  Making and classifying the nodes of the syntax tree, and tables of names.
+ *	  Making and classifying the nodes of the syntax tree.
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
-
 #include "dql/lang/pipeline/syntax.h"
 #include "dql/syntax/names.h"
-
-typedef struct Slot
-{
-	const char *key;
-	void *value;
-} Slot;
 
 PlExpr *
 dql_pl_new_expr(PlExprKind kind, DqlPos pos)
@@ -103,52 +95,8 @@ dql_pl_link_name(const char *first, const char *second, const char *context)
 	return psprintf("%s&%s within %s", first, second, context);
 }
 
-static uint32
-hash_slot(const void *slot, Size size)
-{
-	const char *key = ((const Slot *) slot)->key;
-
-	return hash_bytes((const unsigned char *) key, (int) strlen(key));
-}
-
-static int
-compare_slots(const void *a, const void *b, Size size)
-{
-	return strcmp(((const Slot *) a)->key, ((const Slot *) b)->key);
-}
-
-void **
-dql_pl_slot(HTAB **table, const char *key)
-{
-	Slot *slot;
-	bool found;
-
-	if (*table == NULL)
-	{
-		HASHCTL options = {.keysize = sizeof(char *),
-						   .entrysize = sizeof(Slot),
-						   .hash = hash_slot,
-						   .match = compare_slots,
-						   .hcxt = CurrentMemoryContext};
-
-		*table = hash_create("dql pipeline names", 16, &options,
-							 HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);
-	}
-	slot = hash_search(*table, &key, HASH_ENTER, &found);
-	if (!found)
-		slot->value = NULL;
-	return &slot->value;
-}
-
 const PlDefinition *
 dql_pl_latest_definition(const PlText *text, const char *name)
 {
-	const char *key;
-	const Slot *slot;
-
-	if (text->definitions == NULL)
-		return NULL;
-	key = dql_fold_case(name);
-	slot = hash_search(text->definitions, &key, HASH_FIND, NULL);
-	return slot != NULL ? slot->value : NULL;
+	return text->definitions ? dql_map_get(text->definitions, dql_fold_case(name)) : NULL;
 }

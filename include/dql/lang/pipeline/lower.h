@@ -8,6 +8,8 @@
 #ifndef DQL_PIPELINE_LOWER_H
 #define DQL_PIPELINE_LOWER_H
 
+#include "utils/hsearch.h"
+
 #include "dql/lang/pipeline/syntax.h"
 #include "dql/model/holder.h"
 #include "dql/runtime/compile.h"

@@ -8,10 +8,9 @@
 #ifndef DQL_PIPELINE_SYNTAX_H
 #define DQL_PIPELINE_SYNTAX_H
 
-#include "utils/hsearch.h"
-
 #include "dql/ir/rel.h"
 #include "dql/runtime/script.h"
+#include "dql/syntax/map.h"
 
 typedef struct PlDefinition PlDefinition;
 typedef struct PlExpr PlExpr;
@@ -361,8 +360,8 @@ typedef struct PlDirective
 /* What the statements of one text share. */
 typedef struct PlText
 {
-	HTAB *definitions; /* the latest PlDefinition of each folded name */
-	HTAB *assertions;
+	DqlMap *definitions; /* the latest PlDefinition of each folded name */
+	DqlMap *assertions;
 	List *all;	   /* PlDefinition, in order */
 	List *changes; /* the statements with named blocks or directives */
 	int statements;
@@ -392,9 +391,6 @@ extern PlStatement *dql_pl_parse_definitions(const DqlSource *source, bool missi
 
 /* The latest in the text with this name, ignoring case, or NULL. */
 extern const PlDefinition *dql_pl_latest_definition(const PlText *text, const char *name);
-
-/* The place for a key's value in a table of names, which is made if it is NULL. */
-extern void **dql_pl_slot(HTAB **table, const char *key);
 
 extern char *dql_pl_link_name(const char *first, const char *second, const char *context);
 
