@@ -44,10 +44,19 @@ WHERE objid = '"node Lamp"'::regproc AND refclassid = 'pg_type'::regclass ORDER 
 DROP TABLE lamp;
 TABLE held;
 
+-- A body that was never checked, and cannot be read, does not spoil the list.
+SET check_function_bodies = off;
+SELECT format('CREATE FUNCTION huge() RETURNS json LANGUAGE dql AS %L', repeat(' ', 17000000)) AS huge \gset
+:huge;
+RESET check_function_bodies;
+SELECT kind, notation FROM dql.entities WHERE name = 'huge';
+DROP FUNCTION huge;
+
 -- A holder follows a renamed table, until its name is declared again.
 SELECT dql.define('node Lamp { name: String @key }');
 ALTER TABLE lamp RENAME TO torch;
 TABLE held;
+SELECT name FROM dql.entities WHERE kind = 'node';
 SELECT dql.define('node Lamp { name: String @key }');
 TABLE held;
 

@@ -88,7 +88,7 @@ ALTER TABLE tow RENAME COLUMN tower TO leader;
 ALTER TABLE tow RENAME CONSTRAINT tow_towed_fkey TO "odd, ""name""";
 ALTER TABLE tow RENAME TO haul;
 SELECT dql.run('select { a: a.name, b: b.name } from a: Ship, a.haul(b)');
-SELECT source FROM dql.entities WHERE name = 'Tow' AND schema = 'roles';
+SELECT source FROM dql.entities WHERE name = 'haul' AND schema = 'roles';
 ALTER TABLE haul DROP COLUMN leader;
 TABLE tows;
 

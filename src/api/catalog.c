@@ -17,6 +17,7 @@
 #include "dql/model/object.h"
 #include "dql/model/role.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
 
 #define MAX_COLUMNS 6
 
@@ -162,6 +163,18 @@ source_of(const DqlHolder *entity)
 	return source;
 }
 
+/* As declared, unless SQL has since given its table, view or type another. */
+static const char *
+name_of(const DqlHolder *entity)
+{
+	const char *actual;
+
+	if (!OidIsValid(entity->subject) || entity->kind == DQL_HOLDER_BINDING)
+		return entity->name;
+	actual = dql_type_home(entity->subject).name;
+	return dql_name_match(entity->name, actual) != DQL_MATCH_NONE ? entity->name : actual;
+}
+
 static void
 list_entity(const ReturnSetInfo *result, Oid routine)
 {
@@ -181,7 +194,7 @@ list_entity(const ReturnSetInfo *result, Oid routine)
 		kind = dql_pipeline_routine_kind(entity->name, entity->source);
 		notation = notation_of(entity->source);
 	}
-	put_row(result, (const char *[]){entity->name, get_namespace_name(entity->schema),
+	put_row(result, (const char *[]){name_of(entity), get_namespace_name(entity->schema),
 									 kind ? kind : "query", notation,
 									 dql_definition_comment(entity), source_of(entity)});
 }
