@@ -222,7 +222,7 @@ dql_ddl_create_view(const char *schema, const char *name, const DqlViewSpec *spe
 
 	if (!spec->materialized)
 		appendStringInfoString(out, " WITH (security_invoker = true)");
-	appendStringInfo(out, " AS\n%s", dql_write_query(spec->query)->text);
+	appendStringInfo(out, " AS\n%s", dql_write_view_query(spec->query));
 	return out->data;
 }
 

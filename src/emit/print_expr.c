@@ -408,7 +408,8 @@ print_subquery(SqlPrinter *printer, const SqlExpr *expr)
 static void
 print_nested(SqlPrinter *printer, const SqlStatement *statement)
 {
-	SqlPrinter inner = {.level = printer->level + 1};
+	SqlPrinter inner = {.level = printer->level + 1,
+						.host = printer->stored ? &printer->out : NULL};
 
 	initStringInfo(&inner.out);
 	dql_sql_print_statement(&inner, statement);

@@ -102,11 +102,30 @@ print_aliased(SqlPrinter *printer, const char *schema, const char *name, const c
 	}
 }
 
+/* Ends the string so far and names the table by a regclass, which follows it through a rename. */
+static void
+splice_table(SqlPrinter *printer, const DqlTable *table, const char *alias)
+{
+	dql_write_string(printer->host, printer->out.data);
+	resetStringInfo(&printer->out);
+	dql_write_qualified(&printer->out, table->schema, table->name);
+	appendStringInfoString(printer->host, " || ");
+	dql_write_string(printer->host, printer->out.data);
+	appendStringInfoString(printer->host, "::pg_catalog.regclass::pg_catalog.text || ");
+
+	resetStringInfo(&printer->out);
+	put(printer, " AS ");
+	dql_write_name(&printer->out, alias);
+}
+
 static void
 print_table(SqlPrinter *printer, const DqlRel *scan, const char *alias, bool can_be_only)
 {
 	put(printer, scan->only && can_be_only ? "ONLY " : "");
-	print_aliased(printer, scan->table->schema, scan->table->name, alias);
+	if (printer->host != NULL)
+		splice_table(printer, scan->table, alias);
+	else
+		print_aliased(printer, scan->table->schema, scan->table->name, alias);
 }
 
 static void

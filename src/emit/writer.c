@@ -19,11 +19,11 @@ dql_sql_fold_statement(SqlStatement *statement, const DqlRel *rel)
 		statement->select = dql_sql_fold_result(statement, rel, NULL, true);
 }
 
-DqlSql *
-dql_write_query(DqlRel *rel)
+static DqlSql *
+write_query(DqlRel *rel, bool stored)
 {
 	SqlStatement statement = {0};
-	SqlPrinter printer = {0};
+	SqlPrinter printer = {.stored = stored};
 	DqlSql *sql = palloc(sizeof(DqlSql));
 	ListCell *lc;
 
@@ -39,6 +39,18 @@ dql_write_query(DqlRel *rel)
 	dql_sql_print_statement(&printer, &statement);
 	*sql = (DqlSql){printer.out.data, printer.params, printer.origins};
 	return sql;
+}
+
+DqlSql *
+dql_write_query(DqlRel *rel)
+{
+	return write_query(rel, false);
+}
+
+const char *
+dql_write_view_query(DqlRel *rel)
+{
+	return write_query(rel, true)->text;
 }
 
 char *

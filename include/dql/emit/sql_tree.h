@@ -227,6 +227,8 @@ typedef struct SqlPrinter
 	List *params;
 	HTAB *numbers; /* of the params, once they are many */
 	List *origins;
+	bool stored;	 /* the text is a view's, which outlives the names of its tables */
+	StringInfo host; /* in such a text's nested query, where the string is being written */
 } SqlPrinter;
 
 /* print_expr.c */

@@ -25,6 +25,9 @@ typedef struct DqlSql
 
 extern DqlSql *dql_write_query(DqlRel *rel);
 
+/* The same, but its nested queries follow their tables through a rename, as the rest does. */
+extern const char *dql_write_view_query(DqlRel *rel);
+
 /*
  * An expression with no parameters, for a check, a default or an index.  It
  * reads at most the columns of one scan, which are written as bare names.
