@@ -131,4 +131,17 @@ SELECT dql.define($$step :- 2  stepped:(x) :- (~~docs One on. ~~) x + :step  ste
 SELECT dql.define($$step :- 2.5$$);
 SELECT stepped(1), n, obj_description('stepped'::regproc) FROM steps;
 
+-- A rule that is compiled again, or drilled into, keeps its tables under another search_path
+CREATE SCHEMA inland;
+CREATE SCHEMA upriver;
+CREATE TABLE inland.barge AS SELECT 1 AS load;
+CREATE TABLE upriver.barge AS SELECT 100 AS load;
+SET LOCAL search_path = harbor, inland;
+SELECT dql.define($$laden(*) :- barge(*) |> (stepped:(load) as n)  convoy(*) :- barge(*) ~> {load} as barges$$);
+SET LOCAL search_path = harbor, upriver;
+SELECT dql.define($$step :- 4$$);
+SELECT * FROM laden;
+SET LOCAL search_path = harbor;
+SELECT show($$convoy(*).barges(*)$$);
+
 ROLLBACK;

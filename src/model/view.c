@@ -10,6 +10,7 @@
 #include "access/table.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_depend.h"
+#include "catalog/pg_proc_d.h"
 #include "catalog/pg_rewrite_d.h"
 #include "catalog/pg_type_d.h"
 #include "miscadmin.h"
@@ -17,9 +18,11 @@
 #include "rewrite/prs2lock.h"
 #include "utils/acl.h"
 #include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 
 #include "dql/model/view.h"
+#include "dql/syntax/names.h"
 
 static const RewriteRule *
 select_rule(Relation view)
@@ -32,12 +35,12 @@ select_rule(Relation view)
 	return NULL;
 }
 
-/* A view reaches objects by oid, where its text would need USAGE on their schemas. */
-static bool
-names_are_usable(Oid rule)
+/* The ObjectAddresses of what a view's query names. */
+static List *
+named_objects(Relation view)
 {
 	Relation depend = table_open(DependRelationId, AccessShareLock);
-	bool usable = true;
+	List *objects = NIL;
 	ScanKeyData keys[2];
 	SysScanDesc scan;
 	HeapTuple row;
@@ -45,18 +48,58 @@ names_are_usable(Oid rule)
 	ScanKeyInit(&keys[0], Anum_pg_depend_classid, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(RewriteRelationId));
 	ScanKeyInit(&keys[1], Anum_pg_depend_objid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(rule));
+				ObjectIdGetDatum(select_rule(view)->ruleId));
 	scan = systable_beginscan(depend, DependDependerIndexId, true, NULL, 2, keys);
-	while (usable && (row = systable_getnext(scan)) != NULL)
+	while ((row = systable_getnext(scan)) != NULL)
 	{
 		Form_pg_depend form = (Form_pg_depend) GETSTRUCT(row);
-		Oid schema = get_object_namespace(&(ObjectAddress){form->refclassid, form->refobjid});
+		ObjectAddress *object = palloc(sizeof(ObjectAddress));
 
-		usable = !OidIsValid(schema) || dql_schema_usable(schema);
+		ObjectAddressSet(*object, form->refclassid, form->refobjid);
+		objects = lappend(objects, object);
 	}
 	systable_endscan(scan);
 	table_close(depend, AccessShareLock);
-	return usable;
+	return objects;
+}
+
+/* A view reaches objects by oid, where its text would need USAGE on their schemas. */
+static bool
+names_are_usable(Relation view)
+{
+	ListCell *lc;
+
+	foreach(lc, named_objects(view))
+	{
+		Oid schema = get_object_namespace(lfirst(lc));
+
+		if (OidIsValid(schema) && !dql_schema_usable(schema))
+			return false;
+	}
+	return true;
+}
+
+Oid
+dql_view_source_schema(const DqlTable *view, const char *name)
+{
+	Relation relation = relation_open(view->oid, AccessShareLock);
+	List *schemas = NIL;
+	ListCell *lc;
+
+	foreach(lc, select_rule(relation) != NULL ? named_objects(relation) : NIL)
+	{
+		const ObjectAddress *object = lfirst(lc);
+		const char *actual = NULL;
+
+		if (object->classId == RelationRelationId && object->objectId != view->oid)
+			actual = get_rel_name(object->objectId);
+		else if (object->classId == ProcedureRelationId)
+			actual = get_func_name(object->objectId);
+		if (actual != NULL && dql_name_match(name, actual) != DQL_MATCH_NONE)
+			schemas = list_append_unique_oid(schemas, get_object_namespace(object));
+	}
+	relation_close(relation, NoLock);
+	return list_length(schemas) == 1 ? linitial_oid(schemas) : InvalidOid;
 }
 
 bool
@@ -71,7 +114,7 @@ dql_view_is_transparent(const DqlTable *view)
 
 	relation = relation_open(view->oid, AccessShareLock);
 	transparent = RelationHasSecurityInvoker(relation) && !RelationIsSecurityView(relation) &&
-				  names_are_usable(select_rule(relation)->ruleId);
+				  names_are_usable(relation);
 	relation_close(relation, NoLock);
 	return transparent;
 }

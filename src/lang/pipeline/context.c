@@ -35,10 +35,14 @@ dql_pl_begin(DqlCompiler *c, const PlStatement *statement)
 PlEnv *
 dql_pl_look_from(const PlEnv *env, PlFound found)
 {
+	bool is_view = found.holder != NULL && OidIsValid(found.holder->subject);
+
 	return new_env((PlContext){.lowering = env->context->lowering,
 							   .caller = env->context,
 							   .definition = found.definition,
-							   .schema = found.schema});
+							   .schema = found.schema,
+							   .view = is_view ? dql_table_of_type(found.holder->subject)
+											   : env->context->view});
 }
 
 /*

@@ -12,6 +12,7 @@
 
 #include "dql/emit/writer.h"
 #include "dql/lang/pipeline/lower.h"
+#include "dql/model/view.h"
 #include "dql/settings.h"
 
 static bool
@@ -78,6 +79,15 @@ dql_pl_home(const PlLowering *lowering, const PlDefinition *definition)
 											 : InvalidOid);
 }
 
+/* A rule that is compiled again reads what it has been reading, whatever search_path is now. */
+static List *
+add_former_schema(List *schemas, const DqlTable *view, const PlRef *ref)
+{
+	Oid schema = dql_view_source_schema(view, ref->name.text);
+
+	return OidIsValid(schema) && dql_schema_usable(schema) ? lappend_oid(schemas, schema) : schemas;
+}
+
 PlPlaces
 dql_pl_places(const PlContext *context, const PlRef *ref)
 {
@@ -100,6 +110,8 @@ dql_pl_places(const PlContext *context, const PlRef *ref)
 		places.spaces = list_concat(lappend(places.spaces, NULL), lowering->enlisted);
 	if (OidIsValid(context->schema))
 		places.schemas = list_make1_oid(context->schema);
+	if (context->view != NULL)
+		places.schemas = add_former_schema(places.schemas, context->view, ref);
 
 	/* What is about to be stored takes its place among the schemas on the path. */
 	places.schemas = lowering->pending != NULL

@@ -144,8 +144,9 @@ typedef struct PlContext
 	PlLowering *lowering;
 	const struct PlContext *caller;
 	const PlDefinition *definition;
-	PlTable *table; /* that the definition is building */
-	Oid schema;		/* of a stored definition, which sees no parameters and nothing local */
+	PlTable *table;		  /* that the definition is building */
+	Oid schema;			  /* of a stored definition, which sees no parameters and nothing local */
+	const DqlTable *view; /* that the stored rule being expanded has become, or NULL */
 	DqlGates gates;
 	bool quiet; /* its assertions have been evaluated already */
 	int site;	/* where the statement uses it, or -1 */
