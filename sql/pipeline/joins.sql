@@ -72,4 +72,6 @@ SELECT show($$inbound?(*), outbound?(*.(cargo) |> %(cargo ~> count:(*) as n))$$)
 SELECT dql.sql($$inbound(*), trip(*.(cargo) |> (days))$$);
 SELECT show($$inbound(*), trip(*.(cargo, cargo) |> (days))$$);
 
+SELECT show($$inbound(*), outbound(*.(cargo).(crates))$$);
+
 ROLLBACK;

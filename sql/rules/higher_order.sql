@@ -74,4 +74,9 @@ SELECT show($$later(1)(*)$$);
 CREATE TABLE not_yet AS SELECT 1 AS k;
 SELECT show($$later(1)(*)$$);
 
+-- An assertion that reads a table parameter leaves the SQL as it is
+SELECT dql.sql($$same(T(*))(*) :- T(*) (~~assert |> equals(*) <| T(*) ~~)  port(*), id > 1 |> same(*)$$);
+SELECT show($$same(T(*))(*) :- T(*), id > 2 (~~assert , +T(*.(id)) |> forall(*) ~~)  port(*), id > 1 |> same(*)$$);
+SELECT show($$same(T(*))(*) :- T(*), id > 2 (~~assert |> equals(*) <| T(*) ~~)  port(*), id > 1 |> same(*)$$);
+
 ROLLBACK;

@@ -324,7 +324,10 @@ only_path(Graph *graph, Place *start, Place *goal, const PlStep *step)
 				  under ? errmsg("no %s joins \"%s\" and \"%s\" within \"%s\"", what, start->name,
 								 goal->name, under->name.text)
 						: errmsg("no %s joins \"%s\" and \"%s\"", what, start->name, goal->name),
-				  under ? 0 : errhint("With no \"under\", the links are the foreign keys."));
+				  under ? 0 : errhint("With no \"under\", the links are the foreign keys."),
+				  direct && find_path(graph, start, goal, NULL, false) != NIL
+					  ? errhint("Other tables lead there. Write \"&&\" to join them too.")
+					  : 0);
 	foreach(lc, path)
 	{
 		List *other = find_path(graph, start, goal, lfirst(lc), direct);

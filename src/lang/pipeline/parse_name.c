@@ -118,7 +118,7 @@ dql_pl_use(PlParser *p, PlMentionKind kind, PlRef *ref)
 			ref->binding = find_binding(p, call ? PL_FUNCTION : PL_BINDING, ref->name);
 		if (param != NULL && ref->binding == NULL)
 		{
-			param->uses++;
+			param->uses += !p->in_fork; /* an annotation must not change the SQL */
 			ref->param = param;
 		}
 	}

@@ -150,6 +150,13 @@ mark_tested_filters(const List *steps)
 	}
 }
 
+/* Two of these in a row are one step, which may be the first of an interior. */
+static bool
+lists_shared(const PlStep *step)
+{
+	return step->kind == PL_STEP_USING && step->items != NIL;
+}
+
 List *
 dql_pl_parse_steps(PlParser *p)
 {
@@ -166,7 +173,11 @@ dql_pl_parse_steps(PlParser *p)
 			continue;
 		if (step->kind == PL_STEP_FORALL)
 			mark_tested_filters(steps);
-		steps = lappend(steps, step);
+		if (steps != NIL && lists_shared(llast(steps)) && lists_shared(step))
+			((PlStep *) llast(steps))->items =
+				list_concat(((PlStep *) llast(steps))->items, step->items);
+		else
+			steps = lappend(steps, step);
 	}
 	return steps;
 }
