@@ -70,6 +70,7 @@ DECLARE mine CURSOR WITH HOLD FOR SELECT 1;
 SELECT dql.open('buoy(*)', name => 'mine');
 CLOSE mine;
 SELECT dql.open('');
+SELECT dql.open('buoy(*)', name => '');
 
 -- dql.define and DO are all or nothing
 DO LANGUAGE dql $$

@@ -80,6 +80,14 @@ SELECT early();
 CREATE TABLE later (n integer);
 SELECT early();
 
+-- A body may use what it declares; other faults are still found
+CREATE PROCEDURE set_up() LANGUAGE dql AS $$ node Reef { name: String @key }  insert Reef { name: "Hen" } $$;
+SELECT to_regclass('reef') IS NULL AS not_yet;
+CALL set_up();
+TABLE reef;
+CREATE PROCEDURE p() LANGUAGE dql AS $$ node Reef { name: String @key }  bay(*), name > 1 $$;
+CREATE PROCEDURE p() LANGUAGE dql AS $$ skerry(*)  node Skerry { name: String @key } $$;
+
 -- A volatile function sees its own writes; any other cannot write
 CREATE FUNCTION add_one() RETURNS bigint LANGUAGE dql AS $$
     _(n @ 1) |> insert!(later(*))(*)
@@ -102,6 +110,11 @@ SELECT endless(1);
 
 -- The validator checks only functions that the caller may use, in its own language
 SELECT dql.validator('now'::regproc);
+REVOKE EXECUTE ON FUNCTION bays FROM PUBLIC;
+SELECT 'bays'::regproc::oid AS bays \gset
+SET ROLE pg_monitor;
+SELECT dql.validator(:bays);
+RESET ROLE;
 \set VERBOSITY default
 
 SET client_min_messages = warning;

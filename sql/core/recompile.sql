@@ -84,5 +84,14 @@ RESET TimeZone;
 SELECT count(dql.run(format('_(n @ %s)', n))) FROM generate_series(1, 2000) n;
 SELECT count(*) <= 512 AS bounded FROM pg_backend_memory_contexts WHERE name = 'dql script';
 
+-- A text that is evicted while it runs, and a cursor that outlasts its text
+CREATE FUNCTION flood() RETURNS bigint LANGUAGE sql
+AS $$ SELECT count(dql.run(format('_(m @ %s)', n))) FROM generate_series(1, 600) n $$;
+BEGIN;
+SELECT dql.open('_(n @ 1; 2) |> (n * $k as n)', '{"k": 7}');
+SELECT dql.run('_(n @ flood:()) (~~assert , n = 600 ~~)  _(after @ flood:())');
+FETCH ALL FROM dql;
+COMMIT;
+
 SET client_min_messages = warning;
 DROP SCHEMA front, back CASCADE;

@@ -23,8 +23,7 @@ dql_open_cursor(DqlRun *run, DqlQuery *query, DqlName name)
 
 	dql_check_name_length(name.text, name.pos);
 	if (name.text[0] == '\0')
-		ereport(ERROR, errcode(ERRCODE_INVALID_CURSOR_NAME),
-				errmsg("cursor name must not be empty"));
+		dql_error(name.pos, "validation/option", errmsg("cursor name must not be empty"));
 
 	portal = SPI_cursor_find(name.text);
 	if (portal != NULL && portal->prepStmtName != opened_by_dql)

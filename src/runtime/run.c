@@ -25,6 +25,12 @@ typedef struct Stretch
 	int variables; /* how many the run had before them */
 } Stretch;
 
+typedef struct Check
+{
+	DqlRun *run;
+	DqlStatement *statement;
+} Check;
+
 typedef struct LintPass
 {
 	DqlScript *script;
@@ -203,6 +209,31 @@ begin_run(DqlScript *script, DqlRequest *request)
 	return run;
 }
 
+static void
+check_statement(void *arg)
+{
+	const Check *check = arg;
+
+	run_statement(check->run, check->statement);
+}
+
+static bool
+may_await_declaration(const char *id)
+{
+	return dql_id_is_under(id, "resolution") &&
+		   !dql_id_is_under(id, "resolution/parameter_not_found");
+}
+
+/* Checking a body runs nothing, so a name may be missing only because it is yet to be declared. */
+static void
+check_after_declaration(DqlRun *run, DqlStatement *statement)
+{
+	ErrorData *error = dql_attempt(check_statement, &(Check){run, statement}, true);
+
+	if (error != NULL && !may_await_declaration(dql_error_id(error)))
+		ReThrowError(error);
+}
+
 static bool
 changes_schema(const DqlRequest *request, const DqlStatement *statement)
 {
@@ -225,7 +256,11 @@ run_stretch(void *arg)
 
 		MemoryContextSwitchTo(stretch->scratch ? stretch->scratch : run->context);
 		run->gives_result = statement == stretch->result;
-		run_statement(run, statement);
+		if (run->has_declared && run->request->dry && run->request->function != NULL)
+			check_after_declaration(run, statement);
+		else
+			run_statement(run, statement);
+		run->has_declared |= statement->kind == DQL_STATEMENT_DECLARATION;
 		MemoryContextSwitchTo(run->context);
 		if (stretch->scratch != NULL)
 			MemoryContextReset(stretch->scratch);

@@ -97,6 +97,7 @@ struct DqlRun
 	const DqlStatement *statement; /* NULL outside a script */
 	bool gives_result;			   /* that statement does */
 	bool expects_error;			   /* it runs only to see whether it fails */
+	bool has_declared;			   /* an earlier statement was a declaration */
 	MemoryContext caller;
 	MemoryContext context; /* lasts for the call */
 	List *variables;
