@@ -92,6 +92,20 @@ SELECT load('{"type": "Shift", "data": {"day": -1, "crew": 4}}', '{"type": "Bell
 SELECT src_day, src_crew, dst FROM rings;
 SELECT load('{"edge": "Rings", "from": "monday", "to": "1970-01-02"}');
 
+-- a foreign key's check that was planned for a tiny table does not go on scanning it
+SELECT dql.define($$ node Pole { id: I32 @key }  edge Wire: Pole -> Pole $$);
+CREATE FUNCTION poles(count int) RETURNS text LANGUAGE sql AS $$
+    SELECT string_agg(format(E'{"type": "Pole", "data": {"id": %1$s}}\n{"edge": "Wire", "from": %1$s, "to": 1}', i), E'\n')
+    FROM generate_series(1, count) AS i
+$$;
+BEGIN;
+INSERT INTO pole VALUES (1);
+ANALYZE pole;
+SELECT dql.load(poles(10));
+SELECT dql.load(poles(2000));
+SELECT seq_scan < 100 FROM pg_stat_xact_user_tables WHERE relid = 'pole'::regclass;
+COMMIT;
+
 -- with the caller's rights
 CREATE ROLE regress_dql_match_loader;
 GRANT USAGE ON SCHEMA regress_match TO regress_dql_match_loader;

@@ -20,11 +20,13 @@
 #include "utils/hsearch.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/plancache.h"
 #include "utils/typcache.h"
 
 #include "dql/lang/match/batch.h"
 
 #define MAX_BATCHES 64
+#define ROWS_BEFORE_REPLAN 1000
 #define MAX_WAITING_BYTES ((Size) 8 * 1024 * 1024)
 
 /* The statements that insert rows which give these columns. */
@@ -89,6 +91,8 @@ struct MatchBatcher
 	List *destinations;
 	MatchChanges changes;
 	int *line;
+	int64 total_rows;
+	int64 planned_rows; /* total_rows when plans were last made afresh */
 
 	/* What waits to be written: */
 	MemoryContext waiting;
@@ -285,6 +289,21 @@ may_blame_a_row(const ErrorData *error)
 	}
 }
 
+/*
+ * PostgreSQL keeps the plan of a foreign key's check.  One made while the table
+ * was tiny reads all of it for each row, and would make the load quadratic.
+ */
+static void
+replan_if_grown(MatchBatcher *batcher)
+{
+	batcher->total_rows += batcher->row_count;
+	if (batcher->total_rows >= Max(ROWS_BEFORE_REPLAN, 2 * batcher->planned_rows))
+	{
+		ResetPlanCache();
+		batcher->planned_rows = batcher->total_rows;
+	}
+}
+
 void
 dql_match_batch_flush(MatchBatcher *batcher)
 {
@@ -308,6 +327,7 @@ dql_match_batch_flush(MatchBatcher *batcher)
 		batch->rows[batch->count++] = batcher->rows[i].tuple;
 	}
 
+	replan_if_grown(batcher);
 	*batcher->line = 0;
 	error = dql_attempt(write_batches, batcher, true);
 	if (error != NULL && !may_blame_a_row(error))
