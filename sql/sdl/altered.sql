@@ -93,7 +93,11 @@ DO LANGUAGE dql $$ type Roundhouse extending Shed; $$;
 DO LANGUAGE dql $$ type Shed { multi doors: int32; } $$;
 DO LANGUAGE dql $$ type Yard { multi keys__: str; } $$;
 
--- They all go with the type.
+-- They all go with the type, after a restore too, which ends by adding the primary key.
+DELETE FROM pg_depend WHERE classid = 'pg_class'::regclass AND refobjid = 'engine'::regclass
+  AND objid IN ('engine__keys__'::regclass, 'engine__visits'::regclass, 'engine__trips'::regclass);
+ALTER TABLE engine DROP CONSTRAINT loco_pkey;
+ALTER TABLE ONLY engine ADD CONSTRAINT loco_pkey PRIMARY KEY (id);
 DROP TABLE engine, steam, diesel, electric, battery;
 TABLE relations;
 

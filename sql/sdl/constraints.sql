@@ -134,5 +134,16 @@ $$;
 SELECT conname FROM pg_constraint WHERE conrelid = 'a_type_whose_name_is_rather_long'::regclass
   AND contype = 'c' ORDER BY oid;
 
+-- A subtype in another module may have its parent's name.
+DO LANGUAGE dql $$
+type Gauge { bar: int32 { constraint min_value(0); } }
+module SdlConstraintsDeep {
+    type Gauge extending sdl_constraints::Gauge { overloaded bar { constraint min_value(5); constraint max_value(9); } }
+}
+$$;
+DO LANGUAGE dql $$ type Gauge { bar { constraint max_value(99); } } $$;
+SELECT conname, conislocal FROM pg_constraint WHERE conrelid = 'sdl_constraints_deep.gauge'::regclass
+  AND contype = 'c' ORDER BY conname;
+
 SET client_min_messages = warning;
-DROP SCHEMA sdl_constraints CASCADE;
+DROP SCHEMA sdl_constraints, sdl_constraints_deep CASCADE;

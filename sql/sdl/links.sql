@@ -148,6 +148,27 @@ CREATE CONSTRAINT TRIGGER t AFTER INSERT ON bare FROM parish FOR EACH ROW EXECUT
 INSERT INTO bare VALUES (1);
 SELECT dql.copy_keys();
 
+-- A view can have no NOT NULL, so a required computed must be shown to have a value.
+DO LANGUAGE dql $$
+type Well { required depth: int32; name: str; }
+type Pump {
+    required well: Well;
+    spare: Well;
+    required multi parts: Well { required price: int32; note: str; }
+    required reach := .well.depth + count(.spare) + max(.parts@price);
+    required label := .spare.name ?? str_upper(.well.name ?? 'none');
+    required source := .well if exists .spare else .spare ?? .well;
+    spares := count(.spare);
+    far := .spare.depth;
+}
+$$;
+SELECT attgenerated FROM pg_attribute WHERE attrelid = 'pump'::regclass AND attname = 'spares';
+DO LANGUAGE dql $$ type Pump { required a := .well.name; } $$;
+DO LANGUAGE dql $$ type Pump { required a := .parts@note; } $$;
+DO LANGUAGE dql $$ type Well { required a := .<well[is Pump]; } $$;
+DO LANGUAGE dql $$ type Pump { required far; } $$;
+DO LANGUAGE dql $$ type HandPump extending Pump { overloaded required far; } $$;
+
 -- readonly holds when a row moves to another partition, and on a type with no equality.
 CREATE TABLE plot (no integer PRIMARY KEY, deed text, corner point) PARTITION BY RANGE (no);
 CREATE TABLE plot_low PARTITION OF plot FOR VALUES FROM (0) TO (10);

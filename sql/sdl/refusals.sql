@@ -28,6 +28,11 @@ EXCEPTION WHEN OTHERS THEN
 END $$;
 CREATE TABLE declaration (n serial, source text);
 COPY declaration (source) FROM stdin (FORMAT csv, DELIMITER '~', QUOTE '&');
+type T { xmin: int32; }
+type Plain { tableoid: str; }
+type T { a: str; index pg::gin on (.a); }
+type T { a: str; b: str; index pg::hash on ((.a, .b)); }
+type T { a := 9223372036854775808; }
 type T { a: str b: str }
 type T { a: str;
 type T { a: str { default := 'a\q'; } }

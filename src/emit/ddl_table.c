@@ -101,6 +101,15 @@ write_columns(StringInfo out, const List *columns,
 	}
 }
 
+static void
+write_check(StringInfo out, const DqlCheckSpec *spec)
+{
+	if (spec->name != NULL)
+		write_named(out, " CONSTRAINT ", spec->name);
+	appendStringInfo(out, " CHECK (%s)%s", dql_write_expr(spec->condition),
+					 spec->no_inherit ? " NO INHERIT" : "");
+}
+
 char *
 dql_ddl_create_table(const char *schema, const char *name, const DqlTableSpec *spec)
 {
@@ -109,6 +118,12 @@ dql_ddl_create_table(const char *schema, const char *name, const DqlTableSpec *s
 
 	appendStringInfoString(out, " (");
 	write_columns(out, spec->columns, write_column);
+	foreach(lc, spec->checks)
+	{
+		if (spec->columns != NIL || foreach_current_index(lc) > 0)
+			appendStringInfoChar(out, ',');
+		write_check(out, lfirst(lc));
+	}
 	appendStringInfoChar(out, ')');
 
 	foreach(lc, spec->parents)
@@ -275,10 +290,7 @@ dql_ddl_add_check(DqlObject object, const DqlCheckSpec *spec)
 	StringInfo out = dql_ddl_start("ALTER", object);
 
 	appendStringInfoString(out, " ADD");
-	if (spec->name != NULL)
-		write_named(out, " CONSTRAINT ", spec->name);
-	appendStringInfo(out, " CHECK (%s)%s", dql_write_expr(spec->condition),
-					 spec->no_inherit ? " NO INHERIT" : "");
+	write_check(out, spec);
 	return out->data;
 }
 

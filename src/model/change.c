@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/heap.h"
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_type_d.h"
 #include "commands/defrem.h"
@@ -54,6 +55,15 @@ dql_check_new_name(DqlName name)
 	if (name.text[0] == '\0')
 		dql_error(name.pos, "validation/name", errmsg("a name cannot be empty"));
 	dql_check_name_length(name.text, name.pos);
+}
+
+void
+dql_check_column_name(DqlName name)
+{
+	dql_check_new_name(name);
+	if (SystemAttributeByName(name.text) != NULL)
+		dql_error(name.pos, "validation/duplicate",
+				  errmsg("every table already has a system column \"%s\"", name.text));
 }
 
 void
@@ -189,7 +199,7 @@ dql_column_changes(const DqlTable *table, const DqlColumnSpec *spec, const DqlTa
 
 	if (spec->implicit)
 		return NIL;
-	dql_check_new_name((DqlName){name, spec->name.pos});
+	dql_check_column_name((DqlName){name, spec->name.pos});
 
 	if (property == NULL && spec->renamed_from != NULL)
 	{

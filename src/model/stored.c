@@ -23,6 +23,7 @@
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
 #include "utils/syscache.h"
@@ -123,11 +124,25 @@ stored_node(int cache, HeapTuple row, AttrNumber column)
 	return isnull ? NULL : stringToNode(TextDatumGetCString(value));
 }
 
+/* A table may have many, so each is freed at once. */
+static bool
+is_wanted_check(Wanted want, HeapTuple row, MemoryContext scratch)
+{
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	bool found = is_wanted(want, stored_node(CONSTROID, row, Anum_pg_constraint_conbin));
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(scratch);
+	return found;
+}
+
 static const char *
 find_check(const Setting *setting, const char *condition, bool no_inherit)
 {
 	Wanted want = wanted(setting, condition);
 	Relation constraints = table_open(ConstraintRelationId, AccessShareLock);
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "dql stored check", ALLOCSET_DEFAULT_SIZES);
 	const char *name = NULL;
 	ScanKeyData keys[2];
 	SysScanDesc scan;
@@ -143,12 +158,12 @@ find_check(const Setting *setting, const char *condition, bool no_inherit)
 		Form_pg_constraint form = (Form_pg_constraint) GETSTRUCT(row);
 
 		if (form->contype == CONSTRAINT_CHECK && form->convalidated &&
-			form->connoinherit == no_inherit &&
-			is_wanted(want, stored_node(CONSTROID, row, Anum_pg_constraint_conbin)))
+			form->connoinherit == no_inherit && is_wanted_check(want, row, scratch))
 			name = pstrdup(NameStr(form->conname));
 	}
 	systable_endscan(scan);
 	table_close(constraints, AccessShareLock);
+	MemoryContextDelete(scratch);
 	return name;
 }
 

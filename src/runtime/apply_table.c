@@ -91,15 +91,6 @@ dql_declare_column(const DqlTable *table, const DqlColumnSpec *spec)
 	return declare_column(dql_table_open(table->oid), spec, NULL);
 }
 
-static void
-check_column_names(const List *columns)
-{
-	const ListCell *lc;
-
-	foreach(lc, columns)
-		dql_check_new_name(((DqlColumnSpec *) lfirst(lc))->name);
-}
-
 static DqlTable *
 create_table(Oid schema, const char *name, const DqlTableSpec *spec)
 {
@@ -108,7 +99,8 @@ create_table(Oid schema, const char *name, const DqlTableSpec *spec)
 	ListCell *lc;
 
 	dql_check_name_free(schema, name, spec->name);
-	check_column_names(spec->columns);
+	foreach(lc, spec->columns)
+		dql_check_column_name(((DqlColumnSpec *) lfirst(lc))->name);
 	dql_apply_sql(dql_ddl_create_table(get_namespace_name_or_temp(schema), name, spec));
 	table = dql_table_open(get_relname_relid(name, schema));
 
@@ -220,8 +212,11 @@ dql_declare_foreign_key(const DqlTable *table, const DqlForeignKeySpec *spec)
 static const char *
 find_check(DqlObject subject, const DqlCheckSpec *spec)
 {
-	const char *sql = dql_write_expr(spec->condition);
+	const char *sql;
 
+	if (spec->unlike_others)
+		return NULL;
+	sql = dql_write_expr(spec->condition);
 	if (subject.type == OBJECT_DOMAIN)
 		return dql_stored_domain_check(subject.address.objectId, sql);
 	return dql_stored_check(subject.address.objectId, sql, spec->no_inherit);
@@ -323,7 +318,8 @@ dql_declare_type(const DqlTypeSpec *spec)
 	Oid type = dql_user_type_find(spec->schema, spec->name);
 	ListCell *lc;
 
-	check_column_names(spec->fields);
+	foreach(lc, spec->fields)
+		dql_check_new_name(((DqlColumnSpec *) lfirst(lc))->name);
 	foreach(lc, spec->labels)
 		dql_check_name_length(lfirst(lc), spec->name.pos);
 

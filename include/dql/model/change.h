@@ -38,6 +38,7 @@ extern const char *dql_stored_name(DqlName name, bool verbatim);
 
 /* Refuses a name that PostgreSQL cannot store as it is. */
 extern void dql_check_new_name(DqlName name);
+extern void dql_check_column_name(DqlName name); /* also refuses a system column's */
 
 /* Raises validation/conflict if a relation or type has the name already. */
 extern void dql_check_name_free(Oid schema, const char *name, DqlName declared);

@@ -61,6 +61,7 @@ typedef struct DqlTableSpec
 	List *columns;	   /* DqlColumnSpec */
 	List *key;		   /* column names; added if it has none, and another is a conflict */
 	bool implicit_key; /* key is only for a new table */
+	List *checks;	   /* DqlCheckSpec, with names; only for a new table */
 	List *parents;	   /* DqlTable; an adopted table must have these already */
 	const char *comment;
 	DqlFitsFn fits;
@@ -83,7 +84,8 @@ typedef struct DqlCheckSpec
 {
 	const char *name; /* from dql_choose_name; NULL lets PostgreSQL choose */
 	struct DqlExpr *condition;
-	bool replace; /* it takes the place of a different check of this name */
+	bool replace;		/* it takes the place of a different check of this name */
+	bool unlike_others; /* the caller knows that there is none to adopt */
 	bool no_inherit;
 	const char *comment;
 	DqlPos pos;

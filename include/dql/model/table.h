@@ -83,8 +83,7 @@ extern List *dql_parent_oids(Oid relid);
 extern List *dql_lineage(Oid relid); /* its oid, then those of all its ancestors */
 extern List *dql_table_parents(const DqlTable *table); /* the direct ones, in order */
 
-extern DqlTable *dql_key_table(const DqlTable *table); /* NULL if it has none */
-extern Oid dql_key_table_oid(Oid relid);
+extern Oid dql_key_table_oid(Oid relid);  /* InvalidOid if it has none */
 extern Oid dql_key_table_type(Oid relid); /* the table it holds the keys of, or InvalidOid */
 
 /* Do these properties, or some of them, make up one of table->uniques? */

@@ -20,6 +20,7 @@
 #include "dql/compat.h"
 #include "dql/emit/ddl.h"
 #include "dql/lang/sdl/declare.h"
+#include "dql/model/family.h"
 #include "dql/syntax/names.h"
 
 PG_FUNCTION_INFO_V1(dql_before_alter);
@@ -47,21 +48,41 @@ read_type(SdlUnit *unit, Oid relid)
 	return type;
 }
 
-/* Its key table, and the tables and views of its own members. */
+/* The tables and views that serve a type.  A holder can name any, so check their names. */
 static List *
-sides_of(const SdlType *type)
+sides_of(const DqlTable *table, const List *parts)
 {
-	Oid keys = dql_key_table_oid(type->table->oid);
-	List *sides = OidIsValid(keys) ? list_make1(dql_table_open(keys)) : NIL;
+	const char *prefix = psprintf("%s__", table->name);
+	List *sides = NIL;
+	const ListCell *lc;
+
+	foreach(lc, parts)
+	{
+		const DqlPart *part = lfirst(lc);
+		DqlTable *side = NULL;
+
+		if (part->kind == DQL_PART_TABLE && strncmp(part->table, prefix, strlen(prefix)) == 0)
+			side = dql_table_named(table->schema_oid, part->table);
+		if (side != NULL)
+			sides = lappend(sides, side);
+	}
+	return sides;
+}
+
+/* Those that have its owner, read without the declaration, which a restore may not have completed.
+ */
+static List *
+owned_sides(Oid relid)
+{
+	const DqlTable *table = dql_table_open(relid);
+	const DqlHolder *holder = dql_sdl_table_holder(table->row_type);
+	List *sides = holder ? sides_of(table, dql_ledger_read(holder->source)) : NIL;
 	ListCell *lc;
 
-	foreach(lc, type->slots)
+	foreach(lc, sides)
 	{
-		const SdlSlot *slot = lfirst(lc);
-
-		if (slot->origin == slot && (slot->form == SDL_FORM_TABLE || slot->form == SDL_FORM_VIEW))
-			sides = lappend(
-				sides, dql_table_named(type->schema, dql_sdl_side_name(type, slot->name.text)));
+		if (((DqlTable *) lfirst(lc))->owner != table->owner)
+			sides = foreach_delete_current(sides, lc);
 	}
 	return sides;
 }
@@ -69,7 +90,7 @@ sides_of(const SdlType *type)
 static void
 follow_name(SdlUnit *unit, SdlType *type, const char *name)
 {
-	List *sides = sides_of(type);
+	List *sides = sides_of(type->table, type->parts);
 	ListCell *side;
 	ListCell *lc;
 
@@ -97,7 +118,7 @@ static void
 follow_schema(SdlUnit *unit, SdlType *type, const char *name)
 {
 	Oid schema = get_namespace_oid(name, true);
-	List *sides = sides_of(type);
+	List *sides = sides_of(type->table, type->parts);
 	List *keys = dql_sdl_part_keys(unit, type);
 	ListCell *lc;
 
@@ -112,23 +133,29 @@ follow_schema(SdlUnit *unit, SdlType *type, const char *name)
 	dql_sdl_store_type(unit, type);
 }
 
-/* A holder can name any table, so only what had the same owner goes to the new one. */
 static void
-follow_owner(const SdlType *type, Oid owner)
+follow_owner(Oid relid, Oid owner)
 {
+	const DqlHolder *holder = dql_sdl_table_holder(get_rel_type_id(relid));
 	const char *name = GetUserNameFromId(owner, false);
-	List *sides = sides_of(type);
+	List *sides = owned_sides(relid);
 	ListCell *lc;
 
 	foreach(lc, sides)
-	{
-		const DqlTable *side = lfirst(lc);
+		dql_apply_sql(dql_ddl_set_owner(dql_relation_object(((DqlTable *) lfirst(lc))->oid), name));
+	if (holder != NULL && dql_owns_function(holder->oid, GetUserId()))
+		dql_apply_sql(dql_ddl_set_owner(dql_function_object(holder->oid), name));
+}
 
-		if (side->owner == type->table->owner)
-			dql_apply_sql(dql_ddl_set_owner(dql_relation_object(side->oid), name));
-	}
-	if (dql_owns_function(type->holder->oid, GetUserId()))
-		dql_apply_sql(dql_ddl_set_owner(dql_function_object(type->holder->oid), name));
+/* A dump does not say that they go with the type, but adds its key once they all exist. */
+static void
+attach_sides(Oid relid)
+{
+	List *sides = owned_sides(relid);
+	ListCell *lc;
+
+	foreach(lc, sides)
+		dql_table_attach(((DqlTable *) lfirst(lc))->oid, relid);
 }
 
 /* The key tables of a table and its subtypes that have a copy of a column. */
@@ -193,21 +220,34 @@ before_move(const AlterObjectSchemaStmt *statement)
 		follow_schema(unit, read_type(unit, relid), statement->newschema);
 }
 
+static bool
+adds_key(const AlterTableCmd *command)
+{
+	return command->subtype == AT_AddConstraint && IsA(command->def, Constraint) &&
+		   ((Constraint *) command->def)->contype == CONSTR_PRIMARY;
+}
+
 static void
 before_commands(const AlterTableStmt *statement)
 {
-	Oid owner = InvalidOid;
+	const RoleSpec *owner = NULL;
+	bool keyed = false;
+	Oid relid;
 	ListCell *lc;
 
 	foreach(lc, statement->cmds)
 	{
 		const AlterTableCmd *command = lfirst(lc);
 
-		if (command->subtype == AT_ChangeOwner && OidIsValid(declared_table(statement->relation)))
-			owner = get_rolespec_oid(command->newowner, false);
+		if (command->subtype == AT_ChangeOwner)
+			owner = command->newowner;
+		keyed |= adds_key(command);
 	}
-	if (OidIsValid(owner))
-		follow_owner(read_type(dql_sdl_unit(), declared_table(statement->relation)), owner);
+	relid = owner != NULL || keyed ? declared_table(statement->relation) : InvalidOid;
+	if (OidIsValid(relid) && keyed)
+		attach_sides(relid);
+	if (OidIsValid(relid) && owner != NULL)
+		follow_owner(relid, get_rolespec_oid(owner, false));
 }
 
 /* A new type may come with new values, so its copy is dropped too, and then made again. */

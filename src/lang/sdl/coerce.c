@@ -105,8 +105,14 @@ dql_sdl_widens(Oid from, Oid to)
 }
 
 static void
-point_at_literal(void *pos)
+label_literal_error(void *pos)
 {
+	int sqlstate = geterrcode();
+
+	if (ERRCODE_TO_CATEGORY(sqlstate) != ERRCODE_DATA_EXCEPTION)
+		return;
+	dql_errid("validation/type", NULL, NULL);
+	errcode(sqlstate);
 	dql_errpos(*(DqlPos *) pos);
 }
 
@@ -130,7 +136,7 @@ check_label(const char *text, Oid type, DqlPos pos)
 DqlExpr *
 dql_sdl_literal(const char *text, Oid type, DqlPos pos)
 {
-	ErrorContextCallback callback = {error_context_stack, point_at_literal, &pos};
+	ErrorContextCallback callback = {error_context_stack, label_literal_error, &pos};
 	Oid input;
 	Oid input_param;
 

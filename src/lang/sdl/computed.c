@@ -35,8 +35,7 @@ reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
 	}
 	if (expr->kind == SDL_EXPR_MEMBER)
 		return ((SdlExpr *) linitial(expr->args))->kind == SDL_EXPR_NAME;
-	if (expr->kind == SDL_EXPR_BACKLINK ||
-		(expr->kind == SDL_EXPR_CALL && dql_sdl_is_aggregate(expr)))
+	if (expr->kind == SDL_EXPR_BACKLINK)
 		return false;
 	foreach(lc, expr->args)
 	{
@@ -150,10 +149,6 @@ give_cardinality(SdlSlot *slot, bool many)
 				  errmsg("single computed \"%s\" can give many values", slot->name.text));
 	if (many)
 		slot->traits.multi = slot->own->traits.multi = SDL_YES;
-	if (slot->traits.required == SDL_YES)
-		ereport(WARNING,
-				errmsg("\"required\" is not enforced on the computed \"%s\", which is a view",
-					   slot->name.text));
 }
 
 static DqlRel *

@@ -290,12 +290,16 @@ find_standard(SdlName name)
 	return NULL;
 }
 
-bool
-dql_sdl_is_aggregate(const SdlExpr *call)
+SdlYield
+dql_sdl_call_yield(const SdlExpr *call)
 {
 	const Function *function = find_standard(call->name);
 
-	return function != NULL && function->build == NULL;
+	if (function == NULL || function->build == json_get)
+		return SDL_YIELDS_PERHAPS;
+	return strcmp(function->name, "count") == 0 || strcmp(function->name, "sum") == 0
+			   ? SDL_YIELDS_ALWAYS
+			   : SDL_YIELDS_IF_GIVEN;
 }
 
 /* The schemas in which an SQL function is sought, in order. */
@@ -368,7 +372,7 @@ check_standard(const SdlScope *scope, const SdlExpr *call, const Function *funct
 {
 	int count = list_length(call->args);
 
-	if (function->build == NULL && scope->place != SDL_IN_VIEW)
+	if (function->build == NULL && scope->place != SDL_IN_VIEW && scope->place != SDL_IN_GENERATED)
 		dql_sdl_refuse(dql_sdl_pos(scope, call), "set_expression",
 					   psprintf("aggregate \"%s\" outside a computed", function->name));
 	if (count < function->least || count > function->most)

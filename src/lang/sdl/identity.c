@@ -93,7 +93,13 @@ dql_sdl_type_label(Oid type)
 	if (type_is_array(type))
 		return psprintf("array<%s>", dql_sdl_type_label(get_element_type(type)));
 	name = dql_sdl_std_type_name(type);
-	return name ? name : format_type_be(type);
+	if (name != NULL)
+		return name;
+
+	/* SQL's json is not sdl's, and a user's type may have a standard name. */
+	name = format_type_be(type);
+	return OidIsValid(dql_sdl_std_type((SdlName){.text = name})) ? format_type_be_qualified(type)
+																 : name;
 }
 
 /* The schema in which a name is found; InvalidOid if it is standard, or not found. */

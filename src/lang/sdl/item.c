@@ -12,6 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/schema.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 static SdlDeclKind
@@ -357,6 +358,7 @@ dql_sdl_resolve_item(SdlUnit *unit, const SdlDecl *decl, bool fresh)
 					.kind = decl->kind,
 					.traits = decl->traits,
 					.new_default = fresh && decl->traits.default_value != NULL};
+	List *names = NIL;
 	ListCell *lc;
 
 	if (!is_type && decl->type != NULL && (fresh || type_exists(unit, decl->type)))
@@ -369,10 +371,9 @@ dql_sdl_resolve_item(SdlUnit *unit, const SdlDecl *decl, bool fresh)
 	{
 		SdlItem *member = resolve_member(unit, lfirst(lc), fresh);
 
-		if (dql_sdl_find_member(item.members, member->name.text) != NULL)
-			dql_error(member->name.pos, "validation/duplicate",
-					  errmsg("member \"%s\" is declared twice", member->name.text));
 		item.members = lappend(item.members, member);
+		names = lappend(names, &member->name);
 	}
+	dql_check_distinct(names, "member");
 	return item;
 }

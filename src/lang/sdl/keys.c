@@ -155,7 +155,7 @@ drop_stale_columns(SdlType *type, const DqlTable *keys, const List *keep)
 
 /* Returns the key table with these columns, and sets *added to those it did not have. */
 static DqlTable *
-declare_columns(const SdlType *type, const DqlTable *keys, DqlName name, const List *properties,
+declare_columns(SdlType *type, const DqlTable *keys, DqlName name, const List *properties,
 				List **added)
 {
 	DqlTableSpec spec = {.name = name,
@@ -248,8 +248,6 @@ maintain(SdlUnit *unit, SdlType *type, DqlTable *keys, DqlName name)
 								  : type->lost_index ? columns_read(unit, type, name.text, true)
 													 : type->table->properties);
 	keys = declare_columns(type, keys, name, columns_read(unit, type, name.text, false), &added);
-	if (is_new)
-		(void) dql_sdl_add_part(type, DQL_PART_TABLE, name.text, "", "");
 
 	/* Adding the triggers shuts out writers, so that the copy misses no row. */
 	add_triggers(type, keys);

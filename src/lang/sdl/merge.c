@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/sdl/lower.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 void
@@ -242,10 +243,9 @@ dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given)
 	}
 
 	/* What is stored has to parse again. */
-	if (list_length(into->members) > SDL_MAX_ITEMS || list_length(into->rules) > SDL_MAX_ITEMS ||
-		list_length(into->notes) > SDL_MAX_ITEMS)
-		dql_error(into->name.pos, "limitation/size",
-				  errmsg("declaration has more than %d items of one kind", SDL_MAX_ITEMS));
+	dql_check_count(list_length(into->members), "members", into->name.pos);
+	dql_check_count(list_length(into->rules), "constraints and indexes", into->name.pos);
+	dql_check_count(list_length(into->notes), "annotations", into->name.pos);
 }
 
 /* Take whatever traits has not said from others. */

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/sdl/syntax.h"
+#include "dql/syntax/lists.h"
 
 static const char *const policy_words[] = {
 	[SDL_POLICY_RESTRICT] = "restrict",
@@ -64,15 +65,6 @@ parse_flag(DqlLexer *lexer, const char *yes, const char *no)
 	return accept_modifier(lexer, no) ? SDL_NO : SDL_UNSAID;
 }
 
-static List *
-append_bounded(List *list, void *element, DqlPos pos)
-{
-	if (list_length(list) >= SDL_MAX_ITEMS)
-		dql_error(pos, "limitation/size",
-				  errmsg("declaration has more than %d items of one kind", SDL_MAX_ITEMS));
-	return lappend(list, element);
-}
-
 static void
 check_once(bool already, const char *what, DqlPos pos)
 {
@@ -96,7 +88,7 @@ dql_sdl_parse_bases(SdlParser *p, SdlDecl *decl)
 		SdlName *base = palloc(sizeof(SdlName));
 
 		*base = dql_sdl_parse_name(p, "a name");
-		decl->bases = append_bounded(decl->bases, base, base->pos);
+		decl->bases = dql_append_bounded(decl->bases, base, "bases", base->pos);
 	} while (dql_accept(&p->lexer, ",") && p->lexer.token.kind == DQL_TOKEN_NAME);
 }
 
@@ -148,8 +140,8 @@ dql_sdl_parse_use(SdlParser *p, SdlDecl *constraint)
 			SdlArgument *argument = parse_argument(p, constraint->abstract);
 
 			if (constraint->abstract)
-				constraint->arguments =
-					append_bounded(constraint->arguments, argument, argument->name.pos);
+				constraint->arguments = dql_append_bounded(constraint->arguments, argument,
+														   "parameters", argument->name.pos);
 			else
 				constraint->arguments = lappend(constraint->arguments, argument);
 		}
@@ -396,7 +388,8 @@ parse_member(SdlParser *p, SdlDecl *owner, bool nested)
 		dql_sdl_refuse(pos, "field", psprintf("setting \"%s\" on a property", lexer->token.value));
 	if (nested && lexer->token.kind == DQL_TOKEN_NAME)
 		dql_error(pos, "validation/link", errmsg("a link property cannot have members"));
-	owner->members = append_bounded(owner->members, parse_pointer(p, is_pointer(owner)), pos);
+	owner->members =
+		dql_append_bounded(owner->members, parse_pointer(p, is_pointer(owner)), "members", pos);
 }
 
 /* nested says that decl is a link property. */
@@ -414,13 +407,15 @@ parse_item(SdlParser *p, SdlDecl *decl, bool nested)
 		return;
 
 	if (at_keyword(lexer, "annotation"))
-		decl->notes = append_bounded(decl->notes, parse_note(p), pos);
+		decl->notes = dql_append_bounded(decl->notes, parse_note(p), "annotations", pos);
 	else if (has_rules && (at_keyword(lexer, "constraint") || at_keyword(lexer, "delegated")))
-		decl->rules = append_bounded(decl->rules, parse_concrete(p, decl), pos);
+		decl->rules = dql_append_bounded(decl->rules, parse_concrete(p, decl),
+										 "constraints and indexes", pos);
 	else if (has_rules && dql_at(lexer, "abstract") && dql_peek_is(lexer, 1, "delegated"))
 		refuse_placement(pos, "delegated", "a concrete constraint");
 	else if (has_members && at_keyword(lexer, "index"))
-		decl->rules = append_bounded(decl->rules, parse_index(p), pos);
+		decl->rules =
+			dql_append_bounded(decl->rules, parse_index(p), "constraints and indexes", pos);
 	else if (has_members)
 		parse_member(p, decl, nested);
 	else if (has_rules)

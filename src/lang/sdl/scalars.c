@@ -8,33 +8,15 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/declare.h"
-
-static int
-compare_labels(const ListCell *a, const ListCell *b)
-{
-	const DqlName *first = lfirst(a);
-	const DqlName *second = lfirst(b);
-	int order = strcmp(first->text, second->text);
-
-	return order != 0 ? order : first->pos.offset - second->pos.offset;
-}
+#include "dql/syntax/lists.h"
 
 static List *
 label_texts(const List *labels)
 {
-	List *sorted = list_copy(labels);
 	List *texts = NIL;
 	const ListCell *lc;
 
-	list_sort(sorted, compare_labels);
-	for (int i = 1; i < list_length(sorted); i++)
-	{
-		const DqlName *label = list_nth(sorted, i);
-
-		if (strcmp(label->text, ((DqlName *) list_nth(sorted, i - 1))->text) == 0)
-			dql_error(label->pos, "validation/duplicate",
-					  errmsg("label \"%s\" is declared twice", label->text));
-	}
+	dql_check_distinct(list_copy(labels), "label");
 	foreach(lc, labels)
 		texts = lappend(texts, pstrdup(((DqlName *) lfirst(lc))->text));
 	return texts;

@@ -159,11 +159,12 @@ create_table(SdlUnit *unit, SdlType *type, const List *slots)
 		spec.key = list_make1(pstrdup(dql_sdl_key(linitial(type->parents), pos)->name));
 	foreach(lc, type->parents)
 		spec.parents = lappend(spec.parents, ((SdlType *) lfirst(lc))->table);
+	(void) dql_sdl_add_part(type, DQL_PART_TABLE, "", "", "");
+	spec.checks = dql_sdl_plan_checks(unit, type);
 	table = dql_declare_table(&spec, &created);
 	if (!created)
 		dql_sdl_conflict(pos, type->item.name.text, "kind", "another table", "an object type");
 	dql_sdl_type_made(unit, type, table->row_type);
-	(void) dql_sdl_add_part(type, DQL_PART_TABLE, "", "", "");
 
 	if (type->abstract)
 	{
@@ -190,8 +191,10 @@ dql_sdl_declare_table(SdlUnit *unit, SdlType *type)
 
 /* A table or view that serves the caller's type has the type's owner, and is dropped with it. */
 DqlTable *
-dql_sdl_bind_side(const SdlType *type, DqlTable *side, bool created)
+dql_sdl_bind_side(SdlType *type, DqlTable *side, bool created)
 {
+	if (dql_sdl_find_part(type, DQL_PART_TABLE, side->name, "") == NULL)
+		(void) dql_sdl_add_part(type, DQL_PART_TABLE, side->name, "", "");
 	if (!has_privs_of_role(GetUserId(), type->table->owner))
 		return side;
 	if (created && side->owner != type->table->owner)
@@ -206,7 +209,7 @@ dql_sdl_bind_side(const SdlType *type, DqlTable *side, bool created)
 }
 
 DqlTable *
-dql_sdl_declare_side_table(const SdlType *type, DqlTableSpec *spec)
+dql_sdl_declare_side_table(SdlType *type, DqlTableSpec *spec)
 {
 	DqlTable *table;
 	bool created;
@@ -235,7 +238,7 @@ check_adoptable(const SdlType *type, const DqlTable *table, DqlPos pos)
 }
 
 static void
-declare_multi_table(SdlUnit *unit, const SdlType *type, const SdlSlot *multi)
+declare_multi_table(SdlUnit *unit, SdlType *type, const SdlSlot *multi)
 {
 	DqlPos pos = multi->name.pos;
 	DqlTable *table = dql_sdl_table_of(type, multi);
@@ -253,8 +256,6 @@ declare_multi_table(SdlUnit *unit, const SdlType *type, const SdlSlot *multi)
 			spec.key = list_make2(SDL_SOURCE, SDL_TARGET);
 		table = dql_sdl_declare_side_table(type, &spec);
 	}
-	else
-		table = dql_sdl_bind_side(type, table, false);
 	(void) declare_columns(unit, table, columns_of(unit, type, multi), false);
 	dql_apply_comment(dql_relation_object(table->oid), dql_sdl_fresh_comment(multi->notes, false));
 }

@@ -223,6 +223,9 @@ declare_views(SdlUnit *unit, const SdlType *type)
 		if (slot->form == SDL_FORM_VIEW && slot->origin == slot)
 			dql_apply_comment(dql_relation_object(dql_sdl_declare_view(unit, slot)->oid),
 							  dql_sdl_fresh_comment(slot->notes, false));
+		if (slot->form == SDL_FORM_VIEW && slot->traits.required == SDL_YES && slot->own != NULL &&
+			slot->own->fresh)
+			dql_sdl_check_required(unit, slot);
 	}
 }
 

@@ -34,10 +34,11 @@ extern void dql_sdl_declare_scalar(SdlUnit *unit, SdlType *type);
 /* tables.c */
 extern void dql_sdl_declare_table(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_declare_multi_tables(SdlUnit *unit, SdlType *type);
-extern DqlTable *dql_sdl_bind_side(const SdlType *type, DqlTable *side, bool created);
-extern DqlTable *dql_sdl_declare_side_table(const SdlType *type, DqlTableSpec *spec);
+extern DqlTable *dql_sdl_bind_side(SdlType *type, DqlTable *side, bool created);
+extern DqlTable *dql_sdl_declare_side_table(SdlType *type, DqlTableSpec *spec);
 
 /* rules.c */
+extern List *dql_sdl_plan_checks(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_declare_rules(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_declare_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty,
 								  const DqlTable *table, bool fresh);

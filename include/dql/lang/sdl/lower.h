@@ -102,10 +102,18 @@ extern void dql_sdl_check_names(const SdlScope *scope, const SdlExpr *expr);
 /* operators.c */
 extern SdlValue dql_sdl_lower_operator(const SdlScope *scope, const SdlExpr *expr);
 
+/* When a function's result is not empty. */
+typedef enum SdlYield
+{
+	SDL_YIELDS_ALWAYS,
+	SDL_YIELDS_IF_GIVEN, /* whenever no argument is empty */
+	SDL_YIELDS_PERHAPS
+} SdlYield;
+
 /* functions.c */
 extern DqlExpr *dql_sdl_lower_call(const SdlScope *scope, const SdlExpr *expr);
 extern void dql_sdl_check_call(const SdlScope *scope, const SdlExpr *call);
-extern bool dql_sdl_is_aggregate(const SdlExpr *call);
+extern SdlYield dql_sdl_call_yield(const SdlExpr *call);
 extern Oid dql_sdl_function_schema(SdlName name);
 
 /* path.c */
@@ -121,6 +129,9 @@ extern SdlValue dql_sdl_present(SdlValue value);
 extern void dql_sdl_settle(SdlUnit *unit, SdlSlot *slot);
 extern DqlExpr *dql_sdl_generated(SdlUnit *unit, SdlSlot *slot, SdlRow *row);
 extern DqlTable *dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot);
+
+/* required.c */
+extern void dql_sdl_check_required(SdlUnit *unit, const SdlSlot *slot);
 
 /* A duty, over the columns of the row that it bears on. */
 typedef struct SdlLowered

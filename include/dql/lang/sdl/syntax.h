@@ -7,9 +7,6 @@
 
 #include "dql/syntax/lexer.h"
 
-/* Members, constraints or parameters in one block or list; a table has no more columns. */
-#define SDL_MAX_ITEMS 1600
-
 #define SDL_MODULE_DEFAULT "default"
 #define SDL_MODULE_STD "std"
 
