@@ -55,15 +55,52 @@ dql_peek_is(const DqlLexer *lexer, int ahead, const char *word)
 	return dql_token_is(lexer, &token, word);
 }
 
+int
+dql_which(const DqlLexer *lexer, const char *const *words)
+{
+	for (int i = 0; words[i] != NULL; i++)
+	{
+		if (dql_at(lexer, words[i]))
+			return i;
+	}
+	return -1;
+}
+
 bool
 dql_at_any(const DqlLexer *lexer, const char *const *words)
 {
-	for (; *words; words++)
+	return dql_which(lexer, words) >= 0;
+}
+
+bool
+dql_is_identifier(const DqlLexer *lexer, const DqlToken *token)
+{
+	if (token->kind != DQL_TOKEN_NAME)
+		return false;
+	for (const char *const *word = lexer->dialect->reserved; word && *word; word++)
 	{
-		if (dql_at(lexer, *words))
-			return true;
+		if (dql_token_is(lexer, token, *word))
+			return false;
 	}
-	return false;
+	return true;
+}
+
+bool
+dql_at_identifier(const DqlLexer *lexer)
+{
+	return dql_is_identifier(lexer, &lexer->token);
+}
+
+bool
+dql_at_number(const DqlLexer *lexer)
+{
+	return lexer->token.kind == DQL_TOKEN_INTEGER || lexer->token.kind == DQL_TOKEN_DECIMAL;
+}
+
+bool
+dql_at_touching(const DqlLexer *lexer, const char *word)
+{
+	return dql_touches(lexer) && dql_at(lexer, word);
 }
 
 bool
@@ -94,6 +131,12 @@ dql_accept(DqlLexer *lexer, const char *word)
 	return true;
 }
 
+bool
+dql_accept_touching(DqlLexer *lexer, const char *word)
+{
+	return dql_touches(lexer) && dql_accept(lexer, word);
+}
+
 void
 dql_expect(DqlLexer *lexer, const char *word)
 {
@@ -115,6 +158,55 @@ dql_expect_name(DqlLexer *lexer, const char *what)
 	DqlPos pos = dql_here(lexer);
 
 	return (DqlName){dql_expect_kind(lexer, DQL_TOKEN_NAME, what).value, pos};
+}
+
+DqlName
+dql_expect_identifier(DqlLexer *lexer, const char *what)
+{
+	if (lexer->token.kind == DQL_TOKEN_NAME && !dql_at_identifier(lexer))
+		dql_syntax_error(
+			lexer, NULL,
+			psprintf("Expected %s.  A reserved word is a name only in backticks.", what));
+	return dql_expect_name(lexer, what);
+}
+
+int
+dql_clamped_int(const char *digits)
+{
+	long value = strtol(digits, NULL, 10);
+
+	return (int) Max(Min(value, PG_INT32_MAX), -PG_INT32_MAX);
+}
+
+int
+dql_expect_int(DqlLexer *lexer, const char *what)
+{
+	return dql_clamped_int(dql_expect_kind(lexer, DQL_TOKEN_INTEGER, what).value);
+}
+
+bool
+dql_set_token(DqlToken *token, int kind, int end, const char *value)
+{
+	token->kind = kind;
+	token->end = end;
+	token->value = value;
+	return true;
+}
+
+void
+dql_write_quoted(StringInfo out, const char *string, char quote)
+{
+	appendStringInfoChar(out, quote);
+	for (; *string; string++)
+	{
+		if (*string == '\n' || *string == '\r')
+			appendStringInfoString(out, *string == '\n' ? "\\n" : "\\r");
+		else if (*string == '\\' || *string == quote)
+			appendStringInfo(out, "\\%c", *string);
+		else
+			appendStringInfoChar(out, *string);
+	}
+	appendStringInfoChar(out, quote);
 }
 
 /* Brackets may be part of longer symbols, as in "(~~" or ":{". */

@@ -62,3 +62,12 @@ dql_pos_line_column(DqlPos pos, int *line, int *column)
 	}
 	*column = pg_mbstrlen_with_len(start, (int) (place - start)) + 1;
 }
+
+DqlName *
+dql_copy_name(DqlName name)
+{
+	DqlName *copy = palloc(sizeof(DqlName));
+
+	*copy = name;
+	return copy;
+}

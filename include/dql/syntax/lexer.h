@@ -10,6 +10,7 @@
 #ifndef DQL_LEXER_H
 #define DQL_LEXER_H
 
+#include "lib/stringinfo.h"
 #include "nodes/pg_list.h"
 
 #include "dql/syntax/diagnostic.h"
@@ -58,7 +59,8 @@ typedef struct DqlLexer DqlLexer;
 typedef struct DqlDialect
 {
 	int features;
-	const char *const *symbols; /* ends with NULL; the longest that fits is taken */
+	const char *const *symbols;	 /* ends with NULL; the longest that fits is taken */
+	const char *const *reserved; /* likewise ended, or NULL: words that only backticks make names */
 	const char *escapes;	/* what may follow a backslash, of \"'bfnrtxuU; NULL for no escapes */
 	const char *parse_code; /* the origin's code for a syntax error, or NULL */
 
@@ -89,6 +91,9 @@ extern int dql_skip_trivia(const DqlSource *source, int offset);
 /* For a dialect's scan: where the name starting at offset ends (offset, if none does). */
 extern int dql_scan_name(const DqlSource *source, int offset);
 
+/* For a dialect's scan: fills in the token, and returns true. */
+extern bool dql_set_token(DqlToken *token, int kind, int end, const char *value);
+
 /* For a dialect's scan: the standard token at token->start. */
 extern void dql_scan_standard(const DqlLexer *lexer, DqlToken *token);
 
@@ -101,6 +106,12 @@ extern bool dql_token_is(const DqlLexer *lexer, const DqlToken *token, const cha
 extern bool dql_at(const DqlLexer *lexer, const char *word);
 extern bool dql_peek_is(const DqlLexer *lexer, int ahead, const char *word);
 extern bool dql_at_any(const DqlLexer *lexer, const char *const *words); /* ends with NULL */
+extern int dql_which(const DqlLexer *lexer, const char *const *words);	 /* its index, or -1 */
+extern bool dql_is_identifier(const DqlLexer *lexer,
+							  const DqlToken *token); /* a name, not reserved */
+extern bool dql_at_identifier(const DqlLexer *lexer);
+extern bool dql_at_number(const DqlLexer *lexer);
+extern bool dql_at_touching(const DqlLexer *lexer, const char *word);
 extern bool dql_touches(const DqlLexer *lexer);		/* no space before the next token */
 extern bool dql_starts_line(const DqlLexer *lexer); /* a line break before it */
 extern DqlPos dql_here(const DqlLexer *lexer);
@@ -108,9 +119,18 @@ extern DqlPos dql_here(const DqlLexer *lexer);
 /* Consuming.  what names the thing expected, as in "a column name". */
 extern DqlToken dql_advance(DqlLexer *lexer);
 extern bool dql_accept(DqlLexer *lexer, const char *word);
+extern bool dql_accept_touching(DqlLexer *lexer, const char *word);
 extern void dql_expect(DqlLexer *lexer, const char *word);
 extern DqlToken dql_expect_kind(DqlLexer *lexer, int kind, const char *what);
 extern DqlName dql_expect_name(DqlLexer *lexer, const char *what);
+extern DqlName dql_expect_identifier(DqlLexer *lexer, const char *what);
+
+/* A count or a position.  One too large for an int is taken as the largest. */
+extern int dql_expect_int(DqlLexer *lexer, const char *what);
+extern int dql_clamped_int(const char *digits); /* may be signed */
+
+/* The reverse of reading a string, for a dialect that has the escapes \\, \n and \r. */
+extern void dql_write_quoted(StringInfo out, const char *string, char quote);
 
 /* Step over the bracket that is next and all it holds; false if it never closes. */
 extern bool dql_skip_group(DqlLexer *lexer);

@@ -35,6 +35,8 @@ typedef struct DqlName
 	DqlPos pos;
 } DqlName;
 
+extern DqlName *dql_copy_name(DqlName name); /* to put it in a list */
+
 extern DqlSource *dql_source(const char *text, int length);
 extern char *dql_source_slice(const DqlSource *source, int start, int end);
 

@@ -130,7 +130,7 @@ parse_aggregate(DeclParser *p, DeclExpr *node)
 	{
 		node->kind = DECL_COMPREHENSION;
 		node->left = linitial(node->args);
-		node->name.name = dql_decl_parse_identifier(p, "a variable");
+		node->name.name = dql_expect_identifier(&p->lexer, "a variable");
 		dql_expect(lexer, "in");
 		node->right = dql_decl_parse_sum(p);
 		node->args = dql_accept(lexer, "where") ? list_make1(dql_decl_parse_expr(p)) : NIL;
@@ -286,7 +286,7 @@ dql_decl_parse_body(DeclParser *p)
 	{
 		DeclWith *with = palloc(sizeof(DeclWith));
 
-		with->name = dql_decl_parse_identifier(p, "a name");
+		with->name = dql_expect_identifier(&p->lexer, "a name");
 		dql_expect(lexer, "=");
 		with->body = dql_decl_parse_body(p);
 		dql_expect(lexer, ";");

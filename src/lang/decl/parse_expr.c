@@ -39,7 +39,7 @@ dql_decl_parse_literal(DeclParser *p)
 	DeclExprKind kind;
 	DeclExpr *node;
 
-	if (lexer->token.kind == DQL_TOKEN_INTEGER || lexer->token.kind == DQL_TOKEN_DECIMAL)
+	if (dql_at_number(lexer))
 		kind = DECL_NUMBER;
 	else if (lexer->token.kind == DQL_TOKEN_STRING)
 		kind = DECL_STRING;
@@ -214,7 +214,7 @@ parse_some(DeclParser *p, DeclExpr *subject, DqlPos pos)
 	dql_expect(&p->lexer, "(");
 	variable = parse_wildcard(p);
 	if (variable == NULL)
-		variable = dql_decl_variable_node(dql_decl_parse_identifier(p, "a variable"));
+		variable = dql_decl_variable_node(dql_expect_identifier(&p->lexer, "a variable"));
 	dql_expect(&p->lexer, ")");
 
 	if (variable->kind == DECL_WILDCARD)

@@ -144,9 +144,8 @@ parse_query(DeclParser *p, DeclItem *item)
 		dql_expect(lexer, "[");
 		do
 		{
-			DqlName *name = palloc(sizeof(DqlName));
+			DqlName *name = dql_copy_name(dql_expect_identifier(&p->lexer, "a standpoint"));
 
-			*name = dql_decl_parse_identifier(p, "a standpoint");
 			item->across = dql_append_bounded(item->across, name, "standpoints", name->pos);
 		} while (dql_decl_more(p));
 		dql_expect(lexer, "]");
@@ -216,7 +215,7 @@ parse_fact_argument(DeclParser *p)
 	if (value == NULL)
 	{
 		value = dql_decl_node(DECL_STRING, dql_here(lexer), NULL, NULL);
-		value->text = dql_decl_parse_identifier(p, "a name or a literal").text;
+		value->text = dql_expect_identifier(&p->lexer, "a name or a literal").text;
 	}
 	if (negative)
 		value->text = psprintf("-%s", value->text);
@@ -311,7 +310,7 @@ parse_item(DeclParser *p, DeclItem *standpoint, const char *doc)
 	parse_attributes(p, item);
 	item->pub = dql_accept(&p->lexer, "pub");
 	item->kind = parse_keyword(p, item);
-	item->name = dql_decl_parse_identifier(p, "a name");
+	item->name = dql_expect_identifier(&p->lexer, "a name");
 	if (item->kind != DECL_ITEM_QUERY && item->kind != DECL_ITEM_STANDPOINT)
 		p->text->last_definition = item;
 

@@ -22,7 +22,7 @@ dql_decl_parse_nat(DeclParser *p)
 {
 	if (p->lexer.token.kind == DQL_TOKEN_INTEGER)
 		return dql_decl_parse_literal(p);
-	return dql_decl_variable_node(dql_decl_parse_identifier(p, "a count or a parameter"));
+	return dql_decl_variable_node(dql_expect_identifier(&p->lexer, "a count or a parameter"));
 }
 
 /* Is the hyphenated word first-shortest next, with no spaces in it? */
@@ -87,7 +87,7 @@ operand_follows(const DeclParser *p)
 	DqlLexer *lexer = &ahead.lexer;
 
 	dql_advance(lexer);
-	if (dql_at(lexer, "(") && dql_touches(lexer))
+	if (dql_at_touching(lexer, "("))
 		return false;
 	if ((dql_at(lexer, "mode") && dql_decl_is_name(&ahead, 1)) || at_hyphenated(lexer, "all") ||
 		at_hyphenated(lexer, "k") || dql_at(lexer, "shortest") || dql_at(lexer, "any"))
@@ -135,7 +135,8 @@ parse_step_on(DeclParser *p, DeclExpr *subject)
 	{
 		dql_decl_note_unportable(p, "a named path", PATHS_CODE);
 		dql_advance(lexer);
-		repeat.path = dql_decl_variable_node(dql_decl_parse_identifier(p, "a name for the path"));
+		repeat.path =
+			dql_decl_variable_node(dql_expect_identifier(&p->lexer, "a name for the path"));
 		searches = true;
 	}
 	searches |= parse_mode(p, &repeat.mode);

@@ -21,6 +21,7 @@ static const DqlDialect dialect = {
 	.features = DQL_LEX_SLASH_COMMENT | DQL_LEX_BLOCK_COMMENT | DQL_LEX_NESTED_COMMENT |
 				DQL_LEX_BACKTICKS | DQL_LEX_DIGIT_SEPARATOR,
 	.symbols = symbols,
+	.reserved = reserved,
 	.escapes = "\"\\nt",
 	.parse_code = "OE0001",
 };
@@ -36,12 +37,7 @@ dql_decl_is_name(const DeclParser *p, int ahead)
 {
 	DqlToken token = dql_peek(&p->lexer, ahead);
 
-	if (token.kind != DQL_TOKEN_NAME)
-		return false;
-	for (const char *const *word = reserved; *word; word++)
-		if (dql_token_is(&p->lexer, &token, *word))
-			return false;
-	return true;
+	return dql_is_identifier(&p->lexer, &token);
 }
 
 bool
@@ -57,18 +53,10 @@ dql_decl_starts_operand(const DeclParser *p, int ahead)
 		   token.kind == DQL_TOKEN_STRING || dql_decl_is_name(p, ahead);
 }
 
-DqlName
-dql_decl_parse_identifier(DeclParser *p, const char *what)
-{
-	if (p->lexer.token.kind == DQL_TOKEN_NAME && !dql_decl_is_name(p, 0))
-		dql_syntax_error(&p->lexer, what, "A reserved word is a name only in backticks.");
-	return dql_expect_name(&p->lexer, what);
-}
-
 DeclName
 dql_decl_parse_name(DeclParser *p, const char *what)
 {
-	DeclName name = {.name = dql_decl_parse_identifier(p, what)};
+	DeclName name = {.name = dql_expect_identifier(&p->lexer, what)};
 
 	if (dql_accept(&p->lexer, "::"))
 	{

@@ -58,16 +58,6 @@ dql_match_at_call(const DqlLexer *lexer, const char *word)
 	return dql_at(lexer, word) && dql_peek_is(lexer, 1, "(");
 }
 
-/* A count.  Nothing can tell one past the range of int from the largest. */
-int
-dql_match_parse_int(DqlLexer *lexer)
-{
-	DqlToken token = dql_expect_kind(lexer, DQL_TOKEN_INTEGER, "a whole number");
-	unsigned long long value = strtoull(token.value, NULL, 10);
-
-	return (int) Min(value, PG_INT32_MAX);
-}
-
 static MatchExpr *
 new_expr(MatchExprKind kind, const DqlLexer *lexer)
 {
@@ -79,19 +69,13 @@ new_expr(MatchExprKind kind, const DqlLexer *lexer)
 	return expr;
 }
 
-static bool
-at_digits(const DqlLexer *lexer)
-{
-	return lexer->token.kind == DQL_TOKEN_INTEGER || lexer->token.kind == DQL_TOKEN_DECIMAL;
-}
-
 MatchExpr *
 dql_match_parse_number(DqlLexer *lexer)
 {
 	MatchExpr *expr = new_expr(MATCH_EXPR_NUMBER, lexer);
 	bool negative = dql_accept(lexer, "-");
 
-	if (!at_digits(lexer))
+	if (!dql_at_number(lexer))
 		dql_syntax_error(lexer, "a number", NULL);
 	expr->text = psprintf("%s%s", negative ? "-" : "", dql_advance(lexer).value);
 
@@ -146,7 +130,7 @@ accept_literal(DqlLexer *lexer)
 {
 	if (lexer->token.kind == DQL_TOKEN_STRING)
 		return dql_match_parse_string(lexer);
-	if (at_digits(lexer) || dql_at(lexer, "-"))
+	if (dql_at_number(lexer) || dql_at(lexer, "-"))
 		return dql_match_parse_number(lexer);
 	if (dql_at(lexer, "["))
 		return parse_list(lexer);
@@ -313,7 +297,7 @@ dql_match_parse_type(DqlLexer *lexer)
 	{
 		type.scalar = MATCH_VECTOR;
 		dql_expect(lexer, "(");
-		type.width = dql_match_parse_int(lexer);
+		type.width = dql_expect_int(lexer, "a whole number");
 		dql_expect(lexer, ")");
 	}
 	else if (dql_accept(lexer, "enum"))

@@ -113,9 +113,10 @@ parse_traversal(DqlLexer *lexer)
 	traversal->bounds = dql_here(lexer);
 	if (dql_accept(lexer, "{"))
 	{
-		traversal->min_hops = dql_match_parse_int(lexer);
+		traversal->min_hops = dql_expect_int(lexer, "a whole number");
 		dql_expect(lexer, ",");
-		traversal->max_hops = dql_at(lexer, "}") ? MATCH_UNBOUNDED : dql_match_parse_int(lexer);
+		traversal->max_hops =
+			dql_at(lexer, "}") ? MATCH_UNBOUNDED : dql_expect_int(lexer, "a whole number");
 		dql_expect(lexer, "}");
 	}
 	traversal->to = dql_match_parse_variable(lexer);

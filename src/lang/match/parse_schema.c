@@ -18,18 +18,6 @@ const char *const dql_match_constraint_words[] = {
 static const char *const objects_words[] = {"schema", "query",		 "insert", "update",
 											"delete", "transaction", NULL};
 
-/* The position of the next token among the words, or -1. */
-static int
-which_word(const DqlLexer *lexer, const char *const *words)
-{
-	for (int i = 0; words[i] != NULL; i++)
-	{
-		if (dql_at(lexer, words[i]))
-			return i;
-	}
-	return -1;
-}
-
 static bool
 accept_note_mark(DqlLexer *lexer)
 {
@@ -44,9 +32,8 @@ accept_note_mark(DqlLexer *lexer)
 static List *
 parse_name_into(DqlLexer *lexer, List *names, const char *what)
 {
-	DqlName *name = palloc(sizeof(DqlName));
+	DqlName *name = dql_copy_name(dql_expect_name(lexer, what));
 
-	*name = dql_expect_name(lexer, what);
 	return dql_append_bounded(names, name, "names", dql_here(lexer));
 }
 
@@ -80,7 +67,7 @@ add_constraint(const DqlLexer *lexer, MatchDeclaration *declaration)
 {
 	MatchConstraint *constraint = palloc0(sizeof(MatchConstraint));
 
-	constraint->kind = which_word(lexer, dql_match_constraint_words);
+	constraint->kind = dql_which(lexer, dql_match_constraint_words);
 	constraint->pos = dql_here(lexer);
 	declaration->constraints =
 		dql_append_bounded(declaration->constraints, constraint, "constraints", dql_here(lexer));
@@ -127,7 +114,7 @@ at_constraint(const DqlLexer *lexer)
 static void
 parse_member_note(DqlLexer *lexer, MatchDeclaration *declaration)
 {
-	int word = which_word(lexer, dql_match_constraint_words);
+	int word = dql_which(lexer, dql_match_constraint_words);
 	MatchProperty *property;
 
 	if (at_constraint(lexer))
@@ -182,10 +169,10 @@ parse_cardinality(DqlLexer *lexer, MatchDeclaration *edge)
 	edge->card = dql_here(lexer);
 	dql_advance(lexer);
 	dql_expect(lexer, "(");
-	edge->min_edges = dql_match_parse_int(lexer);
+	edge->min_edges = dql_expect_int(lexer, "a whole number");
 	dql_expect(lexer, "..");
 	if (!dql_at(lexer, ")"))
-		edge->max_edges = dql_match_parse_int(lexer);
+		edge->max_edges = dql_expect_int(lexer, "a whole number");
 	dql_expect(lexer, ")");
 }
 
@@ -216,7 +203,7 @@ dql_match_parse_declaration(DqlLexer *lexer)
 	MatchDeclaration *declaration = palloc0(sizeof(MatchDeclaration));
 
 	declaration->start = lexer->token.start;
-	declaration->kind = which_word(lexer, declaration_words);
+	declaration->kind = dql_which(lexer, declaration_words);
 	declaration->max_edges = MATCH_UNBOUNDED;
 	dql_advance(lexer);
 	declaration->name = dql_expect_name(lexer, "a type name");

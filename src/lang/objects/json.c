@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/objects/value.h"
+#include "dql/syntax/lexer.h"
 
 JsonbValue *
 dql_obj_json_root(Jsonb *jsonb)
@@ -69,25 +70,6 @@ dql_obj_json_kind(const JsonbValue *json)
 	}
 }
 
-/* The notation has fewer escapes than JSON, and takes other characters as they are. */
-static void
-write_string(StringInfo out, const char *string)
-{
-	static const char special[] = "\"\\\n\r\t";
-	static const char letters[] = "\"\\nrt";
-
-	appendStringInfoChar(out, '"');
-	for (; *string; string++)
-	{
-		const char *found = strchr(special, *string);
-
-		if (found != NULL)
-			appendStringInfoChar(out, '\\');
-		appendStringInfoChar(out, found ? letters[found - special] : *string);
-	}
-	appendStringInfoChar(out, '"');
-}
-
 static void
 write_container(StringInfo out, JsonbContainer *container)
 {
@@ -121,7 +103,7 @@ dql_obj_write_literal(StringInfo out, const JsonbValue *json)
 	else if (json->type == jbvNumeric)
 		appendStringInfoString(out, dql_json_text(json));
 	else if (json->type == jbvString)
-		write_string(out, dql_json_text(json));
+		dql_write_quoted(out, dql_json_text(json), '"');
 	else
 		write_container(out, json->val.binary.data);
 }

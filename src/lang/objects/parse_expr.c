@@ -96,7 +96,7 @@ dql_obj_parse_amount(ObjParser *p)
 {
 	if (dql_at(&p->lexer, "{"))
 		return value_expr(dql_obj_parse_braces(p));
-	if (p->lexer.token.kind != DQL_TOKEN_INTEGER && p->lexer.token.kind != DQL_TOKEN_DECIMAL)
+	if (!dql_at_number(&p->lexer))
 		dql_syntax_error(&p->lexer, "a number, or a value in braces", NULL);
 	return parse_literal(p);
 }
@@ -108,7 +108,7 @@ dql_obj_parse_path(ObjParser *p)
 	DqlName first = dql_obj_expect_name(lexer, "a column name");
 	ObjExpr *expr = dql_obj_expr_node(OBJ_EXPR_PATH, first.pos);
 
-	expr->path = list_make1(dql_obj_copy_name(first));
+	expr->path = list_make1(dql_copy_name(first));
 	expr->is_variable = dql_obj_resolve_name(p, first)->kind != OBJ_VALUE_PARAMETER;
 	while (dql_obj_at_dot(lexer))
 	{
@@ -116,7 +116,7 @@ dql_obj_parse_path(ObjParser *p)
 		if (list_length(expr->path) >= DQL_MAX_NESTING)
 			dql_error(dql_here(lexer), "limitation/depth",
 					  errmsg("path has more than %d steps", DQL_MAX_NESTING));
-		expr->path = lappend(expr->path, dql_obj_copy_name(dql_expect_name(lexer, "a name")));
+		expr->path = lappend(expr->path, dql_copy_name(dql_expect_name(lexer, "a name")));
 	}
 	return expr;
 }
@@ -154,7 +154,7 @@ dql_obj_parse_term(ObjParser *p)
 	if (dql_at(&after, "(") ? dql_at_any(&p->lexer, aggregates)
 							: dql_at(&p->lexer, "count") && !dql_obj_at_dot(&after))
 		return parse_aggregate(p);
-	if (dql_at(&after, "(") && dql_touches(&after))
+	if (dql_at_touching(&after, "("))
 		dql_syntax_error(&after, NULL, "The only functions are count, sum, avg, min and max.");
 	return dql_obj_parse_path(p);
 }

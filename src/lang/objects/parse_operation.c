@@ -64,15 +64,14 @@ at_modifier(const DqlLexer *lexer)
 	if (!dql_at_any(lexer, modifiers))
 		return false;
 	dql_advance(&after);
-	return after.token.kind == DQL_TOKEN_INTEGER || after.token.kind == DQL_TOKEN_DECIMAL ||
-		   dql_at(&after, "{") ||
+	return dql_at_number(&after) || dql_at(&after, "{") ||
 		   (after.token.kind == DQL_TOKEN_NAME && !dql_at_any(&after, operators));
 }
 
 static bool
 at_definition(const DqlLexer *lexer)
 {
-	return dql_obj_at_name(lexer) && (dql_peek_is(lexer, 1, ":") || dql_peek_is(lexer, 1, "<-"));
+	return dql_at_identifier(lexer) && (dql_peek_is(lexer, 1, ":") || dql_peek_is(lexer, 1, "<-"));
 }
 
 static bool
@@ -390,8 +389,8 @@ parse_upsert(ObjParser *p, ObjOperation *operation)
 		dql_syntax_error(lexer, NULL, "An insert takes \"| update on\", but no other clause.");
 	dql_expect(lexer, "on");
 	do
-		operation->conflict = lappend(
-			operation->conflict, dql_obj_copy_name(dql_obj_expect_name(lexer, "a column name")));
+		operation->conflict = lappend(operation->conflict,
+									  dql_copy_name(dql_obj_expect_name(lexer, "a column name")));
 	while (dql_accept(lexer, ","));
 }
 
@@ -454,8 +453,8 @@ dql_obj_parse_operation(ObjParser *p)
 		return NULL;
 	operation = palloc0(sizeof(ObjOperation));
 	operation->pos = dql_here(&inner.lexer);
-	while (!dql_accept(&inner.lexer, verbs[operation->verb]))
-		operation->verb++;
+	operation->verb = dql_which(&inner.lexer, verbs);
+	dql_advance(&inner.lexer);
 
 	dql_expect(&inner.lexer, "(");
 	if (operation->verb == OBJ_QUERY)

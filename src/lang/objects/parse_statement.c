@@ -239,7 +239,7 @@ dql_obj_continues(DqlScript *script, int offset)
 	if (text == NULL)
 		return false;
 	lexer = dql_lexer(script->source, &dql_obj_dialect, offset);
-	return dql_obj_at_name(&lexer) && dql_obj_find_variable(text, lexer.token.value) != NULL &&
+	return dql_at_identifier(&lexer) && dql_obj_find_variable(text, lexer.token.value) != NULL &&
 		   !dql_peek_is(&lexer, 1, "(");
 }
 

@@ -30,7 +30,7 @@ dql_obj_parse_literal(ObjParser *p)
 
 	if (lexer->token.kind == DQL_TOKEN_STRING)
 		return dql_obj_literal(dql_json_string(dql_advance(lexer).value), pos);
-	if (lexer->token.kind == DQL_TOKEN_INTEGER || lexer->token.kind == DQL_TOKEN_DECIMAL)
+	if (dql_at_number(lexer))
 	{
 		Datum number = DirectFunctionCall3(numeric_in, CStringGetDatum(dql_advance(lexer).value),
 										   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
@@ -171,7 +171,7 @@ parse_operand(void *parser)
 			key = dql_obj_parse_value(p);
 			dql_expect(lexer, "]");
 		}
-		else if (dql_at(lexer, "(") && dql_touches(lexer))
+		else if (dql_at_touching(lexer, "("))
 			dql_syntax_error(lexer, NULL, "A value cannot call a function.");
 		else
 			return value;

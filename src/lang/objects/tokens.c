@@ -21,10 +21,7 @@ static const char *const reserved[] = {"let", "and",  "or",	  "not",   "in",
 static bool
 set_symbol(DqlToken *token, int length, const char *value)
 {
-	token->kind = DQL_TOKEN_SYMBOL;
-	token->end = token->start + length;
-	token->value = value;
-	return true;
+	return dql_set_token(token, DQL_TOKEN_SYMBOL, token->start + length, value);
 }
 
 /* The length of the bullet at text in the database's encoding, or 0. */
@@ -80,27 +77,18 @@ scan(const DqlLexer *lexer, DqlToken *token)
 const DqlDialect dql_obj_dialect = {
 	.features = DQL_LEX_SLASH_COMMENT | DQL_LEX_BACKTICKS | DQL_LEX_VARIABLES,
 	.symbols = symbols,
+	.reserved = reserved,
 	.escapes = "\"\\nrt",
 	.scan = scan,
 };
 
-bool
-dql_obj_at_name(const DqlLexer *lexer)
-{
-	return lexer->token.kind == DQL_TOKEN_NAME && !dql_at_any(lexer, reserved);
-}
-
 DqlName
 dql_obj_expect_name(DqlLexer *lexer, const char *what)
 {
-	if (dql_at_any(lexer, reserved))
-		dql_syntax_error(
-			lexer, NULL,
-			psprintf("Expected %s.  A reserved word is a name only in backquotes.", what));
 	if (dql_at(lexer, "{"))
 		dql_syntax_error(lexer, NULL,
 						 psprintf("Expected %s.  Braces hold values, never names.", what));
-	return dql_expect_name(lexer, what);
+	return dql_expect_identifier(lexer, what);
 }
 
 DqlName
@@ -121,15 +109,6 @@ dql_obj_at_dot(const DqlLexer *lexer)
 		return false;
 	next = dql_peek(lexer, 1);
 	return next.kind == DQL_TOKEN_NAME && next.start == lexer->token.end;
-}
-
-DqlName *
-dql_obj_copy_name(DqlName name)
-{
-	DqlName *copy = palloc(sizeof(DqlName));
-
-	*copy = name;
-	return copy;
 }
 
 void

@@ -68,7 +68,7 @@ follows(const DqlLexer *lexer, const char *word)
 const char *
 dql_pl_habit_hint(const DqlLexer *lexer)
 {
-	if (dql_pl_at_touching(lexer, ">") && follows(lexer, "<"))
+	if (dql_at_touching(lexer, ">") && follows(lexer, "<"))
 		return "Inequality is written !=, or !== for SQL's <>.";
 
 	/* A word may have been taken for a column, so that the parser stops only after it. */

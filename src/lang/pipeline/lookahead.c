@@ -10,25 +10,13 @@
 #include "dql/lang/dispatch.h"
 #include "dql/lang/pipeline/parser.h"
 
-bool
-dql_pl_at_touching(const DqlLexer *lexer, const char *word)
-{
-	return dql_touches(lexer) && dql_at(lexer, word);
-}
-
-bool
-dql_pl_accept_touching(DqlLexer *lexer, const char *word)
-{
-	return dql_touches(lexer) && dql_accept(lexer, word);
-}
-
 /* Steps over first, if second touches it. */
 bool
 dql_pl_accept_pair(DqlLexer *lexer, const char *first, const char *second)
 {
 	DqlLexer scout = *lexer;
 
-	if (!dql_accept(&scout, first) || !dql_pl_at_touching(&scout, second))
+	if (!dql_accept(&scout, first) || !dql_at_touching(&scout, second))
 		return false;
 	*lexer = scout;
 	return true;
@@ -53,18 +41,10 @@ dql_pl_at_gate(const DqlLexer *lexer)
 	return dql_toggle_starts(lexer->source, lexer->token.start);
 }
 
-bool
-dql_pl_at_name(const DqlLexer *lexer)
-{
-	static const char *const reserved[] = {"_", "true", "false", "null", NULL};
-
-	return lexer->token.kind == DQL_TOKEN_NAME && !dql_at_any(lexer, reserved);
-}
-
 static bool
 skip_name(DqlLexer *lexer)
 {
-	if (!dql_pl_at_name(lexer))
+	if (!dql_at_identifier(lexer))
 		return false;
 	dql_advance(lexer);
 	return true;
@@ -75,7 +55,7 @@ skip_name_after(DqlLexer *lexer, const char *symbol)
 {
 	DqlLexer scout = *lexer;
 
-	if (!dql_pl_accept_touching(&scout, symbol) || !dql_touches(&scout) || !skip_name(&scout))
+	if (!dql_accept_touching(&scout, symbol) || !dql_touches(&scout) || !skip_name(&scout))
 		return false;
 	*lexer = scout;
 	return true;
@@ -110,7 +90,7 @@ dql_pl_skip_literal(DqlLexer *lexer)
 static bool
 skip_touching_group(DqlLexer *lexer)
 {
-	return dql_pl_at_touching(lexer, "(") && dql_skip_group(lexer);
+	return dql_at_touching(lexer, "(") && dql_skip_group(lexer);
 }
 
 static bool
@@ -128,7 +108,7 @@ skip_gate(DqlLexer *lexer)
 bool
 dql_pl_group_follows(DqlLexer lexer)
 {
-	return dql_skip_group(&lexer) && dql_pl_at_touching(&lexer, "(");
+	return dql_skip_group(&lexer) && dql_at_touching(&lexer, "(");
 }
 
 bool
@@ -138,7 +118,7 @@ dql_pl_source_starts(DqlLexer lexer)
 	if (dql_pl_accept_pair(&lexer, "_", "("))
 		return true;
 	return dql_pl_skip_table(&lexer) &&
-		   (dql_pl_at_touching(&lexer, "(") || accept_suffix(&lexer, "?"));
+		   (dql_at_touching(&lexer, "(") || accept_suffix(&lexer, "?"));
 }
 
 bool
@@ -162,7 +142,7 @@ dql_pl_directive_starts(DqlLexer lexer)
 bool
 dql_pl_context_starts(DqlLexer lexer)
 {
-	return dql_accept(&lexer, "under") && dql_pl_at_name(&lexer);
+	return dql_accept(&lexer, "under") && dql_at_identifier(&lexer);
 }
 
 bool
@@ -225,7 +205,7 @@ fact_starts(DqlLexer lexer)
 {
 	DqlLexer inside;
 
-	if (!skip_name(&lexer) || !dql_pl_at_touching(&lexer, "("))
+	if (!skip_name(&lexer) || !dql_at_touching(&lexer, "("))
 		return false;
 	if (dql_pl_group_follows(lexer))
 		dql_skip_group(&lexer);
@@ -277,7 +257,7 @@ dql_pl_step_starts(DqlLexer lexer)
 		return union_continues(lexer);
 	if (dql_accept(&lexer, "."))
 		return dql_at(&lexer, "(") || dql_at(&lexer, "*") ||
-			   (skip_name(&lexer) && dql_pl_at_touching(&lexer, "("));
+			   (skip_name(&lexer) && dql_at_touching(&lexer, "("));
 	return lexer.token.kind == PL_TOKEN_DOCS || dql_at_any(&lexer, symbols);
 }
 

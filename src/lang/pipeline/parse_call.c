@@ -137,7 +137,7 @@ dql_pl_parse_call(PlParser *p)
 	if (holds_steps(p->lexer))
 		return parse_scalar(p, ref, false);
 	second = p->lexer;
-	two_groups = dql_skip_group(&second) && dql_pl_at_touching(&second, "(");
+	two_groups = dql_skip_group(&second) && dql_at_touching(&second, "(");
 	if (two_groups && holds_steps(second))
 		return parse_scalar(p, ref, true);
 
@@ -164,7 +164,7 @@ dql_pl_parse_colon(PlParser *p)
 	PlExpr *lambda;
 
 	pl_expect(p, ":");
-	if (dql_touches(&p->lexer) && dql_pl_at_name(&p->lexer))
+	if (dql_touches(&p->lexer) && dql_at_identifier(&p->lexer))
 	{
 		PlRef ref = dql_pl_parse_ref(p, "a constant");
 
@@ -172,7 +172,7 @@ dql_pl_parse_colon(PlParser *p)
 		return new_call(PL_CALL, ref);
 	}
 
-	if (!dql_pl_accept_touching(&p->lexer, "("))
+	if (!dql_accept_touching(&p->lexer, "("))
 		dql_syntax_error(&p->lexer, "a constant's name or \"(\" directly after the colon", NULL);
 	lambda = dql_pl_wrap(PL_LAMBDA, dql_pl_parse_expr(p), pos);
 	pl_expect(p, ")");
@@ -226,7 +226,7 @@ dql_pl_parse_case(PlParser *p)
 
 	pl_expect(p, "_");
 	pl_expect(p, ":");
-	if (!dql_pl_accept_touching(&p->lexer, "("))
+	if (!dql_accept_touching(&p->lexer, "("))
 		dql_syntax_error(&p->lexer, "\"(\" directly after \"_:\"", NULL);
 	if (pl_accept(p, ","))
 	{
@@ -245,8 +245,7 @@ dql_pl_parse_case(PlParser *p)
 static bool
 predicate_starts(DqlLexer lexer)
 {
-	if (!dql_pl_skip_table(&lexer) || !dql_pl_at_touching(&lexer, "(") ||
-		dql_pl_group_follows(lexer))
+	if (!dql_pl_skip_table(&lexer) || !dql_at_touching(&lexer, "(") || dql_pl_group_follows(lexer))
 		return false;
 	dql_advance(&lexer);
 	return !dql_at(&lexer, "*") && !dql_at(&lexer, ")") && !dql_at(&lexer, "?") &&

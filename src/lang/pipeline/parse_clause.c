@@ -94,7 +94,7 @@ parse_function_param(PlParser *p, PlParamKind kind, List **guards)
 
 	param->name = dql_pl_parse_name(p, "a parameter");
 	param->kind = kind;
-	if (dql_pl_accept_touching(&p->lexer, ":"))
+	if (dql_accept_touching(&p->lexer, ":"))
 	{
 		param->kind = PL_PARAM_FUNCTION;
 		pl_expect(p, "(");
@@ -334,7 +334,7 @@ parse_rule_param(PlParser *p)
 		return param;
 
 	param->name = dql_pl_parse_name(p, "a parameter");
-	param->kind = dql_pl_accept_touching(&p->lexer, "(") ? PL_PARAM_TABLE : PL_PARAM_VALUE;
+	param->kind = dql_accept_touching(&p->lexer, "(") ? PL_PARAM_TABLE : PL_PARAM_VALUE;
 	if (param->kind == PL_PARAM_TABLE)
 	{
 		if (!pl_accept(p, "*"))

@@ -129,7 +129,7 @@ parse_named_operand(PlParser *p)
 		return dql_pl_parse_call(p);
 
 	column = dql_pl_bind_column(p, dql_pl_parse_column(p));
-	if (dql_pl_at_touching(&p->lexer, "(") && column->name != NULL)
+	if (dql_at_touching(&p->lexer, "(") && column->name != NULL)
 		dql_syntax_error(
 			&p->lexer, NULL,
 			psprintf("A function is called with a colon, as in %s:(...).", column->name));
@@ -236,7 +236,7 @@ parse_membership(PlParser *p, PlExpr *left)
 		in->source = p->in_item ? dql_pl_parse_unaliased(p) : dql_pl_parse_source(p);
 		p->subqueries--;
 	}
-	else if (pl_at_kind(p, DQL_TOKEN_VARIABLE) || dql_pl_at_name(&p->lexer))
+	else if (pl_at_kind(p, DQL_TOKEN_VARIABLE) || dql_at_identifier(&p->lexer))
 		in->operand = parse_operand(p);
 	else
 		dql_syntax_error(&p->lexer, "rows in parentheses, a source or a parameter", NULL);

@@ -18,7 +18,7 @@ dql_pl_left_out(DqlPos pos, const char *what)
 DqlName
 dql_pl_parse_name(PlParser *p, const char *what)
 {
-	if (!dql_pl_at_name(&p->lexer))
+	if (!dql_at_identifier(&p->lexer))
 		dql_syntax_error(&p->lexer, what, NULL);
 	return dql_expect_name(&p->lexer, what);
 }
@@ -40,12 +40,12 @@ dql_pl_parse_ref(PlParser *p, const char *what)
 	PlRef ref = {.name = first};
 	StringInfoData space;
 
-	if (!dql_pl_at_touching(&p->lexer, "::") && !dql_pl_at_touching(&p->lexer, "."))
+	if (!dql_at_touching(&p->lexer, "::") && !dql_at_touching(&p->lexer, "."))
 		return ref;
 
 	initStringInfo(&space);
 	appendStringInfoString(&space, first.text);
-	while (dql_pl_accept_touching(&p->lexer, "::"))
+	while (dql_accept_touching(&p->lexer, "::"))
 	{
 		if (pl_at(p, "("))
 			dql_pl_left_out(first.pos, "reading a namespace as a table");
@@ -125,19 +125,11 @@ dql_pl_use(PlParser *p, PlMentionKind kind, PlRef *ref)
 	dql_pl_mention(p, kind, *ref);
 }
 
-static int
-clamp_integer(const char *digits)
-{
-	long value = strtol(digits, NULL, 10);
-
-	return (int) Max(Min(value, PG_INT32_MAX), -PG_INT32_MAX);
-}
-
 int
 dql_pl_parse_integer(PlParser *p)
 {
 	bool negative = pl_accept(p, "-");
-	int value = clamp_integer(dql_expect_kind(&p->lexer, DQL_TOKEN_INTEGER, "an integer").value);
+	int value = dql_expect_int(&p->lexer, "an integer");
 
 	return negative ? -value : value;
 }
@@ -154,8 +146,8 @@ qualifies(DqlLexer lexer, int kind)
 static bool
 qualifies_by_dot(DqlLexer lexer, bool star)
 {
-	return dql_advance(&lexer).kind == DQL_TOKEN_NAME && dql_pl_accept_touching(&lexer, ".") &&
-		   dql_touches(&lexer) && (star ? dql_at(&lexer, "*") : dql_pl_at_name(&lexer));
+	return dql_advance(&lexer).kind == DQL_TOKEN_NAME && dql_accept_touching(&lexer, ".") &&
+		   dql_touches(&lexer) && (star ? dql_at(&lexer, "*") : dql_at_identifier(&lexer));
 }
 
 static const char *
@@ -178,7 +170,7 @@ dql_pl_parse_column(PlParser *p)
 	if (pl_at_kind(p, PL_TOKEN_ORDINAL))
 	{
 		column->kind = PL_ORDINAL;
-		column->first = clamp_integer(pl_advance(p).value);
+		column->first = dql_clamped_int(pl_advance(p).value);
 	}
 	else
 		column->name = dql_pl_parse_name(p, "a column").text;
@@ -223,8 +215,8 @@ dql_pl_parse_many(PlParser *p)
 		const char *last = strchr(ends, ':') + 1;
 
 		many = dql_pl_new_expr(PL_RANGE, pos);
-		many->first = *ends == ':' ? 1 : clamp_integer(ends);
-		many->last = *last == '\0' ? -1 : clamp_integer(last);
+		many->first = *ends == ':' ? 1 : dql_clamped_int(ends);
+		many->last = *last == '\0' ? -1 : dql_clamped_int(last);
 	}
 	else
 		return NULL;

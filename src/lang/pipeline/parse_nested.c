@@ -30,7 +30,7 @@ parse_segment(PlParser *p, int offset)
 static List *
 parse_more_segments(PlParser *p, List *segments)
 {
-	while (dql_pl_at_touching(&p->lexer, "."))
+	while (dql_at_touching(&p->lexer, "."))
 	{
 		const char *segment = parse_segment(p, p->lexer.token.end);
 
@@ -70,8 +70,8 @@ dql_pl_parse_extract(PlParser *p, PlExpr *column)
 	{
 		DqlLexer start = p->lexer;
 
-		path = dql_pl_at_name(&p->lexer) ? dql_pl_bind_column(p, dql_pl_parse_column(p))
-										 : dql_pl_parse_path(p);
+		path = dql_at_identifier(&p->lexer) ? dql_pl_bind_column(p, dql_pl_parse_column(p))
+											: dql_pl_parse_path(p);
 		if (path->kind != PL_PATH && path->kind != PL_PARAMETER)
 			dql_syntax_error(&start, NULL, "A path starts with a dot; a bare name is a parameter.");
 		pl_expect(p, "}");
@@ -80,7 +80,7 @@ dql_pl_parse_extract(PlParser *p, PlExpr *column)
 	{
 		pl_expect(p, "[");
 		path = dql_pl_new_expr(PL_PATH, pl_here(p));
-		if (!pl_at_kind(p, DQL_TOKEN_INTEGER) && !pl_at_kind(p, DQL_TOKEN_DECIMAL))
+		if (!dql_at_number(&p->lexer))
 			dql_syntax_error(&p->lexer, "a position, counted from 0", NULL);
 		path->segments = list_make1(unconstify(char *, parse_segment(p, p->lexer.token.start)));
 		path->segments = parse_more_segments(p, path->segments);
@@ -214,7 +214,7 @@ dql_pl_parse_fields(PlParser *p, bool by_last_segment)
 static bool
 keyed_pattern_starts(const DqlLexer *lexer)
 {
-	return dql_pl_at_name(lexer) && dql_peek_is(lexer, 1, ":~>");
+	return dql_at_identifier(lexer) && dql_peek_is(lexer, 1, ":~>");
 }
 
 static PlPattern *
@@ -233,7 +233,7 @@ parse_part(PlParser *p)
 	pl_expect(p, ":");
 	scout = p->lexer;
 	dql_accept(&scout, "~>");
-	if (dql_pl_at_name(&scout) && !keyed_pattern_starts(&scout))
+	if (dql_at_identifier(&scout) && !keyed_pattern_starts(&scout))
 	{
 		p->lexer = scout;
 		part->name = dql_pl_parse_name(p, "a name");

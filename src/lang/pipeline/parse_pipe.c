@@ -263,7 +263,7 @@ parse_rule_call(PlParser *p, PlStep *step)
 
 	if (dql_pl_directive_starts(p->lexer))
 		dql_pl_left_out(step->pos, psprintf("piping a relation into %s!", p->lexer.token.value));
-	if (!dql_pl_at_name(&p->lexer) || !dql_pl_source_starts(p->lexer))
+	if (!dql_at_identifier(&p->lexer) || !dql_pl_source_starts(p->lexer))
 		dql_syntax_error(&p->lexer, "a pipe, such as (a, b), +(...), %(...) or #(...)", NULL);
 
 	step->kind = PL_STEP_CALL;

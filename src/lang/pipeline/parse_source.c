@@ -178,12 +178,12 @@ dql_pl_parse_table(PlParser *p, PlSource *source, bool piped)
 	DqlLexer start = p->lexer;
 
 	source->ref = dql_pl_parse_ref(p, "a table");
-	if (dql_pl_at_touching(&p->lexer, "/") || dql_pl_at_touching(&p->lexer, "^"))
+	if (dql_at_touching(&p->lexer, "/") || dql_at_touching(&p->lexer, "^"))
 		dql_pl_left_out(pl_here(p), psprintf("\"%s\" in a table's name", p->lexer.token.value));
 
-	source->optional = dql_pl_accept_touching(&p->lexer, "?");
-	source->marked = !source->optional && dql_pl_accept_touching(&p->lexer, "!!");
-	if (!dql_pl_at_touching(&p->lexer, "("))
+	source->optional = dql_accept_touching(&p->lexer, "?");
+	source->marked = !source->optional && dql_accept_touching(&p->lexer, "!!");
+	if (!dql_at_touching(&p->lexer, "("))
 		report_bare_name(&start, p, &source->ref);
 
 	if (source->marked)
@@ -206,7 +206,7 @@ dql_pl_parse_unaliased(PlParser *p)
 	source->optional = dql_pl_accept_pair(&p->lexer, "?", "_");
 	if (dql_pl_accept_pair(&p->lexer, "_", "("))
 		dql_pl_parse_cells(p, source);
-	else if (dql_pl_at_name(&p->lexer))
+	else if (dql_at_identifier(&p->lexer))
 		dql_pl_parse_table(p, source, false);
 	else
 		dql_pl_unexpected(&p->lexer, "a table");

@@ -29,7 +29,7 @@ parse_order_or_limit(PlParser *p, PlStep *step)
 	step->kind = pl_at(p, "<") ? PL_STEP_LIMIT : PL_STEP_OFFSET;
 	pl_advance(p);
 	if (!pl_at_kind(p, DQL_TOKEN_INTEGER) && !pl_at_kind(p, DQL_TOKEN_VARIABLE) &&
-		!dql_pl_at_name(&p->lexer) && !pl_at(p, ":"))
+		!dql_at_identifier(&p->lexer) && !pl_at(p, ":"))
 		dql_syntax_error(&p->lexer, "an integer or a parameter", NULL);
 	step->expr = dql_pl_parse_operand(p);
 }

@@ -22,15 +22,6 @@ starts_with(const char *text, const char *prefix)
 	return pg_strncasecmp(text, prefix, strlen(prefix)) == 0;
 }
 
-static bool
-set_token(DqlToken *token, int kind, int end, const char *value)
-{
-	token->kind = kind;
-	token->end = end;
-	token->value = value;
-	return true;
-}
-
 /* Does the token before this one end in one of these characters? */
 static bool
 comes_after(const DqlLexer *lexer, const char *characters)
@@ -72,7 +63,8 @@ scan_bars(const DqlSource *source, DqlToken *token)
 	if (end == token->start)
 		return false;
 	inside = dql_source_slice(source, token->start + 1, end - 1);
-	return set_token(token, strchr(inside, ':') ? PL_TOKEN_RANGE : PL_TOKEN_ORDINAL, end, inside);
+	return dql_set_token(token, strchr(inside, ':') ? PL_TOKEN_RANGE : PL_TOKEN_ORDINAL, end,
+						 inside);
 }
 
 /* Between braces stands an expression, whose own quotes do not end the template. */
@@ -93,10 +85,10 @@ scan_template(const DqlSource *source, DqlToken *token)
 			braces--;
 		else if (braces == 0 && starts_with(text, delimiter) &&
 				 (delimiter[1] == '\0' || text[3] != '"'))
-			return set_token(token, PL_TOKEN_TEMPLATE,
-							 (int) (text - source->text + strlen(delimiter)), delimiter);
+			return dql_set_token(token, PL_TOKEN_TEMPLATE,
+								 (int) (text - source->text + strlen(delimiter)), delimiter);
 	}
-	return set_token(token, DQL_TOKEN_INVALID, source->length, "unterminated template");
+	return dql_set_token(token, DQL_TOKEN_INVALID, source->length, "unterminated template");
 }
 
 static bool
@@ -105,8 +97,8 @@ scan_base64(const DqlLexer *lexer, DqlToken *token)
 	DqlToken string = {.start = token->start + (int) strlen("b64:")};
 
 	dql_scan_standard(lexer, &string);
-	return set_token(token, string.kind == DQL_TOKEN_STRING ? PL_TOKEN_BASE64 : string.kind,
-					 string.end, string.value);
+	return dql_set_token(token, string.kind == DQL_TOKEN_STRING ? PL_TOKEN_BASE64 : string.kind,
+						 string.end, string.value);
 }
 
 /* A URI is part of the token, so that its slashes start no comment. */
@@ -118,21 +110,21 @@ scan_annotation(const DqlSource *source, DqlToken *token)
 	const char *type = asc_tolower(source->text + start, end - start);
 
 	if (end == start)
-		return set_token(token, DQL_TOKEN_INVALID, end,
-						 "an annotation's type must directly follow \"(~~\"");
+		return dql_set_token(token, DQL_TOKEN_INVALID, end,
+							 "an annotation's type must directly follow \"(~~\"");
 	if (strcmp(type, "docs") == 0)
 	{
 		const char *close = strstr(source->text + end, "~~)");
 		int length = close ? (int) (close - source->text) - end : 0;
 
 		if (close == NULL)
-			return set_token(token, DQL_TOKEN_INVALID, source->length, "unterminated docs");
-		return set_token(token, PL_TOKEN_DOCS, end + length + (int) strlen("~~)"),
-						 pnstrdup(source->text + end, length));
+			return dql_set_token(token, DQL_TOKEN_INVALID, source->length, "unterminated docs");
+		return dql_set_token(token, PL_TOKEN_DOCS, end + length + (int) strlen("~~)"),
+							 pnstrdup(source->text + end, length));
 	}
 	if (starts_with(source->text + end, "://"))
 		end = dql_scan_uri(source, end + (int) strlen("://"));
-	return set_token(token, PL_TOKEN_ANNOTATION, end, type);
+	return dql_set_token(token, PL_TOKEN_ANNOTATION, end, type);
 }
 
 /* The signs of the four views are read as their names. */
@@ -154,7 +146,7 @@ scan_view_sign(const DqlSource *source, DqlToken *token)
 	for (size_t i = 0; i < lengthof(signs); i++)
 	{
 		if (strncmp(text, signs[i][0], strlen(signs[i][0])) == 0)
-			return set_token(token, DQL_TOKEN_NAME, token->start + width, signs[i][1]);
+			return dql_set_token(token, DQL_TOKEN_NAME, token->start + width, signs[i][1]);
 	}
 	return false;
 }
@@ -183,20 +175,20 @@ scan(const DqlLexer *lexer, DqlToken *token)
 			return starts_with(text, "(~~") && scan_annotation(source, token);
 		case '~':
 			return starts_with(text, "~~)") &&
-				   set_token(token, PL_TOKEN_ANNOTATION_END, start + 3, "~~)");
+				   dql_set_token(token, PL_TOKEN_ANNOTATION_END, start + 3, "~~)");
 		case '-':
 			return starts_with(text, "---") &&
-				   set_token(token, PL_TOKEN_RULE, start + (int) strspn(text, "-"), "---");
+				   dql_set_token(token, PL_TOKEN_RULE, start + (int) strspn(text, "-"), "---");
 		case '|':
 			return scan_bars(source, token);
 		case '<':
 			/* |1|<|2| */
 			return text[1] == '|' && scan_positions(source->text, start + 1) > start + 1 &&
-				   set_token(token, DQL_TOKEN_SYMBOL, start + 1, "<");
+				   dql_set_token(token, DQL_TOKEN_SYMBOL, start + 1, "<");
 		case ':':
 			/* {"a":"b"} and {"a":-1} */
 			if (comes_after(lexer, "\"'"))
-				return set_token(token, DQL_TOKEN_SYMBOL, start + 1, ":");
+				return dql_set_token(token, DQL_TOKEN_SYMBOL, start + 1, ":");
 			return text[1] == '"' && scan_template(source, token);
 		case '/':
 			/* Division follows an operand, and no operand ends in one of these. */
@@ -210,10 +202,13 @@ scan(const DqlLexer *lexer, DqlToken *token)
 	}
 }
 
+static const char *const reserved[] = {"_", "true", "false", "null", NULL};
+
 const DqlDialect dql_pl_dialect = {
 	.features = DQL_LEX_SLASH_COMMENT | DQL_LEX_DASH_COMMENT | DQL_LEX_PAREN_COMMENT |
 				DQL_LEX_BACKTICKS | DQL_LEX_VARIABLES | DQL_LEX_EXPONENT | DQL_LEX_RADIX |
 				DQL_LEX_SINGLE_QUOTES | DQL_LEX_TRIPLE_QUOTES | DQL_LEX_KEYWORDS_IGNORE_CASE,
 	.symbols = symbols,
+	.reserved = reserved,
 	.scan = scan,
 };

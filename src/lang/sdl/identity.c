@@ -14,6 +14,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/lower.h"
+#include "dql/syntax/lexer.h"
 #include "dql/syntax/names.h"
 
 /* The words that could be taken for keywords where a stored name stands. */
@@ -165,7 +166,7 @@ identify_node(Writer *w, const SdlExpr *expr)
 		appendStringInfo(out, "%s%s", words[expr->kind],
 						 expr->text ? dql_sdl_quote_name(expr->text) : "");
 	else if (expr->kind == SDL_EXPR_STRING)
-		dql_sdl_print_string(out, expr->text);
+		dql_write_quoted(out, expr->text, '\'');
 	else if (expr->kind == SDL_EXPR_NAME)
 		appendStringInfo(out, "$%s", dql_sdl_quote_name(expr->name.text));
 	else if (expr->kind == SDL_EXPR_CALL)

@@ -34,14 +34,6 @@ is_quote(char c)
 	return c == '\'' || c == '"';
 }
 
-static void
-finish(DqlToken *token, int kind, int end, const char *value)
-{
-	token->kind = kind;
-	token->end = end;
-	token->value = value;
-}
-
 /* A raw string whose text starts at first. */
 static void
 scan_raw(const DqlSource *source, DqlToken *token, int first, const char *delimiter)
@@ -51,12 +43,12 @@ scan_raw(const DqlSource *source, DqlToken *token, int first, const char *delimi
 
 	if (close == NULL)
 	{
-		finish(token, DQL_TOKEN_INVALID, source->length, "unterminated string");
+		dql_set_token(token, DQL_TOKEN_INVALID, source->length, "unterminated string");
 		return;
 	}
 	last = (int) (close - source->text);
-	finish(token, DQL_TOKEN_STRING, last + (int) strlen(delimiter),
-		   dql_source_slice(source, first, last));
+	dql_set_token(token, DQL_TOKEN_STRING, last + (int) strlen(delimiter),
+				  dql_source_slice(source, first, last));
 }
 
 static bool
@@ -110,14 +102,14 @@ scan_bytes(const DqlSource *source, DqlToken *token)
 
 		if (length == 0)
 		{
-			finish(token, DQL_TOKEN_INVALID, at,
-				   at < source->length ? "invalid escape or character in a bytes literal"
-									   : "unterminated string");
+			dql_set_token(token, DQL_TOKEN_INVALID, at,
+						  at < source->length ? "invalid escape or character in a bytes literal"
+											  : "unterminated string");
 			return;
 		}
 		at += length;
 	}
-	finish(token, SDL_TOKEN_BYTES, at + 1, hex.data);
+	dql_set_token(token, SDL_TOKEN_BYTES, at + 1, hex.data);
 }
 
 static void
@@ -126,7 +118,7 @@ scan_number(const DqlLexer *lexer, DqlToken *token)
 	dql_scan_standard(lexer, token);
 	if (lexer->source->text[token->end] == 'n' &&
 		dql_scan_name(lexer->source, token->end) == token->end + 1)
-		finish(token, SDL_TOKEN_EXACT, token->end + 1, token->value);
+		dql_set_token(token, SDL_TOKEN_EXACT, token->end + 1, token->value);
 }
 
 /* The shared lexer leaves "#[" to decl, but within a statement it starts a comment too. */
@@ -247,7 +239,7 @@ rescan_template(DqlLexer *lexer)
 		appendStringInfoChar(&copy, text[at++]);
 
 	token = dql_lexer(dql_source(copy.data, copy.len), &dialect, 0).token;
-	finish(&lexer->token, token.kind, at, token.value);
+	dql_set_token(&lexer->token, token.kind, at, token.value);
 }
 
 const char *

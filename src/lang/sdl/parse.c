@@ -243,11 +243,11 @@ parse_drop(SdlParser *p, SdlStatement *statement, const List *path)
 	else if (dql_at(lexer, "alter") &&
 			 (dql_peek_is(lexer, 1, "property") || dql_peek_is(lexer, 1, "link")))
 	{
-		DqlName *member = palloc(sizeof(DqlName));
+		DqlName *member;
 
 		dql_advance(lexer);
 		dql_advance(lexer);
-		*member = dql_expect_name(lexer, "a member's name");
+		member = dql_copy_name(dql_expect_name(lexer, "a member's name"));
 		parse_drops(p, statement, lappend(list_copy(path), member));
 	}
 	else

@@ -7,6 +7,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/schema.h"
+#include "dql/syntax/lexer.h"
 #include "dql/syntax/names.h"
 
 typedef struct Printer
@@ -17,25 +18,6 @@ typedef struct Printer
 	int opened; /* the length of the text just after the last "{" */
 	StringInfoData out;
 } Printer;
-
-void
-dql_sdl_print_string(StringInfo out, const char *value)
-{
-	static const char special[] = "\\'\n\r";
-	static const char letters[] = "\\'nr";
-
-	appendStringInfoChar(out, '\'');
-	for (const char *c = value; *c; c++)
-	{
-		const char *found = strchr(special, *c);
-
-		if (found != NULL)
-			appendStringInfo(out, "\\%c", letters[found - special]);
-		else
-			appendStringInfoChar(out, *c);
-	}
-	appendStringInfoChar(out, '\'');
-}
 
 static void
 start_line(Printer *p, const char *text)
@@ -86,7 +68,7 @@ print_string_item(Printer *p, const char *opening, const char *value)
 		return;
 	start_line(p, opening);
 	appendStringInfoString(&p->out, " := ");
-	dql_sdl_print_string(&p->out, value);
+	dql_write_quoted(&p->out, value, '\'');
 	appendStringInfoString(&p->out, ";\n");
 }
 
@@ -225,7 +207,7 @@ print_scalar_base(Printer *p, const SdlType *type)
 	foreach(lc, labels)
 	{
 		appendStringInfoString(&p->out, foreach_current_index(lc) == 0 ? "enum<" : ", ");
-		dql_sdl_print_string(&p->out, lfirst(lc));
+		dql_write_quoted(&p->out, lfirst(lc), '\'');
 	}
 	appendStringInfoChar(&p->out, '>');
 }

@@ -259,7 +259,6 @@ extern List *dql_decl_parse_stored(const char *text); /* its items, blocks opene
 extern DeclParser dql_decl_parser(const DqlSource *source, int offset, DeclText *text);
 extern bool dql_decl_is_name(const DeclParser *p, int ahead); /* and not reserved */
 extern bool dql_decl_starts_operand(const DeclParser *p, int ahead);
-extern DqlName dql_decl_parse_identifier(DeclParser *p, const char *what);
 extern DeclName dql_decl_parse_name(DeclParser *p, const char *what);
 extern bool dql_decl_more(DeclParser *p); /* after an element of a list with commas */
 extern const char *dql_decl_doc(const DqlSource *source, int start, int end, const char *earlier);

@@ -247,7 +247,6 @@ typedef struct MatchDeclaration
 /* parse.c */
 extern DqlLexer dql_match_lexer(const DqlSource *source, int offset);
 extern bool dql_match_at_call(const DqlLexer *lexer, const char *word);
-extern int dql_match_parse_int(DqlLexer *lexer);
 extern MatchExpr *dql_match_parse_number(DqlLexer *lexer);
 extern MatchExpr *dql_match_parse_string(DqlLexer *lexer);
 extern MatchExpr *dql_match_parse_literal(DqlLexer *lexer);

@@ -24,11 +24,9 @@ typedef struct ObjParser
 
 /* tokens.c */
 extern const DqlDialect dql_obj_dialect;
-extern bool dql_obj_at_name(const DqlLexer *lexer); /* one that is not reserved */
 extern DqlName dql_obj_expect_name(DqlLexer *lexer, const char *what);
 extern DqlName dql_obj_expect_string(DqlLexer *lexer, const char *what);
 extern bool dql_obj_at_dot(const DqlLexer *lexer); /* one that joins two names */
-extern DqlName *dql_obj_copy_name(DqlName name);
 
 /* After an operand: raises a syntax error, with a hint, at another language's operator. */
 extern void dql_obj_refuse_sql(const DqlLexer *lexer);

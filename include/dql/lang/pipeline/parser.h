@@ -56,12 +56,9 @@ extern void dql_pl_unexpected(const DqlLexer *lexer, const char *expected) pg_at
 extern void dql_pl_expect(DqlLexer *lexer, const char *word);
 
 /* lookahead.c.  Those that take the lexer by value only look. */
-extern bool dql_pl_at_touching(const DqlLexer *lexer, const char *word);
-extern bool dql_pl_accept_touching(DqlLexer *lexer, const char *word);
 extern bool dql_pl_accept_pair(DqlLexer *lexer, const char *first, const char *second);
 extern bool dql_pl_at_annotation(const DqlLexer *lexer, const char *type);
 extern bool dql_pl_at_gate(const DqlLexer *lexer);
-extern bool dql_pl_at_name(const DqlLexer *lexer); /* one that is not reserved */
 extern bool dql_pl_skip_table(DqlLexer *lexer);
 extern bool dql_pl_skip_literal(DqlLexer *lexer);
 extern bool dql_pl_group_follows(DqlLexer lexer); /* directly after the one that is next */

@@ -317,7 +317,6 @@ extern const char *dql_sdl_type_name(Oid type, Oid home);
 extern const char *dql_sdl_type_label(Oid type); /* for a message */
 
 /* print.c */
-extern void dql_sdl_print_string(StringInfo out, const char *value);
 extern const char *dql_sdl_print_parameters(const List *parameters, Oid home);
 extern const char *dql_sdl_print_type(SdlUnit *unit, const SdlType *type);
 extern const char *dql_sdl_print_abstract(SdlUnit *unit, const SdlAbstract *abstract);
