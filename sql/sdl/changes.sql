@@ -97,6 +97,15 @@ DO LANGUAGE dql $$ drop abstract constraint frames; $$;
 ALTER TABLE hive DROP CONSTRAINT hive_frame_count_frames;
 DO LANGUAGE dql $$ drop abstract constraint frames; $$;
 
+-- A link adopts a foreign key of its own name, but none that refers to another column than the key.
+CREATE TABLE swarm (no integer PRIMARY KEY, ring integer UNIQUE, came_from integer REFERENCES swarm,
+    rival_id integer REFERENCES swarm (ring));
+INSERT INTO swarm VALUES (1, 2, NULL, NULL), (2, 1, 1, 2);
+DO LANGUAGE dql $$ type Swarm { came_from: Swarm { constraint exclusive; } } $$;
+DO LANGUAGE dql $$ type Swarm { link came_from; first_ring := .came_from.ring; } $$;
+SELECT * FROM swarm JOIN swarm__first_ring ON source = no;
+DO LANGUAGE dql $$ type Swarm { rival: Swarm; } $$;
+
 -- What PostgreSQL itself refuses.
 DO LANGUAGE dql $$ scalar type Temper extending enum<calm, cross, 'very cross'>; type Jar { t: Temper { default := 'cross'; } } $$;
 DO LANGUAGE dql $$ scalar type Cell extending int32; type Comb { cells: array<Cell>; } $$;

@@ -78,6 +78,10 @@ declare_target_key(SdlType *type, const SdlSlot *link, const DqlTable *table, Sd
 
 	set_policy(&spec, link);
 	key = declare_key(type, link, table, &spec);
+	if (!dql_properties_same(key->referenced, target->table->key))
+		dql_sdl_conflict(spec.pos, link->name.text, "foreign key",
+						 psprintf("to (%s)", dql_name_list(dql_property_names(key->referenced))),
+						 "to the primary key");
 	had = action_words(key->on_delete, key->deferred);
 	given = action_words(spec.on_delete, spec.deferred);
 	if (link->traits.on_target_delete != SDL_POLICY_UNSAID && strcmp(had, given) != 0)

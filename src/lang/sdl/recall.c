@@ -45,6 +45,19 @@ dql_sdl_member_column(const DqlTable *table, const char *name, const List *sibli
 	return column;
 }
 
+/* "l_id" or, as for any forward role, a foreign key on a column of the link's own name. */
+const DqlProperty *
+dql_sdl_link_column(const DqlTable *table, const char *name, const List *siblings)
+{
+	const DqlProperty *column =
+		dql_sdl_member_column(table, psprintf("%s" SDL_LINK_SUFFIX, name), siblings);
+
+	if (column != NULL)
+		return column;
+	column = dql_sdl_member_column(table, name, siblings);
+	return column != NULL && dql_foreign_key_on(table, column) != NULL ? column : NULL;
+}
+
 static bool
 rule_is_live(SdlUnit *unit, const SdlType *type, const SdlRule *rule, const Place *place)
 {
@@ -137,9 +150,9 @@ find_place(const SdlType *type, const SdlItem *member)
 		if (member->traits.computed == NULL)
 			return place;
 	}
-	if (member->kind == SDL_DECL_LINK)
-		name = psprintf("%s" SDL_LINK_SUFFIX, name);
-	place.column = dql_sdl_member_column(type->table, name, type->item.members);
+	place.column = member->kind == SDL_DECL_LINK
+					   ? dql_sdl_link_column(type->table, name, type->item.members)
+					   : dql_sdl_member_column(type->table, name, type->item.members);
 	return place;
 }
 

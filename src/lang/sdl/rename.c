@@ -108,9 +108,9 @@ member_for(const char *column, bool is_link)
 
 	if (strchr(column, '`') != NULL)
 		return NULL;
-	if (!is_link)
-		return column;
-	return stem > 0 && strcmp(column + stem, SDL_LINK_SUFFIX) == 0 ? pnstrdup(column, stem) : NULL;
+	return is_link && stem > 0 && strcmp(column + stem, SDL_LINK_SUFFIX) == 0
+			   ? pnstrdup(column, stem)
+			   : column;
 }
 
 /* In the type and its subtypes.  A member that cannot follow its column is forgotten. */

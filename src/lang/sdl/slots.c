@@ -272,7 +272,7 @@ infer_type(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const List *sibl
 {
 	SdlItem *member = slot->own;
 	const DqlProperty *column = dql_sdl_member_column(table, column_name(slot, false), siblings);
-	const DqlProperty *link = dql_sdl_member_column(table, column_name(slot, true), siblings);
+	const DqlProperty *link = dql_sdl_link_column(table, slot->name.text, siblings);
 	const DqlForeignKey *key = link ? dql_foreign_key_on(table, link) : NULL;
 
 	if (column != NULL && member->kind != SDL_DECL_LINK)
@@ -332,7 +332,9 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 	slot->column = column_name(slot, slot->target != NULL && !computed);
 	slot->form = member->traits.multi == SDL_YES && !slot->link ? SDL_FORM_TABLE : SDL_FORM_COLUMN;
 
-	column = dql_sdl_member_column(table, slot->column, siblings);
+	column = slot->targets != NIL && slot->form == SDL_FORM_COLUMN
+				 ? dql_sdl_link_column(table, slot->name.text, siblings)
+				 : dql_sdl_member_column(table, slot->column, siblings);
 	if (computed)
 		place_computed(slot, column);
 	else if (column != NULL && !(member->stored && slot->form == SDL_FORM_TABLE))

@@ -281,6 +281,8 @@ extern DqlPart *dql_sdl_add_part(SdlType *type, DqlPartKind kind, const char *ta
 /* recall.c */
 extern const DqlProperty *dql_sdl_member_column(const DqlTable *table, const char *name,
 												const List *siblings);
+extern const DqlProperty *dql_sdl_link_column(const DqlTable *table, const char *name,
+											  const List *siblings);
 extern void dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key);
 extern void dql_sdl_recall(SdlUnit *unit, SdlType *type);
 
