@@ -80,4 +80,21 @@ SELECT found('query q(h: Hut) -> [Int] { select r.id * 10 + b.id from h.review(r
 SELECT refusal('query q(h: Hut) -> [Int] { select r.id from h.review(r), w: Walker }', '{"h": 2}');
 SELECT refusal('select h.id from h: Hut, w: Walker, h.id > n, w.id > n', '{"n": 1}');
 SELECT found('(~~danger://dql/cardinality/cartesian ON~~) select count() from h: Hut, w: Walker');
+
+-- Structs compare by label, field by field; collections of entities by their keys.
+CREATE TYPE spot AS (north int, east int);
+CREATE TABLE cairn (id int PRIMARY KEY, at spot);
+INSERT INTO cairn VALUES (1, (1, 2)), (2, (1, NULL)), (3, NULL);
+SELECT found('select { c.id, eq: c.at == { east: 2.0, north: 1 }, ne: { north: 1, east: 2 } != c.at }
+    from c: Cairn');
+SELECT found('with way = select { a, b } from trail(a, b);
+    select { a: x.id, b: y.id } from trail(x, m), trail(m, y), { b: x, a: y } in way');
+SELECT found('select { h.id, same: { h.beds, h.depot } == { k.beds, k.depot } } from h: Hut, k: Hut,
+    k.id == 2');
+SELECT found('select h.name from h: Hut, r: Review, r.id == 4, h.review == [r]');
+SELECT refusal(q) FROM unnest(ARRAY[
+    'with way = select { a, b } from trail(a, b); select x from trail(x, y), { y, x } in way',
+    'select { a: 1 } == { a: 1, b: 2 }',
+    'select { a: 1 } < { a: 2 }',
+    'select h.review == h.trail from h: Hut']) q;
 ROLLBACK;

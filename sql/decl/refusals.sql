@@ -90,4 +90,11 @@ SELECT refusal(q) FROM unnest(ARRAY[
     'select 1 except select 2',
     'kind Crag; select 1 union select 2']) q;
 SELECT top(), dql.run('select sum { h: Hut, h.trail+(4) select h.beds }');
+
+-- Habits from elsewhere.
+SELECT refusal(q) FROM unnest(ARRAY[
+    'select count(*) from h: Hut',
+    'select count() from _: Hut',
+    'select n from n in [1], n: Int',
+    '#[world(open)] derive r(x) :- x == 1; #[world(closed)] derive r(x) :- x == 2;']) q;
 ROLLBACK;

@@ -179,6 +179,19 @@ dql_decl_pack_list(DeclScope *scope, DeclValue *list)
 	return packed;
 }
 
+/* A collection of entities of this type, or of their keys, as an array of the keys. */
+DqlExpr *
+dql_decl_key_array(DeclScope *scope, DeclValue *list, const DqlTable *table, DqlPos pos)
+{
+	const DqlTable *own = dql_decl_type_of(list, pos)->element->table;
+
+	if (own)
+		dql_decl_check_comparable(own, table, pos);
+	if (own && (!list->by_key || list->set))
+		list = dql_decl_unnest(scope, list, pos);
+	return linitial(dql_decl_pack_list(scope, list)->arrays);
+}
+
 /* SQL's IN: unknown where no element is the value, but one of them or the value is None. */
 DqlExpr *
 dql_decl_contains(DeclScope *scope, DeclValue *list, DeclValue *value, DqlPos pos)

@@ -42,6 +42,13 @@ dql_decl_has_attribute(const DeclItem *item, const char *name, const char *argum
 }
 
 void
+dql_decl_report_two_worlds(const DeclItem *item, DqlPos pos)
+{
+	dql_error(pos, "validation/attribute",
+			  errmsg("the world of \"%s\" cannot be both open and closed", item->name.text));
+}
+
+void
 dql_decl_check_attributes(const DeclItem *item)
 {
 	bool has_world = item->kind == DECL_ITEM_TYPE || item->kind == DECL_ITEM_KIND ||
@@ -55,9 +62,7 @@ dql_decl_check_attributes(const DeclItem *item)
 
 		if (attribute_is(attribute, "world", "closed") &&
 			dql_decl_has_attribute(item, "world", "open"))
-			dql_error(
-				attribute->name.pos, "validation/attribute",
-				errmsg("the world of \"%s\" cannot be both open and closed", item->name.text));
+			dql_decl_report_two_worlds(item, attribute->name.pos);
 		if (has_world ? attribute_is(attribute, "world", "open") ||
 							attribute_is(attribute, "world", "closed")
 					  : item->kind == DECL_ITEM_QUERY && attribute_is(attribute, "strict", NULL))

@@ -289,6 +289,11 @@ dql_decl_type_atom(DeclScope *scope, const DeclExpr *node, bool binding)
 	DqlTable *table = rule ? NULL : dql_decl_find_type(env, node->name);
 	DeclPredicate *predicate;
 
+	if (rule == NULL && table == NULL && dql_decl_is_builtin_type(node->name))
+		dql_error(
+			node->name.name.pos, "resolution/table_not_found",
+			errmsg("type \"%s\" has no rows for a variable to range over", node->name.name.text),
+			errhint("A scalar variable takes its type from the atom that binds it."));
 	if (rule == NULL && table == NULL)
 		dql_decl_report_no_table(env, node->name, NIL);
 	if (rule && (value == NULL || value->sort == DECL_SORT_STRUCT))

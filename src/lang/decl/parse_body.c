@@ -122,6 +122,8 @@ parse_aggregate(DeclParser *p, DeclExpr *node)
 		dql_advance(lexer);
 		node->variant = DECL_COUNT_DISTINCT;
 	}
+	if (node->variant == DECL_COUNT && dql_at(lexer, "*"))
+		dql_syntax_error(lexer, "an expression", "count() counts the bindings.");
 	if (!dql_at(lexer, ")"))
 		node->args = parse_exprs(p);
 

@@ -64,6 +64,9 @@ parse_typed_or_expr(DeclParser *p)
 	if (!dql_decl_is_name(p, 0) || !dql_peek_is(&p->lexer, 1, ":"))
 		return dql_decl_parse_expr(p);
 
+	if (dql_at(&p->lexer, "_"))
+		dql_syntax_error(&p->lexer, "a variable",
+						 "_ stands only as an argument, and takes no type.");
 	variable = dql_decl_variable_node(dql_expect_name(&p->lexer, "a variable"));
 	dql_advance(&p->lexer);
 	node = dql_decl_node(DECL_TYPED, variable->pos, variable, NULL);

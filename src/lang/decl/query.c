@@ -181,17 +181,8 @@ pass_value(DeclScope *scope, DeclValue *value, DeclType *type, DqlPos pos)
 	if (type->sort == DECL_SORT_ENTITY)
 		key = linitial(dql_decl_as_entity(scope, value, type->table, pos)->key);
 	else if (type->sort == DECL_SORT_LIST && type->element->table)
-	{
-		value = dql_decl_as_list(scope, value, pos);
-		if (dql_decl_type_of(value, pos)->element->table)
-			dql_decl_check_comparable(dql_decl_type_of(value, pos)->element->table,
-									  type->element->table, pos);
-		value =
-			dql_decl_pack_list(scope, value->by_key || !value->type || !value->type->element->table
-										  ? value
-										  : dql_decl_unnest(scope, value, pos));
-		key = linitial(value->arrays);
-	}
+		key = dql_decl_key_array(scope, dql_decl_as_list(scope, value, pos), type->element->table,
+								 pos);
 	else
 		return dql_decl_pack(scope, value, &lenient, pos);
 	return key->type == wanted ? key : dql_cast(key, wanted, -1, pos);

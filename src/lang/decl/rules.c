@@ -69,6 +69,9 @@ dql_decl_rules(DeclContext *context)
 		rule = rule_for(context, layer, dql_snake_case(clause->name.text));
 		rule->clauses = lappend(rule->clauses, clause);
 		rule->open |= dql_decl_has_attribute(clause, "world", "open");
+		rule->closed |= dql_decl_has_attribute(clause, "world", "closed");
+		if (rule->open && rule->closed)
+			dql_decl_report_two_worlds(clause, clause->name.pos);
 	}
 	return context->rules;
 }

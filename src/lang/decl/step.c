@@ -72,7 +72,8 @@ dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node, co
 									 dql_role_names(&(DqlRoleSearch){.from = from})));
 	if (!binary || node->repeat)
 		dql_error(name.pos, "validation/type",
-				  errmsg("\"%s\" is a property of type \"%s\", not a role", name.text, from->name));
+				  errmsg("\"%s\" is a property of type \"%s\", not a role", name.text, from->name),
+				  node->repeat ? errhint("For arithmetic, put a space before + or *.") : 0);
 	return step;
 }
 

@@ -1,6 +1,6 @@
 /*
  * value.c
- *	  Making, copying and comparing values, and passing them through columns.
+ *	  Making and copying values, and passing them through columns.
  */
 #include "postgres.h"
 
@@ -240,76 +240,6 @@ dql_decl_operand(DeclScope *scope, DeclValue *value, DqlPos pos)
 	if (list_length(value->key) == 1)
 		return linitial(value->key);
 	return dql_decl_pack(scope, value, dql_decl_type_of(value, pos), pos);
-}
-
-static DqlExpr *
-compare_entities(const char *op, DeclValue *left, DeclValue *right, DqlPos pos)
-{
-	List *terms = NIL;
-	DqlExpr *known;
-	DqlExpr *equal;
-	ListCell *cell;
-
-	dql_decl_check_comparable(left->table, right->table, pos);
-	if (left->key && strcmp(op, "=") == 0)
-		return dql_keys_equal(left->key, right->key, pos);
-	if (list_length(left->key) == 1)
-		return dql_op(op, linitial(left->key), linitial(right->key), pos);
-	if (strcmp(op, "=") != 0 && strcmp(op, "<>") != 0)
-		return dql_op(op, dql_row(left->key ? left->key : left->properties, RECORDOID, pos),
-					  dql_row(right->key ? right->key : right->properties, RECORDOID, pos), pos);
-	if (left->key)
-		return dql_not(dql_keys_equal(left->key, right->key, pos));
-
-	/* With no key, rows that are alike in every column are one entity. */
-	foreach(cell, left->properties)
-		terms = lappend(terms,
-						dql_same(dql_decl_sortable(lfirst(cell)),
-								 dql_decl_sortable(list_nth(right->properties, list_length(terms))),
-								 pos));
-	equal = strcmp(op, "=") == 0 ? dql_and(terms) : dql_not(dql_and(terms));
-	if (left->never_none && right->never_none)
-		return equal;
-	known = dql_and(dql_list(dql_decl_present(left), dql_decl_present(right)));
-	return dql_case(list_make1(known), list_make1(equal), NULL, pos);
-}
-
-/* What a scalar is when it meets another value: an entity's key or row, or a truth4. */
-static DeclValue *
-meeting(DeclScope *scope, DeclValue *value, const DeclValue *other, DqlPos pos)
-{
-	if (value->sort != DECL_SORT_SCALAR)
-		return value;
-	if (other->sort == DECL_SORT_ENTITY)
-		return dql_decl_as_entity(scope, value, other->table, pos);
-	if (other->sort == DECL_SORT_SCALAR && value->expr->type == BOOLOID &&
-		getBaseType(other->expr->type) != BOOLOID && dql_is_truth_type(other->expr->type))
-		return dql_decl_scalar(dql_cast(value->expr, dql_truth_type(), -1, pos));
-	return value;
-}
-
-DqlExpr *
-dql_decl_compare(DeclScope *scope, const char *op, DeclValue *left, DeclValue *right, DqlPos pos)
-{
-	left = meeting(scope, left, right, pos);
-	right = meeting(scope, right, left, pos);
-
-	if (left->sort == DECL_SORT_ENTITY && right->sort == DECL_SORT_ENTITY)
-		return compare_entities(op, left, right, pos);
-	if (left->sort != right->sort && left->sort != DECL_SORT_SCALAR &&
-		right->sort != DECL_SORT_SCALAR)
-		dql_error(
-			pos, "validation/type",
-			errmsg("cannot compare %s with %s", dql_decl_describe(left), dql_decl_describe(right)));
-
-	/* ["a", "b"] takes the type of the array it is compared with, as "a" would of an element. */
-	if (left->sort == DECL_SORT_SCALAR && right->sort == DECL_SORT_LIST &&
-		type_is_array_domain(left->expr->type))
-		return dql_op(
-			op, left->expr,
-			dql_decl_pack(scope, right, dql_decl_sql_type(getBaseType(left->expr->type)), pos),
-			pos);
-	return dql_op(op, dql_decl_operand(scope, left, pos), dql_decl_operand(scope, right, pos), pos);
 }
 
 static DeclValue *

@@ -21,6 +21,7 @@ typedef struct DeclRule
 	Oid layer;
 	List *clauses;
 	bool open;
+	bool closed; /* some clause says so */
 	bool stored; /* its view has been defined, and is read instead */
 
 	/* Once it has been lowered: */
@@ -366,6 +367,7 @@ extern void dql_decl_check_termination(const DqlRel *body, const List *head, con
 									   DqlName name);
 
 /* declare.c */
+extern void dql_decl_report_two_worlds(const DeclItem *item, DqlPos pos) pg_attribute_noreturn();
 extern void dql_decl_check_attributes(const DeclItem *item);
 extern bool dql_decl_has_attribute(const DeclItem *item, const char *name, const char *argument);
 extern void dql_decl_check_unique(const List *fields, const char *what);

@@ -112,10 +112,12 @@ extern List *dql_decl_sortable_identity(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_to_columns(DeclScope *scope, DeclValue *value, const char *name,
 									  List **columns);
 extern DeclValue *dql_decl_from_columns(DeclScope *scope, DeclValue *model, const List *columns);
-extern DqlExpr *dql_decl_compare(DeclScope *scope, const char *op, DeclValue *left,
-								 DeclValue *right, DqlPos pos);
 extern DqlExpr *dql_decl_operand(DeclScope *scope, DeclValue *value, DqlPos pos);
 extern void dql_decl_align(DeclScope *scope, DeclValue **left, DeclValue **right, DqlPos pos);
+
+/* compare.c */
+extern DqlExpr *dql_decl_compare(DeclScope *scope, const char *op, DeclValue *left,
+								 DeclValue *right, DqlPos pos);
 
 /* entity.c */
 extern List *dql_decl_key(const DqlTable *table);
@@ -160,6 +162,8 @@ extern DeclValue *dql_decl_as_list(DeclScope *scope, DeclValue *value, DqlPos po
 extern DeclValue *dql_decl_unnest(DeclScope *scope, DeclValue *list, DqlPos pos);
 extern DeclValue *dql_decl_open(DeclScope *scope, DeclValue *list, List **order, DqlPos pos);
 extern DeclValue *dql_decl_pack_list(DeclScope *scope, DeclValue *list);
+extern DqlExpr *dql_decl_key_array(DeclScope *scope, DeclValue *list, const DqlTable *table,
+								   DqlPos pos);
 extern DqlExpr *dql_decl_contains(DeclScope *scope, DeclValue *list, DeclValue *value, DqlPos pos);
 extern List *dql_decl_sort_keys(DeclScope *scope, DeclValue *value, bool descending);
 
