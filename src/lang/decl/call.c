@@ -260,6 +260,9 @@ routine_call(DeclScope *scope, const DeclExpr *node, const List *patterns)
 	{
 		DeclValue *value = special_form(scope, node, patterns);
 
+		if (value == NULL && patterns == NIL && dql_decl_names_relation(env, node->name))
+			dql_error(node->pos, "validation/arity",
+					  errmsg("predicate \"%s\" needs arguments", dql_decl_written(node->name)));
 		if (value == NULL)
 			dql_decl_report_no_table(env, node->name, callable_names(env, schema, patterns));
 		return value;
@@ -305,11 +308,8 @@ dql_decl_call(DeclScope *scope, const DeclExpr *node, bool binding)
 	if (query)
 		return dql_decl_expand_query(scope, query, argument_values(scope, node, patterns),
 									 node->pos);
-	if (patterns == NIL && !dql_decl_names_relation(scope->env, node->name))
-		return routine_call(scope, node, NIL);
 	if (patterns == NIL)
-		dql_error(node->pos, "validation/arity",
-				  errmsg("predicate \"%s\" needs arguments", dql_decl_written(node->name)));
+		return routine_call(scope, node, NIL);
 
 	predicate = dql_decl_find_predicate(scope->env, node->name, dql_decl_pattern_types(patterns));
 	if (predicate)

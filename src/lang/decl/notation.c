@@ -30,20 +30,22 @@ lower_query(DqlCompiler *c, const DeclItem *query)
 		dql_act_call(c, dql_decl_store_query, query);
 }
 
+static void
+check_rules(DqlRun *run, const void *text)
+{
+	dql_decl_check_rules(dql_decl_context(dql_scratch_compiler(run), text));
+}
+
 /* After a type or a fact, the rules can be checked only once that has been declared. */
 static void
 finish_definitions(DqlCompiler *c, const DeclItem *last)
 {
-	DeclContext *context = dql_decl_context(c, last->text);
-	ListCell *cell;
-
 	if (c->purpose == DQL_FOR_DEFINE)
 		dql_act_call(c, dql_decl_store_rules, last->text);
 	else if (last->kind != DECL_ITEM_DERIVE && last->text->clauses)
-		dql_act_call(c, dql_decl_check_rules, last->text);
+		dql_act_call(c, check_rules, last->text);
 	else
-		foreach(cell, dql_decl_rules(context))
-			dql_prepare(c, dql_decl_rule_rel(context, lfirst(cell)));
+		dql_decl_check_rules(dql_decl_context(c, last->text));
 }
 
 /* Running a query in the block of a standpoint that exists is a read. */

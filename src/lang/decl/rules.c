@@ -9,6 +9,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "nodes/bitmapset.h"
 
 #include "dql/ir/passes.h"
 #include "dql/lang/decl/lower.h"
@@ -469,4 +470,27 @@ dql_decl_rule_rel(DeclContext *context, DeclRule *rule)
 	DqlRel *scan = dql_decl_scan_rule(context, rule, first_clause(rule)->name.pos);
 
 	return rule->cte->steps || rule->tag ? scan : rule->cte->rel;
+}
+
+/* A local rule is checked even if nothing uses it.  One that another reads is checked there. */
+void
+dql_decl_check_rules(DeclContext *context)
+{
+	Bitmapset *read = NULL;
+	ListCell *cell;
+	ListCell *use;
+
+	foreach(cell, dql_decl_rules(context))
+		dql_decl_lower_rule(context, lfirst(cell), first_clause(lfirst(cell))->name.pos);
+	foreach(cell, context->rules)
+		foreach(use, dql_decl_rule_uses(context, lfirst(cell)))
+		{
+			const DeclRule *used = ((DeclUse *) lfirst(use))->rule;
+
+			if (used->cte != ((DeclRule *) lfirst(cell))->cte)
+				read = bms_add_member(read, used->number);
+		}
+	foreach(cell, context->rules)
+		if (!bms_is_member(((DeclRule *) lfirst(cell))->number, read))
+			dql_prepare(context->c, dql_decl_rule_rel(context, lfirst(cell)));
 }

@@ -112,17 +112,6 @@ dql_decl_store_rules(DqlRun *run, const void *arg)
 			dql_decl_store_query(run, lfirst(cell));
 }
 
-/* A local rule is checked even if nothing uses it. */
-void
-dql_decl_check_rules(DqlRun *run, const void *text)
-{
-	DeclContext *context = dql_decl_context(dql_scratch_compiler(run), text);
-	ListCell *cell;
-
-	foreach(cell, dql_decl_rules(context))
-		dql_prepare(context->c, dql_decl_rule_rel(context, lfirst(cell)));
-}
-
 static List *
 argument_specs(const List *names, const List *types, bool stored, DqlPos pos)
 {

@@ -348,6 +348,7 @@ extern List *dql_decl_rules(DeclContext *context);
 extern void dql_decl_lower_rule(DeclContext *context, DeclRule *rule, DqlPos pos);
 extern DqlRel *dql_decl_scan_rule(DeclContext *context, DeclRule *rule, DqlPos pos);
 extern DqlRel *dql_decl_rule_rel(DeclContext *context, DeclRule *rule);
+extern void dql_decl_check_rules(DeclContext *context);
 
 /* strata.c */
 typedef struct DeclUse
@@ -379,7 +380,6 @@ extern void dql_decl_tell_fact(DqlRun *run, const void *arg);
 
 /* store.c */
 extern void dql_decl_store_rules(DqlRun *run, const void *arg);
-extern void dql_decl_check_rules(DqlRun *run, const void *text);
 extern void dql_decl_store_query(DqlRun *run, const void *arg);
 
 #endif
