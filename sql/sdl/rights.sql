@@ -75,6 +75,22 @@ DO LANGUAGE dql $$ type Scan { multi pages: str; } $$;
 RESET ROLE;
 SELECT title, (SELECT count(*) FROM scan) AS scans, (SELECT who FROM audit) FROM paper__keys__;
 
+-- A clash between subtypes shows the key only to a writer who may read it.
+\set VERBOSITY default
+DO LANGUAGE dql $$
+abstract type Vault { no: int32; code: int32; constraint exclusive on ((.no, .code)); }
+type Safe extending Vault;
+type Chest extending Vault;
+$$;
+INSERT INTO safe (no, code) VALUES (1, 1234);
+INSERT INTO chest (no, code) VALUES (2, 1234);
+GRANT UPDATE (no) ON chest TO regress_dql_sdl_writer;
+UPDATE chest SET no = 1;
+SET ROLE regress_dql_sdl_writer;
+UPDATE chest SET no = 1;
+RESET ROLE;
+\set VERBOSITY terse
+
 -- A holder that a stranger has written for a table is passed over.
 CREATE TABLE ledger (id uuid PRIMARY KEY);
 SET ROLE regress_dql_sdl_writer;

@@ -11,10 +11,13 @@
 #include "postgres.h"
 
 #include "commands/trigger.h"
+#include "miscadmin.h"
 #include "optimizer/optimizer.h"
+#include "utils/acl.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
+#include "utils/rls.h"
 
 #include "dql/model/family.h"
 #include "dql/model/role.h"
@@ -28,6 +31,7 @@ typedef struct KeyCopier
 	DqlUpkeep insert;
 	DqlUpkeep update;
 	DqlUpkeep delete;
+	bool secret; /* the writer may not read all of the rows that it writes */
 } KeyCopier;
 
 typedef struct ValueChecker
@@ -266,6 +270,8 @@ build_key_copier(const TriggerData *data)
 
 	/* The key table may have been filled since this transaction took its snapshot. */
 	copier->update.latest = copier->delete.latest = true;
+	copier->secret = pg_class_aclcheck(table->oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK ||
+					 check_enable_rls(table->oid, InvalidOid, true) == RLS_ENABLED;
 	return copier;
 }
 
@@ -283,12 +289,21 @@ has_changed(TupleTableSlot *old, TupleTableSlot *new, AttrNumber column)
 	return !datum_image_eq(was, is, attribute->attbyval, attribute->attlen);
 }
 
+/* PostgreSQL shows a clashing key to whoever may read it, and takes that to be the owner. */
+static void
+hide_key(void *copier)
+{
+	if (((KeyCopier *) copier)->secret && geterrcode() == ERRCODE_UNIQUE_VIOLATION)
+		errdetail("Another object already has that key.");
+}
+
 /* old is NULL for an insert. */
 static void
-copy_row(const KeyCopier *copier, TupleTableSlot *old, TupleTableSlot *new)
+copy_row(KeyCopier *copier, TupleTableSlot *old, TupleTableSlot *new)
 {
 	Datum *values = palloc((copier->count + 1) * sizeof(Datum));
 	char *nulls = palloc(copier->count + 1);
+	ErrorContextCallback callback = {error_context_stack, hide_key, copier};
 	bool changed = old == NULL;
 	bool isnull;
 
@@ -303,8 +318,11 @@ copy_row(const KeyCopier *copier, TupleTableSlot *old, TupleTableSlot *new)
 		values[copier->count] = slot_getattr(old, copier->columns[0], &isnull);
 		nulls[copier->count] = isnull ? 'n' : ' ';
 	}
-	if (changed)
-		(void) dql_upkeep(old ? &copier->update : &copier->insert, values, nulls);
+	if (!changed)
+		return;
+	error_context_stack = &callback;
+	(void) dql_upkeep(old ? &copier->update : &copier->insert, values, nulls);
+	error_context_stack = callback.previous;
 }
 
 static void
@@ -321,7 +339,7 @@ Datum
 dql_copy_keys(PG_FUNCTION_ARGS)
 {
 	const TriggerData *data = after_trigger_data(fcinfo);
-	const KeyCopier *copier;
+	KeyCopier *copier;
 
 	expect_immediate(data);
 	if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
