@@ -172,8 +172,8 @@ dql_sdl_plain(DqlExpr *expr)
 }
 
 /* May the value stand where this plain type is wanted? */
-bool
-dql_sdl_fits(const DqlExpr *expr, Oid type)
+static bool
+fits(const DqlExpr *expr, Oid type)
 {
 	ListCell *lc;
 
@@ -186,7 +186,7 @@ dql_sdl_fits(const DqlExpr *expr, Oid type)
 		return dql_sdl_widens(dql_sdl_plain_type(expr->type), type);
 	foreach(lc, expr->args)
 	{
-		if (!dql_sdl_fits(lfirst(lc), get_element_type(type)))
+		if (!fits(lfirst(lc), get_element_type(type)))
 			return false;
 	}
 	return true;
@@ -229,7 +229,7 @@ dql_sdl_expect(DqlExpr *expr, Oid type, const char *what, DqlPos pos)
 
 	if (is_literal(expr) && dql_sdl_is_number(getBaseType(expr->type)) && dql_sdl_is_number(plain)
 			? whole && !is_whole_literal(expr)
-			: !dql_sdl_fits(expr, plain))
+			: !fits(expr, plain))
 		wrong_type(expr, type, what, pos);
 	return dql_sdl_convert(expr, plain);
 }
@@ -242,9 +242,8 @@ dql_sdl_assign(DqlExpr *expr, Oid type, const char *what, DqlPos pos)
 	Oid plain = dql_sdl_plain_type(type);
 	bool arrays = type_is_array(from) && type_is_array(plain);
 
-	if (!dql_sdl_fits(expr, plain) &&
-		!(dql_sdl_is_number(arrays ? get_element_type(from) : from) &&
-		  dql_sdl_is_number(arrays ? get_element_type(plain) : plain)))
+	if (!fits(expr, plain) && !(dql_sdl_is_number(arrays ? get_element_type(from) : from) &&
+								dql_sdl_is_number(arrays ? get_element_type(plain) : plain)))
 		wrong_type(expr, type, what, pos);
 	return dql_sdl_convert(expr, plain);
 }
@@ -270,7 +269,7 @@ dql_sdl_common_type(const List *exprs, const char *what, DqlPos pos)
 		const DqlExpr *expr = lfirst(lc);
 		Oid other = dql_sdl_plain_type(expr->type);
 
-		if (other == UNKNOWNOID || (type != UNKNOWNOID && dql_sdl_fits(expr, type)))
+		if (other == UNKNOWNOID || (type != UNKNOWNOID && fits(expr, type)))
 			continue;
 		type = dql_sdl_is_number(type) && dql_sdl_is_number(other) ? wider(type, other) : other;
 	}
@@ -280,7 +279,7 @@ dql_sdl_common_type(const List *exprs, const char *what, DqlPos pos)
 	{
 		const DqlExpr *expr = lfirst(lc);
 
-		if (!dql_sdl_fits(expr, type))
+		if (!fits(expr, type))
 			dql_error(pos, "validation/type",
 					  errmsg("%s have different types, %s and %s", what,
 							 dql_sdl_type_label(expr->type), dql_sdl_type_label(type)));
@@ -315,7 +314,7 @@ cast_plainly(DqlExpr *expr, Oid type, DqlPos pos)
 
 	if (from == TEXTOID && is_literal(expr))
 		return dql_sdl_literal(expr->text, type, pos);
-	if (dql_sdl_fits(expr, type))
+	if (fits(expr, type))
 		return dql_sdl_convert(expr, type);
 	if (expr->kind == DQL_EXPR_ARRAY && type_is_array(type))
 	{

@@ -29,8 +29,8 @@ parameter_number(const SdlScope *scope, const SdlExpr *expr)
 	return expr->name.module ? -1 : dql_sdl_parameter_number(scope->parameters, expr->name.text);
 }
 
-void
-dql_sdl_unknown_name(const SdlScope *scope, const SdlExpr *expr)
+static void
+refuse_name(const SdlScope *scope, const SdlExpr *expr)
 {
 	const SdlType *type = dql_sdl_find_type(scope->unit, expr->name);
 	const SdlType *subject = scope->subject.object;
@@ -186,7 +186,7 @@ lower_plain_node(const SdlScope *scope, const SdlExpr *expr)
 			return lower_number(expr, pos);
 		case SDL_EXPR_NAME:
 			if (parameter_number(scope, expr) < 0)
-				dql_sdl_unknown_name(scope, expr);
+				refuse_name(scope, expr);
 			return list_nth(scope->arguments, parameter_number(scope, expr));
 		case SDL_EXPR_CALL:
 			return dql_sdl_lower_call(scope, expr);
@@ -375,7 +375,7 @@ dql_sdl_check_names(const SdlScope *scope, const SdlExpr *expr)
 	if (expr->kind == SDL_EXPR_MEMBER && dql_sdl_enum_value(scope->unit, expr) != NULL)
 		return;
 	if (expr->kind == SDL_EXPR_NAME && parameter_number(scope, expr) < 0)
-		dql_sdl_unknown_name(scope, expr);
+		refuse_name(scope, expr);
 	if (expr->kind == SDL_EXPR_SUBJECT || expr->kind == SDL_EXPR_SOURCE)
 		(void) lower_subject(scope, expr);
 	if (expr->kind == SDL_EXPR_CAST)

@@ -161,6 +161,14 @@ check_policy(DqlName name, SdlPolicy had, SdlPolicy given, SdlPolicy usual)
 						 dql_sdl_policy_words(given));
 }
 
+/* Neither repeating a link nor overloading it can change its policies. */
+void
+dql_sdl_check_policies(DqlName name, const SdlTraits *had, const SdlTraits *given)
+{
+	check_policy(name, had->on_target_delete, given->on_target_delete, SDL_POLICY_RESTRICT);
+	check_policy(name, had->on_source_delete, given->on_source_delete, SDL_POLICY_ALLOW);
+}
+
 static void
 merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 {
@@ -176,8 +184,7 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 		merge_flag(name, had->required, given->required, "cardinality", "required", "optional");
 	had->readonly =
 		merge_flag(name, had->readonly, given->readonly, "setting", "readonly", "writable");
-	check_policy(name, had->on_target_delete, given->on_target_delete, SDL_POLICY_RESTRICT);
-	check_policy(name, had->on_source_delete, given->on_source_delete, SDL_POLICY_ALLOW);
+	dql_sdl_check_policies(name, had, given);
 
 	into->new_default |= had->default_value == NULL && given->default_value != NULL;
 	dql_sdl_merge_expr(unit, name, "default", &had->default_value, given->default_value, true);

@@ -206,16 +206,6 @@ overload_type(SdlUnit *unit, SdlSlot *slot, const SdlItem *member)
 }
 
 static void
-check_same_policy(DqlName name, SdlPolicy inherited, SdlPolicy own, SdlPolicy usual)
-{
-	if (inherited == SDL_POLICY_UNSAID)
-		inherited = usual;
-	if (own != SDL_POLICY_UNSAID && own != inherited)
-		dql_sdl_conflict(name.pos, name.text, "deletion policy", dql_sdl_policy_words(inherited),
-						 dql_sdl_policy_words(own));
-}
-
-static void
 overload(SdlUnit *unit, SdlSlot *slot, SdlItem *member)
 {
 	SdlTraits inherited = slot->traits;
@@ -235,12 +225,7 @@ overload(SdlUnit *unit, SdlSlot *slot, SdlItem *member)
 	overload_type(unit, slot, member);
 	dql_sdl_merge_expr(unit, name, "computed", &inherited.computed, own->computed, false);
 	if (slot->target != NULL)
-	{
-		check_same_policy(name, inherited.on_target_delete, own->on_target_delete,
-						  SDL_POLICY_RESTRICT);
-		check_same_policy(name, inherited.on_source_delete, own->on_source_delete,
-						  SDL_POLICY_ALLOW);
-	}
+		dql_sdl_check_policies(name, &inherited, own);
 
 	slot->traits = *own;
 	add_traits(slot, &inherited);

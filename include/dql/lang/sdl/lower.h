@@ -74,7 +74,6 @@ extern bool dql_sdl_widens(Oid from, Oid to);
 extern Oid dql_sdl_plain_type(Oid type);
 extern DqlExpr *dql_sdl_literal(const char *text, Oid type, DqlPos pos);
 extern DqlExpr *dql_sdl_plain(DqlExpr *expr);
-extern bool dql_sdl_fits(const DqlExpr *expr, Oid type);
 extern DqlExpr *dql_sdl_convert(DqlExpr *expr, Oid type);
 extern DqlExpr *dql_sdl_expect(DqlExpr *expr, Oid type, const char *what, DqlPos pos);
 extern DqlExpr *dql_sdl_assign(DqlExpr *expr, Oid type, const char *what, DqlPos pos);
@@ -94,8 +93,6 @@ extern DqlExpr *dql_sdl_lower_scalar(const SdlScope *scope, const SdlExpr *expr)
 extern List *dql_sdl_lower_alike(const SdlScope *scope, const List *exprs, const char *what,
 								 DqlPos pos, SdlType **object);
 extern DqlExpr *dql_sdl_enum_value(SdlUnit *unit, const SdlExpr *step);
-extern void dql_sdl_unknown_name(const SdlScope *scope, const SdlExpr *expr)
-	pg_attribute_noreturn();
 extern void dql_sdl_refuse_mutable(const SdlExpr *expr, DqlPos pos) pg_attribute_noreturn();
 extern void dql_sdl_check_names(const SdlScope *scope, const SdlExpr *expr);
 

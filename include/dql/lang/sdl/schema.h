@@ -260,6 +260,7 @@ extern void dql_sdl_conflict(DqlPos pos, const char *item, const char *aspect, c
 							 const char *given) pg_attribute_noreturn();
 extern void dql_sdl_merge_expr(SdlUnit *unit, DqlName item, const char *aspect, SdlExpr **had,
 							   SdlExpr *given, bool may_add);
+extern void dql_sdl_check_policies(DqlName name, const SdlTraits *had, const SdlTraits *given);
 extern void dql_sdl_fill_traits(SdlTraits *traits, const SdlTraits *others);
 extern List *dql_sdl_merge_notes(List *notes, const List *given, bool replace);
 extern void dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given);
