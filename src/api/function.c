@@ -81,7 +81,7 @@ read_target(Form_pg_proc proc)
 
 	if (target.type == VOIDOID)
 		return (DqlTarget){.kind = DQL_TARGET_NOTHING};
-	if ((target.type == JSONOID || target.type == JSONBOID) && !proc->proretset)
+	if (dql_is_json(target.type) && !proc->proretset)
 		return (DqlTarget){.kind = DQL_TARGET_JSON};
 
 	target.composite = get_func_result_type(proc->oid, NULL, &target.desc) != TYPEFUNC_SCALAR;

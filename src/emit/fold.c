@@ -233,15 +233,12 @@ append_order(SqlStatement *statement, SqlSelect *select, const DqlRel *rel, cons
 static SqlSelect *
 fold_first(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 {
-	List *keys = NIL;
 	ListCell *lc;
 
 	if (!is_plain(select) || is_crowded(select, rel->exprs))
 		select = wrap(statement, select, rel);
 
-	foreach(lc, rel->exprs)
-		keys = lappend(keys, dql_sort_key(lfirst(lc), false, DQL_NULLS_LARGEST));
-	append_order(statement, select, rel->input, keys);
+	append_order(statement, select, rel->input, dql_ascending(rel->exprs));
 	foreach(lc, select->order)
 		select->distinct_on = lappend(select->distinct_on, ((SqlSort *) lfirst(lc))->expr);
 	append_order(statement, select, rel->input, rel->input->order);

@@ -287,3 +287,14 @@ dql_sort_key(DqlExpr *expr, bool descending, DqlNulls nulls)
 	*key = (DqlSortKey){dql_settle(expr), descending, nulls};
 	return key;
 }
+
+List *
+dql_ascending(const List *exprs)
+{
+	List *keys = NIL;
+	const ListCell *lc;
+
+	foreach(lc, exprs)
+		keys = lappend(keys, dql_sort_key(lfirst(lc), false, DQL_NULLS_LARGEST));
+	return keys;
+}

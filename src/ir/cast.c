@@ -206,8 +206,7 @@ dql_common_typmod(const List *exprs, Oid type)
 static DqlExpr *
 adapt_for_target(DqlExpr *arg, Oid type)
 {
-	if (arg->kind == DQL_EXPR_PARAM && arg->param->is_json &&
-		(getBaseType(type) == JSONOID || getBaseType(type) == JSONBOID))
+	if (arg->kind == DQL_EXPR_PARAM && arg->param->is_json && dql_is_json(getBaseType(type)))
 		return dql_param_ref(arg->param, getBaseType(type), arg->pos);
 	return dql_adapt(arg, type);
 }

@@ -6,6 +6,12 @@
 
 #include "dql/ir/follow.h"
 
+DqlExpr *
+dql_scan_ref(const DqlRel *scan, const DqlProperty *property, DqlPos pos)
+{
+	return dql_ref(dql_scan_column(scan, property), pos);
+}
+
 List *
 dql_property_refs(const DqlRel *scan, const List *properties, DqlPos pos)
 {
@@ -17,7 +23,7 @@ dql_property_refs(const DqlRel *scan, const List *properties, DqlPos pos)
 		DqlName name = {((DqlProperty *) lfirst(lc))->name, pos};
 		DqlProperty *property = dql_property_get(scan->table, name, NULL);
 
-		refs = lappend(refs, dql_ref(dql_scan_column(scan, property), pos));
+		refs = lappend(refs, dql_scan_ref(scan, property, pos));
 	}
 	return refs;
 }

@@ -9,7 +9,6 @@
 #include "miscadmin.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
-#include "utils/typcache.h"
 
 #include "dql/ir/node.h"
 #include "dql/ir/passes.h"
@@ -118,8 +117,7 @@ compare_as_arrays(DqlExpr *left, DqlExpr *right, DqlPos pos)
 	Oid type = dql_common_type(list_make2(left, right), NULL, pos);
 
 	if (!OidIsValid(type) || OidIsValid(get_base_element_type(type)) ||
-		!OidIsValid(get_array_type(type)) ||
-		!OidIsValid(lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr))
+		!OidIsValid(get_array_type(type)) || !dql_is_groupable(type))
 		return NULL;
 	if (left->type != right->type && !(is_number(left->type) && is_number(right->type)) &&
 		type != TEXTOID && type != VARCHAROID)

@@ -399,6 +399,19 @@ dql_type_fields(Oid type)
 	return fields;
 }
 
+int
+dql_property_position(const List *properties, const char *name)
+{
+	const ListCell *lc;
+
+	foreach(lc, properties)
+	{
+		if (strcmp(((DqlProperty *) lfirst(lc))->name, name) == 0)
+			return foreach_current_index(lc);
+	}
+	return -1;
+}
+
 bool
 dql_properties_include(const List *properties, const DqlProperty *property)
 {

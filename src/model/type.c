@@ -183,3 +183,15 @@ dql_extension_type(const char *extension, const char *name)
 	table_close(extensions, AccessShareLock);
 	return OidIsValid(schema) ? type_named(schema, name) : InvalidOid;
 }
+
+bool
+dql_is_sortable(Oid type)
+{
+	return OidIsValid(lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr);
+}
+
+bool
+dql_is_groupable(Oid type)
+{
+	return OidIsValid(lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr);
+}

@@ -185,7 +185,7 @@ read_array(JsonbContainer *array, Oid type, int32 typmod)
 	JsonbIteratorToken token;
 	JsonbValue json;
 
-	if (dql_json_is(first, jbvArray) && item_type != JSONBOID && item_type != JSONOID &&
+	if (dql_json_is(first, jbvArray) && !dql_is_json(item_type) &&
 		getBaseType(item_type) == item_type)
 		item_type = type;
 	state = initArrayResultAny(item_type, CurrentMemoryContext, false);

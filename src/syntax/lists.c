@@ -45,3 +45,16 @@ dql_check_distinct(List *names, const char *what)
 					  errmsg("%s \"%s\" is given twice", what, name->text));
 	}
 }
+
+bool
+dql_has_string(const List *strings, const char *string)
+{
+	const ListCell *lc;
+
+	foreach(lc, strings)
+	{
+		if (strcmp(lfirst(lc), string) == 0)
+			return true;
+	}
+	return false;
+}

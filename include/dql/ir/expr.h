@@ -239,6 +239,7 @@ extern bool dql_call_fits(const DqlCall *call); /* would exactly one routine tak
 #define dql_own(pos, name, ...) dql_call_in("dql", name, dql_list(__VA_ARGS__), pos)
 extern DqlExpr *dql_count_rows(void);
 extern DqlSortKey *dql_sort_key(DqlExpr *expr, bool descending, DqlNulls nulls);
+extern List *dql_ascending(const List *exprs); /* a plain DqlSortKey for each */
 
 /* Types */
 extern DqlExpr *dql_cast(DqlExpr *arg, Oid type, int32 typmod, DqlPos pos); /* explicit */

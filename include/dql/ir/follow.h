@@ -11,6 +11,8 @@
 #include "dql/ir/rel.h"
 #include "dql/model/role.h"
 
+extern DqlExpr *dql_scan_ref(const DqlRel *scan, const DqlProperty *property, DqlPos pos);
+
 /* An expression for each of the properties: of scan->table->key, say, or of a role's end. */
 extern List *dql_property_refs(const DqlRel *scan, const List *properties, DqlPos pos);
 

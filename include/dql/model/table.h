@@ -99,6 +99,7 @@ extern char *dql_name_list(const List *names); /* with commas, for a message */
 /* The same names in the same order, so it holds between a table and its subtype too. */
 extern bool dql_properties_same(const List *a, const List *b);
 
+extern int dql_property_position(const List *properties, const char *name); /* or -1 */
 extern bool dql_properties_include(const List *properties, const DqlProperty *property);
 extern bool dql_properties_cover(const List *properties, const List *others); /* include all */
 
@@ -142,6 +143,16 @@ dql_is_integer(Oid type)
 {
 	return type == INT2OID || type == INT4OID || type == INT8OID;
 }
+
+static inline bool
+dql_is_json(Oid type)
+{
+	return type == JSONOID || type == JSONBOID;
+}
+
+/* Has the type a default ordering, or a default equality? */
+extern bool dql_is_sortable(Oid type);
+extern bool dql_is_groupable(Oid type);
 
 /* The type that a domain is directly over. */
 extern Oid dql_domain_base(Oid domain, int32 *typmod);

@@ -22,4 +22,7 @@ extern List *dql_append_bounded(List *list, void *item, const char *what, DqlPos
  */
 extern void dql_check_distinct(List *names, const char *what);
 
+/* In a list of C strings. */
+extern bool dql_has_string(const List *strings, const char *string);
+
 #endif

@@ -28,18 +28,6 @@ dql_decl_key(const DqlTable *table)
 	return table->key;
 }
 
-/* By name, since the property may be a parent type's; -1 if absent. */
-static int
-position_in(const List *properties, const DqlProperty *property)
-{
-	ListCell *cell;
-
-	foreach(cell, properties)
-		if (strcmp(((DqlProperty *) lfirst(cell))->name, property->name) == 0)
-			return foreach_current_index(cell);
-	return -1;
-}
-
 /* Of exprs, one for each of all, those for the wanted properties; NIL if one is missing. */
 static List *
 pick(const List *wanted, const List *all, const List *exprs)
@@ -49,7 +37,7 @@ pick(const List *wanted, const List *all, const List *exprs)
 
 	foreach(cell, wanted)
 	{
-		int position = position_in(all, lfirst(cell));
+		int position = dql_property_position(all, ((DqlProperty *) lfirst(cell))->name);
 
 		if (position < 0)
 			return NIL;
@@ -85,30 +73,20 @@ dql_decl_scanned(DqlTable *table, const DqlRel *scan)
 }
 
 static bool
-same_in_order(const List *a, const List *b)
-{
-	ListCell *cell;
-
-	foreach(cell, a)
-		if (position_in(b, lfirst(cell)) != foreach_current_index(cell))
-			return false;
-	return list_length(a) == list_length(b);
-}
-
-static bool
 shares_key_of(const DqlTable *table, const DqlTable *target)
 {
 	List *key = dql_decl_key(table);
 	ListCell *cell;
 
-	if (key && dql_table_is_a(table, target) && same_in_order(key, dql_decl_key(target)))
+	if (key && dql_table_is_a(table, target) && dql_properties_same(key, dql_decl_key(target)))
 		return true;
 	foreach(cell, key ? dql_foreign_keys(table) : NIL)
 	{
 		const DqlForeignKey *foreign = lfirst(cell);
 
-		if (dql_table_is_a(target, foreign->target) && same_in_order(foreign->properties, key) &&
-			same_in_order(foreign->referenced, dql_decl_key(target)))
+		if (dql_table_is_a(target, foreign->target) &&
+			dql_properties_same(foreign->properties, key) &&
+			dql_properties_same(foreign->referenced, dql_decl_key(target)))
 			return true;
 	}
 	return false;
@@ -163,7 +141,7 @@ is_row_of(const DeclValue *entity, const DqlRel *scan, DqlPos pos)
 static DqlExpr *
 read_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 {
-	int position = position_in(entity->table->properties, property);
+	int position = dql_property_position(entity->table->properties, property->name);
 	DqlRel *scan;
 
 	if (entity->properties)
@@ -184,7 +162,7 @@ read_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 DeclValue *
 dql_decl_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 {
-	int in_key = position_in(dql_decl_key(entity->table), property);
+	int in_key = dql_property_position(dql_decl_key(entity->table), property->name);
 	DqlExpr *expr =
 		in_key < 0 ? read_property(entity, property, pos) : list_nth(entity->key, in_key);
 	DeclValue *value;

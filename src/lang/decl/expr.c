@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/lower.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 /* The column of the result that has this name, or NULL. */
@@ -207,15 +208,13 @@ struct_literal(DeclScope *scope, const DeclExpr *node)
 	forboth(written, node->labels, cell, node->args)
 	{
 		DqlName label = *(DqlName *) lfirst(written);
-		ListCell *earlier;
 
 		if (label.text == NULL)
 			label = (DqlName){field_label(lfirst(cell)), ((DeclExpr *) lfirst(cell))->pos};
-		foreach(earlier, value->labels)
-			if (strcmp(lfirst(earlier), label.text) == 0)
-				dql_error(label.pos, "validation/duplicate",
-						  errmsg("label \"%s\" is given twice", label.text),
-						  errhint("Give the field a label of its own, as in { other: ... }."));
+		if (dql_has_string(value->labels, label.text))
+			dql_error(label.pos, "validation/duplicate",
+					  errmsg("label \"%s\" is given twice", label.text),
+					  errhint("Give the field a label of its own, as in { other: ... }."));
 
 		value->labels = lappend(value->labels, unconstify(char *, label.text));
 		value->fields = lappend(value->fields, dql_decl_value(scope, lfirst(cell)));

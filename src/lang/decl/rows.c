@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/typcache.h"
 
 #include "dql/lang/decl/lower.h"
 
@@ -120,12 +119,6 @@ move_to_columns(DeclRows *rows)
 	return columns;
 }
 
-static bool
-is_groupable(Oid type)
-{
-	return OidIsValid(lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr);
-}
-
 /*
  * What a grouped entity determines is grouped by too, if it is read.  That changes no
  * group, and PostgreSQL drops such keys again where it can see as much.
@@ -143,7 +136,7 @@ add_dependent_keys(List *keys, const DeclValue *value, const List *read, bool de
 
 		if (property->kind != DQL_EXPR_COLUMN || dql_expr_position(keys, property) >= 0)
 			continue;
-		if (list_member_ptr(read, property->column) && is_groupable(property->type))
+		if (list_member_ptr(read, property->column) && dql_is_groupable(property->type))
 			keys = lappend(keys, property);
 		else if (dql_properties_include(value->table->key, list_nth(value->table->properties, i)))
 			keys = lappend(keys, property);

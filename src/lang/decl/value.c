@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/typcache.h"
 
 #include "dql/ir/passes.h"
 #include "dql/lang/decl/lower.h"
@@ -180,8 +179,7 @@ dql_decl_identity(DeclScope *scope, DeclValue *value)
 DqlExpr *
 dql_decl_sortable(DqlExpr *expr)
 {
-	if (expr->type == UNKNOWNOID ||
-		OidIsValid(lookup_type_cache(expr->type, TYPECACHE_LT_OPR)->lt_opr))
+	if (expr->type == UNKNOWNOID || dql_is_sortable(expr->type))
 		return expr;
 	return dql_cast(expr, TEXTOID, -1, expr->pos);
 }

@@ -92,11 +92,8 @@ lock_query(DqlCompiler *c, const MatchCard *card, DqlPos pos)
 {
 	const DqlRoleEnd *from = &card->edges->role->from;
 	DqlRel *nodes = dql_scan(from->table, NULL, pos);
-	List *order = NIL;
-	ListCell *cell;
+	List *order = dql_ascending(dql_property_refs(nodes, from->properties, pos));
 
-	foreach(cell, dql_property_refs(nodes, from->properties, pos))
-		order = lappend(order, dql_sort_key(lfirst(cell), false, DQL_NULLS_LARGEST));
 	return dql_project(dql_lock(dql_order(changed_nodes(c, card, nodes, pos), order), nodes, true),
 					   list_make1(dql_column("locked", dql_bool(true))));
 }

@@ -13,6 +13,7 @@
 #include "dql/lang/match/lower.h"
 #include "dql/model/holder.h"
 #include "dql/model/shape.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 static void report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
@@ -83,7 +84,7 @@ dql_match_check_fit(const MatchValue *value, const MatchTarget *target, const Li
 			value->pos, "validation/type", code,
 			errmsg("%s takes a Vector of width %d, not %d", target->what, target->width, width));
 	if (labels != NIL && value->syntax->kind == MATCH_EXPR_STRING &&
-		!dql_match_is_among(labels, value->syntax->text))
+		!dql_has_string(labels, value->syntax->text))
 		dql_error_coded(value->pos, "validation/type", code,
 						errmsg("\"%s\" is not a label of %s", value->syntax->text, target->what),
 						dql_errhint_nearest(value->syntax->text, labels));
@@ -209,7 +210,7 @@ is_member(DqlExpr *item, DqlExpr *list, DqlPos pos)
 
 	if (dql_match_class(element) == MATCH_CLASS_STRING &&
 		!(dql_match_is_text(element) && dql_match_is_text(item->type)) &&
-		(element != getBaseType(item->type) || !dql_match_is_sortable(element)))
+		(element != getBaseType(item->type) || !dql_is_sortable(element)))
 		return dql_any("=", dql_match_as_text(item), dql_cast(list, TEXTARRAYOID, -1, pos), pos);
 	if (type_is_enum(element))
 		list = dql_cast(list, dql_array_type(element, pos), -1, pos);
@@ -252,8 +253,7 @@ among_property(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 	if (MatchIsConstant(&item))
 		item.expr = convert(cx, &item, fitted_type(item.expr->type, element));
 
-	if (MatchIsConstant(&item) && element == getBaseType(element) &&
-		dql_match_is_sortable(element) &&
+	if (MatchIsConstant(&item) && element == getBaseType(element) && dql_is_sortable(element) &&
 		can_coerce_type(1, &item.expr->type, &element, COERCION_IMPLICIT))
 		found = dql_op_in("pg_catalog", "@>", list.expr,
 						  dql_array(list_make1(item.expr), element, pos), pos);

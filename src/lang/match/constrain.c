@@ -6,10 +6,12 @@
 
 #include "utils/lsyscache.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/match/lower.h"
 #include "dql/lang/match/schema.h"
 #include "dql/model/shape.h"
 #include "dql/runtime/apply.h"
+#include "dql/syntax/lists.h"
 
 /* The widest vector that pgvector's HNSW indexes. */
 #define MAX_HNSW_WIDTH 2000
@@ -26,7 +28,7 @@ typedef struct Subject
 static DqlExpr *
 column_of(const Subject *subject, const DqlProperty *property, DqlPos pos)
 {
-	return dql_ref(dql_scan_column(subject->scan, property), pos);
+	return dql_scan_ref(subject->scan, property, pos);
 }
 
 static void
@@ -108,7 +110,7 @@ extend_enum_type(Oid type, const List *labels, DqlPos pos)
 
 	foreach(cell, labels)
 	{
-		if (!dql_match_is_among(spec.labels, lfirst(cell)))
+		if (!dql_has_string(spec.labels, lfirst(cell)))
 			spec.labels = lappend(spec.labels, lfirst(cell));
 	}
 	dql_declare_type(&spec);
@@ -128,7 +130,7 @@ check_labels(const Subject *subject, const DqlProperty *property, const MatchPro
 
 	foreach(cell, old)
 	{
-		if (!dql_match_is_among(declared->type.labels, lfirst(cell)))
+		if (!dql_has_string(declared->type.labels, lfirst(cell)))
 			dql_error(check.pos, "validation/conflict",
 					  errmsg("property \"%s\" cannot lose its label \"%s\"", declared->name.text,
 							 (char *) lfirst(cell)));

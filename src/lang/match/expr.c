@@ -44,14 +44,11 @@ dql_match_mention(MatchContext *cx, const MatchVariable *variable)
 static int
 position_of(const List *properties, const char *name)
 {
-	ListCell *cell;
+	int position = dql_property_position(properties, name);
 
-	foreach(cell, properties)
-	{
-		if (strcmp(((const DqlProperty *) lfirst(cell))->name, name) == 0)
-			return foreach_current_index(cell);
-	}
-	elog(ERROR, "variable has no column \"%s\"", name);
+	if (position < 0)
+		elog(ERROR, "variable has no column \"%s\"", name);
+	return position;
 }
 
 /* By name, since a role's properties may be those of the type's parent. */
@@ -117,7 +114,7 @@ dql_match_as_text(DqlExpr *expr)
 DqlExpr *
 dql_match_sortable(DqlExpr *expr)
 {
-	if (expr->type == UNKNOWNOID || dql_match_is_sortable(expr->type))
+	if (expr->type == UNKNOWNOID || dql_is_sortable(expr->type))
 		return expr;
 	return dql_match_as_text(expr);
 }

@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 
 #include "dql/ir/expand.h"
+#include "dql/ir/follow.h"
 #include "dql/ir/passes.h"
 #include "dql/lang/match/lower.h"
 #include "dql/model/shape.h"
@@ -222,7 +223,7 @@ read_from_rescan(DqlExpr *expr, void *arg)
 
 	if (expr->kind != DQL_EXPR_COLUMN || !list_member_ptr(rescan->variable->columns, expr->column))
 		return NULL;
-	return dql_ref(dql_scan_column(rescan->scan, expr->column->property), expr->pos);
+	return dql_scan_ref(rescan->scan, expr->column->property, expr->pos);
 }
 
 /* A second scan of the variable's table, under its conditions that need no subquery. */

@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 #include "nodes/parsenodes.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/match/lower.h"
 #include "dql/lang/match/write.h"
 #include "dql/settings.h"
@@ -241,7 +242,7 @@ compare_end(MatchContext *cx, const DqlRel *scan, const List *slots, const Match
 	{
 		const MatchSlot *slot = lfirst(cell);
 
-		columns = lappend(columns, dql_ref(dql_scan_column(scan, slot->property), pos));
+		columns = lappend(columns, dql_scan_ref(scan, slot->property, pos));
 		values = lappend(values, value_for(cx, scan->table, slot, write->where.value));
 	}
 	if (list_length(slots) == 1)

@@ -246,7 +246,7 @@ read_array(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 static char *
 read_string(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
-	if (json->type != jbvString && (target->base == JSONOID || target->base == JSONBOID))
+	if (json->type != jbvString && dql_is_json(target->base))
 		return dql_json_print(json);
 	require(json->type == jbvString, "a string", json, target, pos);
 	return dql_json_text(json);

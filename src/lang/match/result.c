@@ -8,6 +8,7 @@
 
 #include "dql/lang/match/lower.h"
 #include "dql/settings.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 /* A read on its way to a relation. */
@@ -32,7 +33,7 @@ dql_match_identity(MatchVariable *variable, DqlPos pos)
 	{
 		const DqlProperty *property = lfirst(cell);
 
-		if (dql_match_is_sortable(property->type))
+		if (dql_is_sortable(property->type))
 			refs = lappend(refs, dql_match_ref(variable, property, pos));
 	}
 	return refs;
@@ -104,7 +105,7 @@ lower_items(Read *read)
 		if (name.text == NULL)
 			name = (DqlName){default_name(item->expr), item->expr->pos};
 		dql_check_name_length(name.text, name.pos);
-		if (dql_match_is_among(read->names, name.text))
+		if (dql_has_string(read->names, name.text))
 			dql_error_coded(name.pos, "validation/duplicate", "T25",
 							errmsg("column \"%s\" is returned twice", name.text),
 							errhint("Give one of them another name with \"as\"."));
@@ -232,7 +233,7 @@ total_order(const Read *read)
 		const MatchValue *value = lfirst(cell);
 
 		if (!MatchIsAggregate(value->syntax) &&
-			(value->expr == NULL || dql_match_is_sortable(value->expr->type)))
+			(value->expr == NULL || dql_is_sortable(value->expr->type)))
 			order = add_sort_keys(order, sorted_by(value), false, is_never_null(value));
 	}
 	return order;

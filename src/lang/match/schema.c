@@ -91,7 +91,7 @@ same_type(const MatchType *a, const MatchType *b)
 
 	foreach(cell, a->labels)
 	{
-		if (!dql_match_is_among(b->labels, lfirst(cell)))
+		if (!dql_has_string(b->labels, lfirst(cell)))
 			return false;
 	}
 	return a->scalar == b->scalar && a->list == b->list && a->optional == b->optional &&

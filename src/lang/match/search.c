@@ -7,6 +7,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/match/lower.h"
 #include "dql/syntax/lists.h"
 
@@ -131,7 +132,7 @@ corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *q
 	}
 
 	scan = dql_scan(table, NULL, pos);
-	document = dql_match_as_text(dql_ref(dql_scan_column(scan, field->property), pos));
+	document = dql_match_as_text(dql_scan_ref(scan, field->property, pos));
 	gathered = dql_column("statistics", dql_own(pos, "bm25_corpus", document, query->expr));
 	cte = dql_cte("corpus", dql_group(scan, NIL, list_make1(gathered), pos));
 	cte->materialized = true;
@@ -238,12 +239,9 @@ reciprocal_rank(MatchContext *cx, const MatchValue *ranking, DqlExpr *k)
 	DqlCall dense_rank = {.schema = "pg_catalog", .name = "dense_rank", .over = window};
 	DqlExpr *ranked;
 	DqlExpr *share;
-	ListCell *cell;
 
-	window->order = list_make1(dql_sort_key(score, is_score, DQL_NULLS_LAST));
-	foreach(cell, dql_match_identity(ranking->variable, pos))
-		window->order =
-			lappend(window->order, dql_sort_key(lfirst(cell), false, DQL_NULLS_LARGEST));
+	window->order = lcons(dql_sort_key(score, is_score, DQL_NULLS_LAST),
+						  dql_ascending(dql_match_identity(ranking->variable, pos)));
 
 	ranked = is_score ? dql_op(">", score, dql_int(0), pos) : dql_test(DQL_IS_NOT_NULL, score);
 	share = dql_case(list_make1(ranked), list_make1(dql_int(1)), dql_int(0), pos);

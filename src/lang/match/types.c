@@ -7,10 +7,10 @@
 #include "access/transam.h"
 #include "catalog/pg_type_d.h"
 #include "utils/lsyscache.h"
-#include "utils/typcache.h"
 
 #include "dql/lang/match/types.h"
 #include "dql/model/shape.h"
+#include "dql/syntax/lists.h"
 
 /* The widest that pgvector stores. */
 #define MAX_PGVECTOR_WIDTH 16000
@@ -103,25 +103,6 @@ dql_match_is_text(Oid type)
 	return type == TEXTOID || type == VARCHAROID;
 }
 
-bool
-dql_match_is_sortable(Oid type)
-{
-	return OidIsValid(lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr);
-}
-
-bool
-dql_match_is_among(const List *strings, const char *string)
-{
-	ListCell *cell;
-
-	foreach(cell, strings)
-	{
-		if (strcmp(lfirst(cell), string) == 0)
-			return true;
-	}
-	return false;
-}
-
 void
 dql_match_check_type(const MatchType *type)
 {
@@ -134,7 +115,7 @@ dql_match_check_type(const MatchType *type)
 		dql_error(type->pos, "validation/constraint", errmsg("a Vector cannot have width 0"));
 	foreach(cell, type->labels)
 	{
-		if (dql_match_is_among(seen, lfirst(cell)))
+		if (dql_has_string(seen, lfirst(cell)))
 			dql_error(type->pos, "validation/constraint",
 					  errmsg("enum label \"%s\" is listed twice", (char *) lfirst(cell)));
 		seen = lappend(seen, lfirst(cell));
@@ -163,7 +144,7 @@ is_whole(Oid base, int32 typmod)
 {
 	if (base == NUMERICOID)
 		return typmod >= VARHDRSZ && ((typmod - VARHDRSZ) & NUMERIC_SCALE_BITS) == 0;
-	return base == INT2OID || base == INT4OID || base == INT8OID;
+	return dql_is_integer(base);
 }
 
 MatchTarget *

@@ -9,6 +9,7 @@
 #include "utils/lsyscache.h"
 #include "utils/varlena.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/match/lower.h"
 #include "dql/model/holder.h"
 #include "dql/model/shape.h"
@@ -188,7 +189,7 @@ approximate_keys(const MatchValue *nearest, DqlExpr *limit)
 {
 	DqlPos pos = nearest->pos;
 	DqlRel *scan = dql_scan(nearest->variable->table, NULL, pos);
-	DqlExpr *vector = dql_ref(dql_scan_column(scan, nearest->property), pos);
+	DqlExpr *vector = dql_scan_ref(scan, nearest->property, pos);
 	DqlColumn *distance = dql_column("distance", pgvector_distance(vector, nearest->sought));
 	DqlRel *rel = dql_extend(scan, list_make1(distance));
 	List *keys = NIL;

@@ -7,6 +7,7 @@
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/match/lower.h"
 #include "dql/lang/match/write.h"
 
@@ -121,7 +122,7 @@ replacement(const DqlTable *table, const List *assignments, DqlPos pos)
 		if (property->identity && dql_match_assigned(assignments, property) == NULL)
 			value = dql_keyword(DQL_DEFAULT, property->type);
 		else
-			value = dql_ref(dql_scan_column(conflict->proposed, property), pos);
+			value = dql_scan_ref(conflict->proposed, property, pos);
 		conflict->assignments = lappend(conflict->assignments, dql_assignment(property, value));
 	}
 	return conflict;

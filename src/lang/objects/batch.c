@@ -90,7 +90,7 @@ add_column(ObjBatch *batch, Cell *cell, Oid type)
 static bool
 is_assignable(Oid from, Oid to)
 {
-	return to == JSONOID || to == JSONBOID || dql_assign(dql_null(from), to, -1) != NULL;
+	return dql_is_json(to) || dql_assign(dql_null(from), to, -1) != NULL;
 }
 
 DqlExpr *

@@ -6,6 +6,7 @@
 
 #include "utils/lsyscache.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/objects/schema.h"
 #include "dql/lang/objects/value.h"
 #include "dql/runtime/apply.h"
@@ -200,7 +201,7 @@ declare_rules(DqlRun *run, const DqlRel *scan, const ObjField *field)
 	const DqlTable *table = scan->table;
 	const DqlProperty *property = dql_property_get(table, field->name, NULL);
 	DqlPos pos = field->name.pos;
-	List *rules = dql_obj_rules(field, dql_ref(dql_scan_column(scan, property), pos), NULL, run);
+	List *rules = dql_obj_rules(field, dql_scan_ref(scan, property, pos), NULL, run);
 	ListCell *lc;
 
 	foreach(lc, rules)

@@ -154,7 +154,7 @@ lower_membership(ObjScope *scope, DqlExpr *left, const ObjExpr *set, DqlPos pos)
 
 	right = lower(scope, set);
 	if (set->value != NULL && OidIsValid(array_type) &&
-		(right->type == UNKNOWNOID || right->type == JSONBOID || right->type == JSONOID))
+		(right->type == UNKNOWNOID || dql_is_json(right->type)))
 		return in_value(scope, dql_settle(left), set->value, array_type, pos);
 	if (type_is_array_domain(right->type))
 		return dql_any("=", left, right, pos);

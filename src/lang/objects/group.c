@@ -16,19 +16,6 @@ typedef struct Grouping
 	List *columns;
 } Grouping;
 
-static bool
-is_among(const DqlExpr *expr, const List *keys)
-{
-	ListCell *lc;
-
-	foreach(lc, keys)
-	{
-		if (dql_expr_equal(expr, lfirst(lc)))
-			return true;
-	}
-	return false;
-}
-
 static List *
 key_exprs(const ObjScope *scope)
 {
@@ -48,7 +35,7 @@ is_determined(const ObjScope *scope, const List *keys, const DqlExpr *column)
 	ListCell *link;
 
 	check_stack_depth();
-	if (is_among(column, keys))
+	if (dql_expr_position(keys, column) >= 0)
 		return true;
 	foreach(lc, scope->steps)
 	{
@@ -86,7 +73,7 @@ check_column(Grouping *g, DqlColumn *column, DqlPos pos)
 	DqlExpr *ref = dql_ref(column, pos);
 
 	/* An outer block's column is one value for all of this block. */
-	if (!list_member_ptr(g->scope->rel->columns, column) || is_among(ref, g->keys))
+	if (!list_member_ptr(g->scope->rel->columns, column) || dql_expr_position(g->keys, ref) >= 0)
 		return;
 	if (!is_determined(g->scope, g->keys, ref))
 		dql_error(
@@ -107,7 +94,7 @@ check_expr(Grouping *g, const DqlExpr *expr)
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (!(expr->holds & DQL_HAS_COLUMN) || (expr->own & DQL_HAS_AGGREGATE) ||
-		is_among(expr, g->keys))
+		dql_expr_position(g->keys, expr) >= 0)
 		return;
 
 	if (expr->kind == DQL_EXPR_COLUMN)

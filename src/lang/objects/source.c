@@ -142,7 +142,7 @@ add_column(ObjSource *source, const DqlProperty *property, const ObjField *field
 {
 	DqlPos pos = source->scan->pos;
 	ObjItem *item = dql_obj_item((DqlName){field ? field->name.text : property->name, pos},
-								 dql_ref(dql_scan_column(source->scan, property), pos));
+								 dql_scan_ref(source->scan, property, pos));
 
 	item->property = property;
 	item->field = field;
@@ -327,11 +327,6 @@ dql_obj_open_relation(ObjScope *outer, const ObjSource *from, const ObjRelation 
 List *
 dql_obj_key_order(const ObjSource *source)
 {
-	List *keys = dql_property_refs(source->scan, source->target.table->key, source->scan->pos);
-	List *order = NIL;
-	ListCell *lc;
-
-	foreach(lc, keys)
-		order = lappend(order, dql_sort_key(lfirst(lc), false, DQL_NULLS_LARGEST));
-	return order;
+	return dql_ascending(
+		dql_property_refs(source->scan, source->target.table->key, source->scan->pos));
 }

@@ -9,6 +9,7 @@
 #include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
+#include "dql/ir/follow.h"
 #include "dql/lang/objects/scope.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -21,12 +22,6 @@ typedef struct Writer
 	List *assignments;
 	List *unproven; /* ObjItem: required fields that only the finished row can vouch for */
 } Writer;
-
-static bool
-is_json(Oid type)
-{
-	return type == JSONOID || type == JSONBOID;
-}
 
 static bool
 is_written(const Writer *w, const DqlProperty *property)
@@ -69,10 +64,10 @@ lower_value(const Writer *w, const ObjItem *column, const ObjValue *value)
 		return dql_obj_batch_written(w->target.context->batch, value, type, column->name.text);
 
 	/* An argument of type json keeps its text, and one of either JSON type keeps JSON's null. */
-	if (is_json(type) && !(value->kind == OBJ_VALUE_PARAMETER && w->compiler->function != NULL))
+	if (dql_is_json(type) && !(value->kind == OBJ_VALUE_PARAMETER && w->compiler->function != NULL))
 		return dql_obj_bind(w->compiler, value, type);
 	bound = dql_obj_bind(w->compiler, value, InvalidOid);
-	if (is_json(type) && !is_json(getBaseType(bound->type)))
+	if (dql_is_json(type) && !dql_is_json(getBaseType(bound->type)))
 		return dql_obj_bind(w->compiler, value, type);
 
 	/* A dictionary fills a row by key. */
@@ -90,7 +85,7 @@ lower_written(const Writer *w, const ObjItem *column, const ObjExpr *expr)
 	check_stack_depth();
 	if (expr->kind == OBJ_EXPR_VALUE || (expr->kind == OBJ_EXPR_LIST && expr->value != NULL))
 		return lower_value(w, column, expr->value);
-	if (expr->kind == OBJ_EXPR_LIST && is_json(type))
+	if (expr->kind == OBJ_EXPR_LIST && dql_is_json(type))
 	{
 		List *elements = NIL;
 		ListCell *lc;
@@ -101,7 +96,7 @@ lower_written(const Writer *w, const ObjItem *column, const ObjExpr *expr)
 	}
 
 	value = dql_obj_lower_expr(w->values, expr, checks_labels(column) ? TEXTOID : type);
-	if (is_json(type) && !is_json(getBaseType(value->type)))
+	if (dql_is_json(type) && !dql_is_json(getBaseType(value->type)))
 		return dql_builtin(expr->pos, "to_jsonb", value);
 	return value;
 }
@@ -202,7 +197,7 @@ lower_omitted(Writer *w)
 static DqlAssignment *
 copied_from(const DqlRel *scan, const DqlProperty *property)
 {
-	return dql_assignment(property, dql_ref(dql_scan_column(scan, property), scan->pos));
+	return dql_assignment(property, dql_scan_ref(scan, property, scan->pos));
 }
 
 /* Call this while the assignments are just those that were written. */

@@ -18,7 +18,7 @@ base_type(Oid type)
 static bool
 is_json_type(Oid type)
 {
-	return base_type(type) == JSONBOID || base_type(type) == JSONOID;
+	return dql_is_json(base_type(type));
 }
 
 bool

@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/lower.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 /* From the narrowest. */
@@ -33,12 +34,6 @@ bool
 dql_sdl_is_number(Oid type)
 {
 	return number_rank(type) >= 0;
-}
-
-bool
-dql_sdl_is_integer(Oid type)
-{
-	return type == INT2OID || type == INT4OID || type == INT8OID;
 }
 
 bool
@@ -101,7 +96,7 @@ dql_sdl_widens(Oid from, Oid to)
 	if (type_is_array(from) && type_is_array(to))
 		return dql_sdl_widens(get_element_type(from), get_element_type(to));
 	return dql_sdl_same_type(from, to) || (from == DATEOID && to == TIMESTAMPOID) ||
-		   (dql_sdl_is_integer(from) && to == bigint_type());
+		   (dql_is_integer(from) && to == bigint_type());
 }
 
 static void
@@ -120,13 +115,9 @@ static void
 check_label(const char *text, Oid type, DqlPos pos)
 {
 	List *labels = dql_enum_labels(type);
-	ListCell *lc;
 
-	foreach(lc, labels)
-	{
-		if (strcmp(lfirst(lc), text) == 0)
-			return;
-	}
+	if (dql_has_string(labels, text))
+		return;
 	dql_error(pos, "resolution/name_not_found",
 			  errmsg("enum %s has no label \"%s\"", dql_sdl_type_label(type), text),
 			  dql_errhint_nearest(text, labels));
@@ -203,7 +194,7 @@ dql_sdl_convert(DqlExpr *expr, Oid type)
 		return expr;
 	if (expr->kind == DQL_EXPR_CONST && expr->text == NULL)
 		return dql_null(type);
-	if (is_literal(expr) && (!dql_sdl_is_integer(type) || is_whole_literal(expr)))
+	if (is_literal(expr) && (!dql_is_integer(type) || is_whole_literal(expr)))
 		return dql_sdl_literal(expr->text, type, expr->pos);
 	if (expr->kind != DQL_EXPR_ARRAY)
 		return dql_cast(expr, type, -1, expr->pos);
@@ -225,7 +216,7 @@ DqlExpr *
 dql_sdl_expect(DqlExpr *expr, Oid type, const char *what, DqlPos pos)
 {
 	Oid plain = dql_sdl_plain_type(type);
-	bool whole = dql_sdl_is_integer(plain) || dql_sdl_widens(type, bigint_type());
+	bool whole = dql_is_integer(plain) || dql_sdl_widens(type, bigint_type());
 
 	if (is_literal(expr) && dql_sdl_is_number(getBaseType(expr->type)) && dql_sdl_is_number(plain)
 			? whole && !is_whole_literal(expr)

@@ -221,7 +221,7 @@ on_number(const Call *call)
 		return dql_sdl_convert(dql_builtin(call->pos, name, dql_sdl_convert(value, NUMERICOID),
 										   dql_sdl_convert(arg_as(call, 1, INT8OID), INT4OID)),
 							   value->type);
-	if (dql_sdl_is_integer(value->type) && strcmp(name, "abs") != 0)
+	if (dql_is_integer(value->type) && strcmp(name, "abs") != 0)
 		return value;
 	return dql_builtin(call->pos, name, value);
 }
@@ -457,7 +457,7 @@ aggregate_value(const char *name, DqlExpr *value, bool many, DqlPos pos)
 
 	if (!dql_sdl_is_number(type) && type != INTERVALOID)
 		dql_error(pos, "validation/type", errmsg("cannot sum %s", dql_sdl_type_label(type)));
-	if (dql_sdl_is_integer(type))
+	if (dql_is_integer(type))
 		type = INT8OID;
 	value = dql_sdl_convert(many ? dql_builtin(pos, "sum", value) : value, type);
 	return dql_choice(DQL_COALESCE, list_make2(value, dql_const("0", type, pos)), pos);

@@ -45,7 +45,7 @@ unify(Operation *op)
 static Oid
 unify_to_compare(Operation *op)
 {
-	if (dql_sdl_is_integer(op->left->type) && dql_sdl_is_integer(op->right->type))
+	if (dql_is_integer(op->left->type) && dql_is_integer(op->right->type))
 		return op->left->type;
 	return unify(op);
 }
@@ -145,7 +145,7 @@ date_arithmetic(Operation *op)
 static DqlExpr *
 rounding_down(const Operation *op, Oid type)
 {
-	Oid worked = dql_sdl_is_integer(type) ? INT8OID : type == FLOAT4OID ? FLOAT8OID : type;
+	Oid worked = dql_is_integer(type) ? INT8OID : type == FLOAT4OID ? FLOAT8OID : type;
 
 	return dql_sdl_convert(dql_own(op->pos, op->code == SDL_OP_MODULO ? "floor_mod" : "floor_div",
 								   dql_sdl_convert(op->left, worked),
@@ -166,7 +166,7 @@ arithmetic(Operation *op)
 		wrong_operands(op);
 	if (op->code == SDL_OP_FLOOR_DIVIDE || op->code == SDL_OP_MODULO)
 		return rounding_down(op, type);
-	if ((op->code == SDL_OP_DIVIDE || op->code == SDL_OP_POWER) && dql_sdl_is_integer(type))
+	if ((op->code == SDL_OP_DIVIDE || op->code == SDL_OP_POWER) && dql_is_integer(type))
 		type = FLOAT8OID;
 	return dql_op(op->word, dql_sdl_convert(op->left, type), dql_sdl_convert(op->right, type),
 				  op->pos);

@@ -51,8 +51,6 @@ extern MatchClass dql_match_class(Oid type);
 extern const char *dql_match_class_name(MatchClass class);
 extern bool dql_match_is_vector(Oid type);
 extern bool dql_match_is_text(Oid type);
-extern bool dql_match_is_sortable(Oid type);
-extern bool dql_match_is_among(const List *strings, const char *string);
 extern void dql_match_check_type(const MatchType *type);
 extern Oid dql_match_sql_type(const MatchType *type, int32 *typmod);
 extern MatchTarget *dql_match_target(const char *what, Oid type, int32 typmod);

@@ -67,7 +67,6 @@ dql_sdl_scalar_value(DqlExpr *expr)
 
 /* coerce.c */
 extern bool dql_sdl_is_array(Oid type);
-extern bool dql_sdl_is_integer(Oid type);
 extern bool dql_sdl_is_number(Oid type);
 extern bool dql_sdl_same_type(Oid a, Oid b);
 extern bool dql_sdl_widens(Oid from, Oid to);
