@@ -78,4 +78,8 @@ SELECT show($$_(n @ 0.5) : t  t(*), _(x @ random:()) |> (x as n) : t  t(*)$$);
 SELECT show($$_(n @ 0.5) : t  _(x @ random:()), t(*) |> (x as n) : t  t(*)$$);
 SELECT show($$_(n @ 1) : t  t(*), ship(, random:() < 2), tender_of = n |> (id as n) : t  t(*)$$);
 
+-- Every column of a lateral source grows, even one that reads no column; what it reads does not
+SELECT show($$_(n @ 1) : t  t(*), generate_series(0, n)(~> count:(*) as c) |> (c as n) : t  t(*)$$);
+SELECT show($$_(n @ 1) : t  t(*), port(, id = n |> (n as same)) |> (n) : t  t(*)$$);
+
 ROLLBACK;

@@ -56,26 +56,21 @@ self_position(const Step *step, const DqlExpr *expr)
 	return -1;
 }
 
-/* The columns of sources that an expression reads, through any that were computed on the way. */
+/* Adds to the columns all that they are computed from, down to the sources. */
 static List *
-sources_read(List *columns, bool *is_volatile)
+add_ancestors(List *columns, bool *is_volatile)
 {
-	List *sources = NIL;
-
 	/* The list grows as it is read. */
 	for (int i = 0; i < list_length(columns); i++)
 	{
-		DqlColumn *column = list_nth(columns, i);
+		const DqlColumn *column = list_nth(columns, i);
 
 		if (column->expr == NULL)
-			sources = lappend(sources, column);
-		else
-		{
-			*is_volatile |= (column->expr->holds & DQL_HAS_VOLATILE) != 0;
-			columns = dql_expr_columns(columns, column->expr);
-		}
+			continue;
+		*is_volatile |= (column->expr->holds & DQL_HAS_VOLATILE) != 0;
+		columns = dql_expr_columns(columns, column->expr);
 	}
-	return sources;
+	return columns;
 }
 
 static void
@@ -86,17 +81,18 @@ check_join(const DqlCte *cte, const DqlRel *join, const DqlRel *side)
 		refuse_step(cte, side->pos, "cannot read it as an optional source");
 }
 
-/* In a side that calls something volatile, adds the columns of the sources that run again. */
+/* In a side that calls something volatile, adds the columns that it may make up anew. */
 static List *
 add_volatile_sources(List *columns, const DqlRel *rel)
 {
-	bool is_source = rel->input == NULL || rel->kind == DQL_REL_SETOP;
+	bool is_source = rel->input == NULL || rel->kind == DQL_REL_SETOP ||
+					 rel->kind == DQL_REL_GROUP || rel->kind == DQL_REL_WINDOW;
 	bool is_kept = rel->kind == DQL_REL_FUNCTION || rel->kind == DQL_REL_WITH;
 	ListCell *lc;
 
 	check_stack_depth();
 	if (is_source && (rel->outer != NIL || ((rel->holds & DQL_HAS_VOLATILE) && !is_kept)))
-		return list_concat(columns, rel->columns);
+		columns = list_concat(columns, rel->computed != NIL ? rel->computed : rel->columns);
 	foreach(lc, dql_rel_inputs(rel))
 		columns = add_volatile_sources(columns, lfirst(lc));
 	return columns;
@@ -107,11 +103,10 @@ static void
 note_derived(Step *step, const DqlRel *other)
 {
 	bool is_volatile = false;
-	List *read = sources_read(list_copy(other->outer), &is_volatile);
+	List *read = add_ancestors(list_copy(other->outer), &is_volatile);
 
 	if (is_volatile || dql_reads_any(read, list_concat_copy(step->self->columns, step->derived)))
-		step->derived =
-			list_concat(step->derived, sources_read(list_copy(other->columns), &is_volatile));
+		step->derived = list_concat(step->derived, other->columns);
 	else if (other->holds & DQL_HAS_VOLATILE)
 		step->derived = add_volatile_sources(step->derived, other);
 }
@@ -169,7 +164,7 @@ static bool
 is_finite(const Step *step, const DqlExpr *expr, const Bitmapset *growing, bool bare)
 {
 	bool is_volatile = (expr->holds & DQL_HAS_VOLATILE) != 0;
-	List *read = sources_read(dql_expr_columns(NIL, expr), &is_volatile);
+	List *read = add_ancestors(dql_expr_columns(NIL, expr), &is_volatile);
 	ListCell *lc;
 
 	if (is_volatile || dql_reads_any(read, step->derived))
