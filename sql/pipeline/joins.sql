@@ -74,4 +74,7 @@ SELECT show($$inbound(*), trip(*.(cargo, cargo) |> (days))$$);
 
 SELECT show($$inbound(*), outbound(*.(cargo).(crates))$$);
 
+-- "= null" tests for null in a join condition too
+SELECT show($$inbound(*) as i, outbound(*) as o, coalesce:(i.crates, o.crates) = null |> (i.cargo, o.cargo)$$);
+
 ROLLBACK;

@@ -126,8 +126,10 @@ dql_values(const List *names, const List *rows, const char *alias, DqlPos pos)
 
 		if (list_length(row) != list_length(names))
 			dql_error(row ? ((DqlExpr *) linitial(row))->pos : pos, "validation/arity",
-					  errmsg("row %d has %d values, but the table has %d columns",
-							 foreach_current_index(lc) + 1, list_length(row), list_length(names)));
+					  errmsg_plural("row %d has %d value, but the table has %d columns",
+									"row %d has %d values, but the table has %d columns",
+									list_length(row), foreach_current_index(lc) + 1,
+									list_length(row), list_length(names)));
 		copies = lappend(copies, list_copy(row));
 	}
 	foreach(lc, names)

@@ -98,13 +98,21 @@ dql_pl_compare(const char *op, DqlExpr *left, DqlExpr *right, DqlPos pos)
 	return dql_op(op, linitial(sides), lsecond(sides), pos);
 }
 
-/* The notation's "=", which matches nulls unless it joins two of the sources. */
+static bool
+is_null_literal(const DqlExpr *value)
+{
+	return value->kind == DQL_EXPR_CONST && value->text == NULL;
+}
+
+/* The notation's "=", which matches nulls unless it joins two of the sources, as "= null" cannot.
+ */
 DqlExpr *
 dql_pl_equal(const PlEnv *env, const List *sources, DqlExpr *left, DqlExpr *right, DqlPos pos)
 {
 	List *sides;
 
 	if (list_length(sources) > 1 && !env->context->gates.open[DQL_GATE_NULLJOIN] &&
+		!is_null_literal(left) && !is_null_literal(right) &&
 		dql_pl_count_sources(sources, dql_expr_columns(dql_expr_columns(NIL, left), right)) > 1)
 		return dql_pl_compare("=", left, right, pos);
 
