@@ -97,4 +97,12 @@ SELECT refusal(q) FROM unnest(ARRAY[
     'select count() from _: Hut',
     'select n from n in [1], n: Int',
     '#[world(open)] derive r(x) :- x == 1; #[world(closed)] derive r(x) :- x == 2;']) q;
+
+-- dql.portable refuses a new function, but neither the call nor the inlining of an old one.
+SET LOCAL dql.portable = off;
+CREATE FUNCTION first_hut() RETURNS SETOF text STABLE LANGUAGE dql
+    AS 'select h.name from h: Hut order by h limit 1';
+SET LOCAL dql.portable = on;
+SELECT first_hut(), * FROM first_hut();
+CREATE FUNCTION any_hut() RETURNS text LANGUAGE dql AS 'select h.name from h: Hut limit 1';
 ROLLBACK;

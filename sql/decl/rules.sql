@@ -86,4 +86,9 @@ SELECT found('derive base(h) :- h == 5; derive base(h) :- x: Hut, x.depot(h); se
 -- What a search reaches is not a new value, in a view either.
 SELECT dql.define('derive near(h: Hut) :- h.id == 4; derive near(x) :- near(h), h.depot*(x);');
 SELECT * FROM near ORDER BY 1;
+
+-- A call with no arguments is a query's, even if a rule has its name.
+SELECT dql.define('derive Roomy(h: Hut) :- h.beds > 20; query roomy() -> [Hut] { select h from Roomy(h) }');
+SELECT found('select h.name from h in roomy()');
+SELECT refusal('select near()');
 ROLLBACK;

@@ -46,6 +46,8 @@ begin_program(DqlRun *run, const DqlStatement *statement)
 	*c = (DqlCompiler){.purpose = program->purpose,
 					   .function = run->request->function,
 					   .gives_result = run->gives_result,
+					   .validating =
+						   run->request->function && run->request->dry && !run->request->inlining,
 					   .run = run,
 					   .program = program};
 	for (int gate = 0; gate < DQL_GATE_COUNT; gate++)

@@ -49,6 +49,7 @@ struct DqlCompiler
 	 * query that ends the text, or the end of a function's body that has neither.
 	 */
 	bool gives_result;
+	bool validating;	/* the function is being created, not called */
 	bool no_parameters; /* set this while lowering what is to be stored */
 
 	/* The runtime's own: */

@@ -61,7 +61,7 @@ lower_statement(DqlCompiler *c, const DqlStatement *statement)
 {
 	const DeclItem *item = statement->syntax;
 
-	if (c->purpose != DQL_FOR_FUNCTION)
+	if (c->purpose != DQL_FOR_FUNCTION || c->validating)
 		check_portable(item->text);
 	dql_decl_check_attributes(item);
 
