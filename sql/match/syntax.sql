@@ -70,6 +70,7 @@ SELECT dql.define($$ interface Signed { name: String } $$);
 SELECT dql.run($$ match { $s: Station  $s.height = null } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Station  height > 1 } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Station  $s.height > 1 or $s.height < 0 } return { $s.code } $$);
+SELECT dql.run($$ match { $s: Station  $s.inspectedAt > date("2030-04-01") } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Signed } return { $s.name } $$);
 SELECT show($$ match { $s: Station  not { $s.height = $s.height } } return { $s.code } $$);
 SELECT show($$ match { $s: Station  not { not { $s.height > 50 } not { $s.platforms = 1 } } } return { $s.code } $$);

@@ -148,13 +148,16 @@ static void
 report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
 {
 	MatchClass other = left == MATCH_CLASS_STRING ? right : left;
+	bool both_times =
+		Min(left, right) == MATCH_CLASS_DATE && Max(left, right) == MATCH_CLASS_DATETIME;
 	bool quoted_time = (left == MATCH_CLASS_STRING || right == MATCH_CLASS_STRING) &&
 					   (other == MATCH_CLASS_DATE || other == MATCH_CLASS_DATETIME);
 
 	dql_error_coded(pos, "validation/type", "T7",
 					errmsg("cannot compare %s with %s", dql_match_class_name(left),
 						   dql_match_class_name(right)),
-					quoted_time ? errhint("Write date(\"...\") or datetime(\"...\").") : 0);
+					quoted_time ? errhint("Write date(\"...\") or datetime(\"...\").") : 0,
+					both_times ? errhint("A day's start is written datetime(\"2031-12-24\").") : 0);
 }
 
 static void
