@@ -50,6 +50,9 @@ CREATE FUNCTION scalar(n int) RETURNS numeric LANGUAGE dql AS 'let half = n / 2 
 CREATE FUNCTION listed(n int) RETURNS int[] LANGUAGE dql AS '[n, n * 2]';
 SELECT * FROM by_key(1);
 SELECT one_row(), scalar(5), listed(2);
+CREATE FUNCTION one_column() RETURNS TABLE (a int) LANGUAGE dql AS '[{a: 1, b: 2}, {b: 3}, 4]';
+CREATE FUNCTION halved(n int) RETURNS int LANGUAGE dql AS 'let half = n / 2  half';
+SELECT a, halved(5) FROM one_column();
 
 CREATE PROCEDURE rename(boat int, name text) LANGUAGE dql AS $$
     @schema Named { name: string(min: 2) }

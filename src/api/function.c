@@ -87,6 +87,7 @@ read_target(Form_pg_proc proc)
 	target.composite = get_func_result_type(proc->oid, NULL, &target.desc) != TYPEFUNC_SCALAR;
 	if (!target.composite)
 	{
+		target.column = get_func_result_name(proc->oid);
 		target.desc = CreateTemplateTupleDesc(1);
 		TupleDescInitEntry(target.desc, 1, NameStr(proc->proname), target.type, -1, 0);
 	}

@@ -12,6 +12,7 @@
 
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/json.h"
 
 /* Where rows go as they arrive. */
 typedef struct Sink
@@ -109,19 +110,23 @@ static void
 take_json(Sink *sink, JsonbValue *json)
 {
 	const DqlTarget *target = sink->target;
-	DqlValue value = dql_json_value(json);
+	DqlValue value;
 
 	if (target->composite)
 	{
-		if (!value.isnull && !JB_ROOT_IS_OBJECT(DatumGetJsonbP(value.datum)))
+		if (!dql_json_is(json, jbvNull) && !dql_json_is(json, jbvObject))
 			dql_error(DQL_NOWHERE, "validation/result",
 					  errmsg("only a dictionary can become a row"));
-		if (!value.isnull)
-			take_tuple(sink, dql_json_row(&DatumGetJsonbP(value.datum)->root, target->desc));
+		if (dql_json_is(json, jbvObject))
+			take_tuple(sink, dql_json_row(json->val.binary.data, target->desc));
 		return;
 	}
 
-	value = dql_value_as(value, target->type, -1);
+	/* PostgreSQL takes TABLE (x int) for a set of scalars, but a dictionary is still its row. */
+	if (target->column != NULL && dql_json_is(json, jbvObject))
+		json = getKeyJsonValueFromContainer(json->val.binary.data, target->column,
+											(int) strlen(target->column), NULL);
+	value = dql_value_as(dql_json_value(dql_json_rounded(json, target->type)), target->type, -1);
 	if (target->kind == DQL_TARGET_SCALAR)
 		set_scalar(sink, value.datum, value.isnull);
 	else
@@ -132,7 +137,6 @@ static void
 take_document(TupleTableSlot *slot, void *arg)
 {
 	Sink *sink = arg;
-	JsonbValue whole;
 	Jsonb *document;
 
 	slot_getallattrs(slot);
@@ -142,8 +146,7 @@ take_document(TupleTableSlot *slot, void *arg)
 	if (sink->target->kind == DQL_TARGET_SCALAR || JB_ROOT_IS_SCALAR(document) ||
 		JB_ROOT_IS_OBJECT(document))
 	{
-		JsonbToJsonbValue(document, &whole);
-		take_json(sink, &whole);
+		take_json(sink, dql_json_root(document));
 		return;
 	}
 	for (uint32 i = 0;

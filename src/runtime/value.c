@@ -133,6 +133,15 @@ dql_json_type(Jsonb *json, Oid *fallback)
 	return value->type == jbvString ? UNKNOWNOID : own_type(value);
 }
 
+JsonbValue *
+dql_json_rounded(JsonbValue *json, Oid type)
+{
+	if (!dql_json_is(json, jbvNumeric) || !dql_is_integer(getBaseType(type)))
+		return json;
+	return dql_json_number(
+		DirectFunctionCall2(numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
+}
+
 void
 dql_lookup_for_type(Oid function, Oid argument_type, FmgrInfo *info)
 {

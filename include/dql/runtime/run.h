@@ -24,7 +24,8 @@ typedef struct DqlTarget
 {
 	DqlTargetKind kind;
 	Oid type; /* of a row or a scalar, for the last three kinds; RECORDOID if it has no name */
-	TupleDesc desc; /* its columns; blessed, for DQL_TARGET_ROW */
+	TupleDesc desc;		/* its columns; blessed, for DQL_TARGET_ROW */
+	const char *column; /* the name of a lone output column, which is not composite; or NULL */
 	bool composite;
 	bool domain;
 } DqlTarget;

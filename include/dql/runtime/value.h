@@ -41,6 +41,9 @@ extern Jsonb *dql_value_to_jsonb(DqlValue value);
  */
 extern DqlValue dql_value_as(DqlValue value, Oid type, int32 typmod);
 
+/* A number as its assignment to an integer type leaves it; otherwise json itself. */
+extern JsonbValue *dql_json_rounded(JsonbValue *json, Oid type);
+
 /* A JSON object as a row, by key; a missing key is null. */
 extern HeapTuple dql_json_row(JsonbContainer *object, TupleDesc desc);
 

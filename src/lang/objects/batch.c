@@ -11,7 +11,6 @@
 #include "access/htup_details.h"
 #include "funcapi.h"
 #include "utils/array.h"
-#include "utils/fmgrprotos.h"
 #include "utils/memutils.h"
 
 #include "dql/lang/objects/value.h"
@@ -261,10 +260,7 @@ assigned(const Cell *cell, JsonbValue *json)
 	if (is_number ? !cell->takes_numbers : dql_json_is(json, jbvBool) && !cell->takes_booleans)
 		dql_obj_report_misfit(cell->written, type,
 							  dql_json_type(JsonbValueToJsonb(json), &fallback), cell->value->pos);
-	if (!is_number || !dql_is_integer(type))
-		return json;
-	return dql_json_number(
-		DirectFunctionCall2(numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
+	return dql_json_rounded(json, type);
 }
 
 static DqlValue
