@@ -107,4 +107,20 @@ RESET ROLE;
 DROP OWNED BY regress_dql_objects_nested;
 DROP ROLE regress_dql_objects_nested;
 
+-- a foreign key does not lead to a row of a table that inherits from its target
+CREATE TABLE buoys (id int PRIMARY KEY, colour text);
+CREATE TABLE old_buoys () INHERITS (buoys);
+CREATE TABLE lamps (id int PRIMARY KEY, buoy_id int REFERENCES buoys);
+INSERT INTO buoys VALUES (1, 'red'), (2, 'green');
+INSERT INTO old_buoys VALUES (1, 'rust');
+INSERT INTO lamps VALUES (10, 1), (11, 1), (12, NULL);
+SELECT dql.run('@query(lamps | buoy.colour is not null | order id ??-> id, buoy.colour)');
+
+-- where several rows fit a to-one relation, every path reads the first
+SELECT dql.run('@schema Buoy { id: int, lamp: lamps via buoy_id } let Buoys = db.bind(Buoy, "buoys") ' || q)
+FROM unnest(ARRAY['@query(Buoys | order lamp.id, colour ??-> colour, lamp.id)',
+                  '@query(Buoys + by lamp.id | order lamp.id ??-> lamp.id, count)',
+                  '@query(Buoys | lamp.buoy.colour == "red" ?-> count)',
+                  '@update(Buoys | lamp.id == 11 |< colour: "none" .-> count)']) q;
+
 DROP SCHEMA objects_nested CASCADE;

@@ -214,6 +214,14 @@ dql_obj_find_step(const ObjScope *scope, const ObjRelation *relation)
 	return NULL;
 }
 
+/* Of several rows that fit a to-one relation, the first counts. */
+static DqlRel *
+first_related(const ObjScope *related)
+{
+	return dql_obj_first_row(
+		dql_order(dql_obj_filtered(related), dql_obj_key_order(related->source)));
+}
+
 /* An outer join, which the planner can make an inner one and start from either side. */
 static ObjSource *
 join_relation(ObjScope *scope, const ObjSource *from, const ObjRelation *relation, DqlPos pos)
@@ -224,7 +232,11 @@ join_relation(ObjScope *scope, const ObjSource *from, const ObjRelation *relatio
 	if (step != NULL)
 		return step->to;
 	related = dql_obj_open_relation(scope, from, relation, pos);
-	scope->rel = dql_join(DQL_JOIN_LEFT, scope->rel, related.rel, dql_and(related.conditions), pos);
+	if (relation->unique)
+		scope->rel =
+			dql_join(DQL_JOIN_LEFT, scope->rel, related.rel, dql_and(related.conditions), pos);
+	else
+		scope->rel = dql_join(DQL_JOIN_LEFT, scope->rel, first_related(&related), NULL, pos);
 
 	step = palloc(sizeof(ObjStep));
 	*step = (ObjStep){relation, dql_obj_link(from, relation, pos), related.source};
@@ -258,14 +270,12 @@ follow(ObjScope *scope, ObjSource *source, const ObjExpr *path, int step)
 			name.pos, "validation/to_many",
 			errmsg("relation \"%s\" leads to many rows, where one value is needed", name.text),
 			errhint("Use a subquery, or put the condition in the parentheses of \"with\"."));
-	if (relation->unique && !scope->fixed)
+	if (!scope->fixed)
 		return follow(scope, join_relation(scope, source, relation, name.pos), path, step + 1);
 
 	related = dql_obj_open_relation(scope, source, relation, name.pos);
 	item = follow(&related, related.source, path, step + 1);
-	rel = dql_obj_filtered(&related);
-	if (!relation->unique)
-		rel = dql_obj_first_row(dql_order(rel, dql_obj_key_order(related.source)));
+	rel = relation->unique ? dql_obj_filtered(&related) : first_related(&related);
 	item->expr = dql_scalar(dql_project(rel, dql_obj_columns(list_make1(item))), name.pos);
 	return item;
 }

@@ -152,6 +152,11 @@ dql_obj_find_relation(const ObjCatalog *catalog, const ObjTarget *from, DqlName 
 			return NULL;
 		relation->target.table = relation->role->to.table;
 		relation->unique = relation->role->to_one;
+
+		/* A foreign key does not see those rows, and their keys may repeat the parent's. */
+		relation->only = relation->role->kind == DQL_ROLE_FORWARD &&
+						 relation->target.table->inherited &&
+						 !relation->role->to.key->via_key_table;
 		return relation;
 	}
 

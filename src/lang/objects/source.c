@@ -313,6 +313,7 @@ dql_obj_open_relation(ObjScope *outer, const ObjSource *from, const ObjRelation 
 		dql_role_holds(role, dql_obj_link(from, relation, pos),
 					   dql_property_refs(source->scan, role->to.properties, pos), pos);
 
+	source->scan->only = relation->only;
 	source->hides = from->hides;
 	if (source->hides)
 		source->deleted = dql_obj_hiding_columns(outer->context->catalog, &relation->target);

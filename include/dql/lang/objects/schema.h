@@ -102,6 +102,7 @@ typedef struct ObjRelation
 	const DqlRole *role; /* a declared relation has one made for it, without a foreign key */
 	ObjTarget target;
 	bool unique; /* it provably leads to at most one row */
+	bool only;	 /* never to a row of a table that inherits from the target */
 } ObjRelation;
 
 extern ObjTarget dql_obj_bound_target(const ObjCatalog *catalog, const ObjBinding *binding);
