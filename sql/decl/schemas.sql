@@ -76,4 +76,19 @@ SELECT found('select { rows: count(), kinds: count(distinct j) } from j: Jotting
 SELECT found('select { j.hut_id, n: count() } from j: Jotting group by j');
 SELECT found('select j.body from h: Hut, h.id == 3, h.trail.jotting(j)');
 SELECT found('select count() from j: Jotting, k: Jotting, j == k');
+
+-- An entity shows its row's key, not an equal one that led to it.
+CREATE TABLE rating (level numeric PRIMARY KEY, easier numeric REFERENCES rating);
+INSERT INTO rating VALUES (1.0, NULL), (2, 1.000);
+SELECT found('select g.easier from g: Rating, g.level == 2');
+SELECT dql.run('query q(g: Rating) -> Decimal { select g.level }', jsonb_build_object('g', g))
+FROM unnest('{1,7}'::int[]) g;
+
+-- A key that is too long is not cut down to another's.
+CREATE DOMAIN mark AS varchar(2);
+CREATE TABLE signpost (id mark PRIMARY KEY);
+INSERT INTO signpost VALUES ('ab');
+SELECT refusal('query q(s: Signpost) -> Signpost { select s }', '{"s": "abc"}');
+SELECT refusal('query q(s: Signpost) -> Signpost { select s } select q("ab" + "c")');
+SELECT found('select s from s: Signpost, s in ids', '{"ids": ["abc", "ab"]}');
 ROLLBACK;

@@ -6,6 +6,7 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
+#include "access/nbtree.h"
 #include "access/table.h"
 #include "access/transam.h"
 #include "catalog/namespace.h"
@@ -194,4 +195,13 @@ bool
 dql_is_groupable(Oid type)
 {
 	return OidIsValid(lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr);
+}
+
+bool
+dql_has_equal_variants(Oid type)
+{
+	const TypeCacheEntry *entry = lookup_type_cache(getBaseType(type), TYPECACHE_BTREE_OPFAMILY);
+
+	return !OidIsValid(get_opfamily_proc(entry->btree_opf, entry->btree_opintype,
+										 entry->btree_opintype, BTEQUALIMAGE_PROC));
 }

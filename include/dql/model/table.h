@@ -154,6 +154,9 @@ dql_is_json(Oid type)
 extern bool dql_is_sortable(Oid type);
 extern bool dql_is_groupable(Oid type);
 
+/* Can two equal values be written differently, as with citext or numeric? */
+extern bool dql_has_equal_variants(Oid type);
+
 /* The type that a domain is directly over. */
 extern Oid dql_domain_base(Oid domain, int32 *typmod);
 

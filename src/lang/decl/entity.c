@@ -159,12 +159,25 @@ read_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 	return list_nth(entity->properties, position);
 }
 
+/* A foreign key may say "ann" where the row says "Ann"; otherwise the row need not be read. */
+static DqlExpr *
+read_key(DeclValue *entity, const DqlProperty *property, int position, DqlPos pos)
+{
+	DqlExpr *given = list_nth(entity->key, position);
+	DqlExpr *own =
+		dql_has_equal_variants(property->type) ? read_property(entity, property, pos) : given;
+
+	if (entity->has_row || dql_expr_equal(own, given))
+		return own;
+	return dql_choice(DQL_COALESCE, dql_list(own, given), pos);
+}
+
 DeclValue *
 dql_decl_property(DeclValue *entity, const DqlProperty *property, DqlPos pos)
 {
 	int in_key = dql_property_position(dql_decl_key(entity->table), property->name);
 	DqlExpr *expr =
-		in_key < 0 ? read_property(entity, property, pos) : list_nth(entity->key, in_key);
+		in_key < 0 ? read_property(entity, property, pos) : read_key(entity, property, in_key, pos);
 	DeclValue *value;
 
 	if (expr->kind == DQL_EXPR_COLUMN)

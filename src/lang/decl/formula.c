@@ -131,7 +131,8 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 						   : dql_decl_type_of(pattern->value, node->pos)->oid;
 
 		list = dql_decl_scalar(
-			dql_adapt(list->expr, dql_decl_list_type(dql_decl_sql_type(element), node->pos)->oid));
+			dql_adapt(list->expr,
+					  dql_decl_list_type(dql_decl_sql_type(getBaseType(element)), node->pos)->oid));
 	}
 	list = dql_decl_as_list(scope, list, node->right->pos);
 

@@ -120,8 +120,7 @@ list_across(const DeclEnv *env, const DeclPredicate *predicate, DqlName name, co
 		DqlExpr *expr = lfirst(cell);
 
 		columns = lappend(
-			columns, dql_column(list_nth(labels, position),
-								expr->type == wanted ? expr : dql_cast(expr, wanted, -1, pos)));
+			columns, dql_column(list_nth(labels, position), dql_decl_convert(expr, wanted, pos)));
 	}
 
 	if (type->tagged)

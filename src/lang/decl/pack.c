@@ -29,6 +29,15 @@ pg_attribute_noreturn() report_misfit(const DeclValue *value, const DeclType *ty
 			  errmsg("%s stands where %s is declared", dql_decl_describe(value), wanted));
 }
 
+/* As on assignment where that is possible, since an explicit cast cuts a long string short. */
+DqlExpr *
+dql_decl_convert(DqlExpr *expr, Oid type, DqlPos pos)
+{
+	DqlExpr *assigned = dql_assign(expr, type, -1);
+
+	return assigned ? assigned : dql_cast(expr, type, -1, pos);
+}
+
 /* Unknown is false as a Bool and can as a Truth4; as an Option of either it stays None. */
 static DqlExpr *
 pack_truth(DeclValue *value, const DeclType *type, DqlPos pos)

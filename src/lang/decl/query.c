@@ -120,7 +120,7 @@ argument_for(DqlCompiler *c, const DeclField *param, int position, const DeclTyp
 	given = type->optional ? dql_param_find(c, param->name) : dql_param(c, param->name);
 	if (given == NULL)
 		return dql_null(wanted);
-	return dql_cast(dql_param_ref(given->param, getBaseType(wanted), pos), wanted, -1, pos);
+	return dql_decl_convert(dql_param_ref(given->param, getBaseType(wanted), pos), wanted, pos);
 }
 
 static DqlShape
@@ -185,7 +185,7 @@ pass_value(DeclScope *scope, DeclValue *value, DeclType *type, DqlPos pos)
 								 pos);
 	else
 		return dql_decl_pack(scope, value, &lenient, pos);
-	return key->type == wanted ? key : dql_cast(key, wanted, -1, pos);
+	return dql_decl_convert(key, wanted, pos);
 }
 
 /* A query of the same text is not a function, so its body takes the place of the call. */

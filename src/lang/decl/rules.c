@@ -184,7 +184,7 @@ head_value(DeclScope *scope, DeclRule *rule, int position, DeclValue *value, Dql
 		Oid key_type = dql_decl_stored_type(type, pos);
 		DqlExpr *key = linitial(dql_decl_as_entity(scope, value, type->table, pos)->key);
 
-		return key->type == key_type ? key : dql_cast(key, key_type, -1, pos);
+		return dql_decl_convert(key, key_type, pos);
 	}
 	if (inferred && value->sort == DECL_SORT_SCALAR)
 		return dql_decl_operand(scope, value, pos);

@@ -148,6 +148,7 @@ extern Oid dql_decl_stored_type(const DeclType *type, DqlPos pos);
 extern int dql_decl_list_depth(const DeclType *type);
 
 /* pack.c */
+extern DqlExpr *dql_decl_convert(DqlExpr *expr, Oid type, DqlPos pos);
 extern DqlExpr *dql_decl_pack(DeclScope *scope, DeclValue *value, const DeclType *type, DqlPos pos);
 extern List *dql_decl_spread(DeclScope *scope, DeclValue *value, const DeclType *type, DqlPos pos);
 extern DeclValue *dql_decl_unpack(DeclScope *scope, DqlExpr *expr, const DeclType *type);
