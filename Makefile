@@ -4,8 +4,7 @@ MODULE_big = dql
 
 SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 OBJS = $(SOURCES:.c=.o)
-DATA_built = sql/dql--$(EXTVERSION).sql
-DATA = $(wildcard sql/dql--*--*.sql)
+DATA = $(wildcard sql/dql--*.sql)
 
 PG_CPPFLAGS = -Iinclude
 PG_CFLAGS = -MMD -MP
@@ -20,7 +19,7 @@ export PG_CONFIG
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 PGVECTOR := $(wildcard $(shell $(PG_CONFIG) --sharedir 2>/dev/null)/extension/vector.control)
 
-ALL_REGRESS = $(filter-out install/%,$(patsubst sql/%.sql,%,$(sort $(wildcard sql/*/*.sql))))
+ALL_REGRESS = $(patsubst sql/%.sql,%,$(sort $(wildcard sql/*/*.sql)))
 SKIPPED_REGRESS = $(if $(PGVECTOR),,$(filter pgvector/%,$(ALL_REGRESS)))
 REGRESS = $(filter-out $(SKIPPED_REGRESS),$(ALL_REGRESS))
 REGRESS_OPTS = --load-extension=dql --encoding=UTF8
@@ -41,9 +40,6 @@ all install installcheck:
 	@echo 'could not find PGXS through "$(PG_CONFIG)": run tools/require build, or set PG_CONFIG' >&2
 	@exit 1
 endif
-
-sql/dql--$(EXTVERSION).sql: $(sort $(wildcard sql/install/*.sql))
-	cat $^ > $@
 
 -include $(OBJS:.o=.d)
 

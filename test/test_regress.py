@@ -8,8 +8,7 @@ import pytest
 
 from throwaway import ROOT, pg_config
 
-REGRESS = [f"{file.parent.name}/{file.stem}" for file in sorted(ROOT.glob("sql/*/*.sql"))
-           if file.parent.name != "install"]
+REGRESS = [f"{file.parent.name}/{file.stem}" for file in sorted(ROOT.glob("sql/*/*.sql"))]
 ISOLATION = [file.stem for file in sorted(ROOT.glob("test/isolation/specs/*.spec"))]
 
 

@@ -58,7 +58,7 @@ def build(installation):
     """In a folder of its own, which is kept so that only what changed is compiled again."""
     tree = ROOT / "build/sanitized"
     files = {file.relative_to(ROOT): file for pattern in (
-        "Makefile", "dql.control", "sql/install/*", "include/**/*.h", "src/**/*.[ch]")
+        "Makefile", "dql.control", "sql/dql--*.sql", "include/**/*.h", "src/**/*.[ch]")
         for file in ROOT.glob(pattern)}
     files[Path("src/fuzz/exact_alloc.c")] = Path(__file__).with_name("exact_alloc.c")
     for copy in [*tree.glob("**/*.[ch]"), *tree.glob("sql/**/*.sql")]:
@@ -270,7 +270,7 @@ def main():
         jobs = [(fuzzer.fuzz_grammar, grammar, f"grammars/{grammar.name}")
                 for grammar in texts.grammars()]
         jobs += [(fuzzer.fuzz_script, path, str(path.relative_to(ROOT)))
-                 for path in sorted(ROOT.glob("sql/*/*.sql")) if path.parent.name != "install"]
+                 for path in sorted(ROOT.glob("sql/*/*.sql"))]
         jobs = [job for job in jobs if options.only in job[2]] or parser.error("nothing to fuzz")
         seeds = itertools.count(options.seed) if options.seconds else [options.seed]
         deadline = time.monotonic() + (options.seconds or float("inf"))
