@@ -36,12 +36,10 @@ dql_graph_create(DqlArena *arena, const DqlEdgeSource *source)
 {
 	DqlGraph *graph = MemoryContextAllocZero(arena->context, sizeof(DqlGraph));
 	const DqlFeed *scan = dql_feed_prepare(source->scan);
-	double affordable = dql_traversal_mem * 1024.0 / 16 / sizeof(DqlNode);
 
 	graph->arena = arena;
 	graph->source = *source;
-	graph->keys = dql_keys_create(arena, scan->row, source->width,
-								  (int64) Min(scan->rows * DENSE_KEYS_PER_EDGE, affordable));
+	graph->keys = dql_keys_create(arena, scan->row, source->width);
 	graph->mirror = (DqlArcs){.arena = arena, .numbered = source->numbered};
 	graph->arcs[DQL_AHEAD] = graph->mirror;
 	graph->arcs[DQL_BEHIND] = graph->mirror;
@@ -112,8 +110,12 @@ store_pairs(DqlGraph *graph, DqlSide side, bool both_ways)
 void
 dql_graph_scan(DqlGraph *graph)
 {
+	double affordable = dql_traversal_mem * 1024.0 / 16 / sizeof(DqlNode);
+
 	if (graph->complete)
 		return;
+	dql_keys_index(graph->keys,
+				   (int64) Min(graph->source.scan->rows * DENSE_KEYS_PER_EDGE, affordable));
 	dql_arcs_clear(&graph->arcs[DQL_AHEAD]);
 	dql_arcs_clear(&graph->arcs[DQL_BEHIND]);
 	dql_feed_run(graph->source.scan, 2 * graph->source.width, receive_scanned, graph);

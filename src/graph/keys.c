@@ -2,9 +2,9 @@
  * keys.c
  *	  Numbering nodes by their keys.
  *
- * Small integers index an array, and other integers go in a hash table of
- * their own.  Any other key is hashed by its types' functions or, where one of
- * them has none, sorted into a tree.
+ * Integers go in a hash table of their own or, once all the edges are being
+ * read, small ones index an array.  Any other key is hashed by its types'
+ * functions or, where one of them has none, sorted into a tree.
  *
  * In a large table nearly every look-up waits for memory.  So a batch of keys
  * first asks for all that it will read, and the waits overlap.
@@ -223,7 +223,7 @@ set_up_hashing(DqlKeys *keys)
 }
 
 DqlKeys *
-dql_keys_create(DqlArena *arena, TupleDesc row, int width, int64 dense_limit)
+dql_keys_create(DqlArena *arena, TupleDesc row, int width)
 {
 	MemoryContext caller = MemoryContextSwitchTo(arena->context);
 	DqlKeys *keys = palloc0(sizeof(DqlKeys));
@@ -247,7 +247,6 @@ dql_keys_create(DqlArena *arena, TupleDesc row, int width, int64 dense_limit)
 	if (width == 1 && (first == INT2OID || first == INT4OID || first == INT8OID))
 	{
 		keys->integer_bytes = keys->columns[0].type->typlen;
-		keys->dense_limit = Min(dense_limit, PG_INT32_MAX);
 		keys->integers = integers_create(arena->context, 64, keys);
 	}
 	else if (hashable)
@@ -283,6 +282,23 @@ integer_value(const DqlKeys *keys, Datum key)
 	if (keys->integer_bytes == sizeof(int32))
 		return DatumGetInt32(key);
 	return keys->integer_bytes == sizeof(int64) ? DatumGetInt64(key) : DatumGetInt16(key);
+}
+
+void
+dql_keys_index(DqlKeys *keys, int64 limit)
+{
+	if (keys->integers == NULL)
+		return;
+	keys->dense_limit = Min(limit, PG_INT32_MAX);
+	for (DqlNode node = 0; node < keys->count; node++)
+	{
+		int64 value = integer_value(keys, *dql_keys_get(keys, node));
+
+		if ((uint64) value >= keys->dense_limit)
+			continue;
+		dql_cover(keys->arena, &keys->dense, value + 1);
+		keys->dense.items[value] = node + 1;
+	}
 }
 
 static DqlNode

@@ -17,9 +17,12 @@ typedef struct DqlKeys DqlKeys;
 
 /*
  * A key is the first width columns of a row.  Keys are equal as their types and
- * collations say.  Integer keys from 0 to dense_limit need no hashing.
+ * collations say.
  */
-extern DqlKeys *dql_keys_create(DqlArena *arena, TupleDesc row, int width, int64 dense_limit);
+extern DqlKeys *dql_keys_create(DqlArena *arena, TupleDesc row, int width);
+
+/* From now on, find integer keys from 0 to limit in an array.  Call it at most once. */
+extern void dql_keys_index(DqlKeys *keys, int64 limit);
 
 /*
  * Number count keys, which are laid end to end and hold no nulls.  Many at once
