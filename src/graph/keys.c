@@ -264,7 +264,9 @@ propose(DqlKeys *keys, const Datum *key)
 	int64 offset = (int64) keys->count * keys->width;
 
 	dql_reserve(keys->arena, &keys->values, offset + keys->width);
-	return memcpy(keys->values.items + offset, key, keys->width * sizeof(Datum));
+	for (int i = 0; i < keys->width; i++)
+		keys->values.items[offset + i] = key[i];
+	return keys->values.items + offset;
 }
 
 static DqlNode

@@ -232,7 +232,7 @@ extern DqlExpr *dql_simple_case(DqlExpr *subject, List *values, List *results, D
 								DqlPos pos);
 
 /* Calls.  What dql introduces goes through dql_builtin (pg_catalog) or dql_own (schema dql). */
-extern DqlExpr *dql_call(const DqlCall *call, DqlPos pos);
+extern DqlExpr *dql_call(const DqlCall *given, DqlPos pos);
 extern DqlExpr *dql_call_in(const char *schema, const char *name, List *args, DqlPos pos);
 extern bool dql_call_fits(const DqlCall *call); /* would exactly one routine take these args? */
 #define dql_builtin(pos, name, ...) dql_call_in("pg_catalog", name, dql_list(__VA_ARGS__), pos)
