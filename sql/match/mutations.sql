@@ -87,6 +87,17 @@ SET dql.portable = on;
 SELECT show($$ query both() { insert Flag { name: "y" }  delete Flag where name = "x" } $$);
 RESET dql.portable;
 
+-- a multi link is written under its role's name, unless two types have it
+INSERT INTO line VALUES (11, 'teal'), (12, 'pink');
+INSERT INTO station (code, name) VALUES ('f', 'ford');
+SELECT dql.define('type Line { multi feeders: Station; }');
+SELECT show($$ insert Feeders { from: 11, to: "f" } $$);
+SELECT dql.load('{"edge": "Feeders", "from": 12, "to": "f"}');
+SELECT show($$ delete Feeders where from = 11 $$);
+TABLE line__feeders;
+SELECT dql.define('type Region { multi feeders: Station; }');
+SELECT show($$ delete Feeders where to = "f" $$);
+
 -- a read-only transaction refuses
 BEGIN READ ONLY;
 SELECT show($$ insert Flag { name: "y" } $$);

@@ -102,7 +102,7 @@ spelling_of(Loader *loader, const char *name)
 	if (spelling != NULL)
 		return spelling;
 	caller = MemoryContextSwitchTo(loader->context);
-	table = dql_match_table(dql_table_get(InvalidOid, (DqlName){name, DQL_NOWHERE}, "T10"));
+	table = dql_match_table(dql_match_written_table((DqlName){name, DQL_NOWHERE}));
 	dql_check_name_length(name, DQL_NOWHERE);
 
 	spelling = hash_search(loader->by_name, name, HASH_ENTER, NULL);

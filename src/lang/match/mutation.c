@@ -101,7 +101,7 @@ named_table(Mutation *mutation, DqlName name)
 		if (written->spelling != NULL && strcmp(written->spelling, name.text) == 0)
 			return written;
 	}
-	written = written_table(mutation, dql_table_get(InvalidOid, name, "T10"), name.pos);
+	written = written_table(mutation, dql_match_written_table(name), name.pos);
 	written->spelling = name.text;
 	return written;
 }

@@ -235,3 +235,19 @@ dql_match_table(DqlTable *table)
 	}
 	return result;
 }
+
+DqlTable *
+dql_match_written_table(DqlName name)
+{
+	DqlTable *table = dql_table_find(InvalidOid, name);
+	const DqlRole *role;
+
+	if (table != NULL)
+		return table;
+	role = dql_role_anywhere(name);
+	if (role == NULL || !role->declared)
+		return dql_table_get(InvalidOid, name, "T10");
+
+	/* Search again, so that two roles of this name are an error. */
+	return dql_role_find(&(DqlRoleSearch){.name = name})->through;
+}

@@ -38,6 +38,9 @@ extern MatchDeclaration *dql_match_with_interfaces(const MatchDeclaration *node,
 												   bool strict);
 extern MatchTable *dql_match_table(DqlTable *table);
 
+/* What a mutation or a loaded record writes to: a table, or else that of a declared role. */
+extern DqlTable *dql_match_written_table(DqlName name);
+
 /* validate.c */
 extern void dql_match_check_declaration(const MatchDeclaration *declaration);
 extern const MatchConstraint *dql_match_declared_key(const MatchDeclaration *declaration);
