@@ -451,8 +451,9 @@ CREATE FUNCTION dql.bm25(document text, query text, corpus double precision[])
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'dql_bm25';
 COMMENT ON FUNCTION dql.bm25 IS 'Okapi BM25 score of a document, given dql.bm25_corpus';
 
+-- A higher COST starts parallel workers for scans that are over before the workers are up.
 CREATE FUNCTION dql.cosine_distance(real[], real[]) RETURNS double precision
-    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 AS 'MODULE_PATHNAME', 'dql_cosine_distance';
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_cosine_distance';
 COMMENT ON FUNCTION dql.cosine_distance IS
     'one minus the cosine of the angle between two vectors; null if either is all zeros';
 

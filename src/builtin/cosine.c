@@ -51,31 +51,48 @@ sum_blocks_portably(const float *a, const float *b, int blocks)
 #ifdef HAVE_FMA_KERNEL
 
 #define FMA_LANES 4
+#define FMA_TARGET __attribute__((target("avx,fma")))
 
-__attribute__((target("avx,fma"))) static Sums
+typedef struct FmaSums
+{
+	__m256d ab;
+	__m256d aa;
+	__m256d bb;
+} FmaSums;
+
+FMA_TARGET static inline void
+add_products(FmaSums *sums, const float *a, const float *b)
+{
+	__m256d x = _mm256_cvtps_pd(_mm_loadu_ps(a));
+	__m256d y = _mm256_cvtps_pd(_mm_loadu_ps(b));
+
+	sums->ab = _mm256_fmadd_pd(x, y, sums->ab);
+	sums->aa = _mm256_fmadd_pd(x, x, sums->aa);
+	sums->bb = _mm256_fmadd_pd(y, y, sums->bb);
+}
+
+FMA_TARGET static inline void
+store_lanes(Sums *sums, int first, const FmaSums *lanes)
+{
+	_mm256_storeu_pd(sums->ab + first, lanes->ab);
+	_mm256_storeu_pd(sums->aa + first, lanes->aa);
+	_mm256_storeu_pd(sums->bb + first, lanes->bb);
+}
+
+FMA_TARGET static Sums
 sum_blocks_with_fma(const float *a, const float *b, int blocks)
 {
+	FmaSums low = {0};
+	FmaSums high = {0};
 	Sums sums;
 
-	for (int lane = 0; lane < LANES; lane += FMA_LANES)
+	for (; blocks > 0; blocks--, a += LANES, b += LANES)
 	{
-		__m256d ab = _mm256_setzero_pd();
-		__m256d aa = ab;
-		__m256d bb = ab;
-
-		for (int i = lane; i < blocks * LANES; i += LANES)
-		{
-			__m256d x = _mm256_cvtps_pd(_mm_loadu_ps(a + i));
-			__m256d y = _mm256_cvtps_pd(_mm_loadu_ps(b + i));
-
-			ab = _mm256_fmadd_pd(x, y, ab);
-			aa = _mm256_fmadd_pd(x, x, aa);
-			bb = _mm256_fmadd_pd(y, y, bb);
-		}
-		_mm256_storeu_pd(sums.ab + lane, ab);
-		_mm256_storeu_pd(sums.aa + lane, aa);
-		_mm256_storeu_pd(sums.bb + lane, bb);
+		add_products(&low, a, b);
+		add_products(&high, a + FMA_LANES, b + FMA_LANES);
 	}
+	store_lanes(&sums, 0, &low);
+	store_lanes(&sums, FMA_LANES, &high);
 	return sums;
 }
 
