@@ -2,7 +2,7 @@ EXTENSION = dql
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" dql.control)
 MODULE_big = dql
 
-SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
+SOURCES = $(sort $(filter-out src/client/%,$(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c)))
 OBJS = $(SOURCES:.c=.o)
 DATA = $(wildcard sql/dql--*.sql)
 
