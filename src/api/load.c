@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 
 #include "dql/compat.h"
-#include "dql/lang/match/load.h"
+#include "dql/lang/match/load/load.h"
 #include "dql/runtime/run.h"
 
 PG_FUNCTION_INFO_V1(dql_load);

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "nodes/bitmapset.h"
 
-#include "dql/lang/match/schema.h"
+#include "dql/lang/match/bind/schema.h"
 #include "dql/runtime/lint.h"
 
 /* A type that the text updates. */

@@ -7,8 +7,8 @@
 #include "miscadmin.h"
 
 #include "dql/lang/dispatch.h"
-#include "dql/lang/match/lower.h"
-#include "dql/lang/match/schema.h"
+#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/schema.h"
 #include "dql/syntax/names.h"
 
 static bool

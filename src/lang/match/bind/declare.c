@@ -1,0 +1,303 @@
+/*
+ * declare.c
+ *	  Making or adopting the tables of nodes and edges.
+ */
+#include "postgres.h"
+
+#include "dql/lang/match/bind/schema.h"
+#include "dql/runtime/apply.h"
+#include "dql/runtime/compile.h"
+#include "dql/syntax/names.h"
+
+#define conflict(pos, ...) dql_error(pos, "validation/conflict", errmsg(__VA_ARGS__))
+
+/* Any column of the declared class is adopted. */
+static bool
+fits_class(const DqlColumnSpec *column, const DqlProperty *existing)
+{
+	const MatchType *type = column->data;
+
+	if (column->implicit)
+		return true;
+	if (type->scalar == MATCH_VECTOR)
+		return dql_match_is_vector(existing->type);
+	return dql_match_class(existing->type) != MATCH_CLASS_VECTOR &&
+		   dql_match_same_class(dql_match_target(NULL, column->type, -1),
+								dql_match_target(NULL, existing->type, -1));
+}
+
+static DqlColumnSpec *
+property_column(const MatchProperty *property)
+{
+	DqlColumnSpec *column = palloc0(sizeof(DqlColumnSpec));
+
+	column->name = property->name;
+	column->renamed_from = dql_match_note_text(property->notes, "rename_from");
+	column->type = dql_match_sql_type(&property->type, &column->typmod);
+	column->not_null = !property->type.optional;
+	column->comment = dql_match_note_text(property->notes, "description");
+	column->data = &property->type;
+	return column;
+}
+
+/* A column that a new table gets without its being declared. */
+static DqlColumnSpec *
+implicit_column(const char *name, Oid type, int32 typmod, DqlPos pos)
+{
+	DqlColumnSpec *column = palloc0(sizeof(DqlColumnSpec));
+
+	column->name = (DqlName){name, pos};
+	column->type = type;
+	column->typmod = typmod;
+	column->not_null = true;
+	column->implicit = true;
+	return column;
+}
+
+/* A new table with no @key is keyed by id, which is generated unless it is declared. */
+static void
+key_by_id(const MatchDeclaration *declaration, DqlTableSpec *spec)
+{
+	DqlPos pos = declaration->name.pos;
+	const MatchProperty *id = dql_match_declared_property(declaration, (DqlName){"id", pos});
+	DqlColumnSpec *column;
+
+	if (id != NULL)
+	{
+		int32 typmod;
+
+		if (id->type.optional ||
+			dql_match_class(dql_match_sql_type(&id->type, &typmod)) > MATCH_CLASS_DATETIME)
+			dql_error(
+				id->name.pos, "validation/constraint",
+				errmsg(
+					"property \"%s\" is the key of \"%s\", so it cannot be optional, a list, a Vector or a Blob",
+					id->name.text, declaration->name.text));
+		spec->key = list_make1(unconstify(char *, id->name.text));
+		return;
+	}
+	column = implicit_column("id", TEXTOID, -1, pos);
+	column->default_value =
+		dql_cast(dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos), TEXTOID, -1, pos);
+	spec->columns = lcons(column, spec->columns);
+	spec->key = list_make1("id");
+}
+
+/* The table that the declaration will adopt, under its name or its old one; or NULL. */
+static DqlTable *
+existing_table(const MatchDeclaration *declaration)
+{
+	const MatchNote *renamed = dql_match_note(declaration->notes, "rename_from");
+	bool is_edge = declaration->kind == MATCH_EDGE;
+	DqlTable *table = dql_table_find(InvalidOid, declaration->name);
+
+	if (table == NULL && renamed != NULL)
+		table = dql_table_find(InvalidOid, dql_match_note_name(renamed));
+	if (table != NULL &&
+		dql_holder_of(table->row_type, is_edge ? DQL_HOLDER_NODE : DQL_HOLDER_EDGE) != NULL)
+		dql_error(declaration->name.pos, "validation/duplicate",
+				  is_edge ? errmsg("\"%s\" is already a node type", table->name)
+						  : errmsg("\"%s\" is already an edge", table->name));
+	return table;
+}
+
+/* ends are the columns that stand before the properties of a new edge table. */
+static DqlTable *
+declare_table(const MatchDeclaration *declaration, const DqlTable *existing, List *ends)
+{
+	const MatchConstraint *key = dql_match_declared_key(declaration);
+	DqlTableSpec spec = {
+		.name = declaration->name,
+		.renamed_from = dql_match_note_text(declaration->notes, "rename_from"),
+		.columns = ends,
+		.comment = dql_match_comment(dql_match_note_text(declaration->notes, "description"),
+									 dql_match_note_text(declaration->notes, "instruction")),
+		.fits = fits_class,
+	};
+	ListCell *cell;
+
+	foreach(cell, declaration->properties)
+		spec.columns = lappend(spec.columns, property_column(lfirst(cell)));
+	if (key == NULL && existing == NULL)
+		key_by_id(declaration, &spec);
+	foreach(cell, key != NULL ? key->names : NIL)
+	{
+		DqlName name = *(DqlName *) lfirst(cell);
+		const MatchProperty *property = dql_match_declared_property(declaration, name);
+
+		if (property == NULL && (existing == NULL || dql_property_find(existing, name) == NULL))
+			dql_error(name.pos, "resolution/column_not_found",
+					  errmsg("property \"%s\" of \"%s\" does not exist", name.text,
+							 declaration->name.text));
+		spec.key =
+			lappend(spec.key, unconstify(char *, property ? property->name.text : name.text));
+	}
+	return dql_declare_table(&spec, NULL);
+}
+
+static void
+declare_node(const MatchDeclaration *written, DqlHolderSpec *holder)
+{
+	const MatchDeclaration *node = dql_match_with_interfaces(written, InvalidOid, true);
+	const DqlTable *table;
+
+	dql_match_check_declaration(node);
+	table = declare_table(node, existing_table(node), NIL);
+	dql_match_constrain(node, table, NULL, NULL);
+	holder->subject = table->row_type;
+}
+
+static DqlTable *
+end_type(DqlName name)
+{
+	DqlTable *table = dql_table_get(InvalidOid, name, NULL);
+
+	if (dql_holder_of(table->row_type, DQL_HOLDER_EDGE) != NULL)
+		dql_error(name.pos, "resolution/table_not_found",
+				  errmsg("\"%s\" is an edge, not a node type", name.text));
+	return table;
+}
+
+/* Add the columns of one end of a new edge table, and describe its foreign key. */
+static DqlForeignKeySpec
+new_end(const MatchDeclaration *edge, List **columns, const char *stem, DqlName type)
+{
+	DqlForeignKeySpec key = {
+		.target = end_type(type), .on_delete = FKCONSTR_ACTION_CASCADE, .pos = type.pos};
+	ListCell *cell;
+
+	if (key.target->key == NIL)
+		conflict(type.pos, "an edge cannot lead to \"%s\", which has no primary key", type.text);
+	foreach(cell, key.target->key)
+	{
+		const DqlProperty *part = lfirst(cell);
+		char *name =
+			list_length(key.target->key) == 1 ? pstrdup(stem) : psprintf("%s_%s", stem, part->name);
+		const MatchProperty *taken = dql_match_declared_property(edge, (DqlName){name, type.pos});
+
+		dql_check_name_length(name, type.pos);
+		if (taken != NULL)
+			dql_error(taken->name.pos, "validation/duplicate",
+					  errmsg("property \"%s\" is an end of edge \"%s\"", name, edge->name.text));
+		*columns = lappend(*columns, implicit_column(name, part->type, part->typmod, type.pos));
+		key.columns = lappend(key.columns, name);
+	}
+	return key;
+}
+
+static void
+index_ends(const DqlTable *table, const DqlForeignKeySpec *first, const DqlForeignKeySpec *second)
+{
+	dql_declare_index(table,
+					  &(DqlIndexSpec){.columns = list_concat_copy(first->columns, second->columns),
+									  .pos = first->pos});
+}
+
+static DqlTable *
+create_edge(const MatchDeclaration *edge, DqlHolderSpec *holder)
+{
+	List *columns = NIL;
+	DqlForeignKeySpec from = new_end(edge, &columns, "src", edge->from);
+	DqlForeignKeySpec to = new_end(edge, &columns, "dst", edge->to);
+	DqlTable *table;
+
+	if (dql_match_note(edge->notes, "from") != NULL || dql_match_note(edge->notes, "to") != NULL)
+		conflict(edge->name.pos, "edge \"%s\" has @from or @to, but there is no table to adopt",
+				 edge->name.text);
+	table = declare_table(edge, NULL, columns);
+	holder->from = dql_declare_foreign_key(table, &from);
+	holder->to = dql_declare_foreign_key(table, &to);
+	index_ends(table, &from, &to);
+	index_ends(table, &to, &from);
+	return table;
+}
+
+static bool
+same_key(const DqlForeignKey *a, const DqlForeignKey *b)
+{
+	return b != NULL && strcmp(a->name, b->name) == 0;
+}
+
+/* The foreign key that a note names, else the first to the type, other than the one taken. */
+static DqlForeignKey *
+adopted_end(const DqlTable *table, DqlName type, const MatchNote *note, const DqlForeignKey *taken)
+{
+	const DqlTable *target = end_type(type);
+	const DqlProperty *column =
+		note != NULL ? dql_property_get(table, dql_match_note_name(note), NULL) : NULL;
+	ListCell *cell;
+
+	foreach(cell, dql_foreign_keys(table))
+	{
+		DqlForeignKey *key = lfirst(cell);
+
+		if (key->target->oid == target->oid && !same_key(key, taken) &&
+			(column == NULL || dql_properties_include(key->properties, column)))
+			return key;
+	}
+	if (column != NULL)
+		conflict(note->value->pos,
+				 "column \"%s\" of table \"%s\" is not a free foreign key to \"%s\"", column->name,
+				 table->name, type.text);
+	conflict(type.pos, "table \"%s\" has no foreign key to \"%s\" for this end of the edge",
+			 table->name, type.text);
+}
+
+static DqlTable *
+adopt_edge(const MatchDeclaration *edge, const DqlTable *table, DqlHolderSpec *holder)
+{
+	const MatchNote *to = dql_match_note(edge->notes, "to");
+	const DqlRole *role = dql_role_through(table);
+
+	holder->to = to != NULL ? adopted_end(table, edge->to, to, NULL) : NULL;
+	holder->from = adopted_end(table, edge->from, dql_match_note(edge->notes, "from"), holder->to);
+	if (holder->to == NULL)
+		holder->to = adopted_end(table, edge->to, NULL, holder->from);
+
+	if (role != NULL && role->declared &&
+		!(same_key(holder->from, role->from.key) && same_key(holder->to, role->to.key)))
+		conflict(edge->name.pos, "edge \"%s\" already leads from column \"%s\" to column \"%s\"",
+				 edge->name.text, ((DqlProperty *) linitial(role->from.link))->name,
+				 ((DqlProperty *) linitial(role->to.link))->name);
+	return declare_table(edge, table, NIL);
+}
+
+static void
+declare_edge(const MatchDeclaration *edge, DqlHolderSpec *holder)
+{
+	const DqlTable *table = existing_table(edge);
+
+	table = table != NULL ? adopt_edge(edge, table, holder) : create_edge(edge, holder);
+	dql_match_constrain(edge, table, holder->from, holder->to);
+	holder->subject = table->row_type;
+}
+
+static void
+declare(DqlRun *run, const void *arg)
+{
+	const MatchDeclaration *declaration = arg;
+	DqlHolderSpec holder = {.name = declaration->name, .source = declaration->source};
+
+	switch (declaration->kind)
+	{
+		case MATCH_INTERFACE:
+			holder.kind = DQL_HOLDER_INTERFACE;
+			break;
+		case MATCH_NODE:
+			holder.kind = DQL_HOLDER_NODE;
+			declare_node(declaration, &holder);
+			break;
+		case MATCH_EDGE:
+			holder.kind = DQL_HOLDER_EDGE;
+			declare_edge(declaration, &holder);
+			break;
+	}
+	dql_store_holder(&holder);
+}
+
+void
+dql_match_lower_declaration(DqlCompiler *c, const MatchDeclaration *declaration)
+{
+	dql_match_check_declaration(declaration);
+	dql_act_call(c, declare, declaration);
+}

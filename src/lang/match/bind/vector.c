@@ -1,0 +1,250 @@
+/*
+ * vector.c
+ *	  Lowering nearest, on real[] or through pgvector, and embedding a text.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/lsyscache.h"
+#include "utils/varlena.h"
+
+#include "dql/ir/follow.h"
+#include "dql/lang/match/bind/lower.h"
+#include "dql/model/holder.h"
+#include "dql/model/shape.h"
+#include "dql/settings.h"
+#include "dql/syntax/lists.h"
+
+/* A text that an action turns into a vector, once for each run. */
+typedef struct Embedding
+{
+	MatchValue text;
+	DqlQuery *query; /* NULL if no function is set */
+	DqlExpr *vector;
+} Embedding;
+
+/*
+ * Any role can change the setting.  Where code runs as another role, as in a
+ * SECURITY DEFINER function, the caller must not get its own function run.
+ */
+static void
+check_trusted(Oid function)
+{
+	const DqlHolder *routine;
+
+	if (!InLocalUserIdChange() && !InSecurityRestrictedOperation())
+		return;
+	routine = dql_holder_read(function);
+	if (routine == NULL || !has_privs_of_role(routine->owner, GetUserId()))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("cannot run function \"%s\" of dql.embed_function on behalf of role \"%s\"",
+					   dql_embed_function, GetUserNameFromId(GetUserId(), false)),
+				errhint("Its owner must be a superuser or have the privileges of that role."));
+}
+
+/* A call of dql.embed_function that gives the type, and null for null. */
+DqlExpr *
+dql_match_embed(DqlExpr *text, Oid type)
+{
+	DqlPos pos = text->pos;
+	List *names;
+	DqlCall named;
+	DqlExpr *call;
+
+	if (dql_embed_function[0] == '\0')
+		return NULL;
+	if (!SplitIdentifierString(pstrdup(dql_embed_function), '.', &names) || names == NIL ||
+		list_length(names) > 2)
+		dql_error(
+			pos, "runtime/embedding",
+			errmsg("dql.embed_function is not the name of a function: \"%s\"", dql_embed_function));
+
+	named = (DqlCall){.schema = list_length(names) == 2 ? linitial(names) : NULL,
+					  .name = llast(names),
+					  .args = list_make1(dql_match_as_text(text))};
+	if (!dql_call_fits(&named))
+		dql_error(
+			pos, "runtime/embedding",
+			errmsg("function \"%s\" of dql.embed_function does not exist, or does not take text",
+				   dql_embed_function));
+	call = dql_call(&named, pos);
+	if (call->kind != DQL_EXPR_CALL || !dql_match_is_vector(call->type) ||
+		(call->holds & (DQL_HAS_SET | DQL_HAS_AGGREGATE)))
+		dql_error(pos, "runtime/embedding",
+				  errmsg("function \"%s\" of dql.embed_function does not return real[] or vector",
+						 dql_embed_function));
+	check_trusted(call->call->function);
+	return dql_case(list_make1(dql_test(DQL_IS_NOT_NULL, text)),
+					list_make1(dql_cast(call, getBaseType(type), -1, pos)),
+					dql_null(getBaseType(type)), pos);
+}
+
+typedef struct Keeper
+{
+	DqlRun *run;
+	const Embedding *embedding;
+} Keeper;
+
+static void
+keep_vector(TupleTableSlot *slot, void *arg)
+{
+	const Keeper *keeper = arg;
+	bool isnull;
+	Datum vector = slot_getattr(slot, 1, &isnull);
+
+	dql_run_set(keeper->run, keeper->embedding, dql_sql_value(vector, isnull, FLOAT4ARRAYOID));
+}
+
+static void
+run_embedding(DqlRun *run, const void *arg)
+{
+	Keeper keeper = {run, arg};
+
+	if (keeper.embedding->query == NULL)
+		dql_error(keeper.embedding->text.pos, "runtime/embedding",
+				  errmsg("cannot search by a String while dql.embed_function is not set"),
+				  errhint("Set it to a function from text to real[] or vector."));
+	dql_execute_rows(run, keeper.embedding->query, keep_vector, &keeper);
+}
+
+static DqlExpr *
+embedded(MatchContext *cx, const MatchValue *text)
+{
+	Embedding *embedding;
+	ListCell *cell;
+
+	foreach(cell, cx->embeddings)
+	{
+		embedding = lfirst(cell);
+		if (dql_match_same_constant(&embedding->text, text))
+			return embedding->vector;
+	}
+
+	embedding = palloc0(sizeof(Embedding));
+	embedding->text = *text;
+	embedding->vector = dql_match_run_value(cx->c, embedding, FLOAT4ARRAYOID);
+	cx->embeddings = dql_append_bounded(cx->embeddings, embedding, "texts to embed", text->pos);
+	if (cx->runs)
+	{
+		DqlExpr *call = dql_match_embed(text->expr, FLOAT4ARRAYOID);
+
+		if (call != NULL)
+			embedding->query =
+				dql_prepare(cx->c, dql_project(dql_unit(), list_make1(dql_column("vector", call))));
+		dql_act_call(cx->c, run_embedding, embedding);
+	}
+	return embedding->vector;
+}
+
+static DqlExpr *
+sought_vector(MatchContext *cx, const MatchValue *field, const MatchValue *query)
+{
+	Oid type = getBaseType(field->expr->type);
+	int width = dql_match_value_width(field);
+	int given = dql_match_value_width(query);
+
+	if (dql_match_value_class(query) == MATCH_CLASS_STRING)
+		return dql_cast(embedded(cx, query), type, -1, query->pos);
+	if (width > 0 && given > 0 && given != width)
+		dql_error_coded(
+			query->pos, "validation/type", "T15",
+			errmsg("cannot compare a Vector of width %d with one of width %d", width, given));
+	if (query->param == NULL || query->param->untyped)
+		return dql_match_read_constant(cx, query, dql_match_target("nearest", type, -1));
+	if (query->expr->type == type)
+		return query->expr;
+	return dql_cast(dql_cast(query->expr, FLOAT4ARRAYOID, -1, query->pos), type, -1, query->pos);
+}
+
+/* pgvector's cosine operator, wherever that is installed. */
+static DqlExpr *
+pgvector_distance(DqlExpr *vector, DqlExpr *sought)
+{
+	return dql_op_in(get_namespace_name(dql_type_home(sought->type).schema), "<=>", vector, sought,
+					 vector->pos);
+}
+
+void
+dql_match_nearest(MatchContext *cx, MatchValue *result, const MatchValue *field, MatchValue query)
+{
+	DqlPos pos = result->pos;
+
+	result->sought = sought_vector(cx, field, &query);
+	if (dql_match_value_class(field) == MATCH_CLASS_LIST)
+		result->expr = dql_own(pos, "cosine_distance", field->expr, result->sought);
+	else
+	{
+		/* To pgvector, the distance from a vector of zeros is NaN. */
+		result->expr = dql_choice(DQL_NULLIF,
+								  list_make2(pgvector_distance(field->expr, result->sought),
+											 dql_const("NaN", FLOAT8OID, pos)),
+								  pos);
+	}
+}
+
+/* The keys of the nearest rows, asked for in the one way that lets the planner use the index. */
+static DqlCte *
+approximate_keys(const MatchValue *nearest, DqlExpr *limit)
+{
+	DqlPos pos = nearest->pos;
+	DqlRel *scan = dql_scan(nearest->variable->table, NULL, pos);
+	DqlExpr *vector = dql_scan_ref(scan, nearest->property, pos);
+	DqlColumn *distance = dql_column("distance", pgvector_distance(vector, nearest->sought));
+	DqlRel *rel = dql_extend(scan, list_make1(distance));
+	List *keys = NIL;
+	DqlCte *cte;
+	ListCell *cell;
+
+	rel =
+		dql_order(rel, list_make1(dql_sort_key(dql_ref(distance, pos), false, DQL_NULLS_LARGEST)));
+	rel = dql_limit(rel, limit, NULL);
+	rel =
+		dql_filter(rel, dql_op("<", dql_ref(distance, pos), dql_const("NaN", FLOAT8OID, pos), pos));
+	foreach(cell, scan->table->key)
+		keys = lappend(keys, dql_scan_column(scan, lfirst(cell)));
+
+	cte = dql_cte("approximate", dql_unordered(dql_project(rel, keys)));
+	cte->materialized = true;
+	return cte;
+}
+
+/*
+ * The rows of a lone binding among which its nearest are, found through a
+ * pgvector index; NULL if there is none.  An index gives up after so many
+ * candidates (hnsw.ef_search), so if it finds too few, all rows are offered.
+ */
+DqlRel *
+dql_match_nearest_by_index(const MatchValue *nearest, DqlExpr *limit)
+{
+	MatchVariable *variable = nearest->variable;
+	const DqlTable *table = variable->table;
+	DqlPos pos = nearest->pos;
+	DqlCte *found;
+	DqlExpr *count;
+	DqlRel *all;
+	DqlRel *keys;
+	List *columns = NIL;
+	ListCell *cell;
+
+	if (table->key == NIL || table->inherited ||
+		!dql_is_indexed(table, nearest->property, "vector_cosine_ops"))
+		return NULL;
+
+	found = approximate_keys(nearest, limit);
+	count = dql_scalar(dql_group(dql_cte_scan(found, NULL, pos), NIL,
+								 list_make1(dql_column("count", dql_count_rows())), pos),
+					   pos);
+	all = dql_scan(table, NULL, pos);
+	foreach(cell, table->key)
+		columns = lappend(columns, dql_scan_column(all, lfirst(cell)));
+	all = dql_project(dql_filter(all, dql_op("<", count, limit, pos)), columns);
+
+	keys = dql_setop(DQL_UNION_ALL,
+					 dql_filter(dql_cte_scan(found, NULL, pos), dql_op("=", count, limit, pos)),
+					 all, pos);
+	return dql_join(
+		DQL_JOIN_INNER, keys, variable->scan,
+		dql_keys_equal(dql_match_refs(variable, table->key, pos), dql_refs(keys->columns), pos),
+		pos);
+}
