@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "dql/lang/dispatch.h"
-#include "dql/lang/sdl/declare.h"
+#include "dql/lang/sdl/bind/declare.h"
 #include "dql/runtime/compile.h"
 
 static int

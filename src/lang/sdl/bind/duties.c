@@ -1,0 +1,155 @@
+/*
+ * duties.c
+ *	  The constraints and indexes that bear on a type, and which type enforces each.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+
+#include "dql/lang/sdl/bind/schema.h"
+
+/* What a rule's parts are filed under in a type's ledger. */
+const char *
+dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path, const SdlRule *rule)
+{
+	const char *identity = dql_sdl_rule_identity(unit, rule, type->schema);
+
+	return path[0] != '\0' ? psprintf("%s: %s", path, identity) : identity;
+}
+
+const char *
+dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const SdlDuty *duty)
+{
+	return dql_sdl_rule_key(unit, type, dql_sdl_slot_path(duty->slot), duty->rule);
+}
+
+static void
+check_placement(const SdlType *type, const SdlSlot *slot, const SdlRule *rule)
+{
+	const SdlAbstract *constraint = rule->constraint;
+	const char *problem = NULL;
+
+	if (constraint == NULL)
+		return;
+	if (rule->delegated && dql_sdl_multi_of(slot) != NULL)
+		dql_sdl_refuse(rule->pos, "multi", "a delegated constraint on a multi member");
+
+	if (constraint->test == NULL && !constraint->exclusive)
+		problem = "has no \"using\", so it can only be extended";
+	else if (type->scalar && type_is_enum(getBaseType(type->oid)))
+		problem = "cannot stand on an enum";
+	else if (type->scalar && constraint->exclusive)
+		problem = "cannot stand on a scalar type";
+	else if (!type->scalar && slot == NULL && rule->on == NULL && constraint->on == NULL)
+		problem = "needs an \"on\" to stand on an object type";
+	if (problem != NULL)
+		dql_error(rule->pos, "validation/constraint",
+				  errmsg("constraint \"%s\" %s", constraint->item.name.text, problem));
+}
+
+static void
+add_duty(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRule *rule, bool enforced)
+{
+	SdlDuty *duty = palloc(sizeof(SdlDuty));
+	const SdlNote *title = dql_sdl_std_note(slot ? slot->notes : type->item.notes, "title");
+	const char *name = slot ? slot->name.text : type->item.name.text;
+
+	CHECK_FOR_INTERRUPTS();
+	*duty = (SdlDuty){rule, slot, enforced ? type : NULL, "", ""};
+	if (rule->constraint != NULL)
+	{
+		duty->message = dql_sdl_render(unit, rule, title ? title->value : name, type->schema);
+		duty->detail =
+			psprintf("Violates %s on %s.", dql_sdl_abstract_name(rule->constraint, type->schema),
+					 dql_sdl_describe(type, slot));
+	}
+	type->duties = lappend(type->duties, duty);
+}
+
+static void
+add_own(SdlUnit *unit, SdlType *type, SdlSlot *slot, const List *rules)
+{
+	const ListCell *lc;
+
+	foreach(lc, rules)
+	{
+		SdlRule *rule = lfirst(lc);
+
+		check_placement(type, slot, rule);
+		add_duty(unit, type, slot, rule, !rule->delegated);
+	}
+}
+
+/* The type's slot for one of a parent's. */
+static SdlSlot *
+corresponding(const SdlType *type, const SdlSlot *slot)
+{
+	if (slot == NULL)
+		return NULL;
+	return dql_sdl_slot_named(
+		slot->link ? corresponding(type, slot->link)->properties : type->slots, slot->name.text);
+}
+
+static void
+inherit_duty(SdlUnit *unit, SdlType *type, const SdlDuty *inherited)
+{
+	SdlSlot *slot = corresponding(type, inherited->slot);
+	SdlDuty *copy;
+	ListCell *lc;
+
+	CHECK_FOR_INTERRUPTS();
+	foreach(lc, type->duties)
+	{
+		SdlDuty *duty = lfirst(lc);
+		bool own = duty->enforcer == type || duty->enforcer == NULL;
+
+		if (duty->slot != slot || strcmp(duty->rule->identity, inherited->rule->identity) != 0)
+			continue;
+		if (duty->enforcer == NULL && inherited->enforcer != NULL && duty->rule->fresh)
+			dql_error(duty->rule->pos, "validation/constraint",
+					  errmsg("constraint \"%s\" cannot be delegated, since \"%s\" enforces it",
+							 duty->rule->constraint->item.name.text,
+							 inherited->enforcer->item.name.text));
+		if (inherited->enforcer == NULL ? own : duty->enforcer == inherited->enforcer)
+			return;
+	}
+
+	if (inherited->enforcer == NULL)
+	{
+		add_duty(unit, type, slot, inherited->rule, true);
+		return;
+	}
+	copy = palloc(sizeof(SdlDuty));
+	*copy = *inherited;
+	copy->slot = slot;
+	type->duties = lappend(type->duties, copy);
+}
+
+/* A type's own come first.  Those on a multi pointer stay with its one table. */
+void
+dql_sdl_build_duties(SdlUnit *unit, SdlType *type)
+{
+	List *slots = dql_sdl_all_slots(type);
+	ListCell *lc;
+	ListCell *duty;
+
+	type->duties = NIL;
+	foreach(lc, slots)
+	{
+		SdlSlot *slot = lfirst(lc);
+
+		if (slot->own != NULL)
+			add_own(unit, type, slot, slot->own->rules);
+	}
+	add_own(unit, type, NULL, type->item.rules);
+
+	foreach(lc, type->parents)
+	{
+		foreach(duty, ((SdlType *) lfirst(lc))->duties)
+		{
+			if (dql_sdl_multi_of(((SdlDuty *) lfirst(duty))->slot) == NULL)
+				inherit_duty(unit, type, lfirst(duty));
+		}
+	}
+}

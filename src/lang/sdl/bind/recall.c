@@ -1,0 +1,229 @@
+/*
+ * recall.c
+ *	  Reading a type's holder, and forgetting whatever SQL has changed since.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_class_d.h"
+#include "nodes/parsenodes.h"
+
+#include "dql/lang/sdl/bind/schema.h"
+#include "dql/syntax/names.h"
+
+/* Where a member is kept. */
+typedef struct Place
+{
+	const char *path;
+	const DqlTable *table;
+	const char *part_table;
+	const DqlProperty *column;
+} Place;
+
+static bool
+is_claimed(const char *column, const List *siblings)
+{
+	const ListCell *lc;
+
+	foreach(lc, siblings)
+	{
+		const char *name = ((SdlItem *) lfirst(lc))->name.text;
+
+		if (strcmp(column, name) == 0 || strcmp(column, psprintf("%s" SDL_LINK_SUFFIX, name)) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* By the name rule, but never a column that has exactly the name of a sibling's. */
+const DqlProperty *
+dql_sdl_member_column(const DqlTable *table, const char *name, const List *siblings)
+{
+	const DqlProperty *column = table ? dql_property_find(table, (DqlName){name}) : NULL;
+
+	if (column != NULL && strcmp(column->name, name) != 0 && is_claimed(column->name, siblings))
+		return NULL;
+	return column;
+}
+
+/* "l_id" or, as for any forward role, a foreign key on a column of the link's own name. */
+const DqlProperty *
+dql_sdl_link_column(const DqlTable *table, const char *name, const List *siblings)
+{
+	const DqlProperty *column =
+		dql_sdl_member_column(table, psprintf("%s" SDL_LINK_SUFFIX, name), siblings);
+
+	if (column != NULL)
+		return column;
+	column = dql_sdl_member_column(table, name, siblings);
+	return column != NULL && dql_foreign_key_on(table, column) != NULL ? column : NULL;
+}
+
+static bool
+rule_is_live(SdlUnit *unit, const SdlType *type, const SdlRule *rule, const Place *place)
+{
+	const char *key = dql_sdl_rule_key(unit, type, place->path, rule);
+	const SdlAbstract *constraint = rule->constraint;
+
+	if (constraint == NULL)
+		return dql_sdl_find_part(type, DQL_PART_INDEX, place->part_table, key) != NULL;
+	return rule->delegated ||
+		   dql_sdl_find_part(type, constraint->exclusive ? DQL_PART_UNIQUE : DQL_PART_CHECK,
+							 place->part_table, key) != NULL;
+}
+
+static void
+recall_rules(SdlUnit *unit, const SdlType *type, SdlItem *item, const Place *place)
+{
+	ListCell *lc;
+
+	foreach(lc, item->rules)
+	{
+		if (!rule_is_live(unit, type, lfirst(lc), place))
+			item->rules = foreach_delete_current(item->rules, lc);
+	}
+}
+
+static bool
+has_trigger(const SdlType *type, const Place *place, const char *purpose)
+{
+	return dql_sdl_find_part(type, DQL_PART_TRIGGER, place->part_table,
+							 psprintf("%s%s", purpose, place->path)) != NULL;
+}
+
+static void
+recall_traits(const SdlType *type, SdlTraits *traits, const Place *place)
+{
+	if (traits->multi == SDL_YES && !traits->computed ? !has_trigger(type, place, SDL_KEY_REQUIRED)
+													  : !place->column->not_null)
+		traits->required = SDL_UNSAID;
+	if (!place->column->has_default)
+		traits->default_value = NULL;
+	if (traits->readonly == SDL_YES && !has_trigger(type, place, SDL_KEY_READONLY))
+		traits->readonly = SDL_UNSAID;
+	if (traits->on_source_delete != SDL_POLICY_ALLOW &&
+		!has_trigger(type, place, SDL_KEY_DELETE_TARGET))
+		traits->on_source_delete = SDL_POLICY_UNSAID;
+}
+
+/* Bring a link's policy into line with its foreign key. */
+void
+dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key)
+{
+	SdlPolicy *policy = &traits->on_target_delete;
+
+	if (key->on_delete == FKCONSTR_ACTION_SETNULL)
+		*policy = SDL_POLICY_ALLOW;
+	else if (key->on_delete == FKCONSTR_ACTION_CASCADE && traits->multi != SDL_YES)
+		*policy = SDL_POLICY_DELETE_SOURCE;
+	else if (key->on_delete == FKCONSTR_ACTION_CASCADE)
+		*policy = *policy == SDL_POLICY_DELETE_SOURCE ? *policy : SDL_POLICY_ALLOW;
+	else if (key->deferred && traits->required != SDL_YES)
+		*policy = SDL_POLICY_DEFERRED_RESTRICT;
+	else if (*policy != SDL_POLICY_UNSAID)
+		*policy = SDL_POLICY_RESTRICT;
+}
+
+static void
+recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
+{
+	const DqlForeignKey *key = dql_foreign_key_on(place->table, place->column);
+
+	if (key == NULL)
+		return;
+	link->target = dql_sdl_type_of(unit, key->target->row_type);
+	dql_sdl_follow_key(&link->traits, key);
+}
+
+/* The column is NULL if the member is gone. */
+static Place
+find_place(const SdlType *type, const SdlItem *member)
+{
+	const char *name = member->name.text;
+	Place place = {name, type->table, ""};
+
+	if (member->traits.multi == SDL_YES || member->traits.computed != NULL)
+	{
+		DqlTable *side = dql_table_named(type->schema, dql_sdl_side_name(type, name));
+
+		if (side != NULL && (side->kind == RELKIND_VIEW) == (member->traits.computed != NULL))
+			return (Place){name, side, side->name, dql_property_named(side, SDL_TARGET)};
+		if (member->traits.computed == NULL)
+			return place;
+	}
+	place.column = member->kind == SDL_DECL_LINK
+					   ? dql_sdl_link_column(type->table, name, type->item.members)
+					   : dql_sdl_member_column(type->table, name, type->item.members);
+	return place;
+}
+
+/* False if the member is to be forgotten. */
+static bool
+recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *place)
+{
+	ListCell *lc;
+
+	if (place->column == NULL)
+		return false;
+	member->column = place->table == type->table ? place->column->name : NULL;
+	if (member->kind == SDL_DECL_LINK)
+		recall_link(unit, member, place);
+	else
+		member->type = place->column->type;
+	if (place->table->kind == RELKIND_VIEW)
+		return member->kind != SDL_DECL_LINK || member->target != NULL;
+
+	if (!place->column->generated)
+		member->traits.computed = NULL;
+	recall_traits(type, &member->traits, place);
+	recall_rules(unit, type, member, place);
+	foreach(lc, member->members)
+	{
+		SdlItem *property = lfirst(lc);
+		const char *name = property->name.text;
+		Place inner = *place;
+
+		inner.path = dql_sdl_path(member->name.text, name);
+		inner.column = dql_sdl_member_column(
+			place->table,
+			member->traits.multi == SDL_YES ? name : psprintf("%s__%s", member->name.text, name),
+			member->members);
+		if (!recall_member(unit, type, property, &inner))
+			member->members = foreach_delete_current(member->members, lc);
+	}
+	return member->kind != SDL_DECL_LINK || member->target != NULL;
+}
+
+/* Fill in a type that exists already. */
+void
+dql_sdl_recall(SdlUnit *unit, SdlType *type)
+{
+	DqlName name = type->item.name;
+	const SdlDecl *decl;
+	ListCell *lc;
+
+	type->adopted = true;
+	if (type->holder == NULL)
+		return;
+
+	decl = dql_sdl_stored_decl(type->holder, type->schema);
+	type->parts = dql_ledger_live(type->oid, dql_ledger_read(type->holder->source));
+	type->adopted = dql_sdl_find_part(type, DQL_PART_TABLE, "", "") == NULL;
+	type->abstract = type->scalar
+						 ? decl->abstract
+						 : dql_sdl_find_part(type, DQL_PART_CHECK, "", SDL_KEY_ABSTRACT) != NULL;
+	type->sequence = decl->type != NULL && dql_sdl_names_std(unit, decl->type->name, "sequence");
+	type->item = dql_sdl_resolve_item(unit, decl, false);
+	type->item.name = name;
+
+	recall_rules(unit, type, &type->item, &(Place){"", type->table, ""});
+	foreach(lc, type->item.members)
+	{
+		SdlItem *member = lfirst(lc);
+		Place place;
+
+		dql_sdl_copy_bases(member, false);
+		place = find_place(type, member);
+		if (!recall_member(unit, type, member, &place))
+			type->item.members = foreach_delete_current(type->item.members, lc);
+	}
+}

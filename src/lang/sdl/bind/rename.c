@@ -1,0 +1,144 @@
+/*
+ * rename.c
+ *	  Restating a stored declaration for a column that SQL is about to rename.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "dql/lang/sdl/bind/declare.h"
+#include "dql/syntax/names.h"
+
+/* All that a type's parts can be filed under, in an order that no renaming changes. */
+List *
+dql_sdl_part_keys(SdlUnit *unit, const SdlType *type)
+{
+	static const char *const purposes[] = {"", SDL_KEY_READONLY, SDL_KEY_DELETE_TARGET};
+	List *keys = NIL;
+	ListCell *lc;
+
+	foreach(lc, type->duties)
+		keys = lappend(keys, pstrdup(dql_sdl_duty_key(unit, type, lfirst(lc))));
+	foreach(lc, type->slots)
+	{
+		for (size_t i = 0; i < lengthof(purposes); i++)
+			keys = lappend(keys, psprintf("%s%s", purposes[i], dql_sdl_slot_path(lfirst(lc))));
+	}
+	return keys;
+}
+
+/* old_keys is what dql_sdl_part_keys gave before the type was changed. */
+void
+dql_sdl_refile_parts(SdlUnit *unit, SdlType *type, const List *old_keys)
+{
+	List *keys = dql_sdl_part_keys(unit, type);
+	ListCell *lc;
+
+	foreach(lc, type->parts)
+	{
+		DqlPart *part = lfirst(lc);
+		int i = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		while (i < list_length(keys) && strcmp(part->key, list_nth(old_keys, i)) != 0)
+			i++;
+		if (i < list_length(keys) && strcmp(part->key, SDL_KEY_ABSTRACT) != 0)
+			part->key = list_nth(keys, i);
+	}
+}
+
+/* A step may spell its member otherwise, unless that is exactly the name of another. */
+static void
+rename_steps(const SdlType *type, SdlExpr *expr, const char *old, const char *new)
+{
+	ListCell *lc;
+
+	if (expr == NULL)
+		return;
+	check_stack_depth();
+	if (dql_sdl_is_own_member(expr) &&
+		(strcmp(expr->text, old) == 0 || (dql_name_match(expr->text, old) != DQL_MATCH_NONE &&
+										  dql_sdl_slot_named(type->slots, expr->text) == NULL)))
+		expr->text = new;
+	foreach(lc, expr->args)
+		rename_steps(type, lfirst(lc), old, new);
+}
+
+static void
+rename_in(SdlType *type, const char *old, const char *new)
+{
+	SdlSlot *slot = dql_sdl_slot_named(type->slots, old);
+	ListCell *lc;
+
+	foreach(lc, type->item.rules)
+	{
+		rename_steps(type, ((SdlRule *) lfirst(lc))->on, old, new);
+		rename_steps(type, ((SdlRule *) lfirst(lc))->except, old, new);
+	}
+	foreach(lc, type->item.members)
+		rename_steps(type, ((SdlItem *) lfirst(lc))->traits.computed, old, new);
+	if (slot != NULL)
+		slot->name.text = new;
+	if (slot != NULL && slot->own != NULL)
+		slot->own->name.text = new;
+}
+
+/* The declared property or link that a column holds; NULL if none. */
+static const SdlSlot *
+slot_in(const SdlType *type, const char *column)
+{
+	ListCell *lc;
+
+	foreach(lc, type->slots)
+	{
+		const SdlSlot *slot = lfirst(lc);
+
+		if ((slot->form == SDL_FORM_COLUMN || slot->form == SDL_FORM_GENERATED) &&
+			strcmp(slot->column, column) == 0)
+			return slot;
+	}
+	return NULL;
+}
+
+/* The name of the member that would have this column; NULL if sdl has none for it. */
+static const char *
+member_for(const char *column, bool is_link)
+{
+	int stem = (int) strlen(column) - (int) strlen(SDL_LINK_SUFFIX);
+
+	if (strchr(column, '`') != NULL)
+		return NULL;
+	return is_link && stem > 0 && strcmp(column + stem, SDL_LINK_SUFFIX) == 0
+			   ? pnstrdup(column, stem)
+			   : column;
+}
+
+/* In the type and its subtypes.  A member that cannot follow its column is forgotten. */
+void
+dql_sdl_rename_member(SdlUnit *unit, SdlType *type, const char *column, const char *new_column)
+{
+	const SdlSlot *slot = slot_in(type, column);
+	const char *old = slot ? slot->name.text : column;
+	const char *new = member_for(new_column, slot != NULL && slot->target != NULL);
+	List *family = dql_sdl_family(unit, type);
+	List *keys = NIL;
+	ListCell *lc;
+	ListCell *old_keys;
+
+	foreach(lc, family)
+	{
+		const SdlType *member = lfirst(lc);
+		const SdlSlot *taken = new ? dql_sdl_slot_named(member->slots, new) : NULL;
+
+		if (new == NULL || (taken != NULL && strcmp(old, new) != 0))
+			return;
+		keys = lappend(keys, dql_sdl_part_keys(unit, member));
+	}
+	foreach(lc, family)
+		rename_in(lfirst(lc), old, new);
+	forboth(lc, family, old_keys, keys)
+	{
+		dql_sdl_refile_parts(unit, lfirst(lc), lfirst(old_keys));
+		dql_sdl_store_type(unit, lfirst(lc));
+	}
+}
