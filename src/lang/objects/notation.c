@@ -7,8 +7,8 @@
 #include "utils/fmgrprotos.h"
 
 #include "dql/lang/dispatch.h"
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/scope.h"
 
 /* An operation whose result goes into a variable, or nowhere. */
 typedef struct Execution

@@ -10,7 +10,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 
 typedef struct Swap
 {

@@ -5,7 +5,7 @@
 #ifndef DQL_OBJECTS_SCHEMA_H
 #define DQL_OBJECTS_SCHEMA_H
 
-#include "dql/lang/objects/syntax.h"
+#include "dql/lang/objects/parse/syntax.h"
 #include "dql/model/role.h"
 #include "dql/runtime/compile.h"
 

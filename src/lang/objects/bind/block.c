@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/ir/passes.h"
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 

@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct Writer

@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 #include "dql/syntax/diagnostic.h"
 
 static DqlExpr *lower(ObjScope *scope, const ObjExpr *expr);

@@ -1,5 +1,5 @@
 /*
- * bind.c
+ * input.c
  *	  Values as the bound inputs of a query.
  */
 #include "postgres.h"
@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct Question

@@ -13,7 +13,7 @@
 #include "utils/datetime.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 
 /* The value that arithmetic on nothing but values comes to, else NULL. */
 static ObjValue *

@@ -8,8 +8,8 @@
 #include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/schema.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/schema.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct Builder

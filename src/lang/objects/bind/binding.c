@@ -8,9 +8,9 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/schema.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/schema.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/runtime/apply.h"
 #include "dql/syntax/names.h"
 

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/objects/schema.h"
+#include "dql/lang/objects/bind/schema.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/objects/scope.h"
+#include "dql/lang/objects/bind/scope.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 

@@ -13,7 +13,7 @@
 #include "utils/array.h"
 #include "utils/memutils.h"
 
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/lexer.h"
 
 JsonbValue *

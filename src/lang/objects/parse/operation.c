@@ -1,10 +1,10 @@
 /*
- * parse_operation.c
+ * operation.c
  *	  Parsing @query, @insert, @update and @delete, and the blocks in them.
  */
 #include "postgres.h"
 
-#include "dql/lang/objects/parser.h"
+#include "dql/lang/objects/parse/parser.h"
 #include "dql/syntax/lists.h"
 
 static const char *const arrows[] = {"?->", "?\?->", "?!->", "?\?!->", NULL};

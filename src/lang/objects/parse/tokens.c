@@ -6,7 +6,7 @@
 
 #include "mb/pg_wchar.h"
 
-#include "dql/lang/objects/parser.h"
+#include "dql/lang/objects/parse/parser.h"
 
 #define UTF8_BULLET "\xE2\x80\xA2"
 

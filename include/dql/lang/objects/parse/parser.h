@@ -5,7 +5,7 @@
 #ifndef DQL_OBJECTS_PARSER_H
 #define DQL_OBJECTS_PARSER_H
 
-#include "dql/lang/objects/syntax.h"
+#include "dql/lang/objects/parse/syntax.h"
 #include "dql/runtime/script.h"
 #include "dql/syntax/lexer.h"
 
@@ -31,7 +31,7 @@ extern bool dql_obj_at_dot(const DqlLexer *lexer); /* one that joins two names *
 /* After an operand: raises a syntax error, with a hint, at another language's operator. */
 extern void dql_obj_refuse_sql(const DqlLexer *lexer);
 
-/* parse_value.c */
+/* value.c */
 extern ObjValue *dql_obj_parse_value(ObjParser *p);
 extern ObjValue *dql_obj_parse_braces(ObjParser *p);
 extern ObjValue *dql_obj_parse_literal(ObjParser *p); /* NULL if none is next */
@@ -39,22 +39,22 @@ extern bool dql_obj_at_dictionary(const DqlLexer *lexer);
 extern ObjValue *dql_obj_parse_dictionary(ObjParser *p);
 extern ObjValue *dql_obj_resolve_name(const ObjParser *p, DqlName name);
 
-/* parse_expr.c */
+/* expr.c */
 extern ObjExpr *dql_obj_expr_node(ObjExprKind kind, DqlPos pos);
 extern ObjExpr *dql_obj_parse_expr(ObjParser *p);
 extern ObjExpr *dql_obj_parse_amount(ObjParser *p);
 extern ObjExpr *dql_obj_parse_path(ObjParser *p);
 extern ObjExpr *dql_obj_parse_term(ObjParser *p);
 
-/* parse_operation.c */
+/* operation.c */
 extern ObjExpr *dql_obj_parse_subquery(ObjParser *p);
 extern ObjOperation *dql_obj_parse_operation(ObjParser *p); /* NULL if none is next */
 
-/* parse_schema.c */
+/* schema.c */
 extern ObjSchema *dql_obj_parse_schema(ObjParser *p);
 extern ObjTableCall *dql_obj_parse_table_call(ObjParser *p, bool is_bind);
 
-/* parse_statement.c */
+/* statement.c */
 extern const ObjVariable *dql_obj_find_variable(const ObjText *text, const char *name);
 extern bool dql_obj_claims(const DqlSource *source, int offset);
 extern bool dql_obj_continues(DqlScript *script, int offset);

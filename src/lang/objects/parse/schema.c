@@ -1,11 +1,11 @@
 /*
- * parse_schema.c
+ * schema.c
  *	  Parsing @schema, db.bind and db.createTable.
  */
 #include "postgres.h"
 
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/lists.h"
 
 static ObjOptionKind

@@ -1,5 +1,5 @@
 /*
- * parse_statement.c
+ * statement.c
  *	  Parsing statements, and the scope of variables.
  *
  * A transaction is flattened into the statements in it, so that each is bound
@@ -8,8 +8,8 @@
 #include "postgres.h"
 
 #include "dql/lang/dispatch.h"
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/map.h"
 
 struct ObjText

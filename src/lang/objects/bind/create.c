@@ -7,8 +7,8 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/objects/schema.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/schema.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/runtime/apply.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"

@@ -7,7 +7,7 @@
 #ifndef DQL_OBJECTS_VALUE_H
 #define DQL_OBJECTS_VALUE_H
 
-#include "dql/lang/objects/syntax.h"
+#include "dql/lang/objects/parse/syntax.h"
 #include "dql/runtime/compile.h"
 #include "dql/syntax/json.h"
 
@@ -37,7 +37,7 @@ extern JsonbValue *dql_obj_compute(DqlRun *run, const ObjValue *value); /* outsi
 /* A copy in which whatever is the same for each element of a batch has been computed. */
 extern ObjValue *dql_obj_hoist(ObjEvaluator *e, const ObjValue *value);
 
-/* bind.c */
+/* input.c */
 
 /* Raises resolution/variable_not_found unless every name in the value means something. */
 extern void dql_obj_check_value(DqlCompiler *c, const ObjValue *value);

@@ -1,11 +1,11 @@
 /*
- * parse_expr.c
+ * expr.c
  *	  Parsing the expressions of conditions, definitions and writes.
  */
 #include "postgres.h"
 
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/operators.h"
 
 enum

@@ -1,13 +1,13 @@
 /*
- * parse_value.c
+ * value.c
  *	  Parsing values: what stands in braces and after "let".
  */
 #include "postgres.h"
 
 #include "utils/fmgrprotos.h"
 
-#include "dql/lang/objects/parser.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/parse/parser.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/operators.h"
 
 static const DqlOperator operators[] = {

@@ -9,8 +9,8 @@
 #ifndef DQL_OBJECTS_SCOPE_H
 #define DQL_OBJECTS_SCOPE_H
 
-#include "dql/lang/objects/schema.h"
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/schema.h"
+#include "dql/lang/objects/bind/value.h"
 
 /* One operation being lowered. */
 typedef struct ObjContext

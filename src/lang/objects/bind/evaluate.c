@@ -9,7 +9,7 @@
 #include "utils/fmgrprotos.h"
 #include "utils/timestamp.h"
 
-#include "dql/lang/objects/value.h"
+#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/diagnostic.h"
 
 /* A few lines that each double a value must meet a limit, not run out of memory. */
