@@ -4,7 +4,10 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/decl/lower.h"
+#include "dql/lang/decl/bind/attribute.h"
+#include "dql/lang/decl/bind/declare.h"
+#include "dql/lang/decl/bind/query.h"
+#include "dql/lang/decl/bind/rules.h"
 #include "dql/lang/dispatch.h"
 #include "dql/settings.h"
 

@@ -1,0 +1,345 @@
+/*
+ * atoms.c
+ *	  The variables of a list of atoms: which each can bind, and which it needs.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "dql/ir/passes.h"
+#include "dql/lang/decl/bind/atoms.h"
+#include "dql/lang/decl/bind/expr.h"
+#include "dql/lang/decl/bind/match.h"
+#include "dql/lang/decl/bind/rules.h"
+
+static List *
+add_conjuncts(List *conjuncts, DeclExpr *node)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	if (node->kind == DECL_AND)
+		return add_conjuncts(add_conjuncts(conjuncts, node->left), node->right);
+
+	conjuncts = lappend(conjuncts, node);
+	foreach(cell, node->kind == DECL_CALL || node->kind == DECL_STEP ? node->args : NIL)
+		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
+			conjuncts = lappend(conjuncts, lfirst(cell));
+	dql_check_count(list_length(conjuncts), "atoms in a body", node->pos);
+	return conjuncts;
+}
+
+/* The atoms that stand alone or under &&, with those that typed arguments add. */
+List *
+dql_decl_conjuncts(const List *atoms)
+{
+	List *conjuncts = NIL;
+	ListCell *cell;
+
+	foreach(cell, atoms)
+		conjuncts = add_conjuncts(conjuncts, lfirst(cell));
+	return conjuncts;
+}
+
+static bool
+is_bare_name(const DeclExpr *node)
+{
+	return node->kind == DECL_NAME && node->name.schema.text == NULL;
+}
+
+/* Append the bare names in an expression, in the order of the text. */
+List *
+dql_decl_mentions(List *found, const DeclExpr *node)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	if (is_bare_name(node))
+		return lappend(found, unconstify(DeclExpr *, node));
+
+	foreach(cell, dql_decl_children(node))
+	{
+		ListCell *name;
+
+		if (node->kind != DECL_COMPREHENSION || lfirst(cell) == node->right)
+		{
+			found = dql_decl_mentions(found, lfirst(cell));
+			continue;
+		}
+		foreach(name, dql_decl_mentions(NIL, lfirst(cell)))
+			if (strcmp(((DeclExpr *) lfirst(name))->name.name.text, node->name.name.text) != 0)
+				found = lappend(found, lfirst(name));
+	}
+	return found;
+}
+
+static bool
+is_equality(const DeclExpr *node)
+{
+	return node->kind == DECL_SOME || (node->kind == DECL_COMPARE && strcmp(node->text, "=") == 0);
+}
+
+/* The bare names that stand where an atom can bind them. */
+List *
+dql_decl_slots(const DeclExpr *node)
+{
+	List *places = NIL;
+	List *slots = NIL;
+	ListCell *cell;
+
+	if (node->kind == DECL_CALL || node->kind == DECL_STEP)
+		places = lappend(list_copy(node->args), node->repeat ? node->repeat->path : NULL);
+	else if (node->kind == DECL_TYPED || node->kind == DECL_IN)
+		places = list_make1(node->left);
+	else if (is_equality(node))
+		places = list_make2(node->kind == DECL_SOME ? NULL : node->left, node->right);
+
+	foreach(cell, places)
+	{
+		DeclExpr *place = lfirst(cell);
+
+		if (place && place->kind == DECL_TYPED)
+			place = place->left;
+		if (place && is_bare_name(place))
+			slots = lappend(slots, place);
+	}
+	return slots;
+}
+
+/* The table that a type atom names; NULL for one of the text's rules. */
+static DqlTable *
+atom_type(const DeclScope *scope, const DeclExpr *atom)
+{
+	return dql_decl_type_rule(scope->env, atom->name) ? NULL
+													  : dql_decl_find_type(scope->env, atom->name);
+}
+
+/* A key that is bound already, here or further out, becomes an entity from here on. */
+static void
+declare_type(DeclScope *scope, const DeclExpr *atom)
+{
+	DeclVariable *variable = dql_decl_find_variable(scope, atom->left);
+	DqlTable *table = atom_type(scope, atom);
+	DeclValue *value = variable ? variable->value : NULL;
+
+	if (variable == NULL || table == NULL)
+		return;
+	if (value == NULL)
+	{
+		if (variable->type == NULL || dql_decl_key(variable->type) == NIL)
+			variable->type = table;
+		return;
+	}
+	if (value->sort != DECL_SORT_SCALAR || dql_decl_key(table) == NIL)
+		return;
+
+	if (!list_member_ptr(scope->variables, variable))
+	{
+		variable = dql_decl_add_variable(scope, variable->name);
+		variable->borrowed = true;
+	}
+	variable->type = table;
+	variable->value = dql_decl_as_entity(scope, value, table, atom->pos);
+}
+
+/* Make the scope's variables: the names that its atoms can bind, and nothing else does. */
+void
+dql_decl_declare(DeclScope *scope, const List *conjuncts)
+{
+	ListCell *atom;
+	ListCell *cell;
+
+	foreach(atom, conjuncts)
+	{
+		foreach(cell, dql_decl_slots(lfirst(atom)))
+		{
+			const DeclExpr *name = lfirst(cell);
+			const DeclVariable *known = dql_decl_find_variable(scope, name);
+
+			if (known && !known->value && !list_member_ptr(scope->variables, known))
+				dql_decl_report_unbound(scope, name->name.name);
+			if (!known && !dql_decl_find_binding(scope->env->withs, name->name))
+				dql_decl_add_variable(scope, name->name.name);
+		}
+		if (((DeclExpr *) lfirst(atom))->kind == DECL_TYPED)
+			declare_type(scope, lfirst(atom));
+	}
+}
+
+List *
+dql_decl_locals(const DeclScope *scope)
+{
+	List *locals = NIL;
+	ListCell *cell;
+
+	foreach(cell, scope->variables)
+		if (!((DeclVariable *) lfirst(cell))->borrowed)
+			locals = lappend(locals, lfirst(cell));
+	return locals;
+}
+
+DeclVariable *
+dql_decl_component(DeclVariable *variable)
+{
+	while (variable->link)
+		variable = variable->link;
+	return variable;
+}
+
+/* Two atoms that compare with one number are not connected by it. */
+static void
+connect_variables(const DeclAtom *atom)
+{
+	DeclVariable *first = NULL;
+	ListCell *cell;
+
+	foreach(cell, atom->variables)
+	{
+		DeclVariable *variable = lfirst(cell);
+
+		if (variable->borrowed && variable->value->sort == DECL_SORT_SCALAR &&
+			!(atom->relation && list_member_ptr(atom->slots, variable)))
+			continue;
+		variable = dql_decl_component(variable);
+		if (first == NULL)
+			first = variable;
+		else if (variable != first)
+			variable->link = first;
+	}
+}
+
+static List *
+add_subjects(List *found, DeclScope *scope, const DeclExpr *node)
+{
+	DeclVariable *subject =
+		node->kind == DECL_STEP ? dql_decl_find_variable(scope, node->left) : NULL;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (subject)
+		found = list_append_unique_ptr(found, subject);
+	foreach(cell, dql_decl_children(node))
+		found = add_subjects(found, scope, lfirst(cell));
+	return found;
+}
+
+/* Note what the atom means for the order in which its variables are best bound. */
+static void
+weigh_variables(const DeclAtom *atom)
+{
+	const DeclExpr *node = atom->node;
+	List *unbound = NIL;
+	ListCell *cell;
+
+	foreach(cell, atom->variables)
+		if (((DeclVariable *) lfirst(cell))->value == NULL)
+			unbound = lappend(unbound, lfirst(cell));
+
+	if (list_length(unbound) == 1 && node->kind != DECL_TYPED && !node->repeat)
+	{
+		DeclVariable *only = linitial(unbound);
+		DeclNarrowness narrowness = node->kind == DECL_IN ? DECL_LISTED : DECL_FILTERED;
+
+		if (is_equality(node))
+			narrowness = DECL_EQUATED;
+		only->narrowness = Max(only->narrowness, narrowness);
+	}
+	if (node->kind == DECL_IN || (atom->relation && !node->repeat))
+		foreach(cell, atom->slots)
+			((DeclVariable *) lfirst(cell))->binders++;
+}
+
+static DeclAtom *
+prepare_atom(DeclScope *scope, const DeclExpr *node)
+{
+	DeclAtom *atom = palloc0(sizeof(DeclAtom));
+	List *slots = dql_decl_slots(node);
+	ListCell *cell;
+
+	atom->node = node;
+	foreach(cell, dql_decl_mentions(NIL, node))
+	{
+		DeclVariable *variable = dql_decl_find_variable(scope, lfirst(cell));
+
+		if (variable == NULL)
+			continue;
+		atom->variables = list_append_unique_ptr(atom->variables, variable);
+		if (list_member_ptr(slots, lfirst(cell)))
+			atom->slots = list_append_unique_ptr(atom->slots, variable);
+		else
+			atom->needs = list_append_unique_ptr(atom->needs, variable);
+	}
+	foreach(cell, node->args)
+		atom->constant |= ((DeclExpr *) lfirst(cell))->kind != DECL_WILDCARD &&
+						  dql_decl_mentions(NIL, lfirst(cell)) == NIL;
+
+	atom->subjects = add_subjects(NIL, scope, node);
+	atom->keyed =
+		node->kind == DECL_TYPED && atom_type(scope, node) && dql_decl_key(atom_type(scope, node));
+	atom->relation = node->kind == DECL_STEP || (node->kind == DECL_CALL && atom->slots &&
+												 dql_decl_names_relation(scope->env, node->name));
+	connect_variables(atom);
+	weigh_variables(atom);
+	return atom;
+}
+
+List *
+dql_decl_prepare_atoms(DeclScope *scope, const List *conjuncts)
+{
+	List *atoms = NIL;
+	ListCell *cell;
+
+	foreach(cell, conjuncts)
+		atoms = lappend(atoms, prepare_atom(scope, lfirst(cell)));
+	return atoms;
+}
+
+/* A subquery or a volatile call is made once for each binding, however often it is read. */
+static DeclValue *
+computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const DeclExpr *name)
+{
+	const DqlExpr *expr = value->sort == DECL_SORT_SCALAR ? value->expr : NULL;
+
+	if (expr && (written->kind == DECL_SUBQUERY || written->kind == DECL_COMPREHENSION) &&
+		expr->kind == DQL_EXPR_SUBQUERY && expr->variant == DQL_SUBQUERY_SCALAR && scope->rel &&
+		dql_reads_any(expr->rel->outer, scope->rel->columns) && dql_at_most_one_row(expr->rel))
+	{
+		dql_decl_left_join(scope, expr->rel, NULL, name->pos);
+		value = dql_decl_copy(value);
+		value->expr = dql_ref(linitial(expr->rel->columns), name->pos);
+	}
+	else if (expr && (expr->holds & DQL_HAS_VOLATILE))
+		value = dql_decl_compute(scope, value, name->name.name.text);
+	return value;
+}
+
+static DqlTruth
+equality_atom(DeclScope *scope, const DeclAtom *atom)
+{
+	const DeclExpr *node = atom->node;
+	ListCell *cell;
+
+	foreach(cell, dql_decl_slots(node))
+	{
+		const DeclExpr *name = lfirst(cell);
+		DeclVariable *variable = dql_decl_find_variable(scope, name);
+		const DeclExpr *other;
+		DeclValue *value;
+
+		if (variable == NULL || variable->value)
+			continue;
+		other = name == node->left ? node->right : node->left;
+		value = dql_decl_value(scope, other);
+		return dql_decl_unify(scope, NULL, computed_once(scope, value, other, name),
+							  dql_decl_pattern(NULL, variable, name->pos));
+	}
+	return dql_decl_formula(scope, node, false);
+}
+
+void
+dql_decl_lower_atom(DeclScope *scope, const DeclAtom *atom)
+{
+	CHECK_FOR_INTERRUPTS();
+	dql_decl_require(scope, is_equality(atom->node) ? equality_atom(scope, atom)
+													: dql_decl_formula(scope, atom->node, true));
+}

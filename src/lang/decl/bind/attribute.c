@@ -1,0 +1,64 @@
+/*
+ * attribute.c
+ *	  The attributes that an item may have.
+ */
+#include "postgres.h"
+
+#include "dql/lang/decl/bind/attribute.h"
+
+static bool
+attribute_is(const DeclAttribute *attribute, const char *name, const char *argument)
+{
+	const char *given = attribute->argument.text;
+
+	return strcmp(attribute->name.text, name) == 0 &&
+		   (argument && given ? strcmp(given, argument) == 0 : argument == given);
+}
+
+bool
+dql_decl_has_attribute(const DeclItem *item, const char *name, const char *argument)
+{
+	ListCell *cell;
+
+	foreach(cell, item->attributes)
+		if (attribute_is(lfirst(cell), name, argument))
+			return true;
+	return false;
+}
+
+void
+dql_decl_report_two_worlds(const DeclItem *item, DqlPos pos)
+{
+	dql_error(pos, "validation/attribute",
+			  errmsg("the world of \"%s\" cannot be both open and closed", item->name.text));
+}
+
+void
+dql_decl_check_attributes(const DeclItem *item)
+{
+	bool has_world = item->kind == DECL_ITEM_TYPE || item->kind == DECL_ITEM_KIND ||
+					 item->kind == DECL_ITEM_REL || item->kind == DECL_ITEM_DERIVE;
+	ListCell *cell;
+
+	foreach(cell, item->attributes)
+	{
+		const DeclAttribute *attribute = lfirst(cell);
+		const char *argument = attribute->argument.text;
+
+		if (attribute_is(attribute, "world", "closed") &&
+			dql_decl_has_attribute(item, "world", "open"))
+			dql_decl_report_two_worlds(item, attribute->name.pos);
+		if (has_world ? attribute_is(attribute, "world", "open") ||
+							attribute_is(attribute, "world", "closed")
+					  : item->kind == DECL_ITEM_QUERY && attribute_is(attribute, "strict", NULL))
+			continue;
+		dql_error(
+			attribute->name.pos, "validation/attribute",
+			errmsg("attribute \"%s\" is not allowed on \"%s\"",
+				   argument ? psprintf("%s(%s)", attribute->name.text, argument)
+							: attribute->name.text,
+				   item->name.text),
+			errhint(
+				"A type, rel or rule takes #[world(open)] or #[world(closed)], and a query #[strict]."));
+	}
+}

@@ -1,0 +1,321 @@
+/*
+ * call.c
+ *	  P(...): a predicate, a role, a query or an SQL function.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+
+#include "dql/lang/decl/bind/expr.h"
+#include "dql/lang/decl/bind/query.h"
+#include "dql/lang/decl/bind/step.h"
+#include "dql/syntax/names.h"
+
+static List *
+layers_for(const DeclEnv *env, DeclName name)
+{
+	return name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers;
+}
+
+static bool
+names_local_predicate(const DeclEnv *env, DeclName name)
+{
+	ListCell *cell;
+
+	foreach(cell, layers_for(env, name))
+		if (dql_decl_find_rule(env, lfirst_oid(cell), name.name))
+			return true;
+	return dql_decl_find_binding(env->withs, name) != NULL;
+}
+
+/* The last query of this name before the item being lowered, or NULL. */
+static const DeclItem *
+earlier_query(const DeclEnv *env, DeclName name)
+{
+	Oid schema = name.schema.text ? dql_decl_standpoint(name.schema) : env->standpoint;
+	const DeclItem *found = NULL;
+	ListCell *cell;
+
+	foreach(cell, env->context->text->queries)
+	{
+		const DeclItem *query = lfirst(cell);
+
+		CHECK_FOR_INTERRUPTS();
+		if (query->start.offset >= env->item->start.offset)
+			break;
+		if (dql_name_match(name.name.text, query->name.text) &&
+			(query->standpoint ? dql_schema_find(query->standpoint->name) == schema
+							   : name.schema.text == NULL))
+			found = query;
+	}
+	return found && !names_local_predicate(env, name) ? found : NULL;
+}
+
+/* Has the name tuples, so that a call of it can bind its arguments? */
+bool
+dql_decl_names_relation(const DeclEnv *env, DeclName name)
+{
+	ListCell *cell;
+
+	if (names_local_predicate(env, name))
+		return true;
+	foreach(cell, earlier_query(env, name) ? NIL : layers_for(env, name))
+		if (dql_table_find(lfirst_oid(cell), name.name) ||
+			dql_decl_find_refutations(lfirst_oid(cell), name.name))
+			return true;
+	return false;
+}
+
+static List *
+argument_values(const DeclScope *scope, const DeclExpr *node, const List *patterns)
+{
+	List *values = NIL;
+	ListCell *cell;
+
+	foreach(cell, patterns)
+	{
+		const DeclPattern *pattern = lfirst(cell);
+
+		if (pattern->value == NULL && pattern->variable)
+			dql_decl_report_unbound(scope, (DqlName){pattern->variable->name.text, pattern->pos});
+		if (pattern->value == NULL)
+			dql_error(pattern->pos, "validation/unbound",
+					  errmsg("function \"%s\" needs a value where _ stands", node->name.name.text));
+		values = lappend(values, pattern->value);
+	}
+	return values;
+}
+
+typedef enum Passing
+{
+	PASS_KEYS,
+	PASS_NARROWED, /* keys, and a Nat or an Int as SQL's integer */
+	PASS_ROWS
+} Passing;
+
+static List *
+pass_arguments(DeclScope *scope, const List *values, Passing passing, DqlPos pos)
+{
+	List *args = NIL;
+	ListCell *cell;
+
+	foreach(cell, values)
+	{
+		DeclValue *value = lfirst(cell);
+		DqlExpr *arg;
+
+		if (passing == PASS_ROWS && value->sort != DECL_SORT_SCALAR)
+			arg = dql_decl_pack(scope, value, dql_decl_type_of(value, pos), pos);
+		else if (value->sort == DECL_SORT_LIST)
+			arg = linitial(dql_decl_pack_list(scope, value)->arrays);
+		else
+			arg = dql_decl_operand(scope, value, pos);
+
+		if (passing == PASS_NARROWED && arg->type == INT8OID)
+			arg = dql_cast(arg, INT4OID, -1, pos);
+		else if (passing == PASS_NARROWED && arg->type == INT8ARRAYOID)
+			arg = dql_cast(arg, INT4ARRAYOID, -1, pos);
+		else if (passing == PASS_NARROWED && arg->type == INT4ARRAYOID)
+			arg = dql_cast(arg, INT8ARRAYOID, -1, pos);
+		args = lappend(args, arg);
+	}
+	return args;
+}
+
+static DqlExpr *
+call_routine(DeclScope *scope, DqlCall call, const List *values, DqlPos pos)
+{
+	List *keys = pass_arguments(scope, values, PASS_KEYS, pos);
+
+	for (Passing passing = PASS_KEYS; passing <= PASS_ROWS; passing++)
+	{
+		call.args = passing == PASS_KEYS ? keys : pass_arguments(scope, values, passing, pos);
+		if (dql_call_fits(&call))
+			return dql_call(&call, pos);
+	}
+	call.args = keys;
+	return dql_call(&call, pos);
+}
+
+/* The type that a stored query declares, if its function has that type's columns; else NULL. */
+static DeclType *
+declared_result(const DeclScope *scope, Oid function, const DqlRel *scan)
+{
+	const DqlHolder *routine = dql_holder_read(function);
+	List *items = routine && routine->source ? dql_decl_parse_stored(routine->source) : NIL;
+	const DeclItem *query = items ? llast(items) : NULL;
+	const DeclType *row;
+	DeclType *type;
+	ListCell *field;
+	ListCell *column;
+
+	if (query == NULL || query->kind != DECL_ITEM_QUERY || query->text->clauses)
+		return NULL;
+
+	type = dql_decl_result_type(
+		dql_decl_env(dql_decl_context(scope->env->context->c, query->text), query));
+	row = dql_decl_result_row(type);
+	if (row->sort != DECL_SORT_STRUCT || list_length(row->fields) != list_length(scan->columns))
+		return NULL;
+	forboth(field, row->fields, column, scan->columns)
+		if (((DeclType *) lfirst(field))->oid != ((DqlColumn *) lfirst(column))->type)
+			return NULL;
+	return type;
+}
+
+static DeclValue *
+routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
+{
+	bool many = call->kind == DQL_EXPR_CALL && get_func_retset(call->call->function);
+	DeclType *row = dql_decl_sql_type(call->type);
+	DeclType *type;
+	DqlRel *scan;
+	ListCell *cell;
+
+	/* Reading a row's fields from the call itself would make the call once for each. */
+	if (!many && (row->table == NULL || scope->aggregates || call->kind != DQL_EXPR_CALL))
+		return row->table ? dql_decl_unpack(scope, call, row) : dql_decl_scalar(call);
+
+	scan = dql_function_scan(call, NIL, false, NULL);
+	if (call->type == RECORDOID)
+	{
+		row = dql_decl_struct_type(NIL, NIL);
+		foreach(cell, scan->columns)
+		{
+			row->labels =
+				lappend(row->labels, unconstify(char *, ((DqlColumn *) lfirst(cell))->name));
+			row->fields =
+				lappend(row->fields, dql_decl_sql_type(((DqlColumn *) lfirst(cell))->type));
+		}
+	}
+
+	type = many ? declared_result(scope, call->call->function, scan) : row;
+	return dql_decl_read_result(scope, scan, type ? type : dql_decl_list_type(row, pos), pos);
+}
+
+/* What SQL writes as a function but has none for.  NULL if the name is no such thing. */
+static DeclValue *
+special_form(DeclScope *scope, const DeclExpr *node, const List *patterns)
+{
+	static const char *const choices[] = {[DQL_COALESCE] = "coalesce",
+										  [DQL_NULLIF] = "nullif",
+										  [DQL_GREATEST] = "greatest",
+										  [DQL_LEAST] = "least"};
+	const char *name = dql_decl_written(node->name);
+	DqlChoice choice = 0;
+	DqlTable *type = NULL;
+	List *args = NIL;
+	List *values;
+	DeclValue *chosen;
+	ListCell *cell;
+
+	if (patterns == NIL && strcmp(name, "today") == 0)
+		return dql_decl_scalar(dql_keyword(DQL_CURRENT_DATE, DATEOID));
+	while (choice < lengthof(choices) && pg_strcasecmp(name, choices[choice]) != 0)
+		choice++;
+	if (choice == lengthof(choices))
+		return NULL;
+
+	values = argument_values(scope, node, patterns);
+	foreach(cell, dql_decl_pattern_types(patterns))
+		type = type ? type : lfirst(cell);
+	foreach(cell, values)
+		args = lappend(
+			args, dql_decl_operand(scope,
+								   type ? dql_decl_as_entity(scope, lfirst(cell), type, node->pos)
+										: lfirst(cell),
+								   node->pos));
+	chosen = dql_decl_scalar(dql_choice(choice, args, node->pos));
+	return type ? dql_decl_as_entity(scope, chosen, type, node->pos) : chosen;
+}
+
+/* Besides tables and rules, what a call might have meant. */
+static List *
+callable_names(const DeclEnv *env, Oid schema, const List *patterns)
+{
+	DqlTable *subject = patterns ? linitial(dql_decl_pattern_types(patterns)) : NULL;
+	List *names = NIL;
+	ListCell *cell;
+
+	if (subject)
+		names = list_concat(dql_property_names(subject->properties),
+							dql_role_names(&(DqlRoleSearch){.from = subject}));
+	foreach(cell, env->withs)
+		names = lappend(names, unconstify(char *, ((DeclBinding *) lfirst(cell))->name.text));
+	return list_concat(names, dql_routine_names(schema));
+}
+
+static DeclValue *
+routine_call(DeclScope *scope, const DeclExpr *node, const List *patterns)
+{
+	const DeclEnv *env = scope->env;
+	Oid schema = node->name.schema.text ? dql_decl_standpoint(node->name.schema) : InvalidOid;
+	DqlCall call = {.name = dql_routine_find(schema, node->name.name)};
+
+	if (call.name == NULL && !OidIsValid(schema) && OidIsValid(env->standpoint))
+	{
+		schema = env->standpoint;
+		call.name = dql_routine_find(schema, node->name.name);
+	}
+	if (call.name == NULL)
+	{
+		DeclValue *value = special_form(scope, node, patterns);
+
+		if (value == NULL && patterns == NIL && dql_decl_names_relation(env, node->name))
+			dql_error(node->pos, "validation/arity",
+					  errmsg("predicate \"%s\" needs arguments", dql_decl_written(node->name)));
+		if (value == NULL)
+			dql_decl_report_no_table(env, node->name, callable_names(env, schema, patterns));
+		return value;
+	}
+
+	call.schema = OidIsValid(schema) ? get_namespace_name(schema) : NULL;
+	return routine_value(
+		scope, call_routine(scope, call, argument_values(scope, node, patterns), node->pos),
+		node->pos);
+}
+
+/* R(x, y) is x.R(y), and R(x) is x.R(_). */
+static DeclValue *
+role_call(DeclScope *scope, const DeclExpr *node, List *patterns)
+{
+	List *types = dql_decl_pattern_types(patterns);
+	DeclValue *subject = ((DeclPattern *) linitial(patterns))->value;
+	DqlRoleSearch search = {.name = node->name.name, .from = linitial(types)};
+	DqlRole *role;
+	DeclStep step;
+
+	if (node->name.schema.text || !subject || !subject->table || list_length(patterns) > 2)
+		return NULL;
+	search.to = list_length(types) == 2 ? lsecond(types) : NULL;
+	role = dql_role_find(&search);
+	if (role == NULL)
+		return NULL;
+
+	step = dql_decl_role_step(scope->env, role, node->pos);
+	patterns = list_make1(list_length(patterns) == 2 ? lsecond(patterns)
+													 : dql_decl_pattern(NULL, NULL, node->pos));
+	return dql_decl_truth_value(dql_decl_take_step(scope, subject, &step, patterns, node->pos));
+}
+
+DeclValue *
+dql_decl_call(DeclScope *scope, const DeclExpr *node, bool binding)
+{
+	const DeclItem *query = earlier_query(scope->env, node->name);
+	List *patterns = dql_decl_patterns(scope, node->args, binding);
+	DeclPredicate *predicate;
+	DeclValue *value;
+
+	if (query)
+		return dql_decl_expand_query(scope, query, argument_values(scope, node, patterns),
+									 node->pos);
+	if (patterns == NIL)
+		return routine_call(scope, node, NIL);
+
+	predicate = dql_decl_find_predicate(scope->env, node->name, dql_decl_pattern_types(patterns));
+	if (predicate)
+		return dql_decl_truth_value(dql_decl_ask(scope, predicate, patterns));
+	value = role_call(scope, node, patterns);
+	return value ? value : routine_call(scope, node, patterns);
+}

@@ -1,0 +1,345 @@
+/*
+ * strata.c
+ *	  Which rules use which, and which recursion among them is allowed.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "nodes/bitmapset.h"
+
+#include "dql/lang/decl/bind/atoms.h"
+#include "dql/lang/decl/bind/match.h"
+#include "dql/lang/decl/bind/rules.h"
+
+typedef struct Walk
+{
+	DeclEnv *env;
+	List *uses;
+} Walk;
+
+static void
+note_name(Walk *walk, const DeclExpr *atom, const char *barrier)
+{
+	DeclName name = atom->name;
+	DqlName refuted = {psprintf("not_%s", name.name.text), name.name.pos};
+	ListCell *cell;
+
+	foreach(cell,
+			name.schema.text ? list_make1_oid(dql_schema_find(name.schema)) : walk->env->layers)
+	{
+		for (int refutes = 0; refutes <= 1; refutes++)
+		{
+			DeclUse use = {
+				dql_decl_find_rule(walk->env, lfirst_oid(cell), refutes ? refuted : name.name),
+				walk->env->item, atom, refutes ? "its own refutation" : barrier};
+
+			if (use.rule)
+				walk->uses = lappend(walk->uses, memcpy(palloc(sizeof(use)), &use, sizeof(use)));
+		}
+	}
+}
+
+/* The table that the clause's head or a type atom gives a variable, or NULL. */
+static DqlTable *
+written_type(const Walk *walk, const DeclExpr *variable)
+{
+	const DeclItem *clause = walk->env->item;
+	ListCell *cell;
+
+	foreach(cell, variable->kind == DECL_NAME ? clause->params : NIL)
+	{
+		const DeclField *head = lfirst(cell);
+
+		if (head->type && head->type->form == DECL_FORM_NAMED &&
+			strcmp(head->name.text, variable->name.name.text) == 0)
+			return dql_decl_find_type(walk->env, head->type->name);
+	}
+	foreach(cell, variable->kind == DECL_NAME ? dql_decl_conjuncts(clause->atoms) : NIL)
+	{
+		const DeclExpr *atom = lfirst(cell);
+
+		if (atom->kind == DECL_TYPED &&
+			strcmp(atom->left->name.name.text, variable->name.name.text) == 0)
+			return dql_decl_find_type(walk->env, atom->name);
+	}
+	return NULL;
+}
+
+/* A step goes through a rule only where no property or role has the name. */
+static void
+note_step(Walk *walk, const DeclExpr *step, const char *barrier)
+{
+	int known = list_length(walk->uses);
+	DqlTable *type;
+	bool member;
+
+	note_name(walk, step, step->repeat ? "a repeated step" : barrier);
+	if (list_length(walk->uses) == known || list_length(step->args) > 1)
+		return;
+
+	type = written_type(walk, step->left);
+	if (type)
+		member = (step->args == NIL && dql_property_find(type, step->name.name)) ||
+				 dql_role_find(&(DqlRoleSearch){.name = step->name.name, .from = type});
+	else
+		member = step->args == NIL && step->repeat == NULL;
+
+	if (member)
+		walk->uses = list_truncate(walk->uses, known);
+}
+
+static const char *
+barrier_below(const DeclExpr *node, const DeclExpr *child)
+{
+	switch (node->kind)
+	{
+		case DECL_AND:
+		case DECL_OR:
+			return NULL;
+		case DECL_NOT:
+			return "\"not\"";
+		case DECL_IS:
+		case DECL_NONE:
+		case DECL_SOME:
+			return "\"is\"";
+		case DECL_SUBQUERY:
+		case DECL_COMPREHENSION:
+			return "a subquery";
+		case DECL_STEP:
+			if (child == node->left && child->kind == DECL_STEP)
+				return node->repeat ? "a repeated step" : NULL;
+			return child->kind == DECL_TYPED ? NULL : "an expression";
+		case DECL_IN:
+			return child == node->right && (child->kind == DECL_NAME || child->kind == DECL_STEP)
+					   ? NULL
+					   : "an expression";
+		default:
+			return child->kind == DECL_TYPED ? NULL : "an expression";
+	}
+}
+
+static void
+walk_expr(Walk *walk, const DeclExpr *node, const char *barrier)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (node->kind == DECL_CALL || node->kind == DECL_TYPED)
+		note_name(walk, node, barrier);
+	else if (node->kind == DECL_STEP)
+		note_step(walk, node, barrier);
+	else if (node->kind == DECL_IN && node->right->kind == DECL_NAME)
+		note_name(walk, node->right, barrier);
+	else if (node->kind == DECL_COMPREHENSION && node->right->kind == DECL_NAME)
+		note_name(walk, node->right, "a subquery");
+
+	foreach(cell, dql_decl_children(node))
+		walk_expr(walk, lfirst(cell), barrier ? barrier : barrier_below(node, lfirst(cell)));
+}
+
+List *
+dql_decl_rule_uses(DeclContext *context, DeclRule *rule)
+{
+	ListCell *clause;
+	ListCell *atom;
+
+	foreach(clause, rule->uses_known ? NIL : rule->clauses)
+	{
+		Walk walk = {dql_decl_env(context, lfirst(clause)), rule->uses};
+
+		foreach(atom, walk.env->item->atoms)
+			walk_expr(&walk, lfirst(atom), NULL);
+		rule->uses = walk.uses;
+	}
+	rule->uses_known = true;
+	return rule->uses;
+}
+
+/* The rule and those that it uses and that use it, however indirectly; NIL if it has no cycle. */
+List *
+dql_decl_cycle_of(DeclContext *context, DeclRule *rule)
+{
+	List *reached = list_make1(rule);
+	Bitmapset *seen = bms_make_singleton(rule->number);
+	Bitmapset *returning = NULL;
+	List *cycle = NIL;
+	ListCell *cell;
+
+	for (int i = 0; i < list_length(reached); i++)
+		foreach(cell, dql_decl_rule_uses(context, list_nth(reached, i)))
+		{
+			DeclRule *used = ((DeclUse *) lfirst(cell))->rule;
+
+			if (used->cte == NULL && !bms_is_member(used->number, seen))
+				reached = lappend(reached, used);
+			seen = bms_add_member(seen, used->number);
+		}
+
+	for (int known = -1; known < list_length(cycle);)
+	{
+		known = list_length(cycle);
+		CHECK_FOR_INTERRUPTS();
+		for (int i = list_length(reached) - 1; i >= 0; i--)
+		{
+			DeclRule *user = list_nth(reached, i);
+
+			foreach(cell, user->uses)
+			{
+				const DeclRule *used = ((DeclUse *) lfirst(cell))->rule;
+
+				if (bms_is_member(user->number, returning) ||
+					(used != rule && !bms_is_member(used->number, returning)))
+					continue;
+				returning = bms_add_member(returning, user->number);
+				cycle = lcons(user, cycle);
+			}
+		}
+	}
+	return cycle;
+}
+
+/* The one use that a clause makes of a rule in its cycle, or NULL. */
+const DeclUse *
+dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause, const List *cycle)
+{
+	List *found = NIL;
+	ListCell *cell;
+
+	foreach(cell, rule->uses)
+	{
+		DeclUse *use = lfirst(cell);
+
+		if (use->clause != clause || !list_member_ptr(cycle, use->rule))
+			continue;
+		if (use->barrier)
+			dql_error(
+				use->atom->pos, "validation/unstratified",
+				errmsg("rule \"%s\" depends on itself through %s", clause->name.text, use->barrier),
+				errhint("\"%s\" must be complete before it can be used in this way.",
+						use->atom->name.name.text));
+		found = lappend(found, use);
+	}
+
+	if (list_length(found) > 1)
+		dql_error(
+			((DeclUse *) lsecond(found))->atom->pos, "limitation/nonlinear_recursion",
+			errmsg("a clause of rule \"%s\" has more than one recursive atom", clause->name.text),
+			errhint("Extend the rule by one step at a time."));
+	return found ? linitial(found) : NULL;
+}
+
+static bool
+holds_atom(const DeclExpr *node, const DeclExpr *atom)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, node == atom ? NIL : dql_decl_children(node))
+		if (holds_atom(lfirst(cell), atom))
+			return true;
+	return node == atom;
+}
+
+/*
+ * A recursive atom under || could only be tested, which SQL does not allow.  So
+ * a || b becomes two clauses.  Returns the atoms of the one that is recursive, and
+ * appends those of each of the others.
+ */
+List *
+dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **others)
+{
+	List *atoms = NIL;
+	DeclExpr *node = NULL;
+	ListCell *cell;
+
+	foreach(cell, clause->atoms)
+	{
+		if (holds_atom(lfirst(cell), atom))
+			node = lfirst(cell);
+		else
+			atoms = lappend(atoms, lfirst(cell));
+	}
+
+	while (node && (node->kind == DECL_AND || node->kind == DECL_OR))
+	{
+		bool on_right = holds_atom(node->right, atom);
+		DeclExpr *sibling = on_right ? node->left : node->right;
+
+		if (node->kind == DECL_AND)
+			atoms = lappend(atoms, sibling);
+		else
+			*others = lappend(*others, lappend(list_copy(atoms), sibling));
+		node = on_right ? node->right : node->left;
+	}
+	return lappend(atoms, node);
+}
+
+/* The columns of a step's body that come from its recursive atom. */
+typedef struct Taint
+{
+	List *read;
+	List *computed; /* by a function of those, such as unnest */
+	List *conditions;
+} Taint;
+
+static void
+trace(const DqlRel *rel, Taint *taint)
+{
+	check_stack_depth();
+	if (rel->kind == DQL_REL_FILTER || rel->kind == DQL_REL_JOIN)
+	{
+		trace(rel->input, taint);
+		if (rel->right)
+			trace(rel->right, taint);
+		taint->conditions = list_concat(taint->conditions, dql_conjuncts(rel->expr));
+	}
+	else if (dql_decl_is_recursive(rel))
+		taint->read = list_concat(taint->read, rel->columns);
+	else if (dql_reads_any(rel->outer, taint->read))
+	{
+		taint->read = list_concat(taint->read, rel->columns);
+		taint->computed = list_concat(taint->computed, rel->columns);
+	}
+}
+
+static bool
+is_bounded(const Taint *taint)
+{
+	ListCell *cell;
+
+	foreach(cell, taint->conditions)
+	{
+		const DqlExpr *term = lfirst(cell);
+
+		if (term->kind == DQL_EXPR_OP && strchr("<>", term->text[0]) &&
+			strcmp(term->text, "<>") != 0 &&
+			dql_reads_any(dql_expr_columns(NIL, term), taint->read))
+			return true;
+	}
+	return false;
+}
+
+/* head has those values of a step's head that could be new. */
+void
+dql_decl_check_termination(const DqlRel *body, const List *head, const DqlGates *gates,
+						   DqlName name)
+{
+	Taint taint = {0};
+	ListCell *cell;
+
+	trace(body, &taint);
+	foreach(cell, gates->open[DQL_GATE_UNBOUNDED] || is_bounded(&taint) ? NIL : head)
+	{
+		const DqlExpr *expr = lfirst(cell);
+
+		while (expr->kind == DQL_EXPR_CAST)
+			expr = linitial(expr->args);
+		if (dql_reads_any(dql_expr_columns(NIL, expr),
+						  expr->kind == DQL_EXPR_COLUMN ? taint.computed : taint.read))
+			dql_error(
+				name.pos, "validation/danger/unbounded",
+				errmsg("rule \"%s\" computes new values from its own, with no bound", name.text),
+				dql_errhint_gate(DQL_GATE_UNBOUNDED));
+	}
+}
