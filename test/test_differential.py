@@ -253,6 +253,35 @@ class Generator:
             f"{table}?({query.dql}) as l, {joined} |> (*)",
             f"SELECT * FROM ({query.unordered()}) l {kind} JOIN ({right.sql}) r ON {on}", columns))
 
+    def question(self, query):
+        """An assertion's body for the query, and SQL that gives its verdict."""
+        body = replace(query, dql="")
+        for _ in range(self.random.randint(0, 2)):
+            body = self.pick([self.filter, self.project, self.group, self.limit, self.join])(body)
+        steps, sql = self.pick([self.existence, self.universal, self.equality])(body)
+        after, template = self.pick([
+            ("", "{}"), ("", "{}"), (" |> (bool)", "{}"), (" |> (!(bool) as bool)", "NOT {}"),
+            (" |> +(bool as again), #<1", "{}"), (" |> #(bool), #>1", "false AND {}")])
+        return steps + after, "SELECT " + template.format(sql)
+
+    def existence(self, body):
+        view, negated = self.pick([("exists", ""), ("notexists", "NOT ")])
+        return f"{body.dql} |> {view}(*)", f"{negated}EXISTS ({body.sql})"
+
+    def universal(self, body):
+        test, sql = self.test(body.columns, 1)
+        between = self.pick([lambda query: query, self.project, self.sort, self.limit, self.group])
+        return (between(replace(body, dql=f"{body.dql} |> (*), {test}")).dql + " |> forall(*)",
+                f"NOT EXISTS ({body.select(body.columns)} WHERE {sql} IS NOT TRUE)")
+
+    def equality(self, body):
+        table, right = self.interior(self.random.randint(0, 2))
+        a, b = self.pick(body.columns), self.pick(right.columns)
+        sides = f"(SELECT DISTINCT {a} FROM ({body.sql}) q)", \
+            f"(SELECT DISTINCT {b} FROM ({right.sql}) q)"
+        return (f"{body.dql} |> %({a}) |> equals(*) <| {table}(*) {right.dql} |> %({b} as {a})",
+                "NOT EXISTS (({0} EXCEPT {1}) UNION ({1} EXCEPT {0}))".format(*sides))
+
 
 def create_tables(db, random):
     def cell(nullable):
@@ -287,3 +316,20 @@ def test_pipelines_agree_with_sql(new_database, seed):
             differences.append(f"{query.dql}\ngave {actual}\nnot  {arrange(expected)}")
     assert not differences, f"{len(differences)} differ, such as\n{min(differences, key=len)}"
     assert with_rows > PIPELINES_PER_SEED / 3
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_verdicts_agree_with_queries_and_sql(new_database, seed):
+    db, random = new_database(), Random(seed)
+    create_tables(db, random)
+    verdicts = Counter()
+    for _ in range(PIPELINES_PER_SEED // 3):
+        generator = Generator(random)
+        table, query = generator.interior(random.randint(0, 2))
+        body, sql = generator.question(query)
+        pipeline = f"{table}(*) {query.dql} |> (*)"
+        asserted = db.value("SELECT passed FROM dql.test(%s)", f"{pipeline} (~~assert {body} ~~)")
+        asked = [row["bool"] for row in db.run(f"{pipeline} {body}")] == [True]
+        assert asserted == asked == db.value(sql), f"{pipeline} (~~assert {body} ~~)"
+        verdicts[asserted] += 1
+    assert min(verdicts[True], verdicts[False]) > PIPELINES_PER_SEED / 30

@@ -100,9 +100,6 @@ SELECT show($$port(*), ship(*) : pairs
     pairs(*) ~> count:(*) (~~danger://dql/cardinality/cartesian ON~~)$$);
 SELECT show($$port(*), ship(*) (~~danger://dql/cardinality/cartesian ON~~) (~~danger://dql/cardinality/cartesian OFF~~)$$);
 
--- A fork starts from a closed join, and so do the filters that forall tests
-SELECT show($$port(*), ship(*) (~~assert , port.id = port_id ~~), port.id = port_id$$);
-SELECT show($$port(*) (~~assert , ship(*), port.id = port_id |> forall(*) ~~)$$);
 
 -- equals compares JSON as "=" does
 SELECT show($$buoy(*) |> (state:{.depth} as d) |> equals(*) <| _(d @ 7; 12; null)$$);

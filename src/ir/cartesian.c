@@ -119,26 +119,50 @@ find_stray(const DqlRegion *region, const Components *components, const List *ex
 	return NULL;
 }
 
+static List *
+exempt_sources(const DqlRegion *region, bool literals)
+{
+	List *exempt = dql_single_sources(region);
+	ListCell *lc;
+
+	foreach(lc, region->sources)
+	{
+		if (literals && dql_is_literal_table(lfirst(lc)))
+			exempt = lappend(exempt, lfirst(lc));
+	}
+	return exempt;
+}
+
+int
+dql_count_join_parts(const DqlRel *rel, bool exempt_literals)
+{
+	DqlRegion region = dql_region(rel);
+	Components components = connect_sources(&region);
+	List *exempt = exempt_sources(&region, exempt_literals);
+	List *roots = NIL;
+	ListCell *lc;
+
+	foreach(lc, region.sources)
+	{
+		if (!list_member_ptr(exempt, lfirst(lc)))
+			roots =
+				list_append_unique_int(roots, find_root(&components, foreach_current_index(lc)));
+	}
+	return list_length(roots);
+}
+
 static void
 check_connected(const DqlRegion *region)
 {
 	Components components = connect_sources(region);
 	const DqlRel *first = NULL;
 	const DqlRel *stray;
-	List *exempt;
-	ListCell *lc;
 
 	/* Most joins are connected outright, and need no proofs. */
 	if (find_stray(region, &components, NIL, &first) == NULL)
 		return;
 
-	exempt = dql_single_sources(region);
-	foreach(lc, region->sources)
-	{
-		if (dql_is_literal_table(lfirst(lc)))
-			exempt = lappend(exempt, lfirst(lc));
-	}
-	stray = find_stray(region, &components, exempt, &first);
+	stray = find_stray(region, &components, exempt_sources(region, true), &first);
 	if (stray != NULL)
 		dql_error(stray->pos, "validation/danger/cartesian",
 				  errmsg("no condition connects \"%s\" with \"%s\"", source_name(stray),

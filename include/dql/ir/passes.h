@@ -10,6 +10,12 @@
 /* Raises validation/danger/cartesian.  The runtime runs this on every query. */
 extern void dql_check_cartesian(const DqlRel *rel, const DqlGates *gates);
 
+/*
+ * Into how many unconnected parts a join falls.  Sources of at most one row count
+ * for nothing, and so do literal tables if they are exempt, as they are to the gate.
+ */
+extern int dql_count_join_parts(const DqlRel *rel, bool exempt_literals);
+
 /* Proofs; false means only that none was found. */
 extern bool dql_at_most_one_row(const DqlRel *rel);
 extern bool dql_is_literal_table(const DqlRel *rel); /* its rows all come from the text */

@@ -247,12 +247,6 @@ dql_pl_sql_call(const PlEnv *env, const PlRef *ref, DqlCall call)
 	return dql_call(&call, ref->name.pos);
 }
 
-static DqlFrameBound
-frame_bound(const PlEnv *env, PlBound bound)
-{
-	return (DqlFrameBound){bound.direction, bound.offset ? dql_pl_expr(env, bound.offset) : NULL};
-}
-
 static DqlWindow *
 window(const PlEnv *env, const PlWindow *over)
 {
@@ -261,8 +255,8 @@ window(const PlEnv *env, const PlWindow *over)
 	*result = (DqlWindow){.partition = dql_pl_exprs(env, over->partition),
 						  .order = dql_pl_sort_keys(env, over->order),
 						  .unit = over->unit,
-						  .start = frame_bound(env, over->start),
-						  .end = frame_bound(env, over->end)};
+						  .start = dql_pl_frame_bound(env, over->start, over->unit),
+						  .end = dql_pl_frame_bound(env, over->end, over->unit)};
 	return result;
 }
 

@@ -1,6 +1,6 @@
 /*
  * fork.c
- *	  The four views, and the assertions and emits that fork a relation.
+ *	  Assertions and emits, which fork a relation.
  */
 #include "postgres.h"
 
@@ -13,126 +13,6 @@ typedef struct Fork
 	DqlRel *rel;
 	int place; /* in the statement's text */
 } Fork;
-
-static DqlExpr *
-has_rows(const PlEnv *env, PlRelation *relation, DqlPos pos)
-{
-	return dql_exists(dql_unordered(dql_pl_project(env, relation, NIL)), pos);
-}
-
-/* A row whose filter is null has not survived it. */
-static DqlExpr *
-all_survive(const PlEnv *env, PlRelation *relation, DqlPos pos)
-{
-	DqlExpr *survives = dql_and(relation->tested ? relation->filters : NIL);
-
-	if (relation->tested)
-		relation->filters = NIL;
-	dql_pl_restart(relation,
-				   dql_filter(dql_pl_close(relation), dql_test(DQL_IS_NOT_TRUE, survives)));
-	return dql_not(has_rows(env, relation, pos));
-}
-
-static List *
-cut_down_to(const List *fields, const List *others, DqlPos pos)
-{
-	List *kept = NIL;
-	ListCell *lc;
-
-	foreach(lc, fields)
-	{
-		if (dql_pl_named_field(others, ((PlField *) lfirst(lc))->name, pos) != NULL)
-			kept = lappend(kept, lfirst(lc));
-	}
-	return kept;
-}
-
-/* json has no equality, and jsonb takes the type of any other value that it is compared with. */
-static void
-make_comparable(PlField *a, PlField *b)
-{
-	List *values = list_make2(a->value, b->value);
-
-	if (a->value->type == JSONOID)
-		linitial(values) = dql_pl_to_jsonb(a->value);
-	values = dql_pl_reconcile(values);
-	a->value = linitial(values);
-	b->value = lsecond(values);
-}
-
-static DqlExpr *
-equals(const PlEnv *env, PlRelation *left, const PlStep *step)
-{
-	PlRelation *right = dql_pl_source(env, step->source);
-	List *ours = dql_pl_unique(left->fields);
-	List *theirs = dql_pl_unique(right->fields);
-	List *types = NIL;
-	List *differences = NIL;
-	DqlRel *sides[2];
-	ListCell *l;
-	ListCell *r;
-
-	if (left->meta)
-		ours = cut_down_to(ours, theirs, step->pos);
-	if (list_length(ours) != list_length(theirs))
-		return dql_bool(false);
-	forboth(l, ours, r, theirs)
-	{
-		const PlField *field = lfirst(l);
-
-		if (dql_name_match(field->name, ((PlField *) lfirst(r))->name) < DQL_MATCH_FOLDED)
-			return dql_bool(false);
-		types = lappend_oid(types, field->value->type);
-	}
-
-	dql_pl_retype(right, types);
-	theirs = dql_pl_typed_like(right->fields, ours);
-	ours = dql_pl_typed_like(ours, right->fields);
-	forboth(l, ours, r, theirs)
-		make_comparable(lfirst(l), lfirst(r));
-	sides[0] = dql_unordered(dql_pl_project(env, left, ours));
-	sides[1] = dql_unordered(dql_pl_project(env, right, theirs));
-	for (int i = 0; i < 2; i++)
-		differences =
-			lappend(differences,
-					dql_not(dql_exists(dql_setop(DQL_EXCEPT_ALL, sides[i], sides[1 - i], step->pos),
-									   step->pos)));
-	return dql_and(differences);
-}
-
-void
-dql_pl_view(const PlEnv *env, PlRelation *relation, const PlStep *step)
-{
-	DqlExpr *verdict;
-
-	if (step->kind == PL_STEP_EQUALS && step->source == NULL)
-		dql_error(step->pos, "validation/arity", errmsg("equals needs a relation to compare with"),
-				  errhint("Write |> equals(*) <| source."));
-	if (step->kind != PL_STEP_EQUALS && step->source != NULL)
-		dql_error(step->source->pos, "validation/arity",
-				  errmsg("only equals takes a relation after \"<|\""));
-
-	if (step->kind == PL_STEP_EQUALS)
-		verdict = equals(env, relation, step);
-	else if (step->kind == PL_STEP_FORALL)
-		verdict = all_survive(env, relation, step->pos);
-	else
-		verdict = has_rows(env, relation, step->pos);
-	if (step->kind == PL_STEP_NOT_EXISTS)
-		verdict = dql_not(verdict);
-
-	*relation = *dql_pl_relation(dql_unit());
-	dql_pl_project(env, relation, list_make1(dql_pl_field("bool", verdict)));
-}
-
-static bool
-ends_in_view(const List *steps)
-{
-	const PlStep *last = steps != NIL ? llast(steps) : NULL;
-
-	return last != NULL && (last->kind == PL_STEP_EXISTS || last->kind == PL_STEP_NOT_EXISTS ||
-							last->kind == PL_STEP_FORALL || last->kind == PL_STEP_EQUALS);
-}
 
 static void
 refuse_correlated(const DqlRel *rel, const PlStep *step)
@@ -164,22 +44,87 @@ keep_fork(PlLowering *lowering, Fork *fork)
 	lowering->forks = list_insert_nth(lowering->forks, index, fork);
 }
 
+/* The column "bool" or, if the steps after a view have renamed it, the only one. */
+static const PlField *
+verdict_field(const PlRelation *relation, const PlStep *assertion)
+{
+	const PlField *field = list_length(relation->fields) == 1
+							   ? linitial(relation->fields)
+							   : dql_pl_named_field(relation->fields, "bool", assertion->pos);
+
+	if (field == NULL || field->value->type != BOOLOID)
+		dql_error(((PlStep *) llast(assertion->body))->pos, "validation/type",
+				  errmsg("the steps after an assertion's view leave no verdict"),
+				  errhint("End the assertion with the view, or keep its column \"bool\"."));
+	return field;
+}
+
+static bool
+is_filtered_by(const PlRelation *relation, const DqlExpr *value)
+{
+	return dql_reads_any(dql_expr_columns(NIL, dql_and(relation->filters)),
+						 dql_expr_columns(NIL, value));
+}
+
+/*
+ * A body with no view holds if it gives a row, and so does one that ends by testing its
+ * view's column: |> exists(*), bool = false.  In any other, that column must be true.
+ */
+static void
+conclude(const PlEnv *env, PlRelation *branch, const PlStep *assertion, bool has_view)
+{
+	DqlPos pos = assertion->pos;
+	DqlExpr *value = has_view ? verdict_field(branch, assertion)->value : NULL;
+	PlRelation failing = *branch;
+	DqlExpr *verdict;
+
+	if (has_view && dql_pl_is_view(llast(assertion->body)))
+		return;
+	if (value == NULL || is_filtered_by(branch, value))
+	{
+		dql_pl_give_verdict(env, branch, dql_pl_has_rows(env, branch, pos));
+		return;
+	}
+
+	dql_pl_restart(&failing, dql_filter(dql_pl_close(&failing), dql_test(DQL_IS_NOT_TRUE, value)));
+	verdict = dql_not(dql_pl_has_rows(env, &failing, pos));
+	dql_pl_give_verdict(env, branch, dql_and(dql_list(dql_pl_has_rows(env, branch, pos), verdict)));
+}
+
+/*
+ * In a(*), b(*) (~~assert~~), x = y the fork has the join without its condition.  The
+ * cartesian gate judges the whole join, in the statement's own query.
+ */
+static void
+close_unfinished_join(PlRelation *branch)
+{
+	DqlRel *rel = dql_pl_close(branch);
+
+	while (rel->kind == DQL_REL_FILTER)
+		rel = rel->input;
+	rel->connected = true;
+}
+
+/* amid_join says that the step after it may add a condition to the join before it. */
 void
-dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step)
+dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step, bool amid_join)
 {
 	const PlContext *context = env->context;
 	PlRelation branch = *relation;
+	bool has_view;
 	Fork *fork;
 
 	if (context->quiet)
 		return;
 
 	branch.target = NULL;
+	if (amid_join && list_length(branch.sources) > 1)
+		close_unfinished_join(&branch);
 	dql_pl_seal(&branch);
 	refuse_correlated(dql_pl_close(&branch), step);
-	dql_pl_steps(env, &branch, step->body);
-	if (step->kind == PL_STEP_ASSERT && !ends_in_view(step->body))
-		dql_pl_view(env, &branch, &(PlStep){.kind = PL_STEP_EXISTS, .pos = step->pos});
+	has_view = dql_pl_steps(env, &branch, step->body);
+	if (step->kind == PL_STEP_ASSERT)
+		conclude(env, &branch, step, has_view);
 
 	fork = palloc(sizeof(Fork));
 	*fork = (Fork){step, context, dql_pl_result(env, &branch),

@@ -182,21 +182,33 @@ hoist_conditions(const PlRelation *relation)
 	return plain != NULL;
 }
 
+/* The .( ) that is the first step but for annotations, or NULL. */
+static const PlStep *
+leading_using(const List *steps)
+{
+	ListCell *lc;
+
+	foreach(lc, steps)
+	{
+		const PlStep *step = lfirst(lc);
+
+		if (!dql_pl_is_fork(step))
+			return step->kind == PL_STEP_USING ? step : NULL;
+	}
+	return NULL;
+}
+
 /* right is the source as it was opened. */
 void
 dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const PlSource *source)
 {
 	Joining j = {dql_pl_beside(env, relation), relation, right, palloc(sizeof(PlJoined))};
 	bool first = relation->sources == NIL;
-	const PlStep *using = source->steps != NIL ? linitial(source->steps) : NULL;
+	const PlStep *using = first ? NULL : leading_using(source->steps);
 	List *shared = NIL;
-	List *steps;
+	List *steps = list_delete_ptr(list_copy(source->steps), unconstify(PlStep *, using));
 	ListCell *l;
 	ListCell *r;
-
-	if (first || (using != NULL && using->kind != PL_STEP_USING))
-		using = NULL;
-	steps = list_copy_tail(source->steps, using != NULL);
 
 	if (using != NULL && !only_forks(steps, true))
 		shared = dql_pl_using_inside(relation, right, using);

@@ -9,8 +9,6 @@
 #include "dql/lang/pipeline/parser.h"
 #include "dql/syntax/names.h"
 
-#define EXPECTATION "(~~error"
-
 typedef struct StatementParser
 {
 	PlParser p;
@@ -104,6 +102,25 @@ parse_directives(PlParser *p)
 	return chain;
 }
 
+/* Between statements "#" starts a comment, which must not swallow bill(*) #<3. */
+static void
+refuse_bare_hash(DqlLexer lexer)
+{
+	while (dql_at(&lexer, "#"))
+	{
+		const char *rest = lexer.source->text + lexer.token.end;
+
+		if (*rest == '<' || *rest == '>' || *rest == '(')
+			dql_syntax_error(&lexer, NULL,
+							 *rest == '('
+								 ? "An order follows a comma or a pipe, as in |> #(a desc)."
+								 : "A limit follows a comma, as in t(*), #<10.");
+		if (*rest == '[')
+			return;
+		dql_seek(&lexer, lexer.token.end + (int) strcspn(rest, "\n"));
+	}
+}
+
 static void
 parse_statement(void *arg)
 {
@@ -111,12 +128,8 @@ parse_statement(void *arg)
 	PlParser *p = &s->p;
 
 	if (dql_pl_definition_starts(p->lexer))
-	{
 		dql_pl_parse_group(p, s->statement, s->start);
-		return;
-	}
-
-	if (dql_pl_directive_starts(p->lexer))
+	else if (dql_pl_directive_starts(p->lexer))
 		s->statement->directives = parse_directives(p);
 	else
 	{
@@ -125,16 +138,29 @@ parse_statement(void *arg)
 		s->statement->mentions = p->mentions;
 	}
 	pl_accept(p, ";");
+	refuse_bare_hash(p->lexer);
 }
 
-/* The offset of the first error annotation in [start, end), or end. */
+/*
+ * The offset of the statement's first error annotation in [start, end), or end.  One in a
+ * string or a comment is none, unless that string is never closed.
+ */
 static int
-find_expectation(const DqlSource *source, int start, int end)
+find_expectation(const StatementParser *s, int start, int end)
 {
-	while (start < end && (source->text[start] != '(' ||
-						   pg_strncasecmp(source->text + start, EXPECTATION, strlen(EXPECTATION))))
-		start++;
-	return start;
+	const DqlSource *source = s->p.lexer.source;
+	DqlLexer scout = dql_lexer(source, &dql_pl_dialect, s->start);
+
+	while (scout.token.start < end)
+	{
+		if (scout.token.start >= start && dql_pl_at_annotation(&scout, "error"))
+			return scout.token.start;
+		if (scout.token.kind == DQL_TOKEN_INVALID)
+			dql_seek(&scout, scout.token.start + pg_mblen(source->text + scout.token.start));
+		else
+			dql_advance(&scout);
+	}
+	return end;
 }
 
 static int
@@ -160,7 +186,7 @@ recover(StatementParser *s, ErrorData *error)
 	int line_start = stop;
 	int line_end = stop + (int) strcspn(source->text + stop, "\n");
 	int next = line_end + (source->text[line_end] == '\n');
-	int found = find_expectation(source, stop, line_end);
+	int found = find_expectation(s, stop, line_end);
 
 	/* A second annotation is not what the first one expects. */
 	if (p->expectation != NULL && found == stop)
@@ -171,8 +197,8 @@ recover(StatementParser *s, ErrorData *error)
 	next += (int) strspn(source->text + next, " \t");
 
 	if (found == line_end)
-		found = find_expectation(source, line_start, line_end);
-	if (found == line_end && find_expectation(source, next, Min(next + 1, source->length)) == next)
+		found = find_expectation(s, line_start, line_end);
+	if (found == line_end && find_expectation(s, next, Min(next + 1, source->length)) == next)
 		found = next;
 	dql_seek(&p->lexer, found);
 	if (found == line_end || !dql_pl_at_annotation(&p->lexer, "error"))
@@ -201,22 +227,27 @@ new_statement(PlText *text)
 	return statement;
 }
 
-/* Catching an error takes a subtransaction, which only a text that expects one pays for. */
+/* Parsing holds no resource, so its own errors are caught without a subtransaction. */
 static void
 parse_guarded(StatementParser *s)
 {
-	const DqlSource *source = s->p.lexer.source;
-	PlText *text = s->p.text;
-	ErrorData *error;
+	MemoryContext context = CurrentMemoryContext;
+	ErrorData *volatile error = NULL;
 
-	if (text->next_expectation <= s->start)
-		text->next_expectation = find_expectation(source, s->start, source->length);
-	if (text->next_expectation == source->length)
+	PG_TRY();
 	{
 		parse_statement(s);
-		return;
 	}
-	error = dql_attempt(parse_statement, s, true);
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		if (!dql_error_is_ours(error))
+			PG_RE_THROW();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+
 	if (error != NULL && !recover(s, error))
 		ReThrowError(error);
 }

@@ -136,18 +136,38 @@ parse_step(PlParser *p)
 	return dql_pl_parse_annotation(p);
 }
 
-static void
-mark_tested_filters(const List *steps)
+/* Is the name "bool" among the tokens from the scout's place up to end? */
+static bool
+names_verdict(DqlLexer scout, int end)
 {
-	for (int i = list_length(steps) - 1; i >= 0; i--)
+	while (scout.token.start < end && !dql_at(&scout, "bool"))
+		dql_advance(&scout);
+	return scout.token.start < end;
+}
+
+/*
+ * Gives the steps after "<| source" to that source, up to one that reads the verdict or
+ * writes it.  Annotations after the last of them fork the verdict too.
+ */
+static List *
+gather_right_sides(List *steps)
+{
+	int end = list_length(steps);
+
+	for (int i = end - 1; i >= 0; i--)
 	{
 		PlStep *step = list_nth(steps, i);
 
-		if (step->kind == PL_STEP_FILTER)
-			step->tested = true;
-		else if (!dql_pl_is_fork(step))
-			break;
+		if (step->kind == PL_STEP_EQUALS && step->source != NULL && end > i + 1)
+		{
+			step->body = list_truncate(list_copy_tail(steps, i + 1), end - i - 1);
+			steps = list_concat(list_copy_head(steps, i + 1), list_copy_tail(steps, end));
+			end = i + 1;
+		}
+		if (step->names_verdict || dql_pl_is_write(step) || (dql_pl_is_fork(step) && end == i + 1))
+			end = i;
 	}
+	return steps;
 }
 
 /* Two of these in a row are one step, which may be the first of an interior. */
@@ -161,25 +181,27 @@ List *
 dql_pl_parse_steps(PlParser *p)
 {
 	List *steps = NIL;
+	bool compares = false;
 	int count = 0;
 
 	while (dql_pl_step_starts(p->lexer) && !dql_pl_gates_lead(p->lexer))
 	{
+		DqlLexer start = p->lexer;
 		PlStep *step;
 
 		dql_check_tree_depth(++count, pl_here(p));
 		step = parse_step(p);
 		if (step == NULL)
 			continue;
-		if (step->kind == PL_STEP_FORALL)
-			mark_tested_filters(steps);
+		step->names_verdict = compares && names_verdict(start, p->lexer.previous_end);
+		compares |= step->kind == PL_STEP_EQUALS;
 		if (steps != NIL && lists_shared(llast(steps)) && lists_shared(step))
 			((PlStep *) llast(steps))->items =
 				list_concat(((PlStep *) llast(steps))->items, step->items);
 		else
 			steps = lappend(steps, step);
 	}
-	return steps;
+	return compares ? gather_right_sides(steps) : steps;
 }
 
 PlPipeline *

@@ -41,7 +41,6 @@ dql_pl_restart(PlRelation *relation, DqlRel *rel)
 	relation->sources = list_make1(source);
 	relation->filters = NIL;
 	relation->left_width = 0;
-	relation->tested = false;
 }
 
 static DqlJoinKind

@@ -138,13 +138,17 @@ dql_pl_set_operation(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	relation->united = step->kind != PL_STEP_EXCEPT ? united : NULL;
 }
 
-static bool
-mentions_both_sides(const PlUnion *united, const List *mentions)
+/* Does the filter follow a union, and mention both of its sides? */
+bool
+dql_pl_crosses_union(const PlRelation *relation, const PlStep *filter)
 {
+	const PlUnion *united = relation->united;
 	bool mentioned[2] = {false, false};
 	ListCell *lc;
 
-	foreach(lc, mentions)
+	if (united == NULL)
+		return false;
+	foreach(lc, filter->mentions)
 	{
 		const PlMention *mention = lfirst(lc);
 		bool has[2];
@@ -181,13 +185,13 @@ dql_pl_intersect(const PlEnv *env, PlRelation *relation, const PlStep *filter)
 	PlEnv *both;
 	ListCell *lc;
 
-	if (relation->united == NULL || filter->tested)
+	if (relation->united == NULL)
 		return false;
 
 	/* A fork shares the one that it started from. */
 	united = pl_copy(PlUnion, relation->united);
 	relation->united = united;
-	if (!mentions_both_sides(united, filter->mentions))
+	if (!dql_pl_crosses_union(relation, filter))
 	{
 		united->filters = list_concat_copy(united->filters, dql_list(filter));
 		return false;

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/formatting.h"
+#include "utils/guc.h"
 
 #include "dql/lang/pipeline/lower.h"
 
@@ -32,15 +33,15 @@ lists_literals(const PlExpr *expr)
 }
 
 /* A pivot takes its columns from the latest "k in (...)". */
-static void
-note_choices(PlRelation *relation, const PlExpr *filter)
+void
+dql_pl_note_choices(PlRelation *relation, const PlExpr *filter)
 {
 	const PlExpr *column = lists_literals(filter) ? linitial(filter->args) : NULL;
 	const PlField *field = NULL;
 	ListCell *lc;
 
 	foreach(lc, filter->kind == PL_AND ? filter->args : NIL)
-		note_choices(relation, lfirst(lc));
+		dql_pl_note_choices(relation, lfirst(lc));
 
 	if (column != NULL && (column->kind == PL_COLUMN || column->kind == PL_ORDINAL))
 		field = dql_pl_find_field(relation->fields, column);
@@ -56,20 +57,9 @@ note_choices(PlRelation *relation, const PlExpr *filter)
 void
 dql_pl_filter(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
-	DqlExpr *condition;
-
-	if (step->tested && !relation->tested)
-	{
-		dql_pl_seal(relation);
-		relation->tested = true;
-	}
-
-	condition = dql_pl_condition(dql_pl_beside(env, relation), step->expr, true);
-	if (step->tested)
-		relation->filters = lappend(relation->filters, condition);
-	else
-		dql_pl_add_condition(relation, condition);
-	note_choices(relation, step->expr);
+	dql_pl_add_condition(relation,
+						 dql_pl_condition(dql_pl_beside(env, relation), step->expr, true));
+	dql_pl_note_choices(relation, step->expr);
 }
 
 static void
@@ -123,6 +113,19 @@ limit(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	dql_pl_restart(relation, rel);
 }
 
+static char *
+type_name(Oid type)
+{
+	int level = NewGUCNestLevel();
+	const char *name;
+
+	set_config_option("quote_all_identifiers", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+					  true, 0, false);
+	name = format_type_be(type);
+	AtEOXact_GUC(true, level);
+	return asc_toupper(name, strlen(name));
+}
+
 static void
 meta(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
@@ -136,12 +139,12 @@ meta(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	foreach(lc, dql_pl_finish(env, relation)->columns)
 	{
 		const DqlColumn *column = lfirst(lc);
-		const char *type = format_type_be(column->type);
+		const char *type = type_name(column->type);
 
-		rows = lappend(rows, list_truncate(dql_list(dql_text(column->name),
-													dql_int(foreach_current_index(lc) + 1),
-													dql_text(asc_toupper(type, strlen(type)))),
-										   list_length(names)));
+		rows = lappend(
+			rows, list_truncate(dql_list(dql_text(column->name),
+										 dql_int(foreach_current_index(lc) + 1), dql_text(type)),
+								list_length(names)));
 	}
 
 	/* VALUES needs a row, which a table with no columns does not give. */
@@ -195,8 +198,6 @@ static PlStepFn *const step_functions[] = {
 	[PL_STEP_UPDATE] = dql_pl_write,
 	[PL_STEP_DELETE] = dql_pl_write,
 	[PL_STEP_KEEP] = dql_pl_write,
-	[PL_STEP_ASSERT] = dql_pl_fork,
-	[PL_STEP_EMIT] = dql_pl_fork,
 };
 
 /* Forgets what held only of the relation before the step. */
@@ -214,21 +215,67 @@ end_step(PlRelation *relation, const PlStep *step)
 		relation->fields = dql_pl_qualify(relation->fields, dql_list(PL_PIPED));
 }
 
-void
-dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps)
+/* Can the first step from index on that is no fork add to the join before it? */
+static bool
+join_continues(const List *steps, int index)
 {
 	ListCell *lc;
 
-	check_stack_depth();
-	foreach(lc, steps)
+	for_each_from(lc, steps, index)
 	{
 		const PlStep *step = lfirst(lc);
 
-		CHECK_FOR_INTERRUPTS();
-		step_functions[step->kind](env, relation, step);
 		if (!dql_pl_is_fork(step))
-			end_step(relation, step);
+			return step->kind == PL_STEP_FILTER || step->kind == PL_STEP_USING ||
+				   dql_pl_is_join(step);
 	}
+	return false;
+}
+
+/* A higher-order rule that ends in a view is a view too. */
+static bool
+gave_verdict(const PlRelation *relation, const PlStep *step)
+{
+	return dql_pl_is_view(step) ||
+		   (step->kind == PL_STEP_CALL && list_length(relation->fields) == 1 &&
+			((PlField *) linitial(relation->fields))->verdict);
+}
+
+bool
+dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps)
+{
+	DqlExpr *survival = NULL; /* the verdict of the next forall */
+	bool has_view = false;
+
+	check_stack_depth();
+	for (int i = 0; i < list_length(steps); i++)
+	{
+		const PlStep *step = list_nth(steps, i);
+		List *tested = dql_pl_tested_steps(steps, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (dql_pl_is_fork(step))
+		{
+			dql_pl_fork(env, relation, step, join_continues(steps, i));
+			continue;
+		}
+
+		if (tested != NIL)
+		{
+			survival = dql_pl_test_filters(env, relation, tested);
+			i += list_length(tested) - 1;
+		}
+		else if (step->kind == PL_STEP_FORALL && survival != NULL)
+		{
+			dql_pl_give_verdict(env, relation, survival);
+			survival = NULL;
+		}
+		else
+			step_functions[step->kind](env, relation, step);
+		end_step(relation, step);
+		has_view |= gave_verdict(relation, step);
+	}
+	return has_view;
 }
 
 PlRelation *

@@ -62,9 +62,23 @@ dql_pl_is_bare_name(const PlExpr *expr)
 }
 
 bool
+dql_pl_is_join(const PlStep *step)
+{
+	return step->kind == PL_STEP_JOIN || step->kind == PL_STEP_LINK ||
+		   step->kind == PL_STEP_LINK_PATH;
+}
+
+bool
 dql_pl_is_fork(const PlStep *step)
 {
 	return step->kind == PL_STEP_ASSERT || step->kind == PL_STEP_EMIT;
+}
+
+bool
+dql_pl_is_view(const PlStep *step)
+{
+	return step->kind == PL_STEP_EXISTS || step->kind == PL_STEP_NOT_EXISTS ||
+		   step->kind == PL_STEP_FORALL || step->kind == PL_STEP_EQUALS;
 }
 
 bool
@@ -72,6 +86,19 @@ dql_pl_is_write(const PlStep *step)
 {
 	return step->kind == PL_STEP_INSERT || step->kind == PL_STEP_UPDATE ||
 		   step->kind == PL_STEP_DELETE || step->kind == PL_STEP_KEEP;
+}
+
+bool
+dql_pl_has_step(const List *steps, PlStepKind kind)
+{
+	ListCell *lc;
+
+	foreach(lc, steps)
+	{
+		if (((PlStep *) lfirst(lc))->kind == kind)
+			return true;
+	}
+	return false;
 }
 
 const PlMention *

@@ -58,16 +58,9 @@ dql_pl_refuse_writes(const List *mentions)
 }
 
 static bool
-joins(const PlStep *step)
-{
-	return step->kind == PL_STEP_JOIN || step->kind == PL_STEP_LINK ||
-		   step->kind == PL_STEP_LINK_PATH;
-}
-
-static bool
 only_picks_rows(const PlStep *step)
 {
-	return joins(step) || dql_pl_is_fork(step) || step->kind == PL_STEP_FILTER ||
+	return dql_pl_is_join(step) || dql_pl_is_fork(step) || step->kind == PL_STEP_FILTER ||
 		   step->kind == PL_STEP_USING || step->kind == PL_STEP_ORDER ||
 		   step->kind == PL_STEP_LIMIT || step->kind == PL_STEP_OFFSET;
 }
@@ -115,7 +108,7 @@ dql_pl_check_writes(const PlStatement *statement)
 		}
 		if (marked != NULL)
 			between = lappend(between, lfirst(lc));
-		else if (joins(step) && step->source->marked)
+		else if (dql_pl_is_join(step) && step->source->marked)
 			marked = step->source;
 	}
 

@@ -39,6 +39,7 @@ typedef struct PlField
 
 	const DqlProperty *property; /* of the table that is marked for writing */
 	bool covered;
+	bool verdict; /* a view has given it */
 } PlField;
 
 /* One source of a join. */
@@ -64,7 +65,6 @@ typedef struct PlRelation
 	int left_width; /* how many fields come before those of the last source */
 
 	bool keeps_order; /* of an interior that is its first source */
-	bool tested;	  /* filters are those that forall tests */
 	bool meta;		  /* it is the result of ^, with at most filters after it */
 	struct PlUnion *united;
 	List *cells;	/* of an anonymous table, before they were given types */
@@ -251,10 +251,12 @@ extern void dql_pl_merge_shared(PlRelation *relation, const List *shared, DqlPos
 /* step.c */
 typedef void PlStepFn(const PlEnv *env, PlRelation *relation, const PlStep *step);
 
-extern void dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
+/* Returns whether a view was among them. */
+extern bool dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
 extern PlRelation *dql_pl_pipeline(const PlEnv *env, const PlPipeline *pipeline);
 extern List *dql_pl_sort_keys(const PlEnv *env, const List *items);
 extern PlStepFn dql_pl_filter;
+extern void dql_pl_note_choices(PlRelation *relation, const PlExpr *filter);
 
 /* columns.c */
 extern List *dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item);
@@ -297,12 +299,25 @@ extern PlStepFn dql_pl_destructure, dql_pl_narrow, dql_pl_drill;
 extern void dql_pl_unite(const PlEnv *env, PlRelation *left, PlRelation *right, PlStepKind kind,
 						 DqlPos pos);
 extern List *dql_pl_in_order_of(const List *fields, const List *others, DqlPos pos);
+extern bool dql_pl_crosses_union(const PlRelation *relation, const PlStep *filter);
 extern bool dql_pl_intersect(const PlEnv *env, PlRelation *relation, const PlStep *filter);
 extern PlStepFn dql_pl_set_operation;
 
 /* fork.c */
-extern PlStepFn dql_pl_view, dql_pl_fork;
+extern void dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step, bool amid_join);
 extern void dql_pl_act_forks(PlLowering *lowering);
+
+/* view.c */
+extern PlStepFn dql_pl_view;
+extern void dql_pl_give_verdict(const PlEnv *env, PlRelation *relation, DqlExpr *verdict);
+extern DqlExpr *dql_pl_has_rows(const PlEnv *env, PlRelation *relation, DqlPos pos);
+
+/* forall.c */
+extern List *dql_pl_tested_steps(const List *steps, int first);
+extern DqlExpr *dql_pl_test_filters(const PlEnv *env, PlRelation *relation, const List *steps);
+
+/* frame.c */
+extern DqlFrameBound dql_pl_frame_bound(const PlEnv *env, PlBound bound, DqlFrameUnit unit);
 
 /* expr.c */
 extern DqlExpr *dql_pl_expr(const PlEnv *env, const PlExpr *expr);

@@ -246,8 +246,8 @@ typedef struct PlStep
 {
 	PlStepKind kind;
 	DqlPos pos;
-	bool piped;	 /* after |> or ~> */
-	bool tested; /* a filter that forall tests */
+	bool piped;			/* after |> or ~> */
+	bool names_verdict; /* it follows equals, and has the name "bool" in it */
 	PlSource *source;
 	PlExpr *expr; /* a condition, a count, or the value that is taken apart */
 	PlExpr *mapper;
@@ -259,7 +259,7 @@ typedef struct PlStep
 	List *mentions; /* of a filter */
 
 	DqlName name; /* an assertion's key, or a cursor */
-	List *body;	  /* their steps */
+	List *body;	  /* their steps; those of the right side of equals */
 	const char *text;
 } PlStep;
 
@@ -365,7 +365,6 @@ typedef struct PlText
 	List *all;	   /* PlDefinition, in order */
 	List *changes; /* the statements with named blocks or directives */
 	int statements;
-	int next_expectation; /* no error annotation starts before this offset */
 } PlText;
 
 /* A query, a chain of directives, or a group of definitions. */
@@ -401,8 +400,11 @@ extern bool dql_pl_is_literal(const PlExpr *expr);
 extern bool dql_pl_is_many(const PlExpr *expr);
 extern bool dql_pl_is_mapper(const PlExpr *expr);
 extern bool dql_pl_is_bare_name(const PlExpr *expr);
+extern bool dql_pl_is_join(const PlStep *step);
 extern bool dql_pl_is_fork(const PlStep *step);
+extern bool dql_pl_is_view(const PlStep *step);
 extern bool dql_pl_is_write(const PlStep *step);
+extern bool dql_pl_has_step(const List *steps, PlStepKind kind);
 extern const PlMention *dql_pl_find_mention(const List *mentions, PlMentionKind kind);
 
 extern PlExpr *dql_pl_new_expr(PlExprKind kind, DqlPos pos);
