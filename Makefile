@@ -6,7 +6,8 @@ SOURCES = $(sort $(filter-out src/client/%,$(wildcard src/*/*.c src/*/*/*.c src/
 OBJS = $(SOURCES:.c=.o)
 DATA = $(wildcard sql/dql--*.sql)
 
-PG_CPPFLAGS = -Iinclude
+# PostgreSQL 18 no longer defines the macro, and any header of ours may use it.
+PG_CPPFLAGS = -Iinclude '-Dpg_attribute_noreturn()=__attribute__((noreturn))'
 PG_CFLAGS = -MMD -MP
 SHLIB_LINK = -lpcre2-8 -lm
 EXTRA_CLEAN = $(OBJS:.o=.d) build

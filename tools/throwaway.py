@@ -61,6 +61,20 @@ def temporary_parent() -> str:
     sys.exit("could not find a temporary folder for the server: set TMPDIR to a short path")
 
 
+def relocate(program: Path, destdir: Path) -> None:
+    """Makes a copy of conda's server look for its files under destdir.
+
+    conda writes its prefix into a program as it installs it, which defeats the search relative to
+    the executable.  It leaves room after each path for a longer one; other builds have none.
+    """
+    image = program.read_bytes()
+    prefix = os.fsencode(destdir)
+    for option in ("--sharedir", "--pkglibdir"):
+        path = os.fsencode(pg_config(option))
+        image = image.replace(path + bytes(len(prefix) + 1), prefix + path + bytes(1))
+    program.write_bytes(image)
+
+
 class Installation:
     """A private PostgreSQL, at first without the extension.  Leaving it removes every trace."""
 
@@ -75,6 +89,7 @@ class Installation:
         self._mirror("--bindir", copy=("postgres", "initdb", "pg_ctl", "pg_upgrade"))
         self._mirror("--pkglibdir")
         self._mirror("--sharedir")
+        relocate(self.bindir / "postgres", self.destdir)
         return self
 
     def __exit__(self, *exception: object) -> None:

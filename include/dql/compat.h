@@ -1,6 +1,6 @@
 /*
  * compat.h
- *	  The calls that differ between PostgreSQL versions, under their newest names.
+ *	  The calls that differ between PostgreSQL versions.
  */
 #ifndef DQL_COMPAT_H
 #define DQL_COMPAT_H
@@ -16,12 +16,16 @@
 #endif
 
 #if PG_VERSION_NUM >= 160000
+#include "nodes/miscnodes.h"
 #include "varatt.h"
+#define dql_try_parse_type(text, oid, typmod) \
+	parseTypeString(text, oid, typmod, (Node *) &(ErrorSaveContext){T_ErrorSaveContext})
 #define dql_function_aclcheck(oid, role, mode) object_aclcheck(ProcedureRelationId, oid, role, mode)
 #define dql_schema_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
 #define dql_owns_function(oid, role) object_ownercheck(ProcedureRelationId, oid, role)
 #define dql_owns_relation(oid, role) object_ownercheck(RelationRelationId, oid, role)
 #else
+#define dql_try_parse_type(text, type, typmod) parseTypeString(text, type, typmod, true)
 #define dql_function_aclcheck pg_proc_aclcheck
 #define dql_schema_aclcheck pg_namespace_aclcheck
 #define dql_owns_function pg_proc_ownercheck
@@ -32,6 +36,12 @@
 #define SearchPathMatcher OverrideSearchPath
 #define GetSearchPathMatcher GetOverrideSearchPath
 #define SearchPathMatchesCurrentEnvironment OverrideSearchPathMatchesCurrent
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#define dql_base64_decode(from, length, to, room) pg_b64_decode(from, length, (uint8 *) (to), room)
+#else
+#define dql_base64_decode pg_b64_decode
 #endif
 
 #endif

@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "dql/compat.h"
 #include "dql/lang/pipeline/lower.h"
 
 /* Past this many jsonb arguments, the rest are converted alike. */
@@ -63,7 +64,7 @@ cast(const Builtin *builtin, List *args, DqlPos pos)
 		dql_error(pos, "validation/type", errmsg("the type of a cast must be a string literal"));
 
 	error_context_stack = &callback;
-	parseTypeString(name->text, &type, &typmod, true);
+	dql_try_parse_type(name->text, &type, &typmod);
 	error_context_stack = callback.previous;
 
 	if (!OidIsValid(type))

@@ -7,6 +7,7 @@
 #include "common/base64.h"
 #include "mb/pg_wchar.h"
 
+#include "dql/compat.h"
 #include "dql/lang/pipeline/parser.h"
 
 /* A hint quotes operands up to this long. */
@@ -50,7 +51,7 @@ decode_base64(const char *encoded, DqlPos pos)
 {
 	int room = pg_b64_dec_len((int) strlen(encoded));
 	char *decoded = palloc0(room + 1);
-	int length = pg_b64_decode(encoded, (int) strlen(encoded), decoded, room);
+	int length = dql_base64_decode(encoded, (int) strlen(encoded), decoded, room);
 
 	if (length < 0 || !pg_verify_mbstr(PG_UTF8, decoded, length, true))
 		dql_error(pos, "build/literal",
