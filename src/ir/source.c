@@ -29,12 +29,28 @@ dql_unit(void)
 	return dql_make_rel((DqlRel){.kind = DQL_REL_UNIT});
 }
 
+/* A text's own rule is a WITH query, whose columns answer to the table's properties. */
+static DqlRel *
+scan_local(const DqlTable *table, const char *alias, DqlPos pos)
+{
+	DqlRel *scan = dql_cte_scan(table->rows, alias, pos);
+	ListCell *column;
+	ListCell *property;
+
+	scan->table = table;
+	forboth(column, scan->columns, property, table->properties)
+		((DqlColumn *) lfirst(column))->property = lfirst(property);
+	return scan;
+}
+
 DqlRel *
 dql_scan(const DqlTable *table, const char *alias, DqlPos pos)
 {
 	List *columns = NIL;
 	ListCell *lc;
 
+	if (table->rows != NULL)
+		return scan_local(table, alias, pos);
 	dql_watch_relation(table->oid);
 	foreach(lc, table->properties)
 	{

@@ -43,6 +43,9 @@ typedef struct DqlTable
 	List *properties;  /* DqlProperty, in order, without dropped columns */
 	List *key;		   /* the primary key's properties, or NIL */
 	List *uniques; /* a list of properties for each full, immediate unique index, key included */
+
+	/* Of a rule that lasts only for its text, which has no oid and no schema; else NULL. */
+	struct DqlCte *rows;
 } DqlTable;
 
 /* Ends the name of a key table, which holds the keys of a type and all its subtypes. */

@@ -56,6 +56,7 @@ struct DqlCompiler
 	DqlRun *run;
 	struct DqlProgram *program;
 	int expansions;
+	List *offers; /* see local.c */
 };
 
 /* Count one use of a definition against DQL_MAX_EXPANSIONS. */

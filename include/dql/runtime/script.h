@@ -91,6 +91,12 @@ struct DqlNotation
 	/* Bind a statement to the catalogs as they are now, and add its actions. */
 	void (*lower)(DqlCompiler *c, const DqlStatement *statement);
 
+	/*
+	 * Optional: the rows of the rule or query of this name that its definitions up to last
+	 * give, for another notation; NULL if there is none.  args are DqlExprs.  See local.h.
+	 */
+	struct DqlRel *(*offer)(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args);
+
 	/* Optional: add findings about its statements.  errors has an ErrorData or NULL for each. */
 	void (*lint)(const List *statements, const List *errors, DqlLintReport *report);
 };

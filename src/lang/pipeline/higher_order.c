@@ -4,7 +4,9 @@
  */
 #include "postgres.h"
 
+#include "dql/lang/dispatch.h"
 #include "dql/lang/pipeline/lower.h"
+#include "dql/runtime/local.h"
 
 /* What was written for one parameter. */
 typedef struct Given
@@ -105,6 +107,16 @@ add_cell(Given *given, const PlArgument *argument, DqlPos pos)
 }
 
 static void
+check_argument_count(const PlDefinition *definition, int wanted, int given, DqlPos pos)
+{
+	if (given != wanted)
+		dql_error(pos, "validation/arity",
+				  errmsg_plural("\"%s\" takes %d argument, not %d",
+								"\"%s\" takes %d arguments, not %d", wanted, definition->name.text,
+								wanted, given));
+}
+
+static void
 match_arguments(RuleCall *call)
 {
 	bool in_rows = false;
@@ -127,12 +139,8 @@ match_arguments(RuleCall *call)
 			give(call, (Given){.argument = argument});
 	}
 
-	if (list_length(call->given) != list_length(call->params))
-		dql_error(call->source->pos, "validation/arity",
-				  errmsg_plural("\"%s\" takes %d argument, not %d",
-								"\"%s\" takes %d arguments, not %d", list_length(call->params),
-								call->definition->name.text, list_length(call->params),
-								list_length(call->given)));
+	check_argument_count(call->definition, list_length(call->params), list_length(call->given),
+						 call->source->pos);
 }
 
 static void
@@ -379,20 +387,11 @@ own_table(const RuleCall *call, const List *arguments)
 	return table;
 }
 
-static PlRelation *
-call_function(const PlEnv *env, const PlSource *source, bool piped)
+static List *
+value_arguments(const PlEnv *env, const PlSource *source)
 {
-	DqlCall call = {0};
+	List *values = NIL;
 	ListCell *lc;
-	Oid schema;
-
-	if (dql_pl_find_routine(env->context, &source->ref, &schema) == NULL)
-		dql_pl_no_function(env->context, &source->ref);
-	if (piped)
-		dql_error(
-			source->pos, "resolution/function_not_found",
-			errmsg("higher-order rule \"%s\" does not exist", source->ref.name.text),
-			errhint("A function of that name exists, but a relation cannot be piped into it."));
 
 	foreach(lc, source->arguments)
 	{
@@ -401,10 +400,86 @@ call_function(const PlEnv *env, const PlSource *source, bool piped)
 		if (argument->value == NULL)
 			dql_error(argument->source->pos, "validation/type",
 					  errmsg("function \"%s\" cannot take a table", source->ref.name.text));
-		call.args = lappend(call.args, dql_pl_expr(env, argument->value));
+		values = lappend(values, dql_pl_expr(env, argument->value));
 	}
-	return dql_pl_relation(
-		dql_function_scan(dql_pl_sql_call(env, &source->ref, call), NIL, false, source->alias));
+	return values;
+}
+
+/* A query that another notation has defined for this text. */
+static PlRelation *
+call_query(const PlEnv *env, const PlSource *source, bool piped)
+{
+	const PlContext *context = env->context;
+	DqlRel *rows = NULL;
+	bool takes_values = !piped;
+	ListCell *lc;
+
+	foreach(lc, source->arguments)
+	{
+		const PlArgument *argument = lfirst(lc);
+
+		takes_values &= argument->source == NULL || is_value(env, argument);
+	}
+	if (takes_values && source->ref.space == NULL && !OidIsValid(context->schema))
+		rows = dql_local_call(context->lowering->c, &dql_pipeline_notation, source->ref.name,
+							  value_arguments(env, source));
+	if (rows == NULL)
+		dql_pl_no_function(context, &source->ref);
+	return dql_pl_relation(rows);
+}
+
+static PlRelation *
+call_function(const PlEnv *env, const PlSource *source, bool piped)
+{
+	DqlExpr *call;
+	Oid schema;
+
+	if (dql_pl_find_routine(env->context, &source->ref, &schema) == NULL)
+		return call_query(env, source, piped);
+	if (piped)
+		dql_error(
+			source->pos, "resolution/function_not_found",
+			errmsg("higher-order rule \"%s\" does not exist", source->ref.name.text),
+			errhint("A function of that name exists, but a relation cannot be piped into it."));
+
+	call = dql_pl_sql_call(env, &source->ref, (DqlCall){.args = value_arguments(env, source)});
+	return dql_pl_relation(dql_function_scan(call, NIL, false, source->alias));
+}
+
+static PlTable *
+instance(const PlEnv *env, PlFound found, List *arguments, DqlPos pos)
+{
+	PlTable *table = palloc0(sizeof(PlTable));
+
+	table->name = found.definition->name.text;
+	table->definition = found.definition;
+	table->arguments = arguments;
+	table->called_at = pos;
+	table->read_once = true;
+	table->env = *dql_pl_enter(env, found, pos);
+	table->env.joined = env->joined;
+	table->env.context->table = table;
+	return table;
+}
+
+/* A call from another notation, which can pass no tables. */
+PlRelation *
+dql_pl_call_with_values(const PlEnv *env, PlFound found, const List *values, DqlPos pos)
+{
+	const List *params = ((PlClause *) linitial(found.definition->clauses))->params;
+	RuleCall call = {.definition = found.definition};
+	List *arguments = NIL;
+	ListCell *param;
+	ListCell *value;
+
+	check_argument_count(found.definition, list_length(params), list_length(values), pos);
+	forboth(param, params, value, values)
+	{
+		if (((PlParam *) lfirst(param))->kind == PL_PARAM_TABLE)
+			report_misfit(&call, foreach_current_index(param), pos, true);
+		arguments = lappend(arguments, pl_copy(PlSymbol, &(PlSymbol){.value = lfirst(value)}));
+	}
+	return dql_pl_read(env, instance(env, found, arguments, pos), NULL, pos);
 }
 
 PlRelation *
@@ -421,17 +496,9 @@ dql_pl_call_rule(const PlEnv *env, const PlSource *source, PlRelation *piped)
 	call.params = ((PlClause *) linitial(found.definition->clauses))->params;
 	arguments = lower_arguments(&call);
 	if (env->context->definition == found.definition)
-		return dql_pl_read(env, own_table(&call, arguments), source->alias, source->pos);
-
-	table = palloc0(sizeof(PlTable));
-	table->name = found.definition->name.text;
-	table->definition = found.definition;
-	table->arguments = arguments;
-	table->called_at = source->pos;
-	table->read_once = true;
-	table->env = *dql_pl_enter(env, found, source->pos);
-	table->env.joined = env->joined;
-	table->env.context->table = table;
+		table = own_table(&call, arguments);
+	else
+		table = instance(env, found, arguments, source->pos);
 	return dql_pl_read(env, table, source->alias, source->pos);
 }
 

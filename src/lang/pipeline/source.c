@@ -7,7 +7,9 @@
 #include "catalog/pg_class_d.h"
 #include "miscadmin.h"
 
+#include "dql/lang/dispatch.h"
 #include "dql/lang/pipeline/lower.h"
+#include "dql/runtime/local.h"
 
 static PlRelation *
 qualified(PlRelation *relation, const char *qualifier)
@@ -58,7 +60,8 @@ dql_pl_literals(const PlEnv *env, const List *header, const List *rows, const ch
 PlRelation *
 dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias, DqlPos pos)
 {
-	bool is_view = table->kind == RELKIND_VIEW || table->kind == RELKIND_MATVIEW;
+	bool is_view =
+		table->rows == NULL && (table->kind == RELKIND_VIEW || table->kind == RELKIND_MATVIEW);
 	PlRelation *relation = dql_pl_relation(is_view ? dql_pl_scan_view(env, table, alias, pos)
 												   : dql_scan(table, alias, pos));
 	PlJoined *source = linitial(relation->sources);
@@ -72,8 +75,17 @@ dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias, Dq
 		field->view_column = field->name;
 	}
 	source->name = table->name;
-	source->table = table;
+	source->table = table->rows == NULL ? table : NULL;
 	return qualified(relation, alias != NULL ? alias : table->name);
+}
+
+/* A rule that another notation has defined for this text, or NULL. */
+DqlTable *
+dql_pl_foreign_rule(const PlContext *context, const PlRef *ref)
+{
+	if (ref->space != NULL || OidIsValid(context->schema))
+		return NULL;
+	return dql_local_table(context->lowering->c, &dql_pipeline_notation, ref->name);
 }
 
 static PlRelation *
@@ -92,6 +104,8 @@ open_named(const PlEnv *env, const PlSource *source)
 	{
 		PlFound found = dql_pl_find_table(env->context, ref);
 
+		if (found.table == NULL && found.definition == NULL)
+			found.table = dql_pl_foreign_rule(env->context, ref);
 		if (found.table != NULL)
 			return dql_pl_open_table(env, found.table, source->alias, source->pos);
 		if (found.definition == NULL)

@@ -118,5 +118,23 @@ lower(DqlCompiler *c, const DqlStatement *statement)
 	}
 }
 
+/* A higher-order rule is offered as a query, if its arguments are values. */
+static DqlRel *
+offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
+{
+	const PlStatement *group = last->syntax;
+	PlStatement after = {.text = group->text, .number = group->number + 1};
+	const PlEnv *env = dql_pl_begin(c, pl_copy(PlStatement, &after));
+	PlRef ref = {.name = name};
+	PlFound found = args == NIL ? dql_pl_find_table(env->context, &ref)
+								: dql_pl_find_higher_order(env->context, &ref);
+
+	if (found.definition == NULL || found.holder != NULL)
+		return NULL;
+	return dql_pl_result(
+		env, args == NIL ? dql_pl_read(env, dql_pl_rule(env, found, name.pos), NULL, name.pos)
+						 : dql_pl_call_with_values(env, found, args, name.pos));
+}
+
 const DqlNotation dql_pipeline_notation = {
-	.name = "pipeline", .parse = dql_pl_parse, .lower = lower};
+	.name = "pipeline", .parse = dql_pl_parse, .lower = lower, .offer = offer};

@@ -128,7 +128,8 @@ written_table(const PlEnv *env, const PlRef *ref)
 {
 	PlFound found = dql_pl_find_table(env->context, ref);
 
-	if (found.definition != NULL || ref->binding != NULL)
+	if (found.definition != NULL || ref->binding != NULL ||
+		(found.table == NULL && dql_pl_foreign_rule(env->context, ref) != NULL))
 		dql_error(ref->name.pos, "validation/dml/shape",
 				  errmsg("cannot write to \"%s\", which exists only in this text", ref->name.text));
 	if (found.table == NULL)

@@ -230,6 +230,7 @@ extern DqlRel *dql_pl_keep_order(DqlRel *rel, List **keys);
 
 /* source.c */
 extern PlRelation *dql_pl_open(const PlEnv *env, const PlSource *source);
+extern DqlTable *dql_pl_foreign_rule(const PlContext *context, const PlRef *ref);
 extern PlRelation *dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias,
 									 DqlPos pos);
 extern PlRelation *dql_pl_literals(const PlEnv *env, const List *header, const List *rows,
@@ -354,6 +355,8 @@ extern PlRelation *dql_pl_read(const PlEnv *env, PlTable *table, const char *ali
 
 /* higher_order.c */
 extern PlRelation *dql_pl_call_rule(const PlEnv *env, const PlSource *source, PlRelation *piped);
+extern PlRelation *dql_pl_call_with_values(const PlEnv *env, PlFound found, const List *values,
+										   DqlPos pos);
 extern void dql_pl_bind_arguments(PlEnv *env, const PlTable *table, const PlClause *clause);
 extern void dql_pl_select_clause(const PlEnv *env, const PlTable *table, const PlClause *clause,
 								 PlRelation *relation, bool is_step);
