@@ -366,5 +366,7 @@ dql_sdl_parse_expr(SdlParser *p)
 	if (dql_at_any(&p->lexer, set_operators))
 		dql_sdl_refuse(dql_here(&p->lexer), "set_expression",
 					   psprintf("\"%s\"", p->lexer.token.value));
+	if (p->in_index && !dql_accept(&p->lexer, "asc"))
+		expr->descending = dql_accept(&p->lexer, "desc");
 	return expr;
 }

@@ -192,7 +192,9 @@ parse_index(SdlParser *p)
 	}
 	if (!dql_at(lexer, "on"))
 		dql_syntax_error(lexer, "\"on\"", NULL);
+	p->in_index = true;
 	index->on = parse_clause(p, "on");
+	p->in_index = false;
 	index->except = parse_clause(p, "except");
 	parse_items(p, index, false);
 	return index;
@@ -312,6 +314,39 @@ parse_using(SdlParser *p, SdlExpr **expr)
 	*expr = dql_sdl_parse_expr(p);
 }
 
+static DqlName
+parse_string_setting(DqlLexer *lexer)
+{
+	DqlPos pos = dql_here(lexer);
+
+	return (DqlName){dql_expect_kind(lexer, DQL_TOKEN_STRING, "a string").value, pos};
+}
+
+static void
+parse_default(SdlParser *p, SdlTraits *traits)
+{
+	DqlLexer *lexer = &p->lexer;
+
+	if (dql_peek_is(lexer, 1, ";") || dql_peek_is(lexer, 1, "}"))
+		traits->identity = dql_accept(lexer, "identity");
+	if (!traits->identity)
+		traits->default_value = dql_sdl_parse_expr(p);
+}
+
+/* In a type's block, anything but a lone string makes it a computed of that name. */
+static bool
+parse_rename(SdlParser *p, SdlDecl *decl)
+{
+	DqlLexer *lexer = &p->lexer;
+
+	if (dql_peek(lexer, 2).kind != DQL_TOKEN_STRING ||
+		!(dql_peek_is(lexer, 3, ";") || dql_peek_is(lexer, 3, "}")) ||
+		!accept_setting(lexer, "renamed_from", decl->renamed_from.text != NULL))
+		return false;
+	decl->renamed_from = parse_string_setting(lexer);
+	return true;
+}
+
 /* The items that only a link or a property has; false if the next is not one. */
 static bool
 parse_pointer_item(SdlParser *p, SdlDecl *pointer)
@@ -319,8 +354,12 @@ parse_pointer_item(SdlParser *p, SdlDecl *pointer)
 	DqlLexer *lexer = &p->lexer;
 	SdlTraits *traits = &pointer->traits;
 
-	if (accept_setting(lexer, "default", traits->default_value != NULL))
-		traits->default_value = dql_sdl_parse_expr(p);
+	if (accept_setting(lexer, "default", traits->default_value != NULL || traits->identity))
+		parse_default(p, traits);
+	else if (accept_setting(lexer, "fill", traits->fill != NULL))
+		traits->fill = dql_sdl_parse_expr(p);
+	else if (accept_setting(lexer, "column", traits->column != NULL))
+		traits->column = parse_string_setting(lexer).text;
 	else if (accept_setting(lexer, "readonly", traits->readonly != SDL_UNSAID))
 	{
 		traits->readonly = dql_at(lexer, "true") ? SDL_YES : SDL_NO;
@@ -402,7 +441,8 @@ parse_item(SdlParser *p, SdlDecl *decl, bool nested)
 	bool has_rules = has_members || decl->kind == SDL_DECL_SCALAR;
 
 	refuse_unsupported(lexer);
-	if ((is_pointer(decl) && parse_pointer_item(p, decl)) ||
+	if ((has_rules && dql_at(lexer, "renamed_from") && parse_rename(p, decl)) ||
+		(is_pointer(decl) && parse_pointer_item(p, decl)) ||
 		(decl->kind == SDL_DECL_CONSTRAINT && parse_constraint_item(p, decl)))
 		return;
 

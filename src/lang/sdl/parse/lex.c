@@ -9,6 +9,7 @@
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
+#include "utils/builtins.h"
 
 #include "dql/lang/sdl/parse/syntax.h"
 #include "dql/syntax/names.h"
@@ -188,13 +189,43 @@ dql_sdl_parse_name(SdlParser *p, const char *what)
 	return name;
 }
 
+/* pg::"any type", or pg::numeric(10, 2) */
+static void
+parse_sql_type(SdlParser *p, SdlTypeName *type)
+{
+	DqlLexer *lexer = &p->lexer;
+
+	if (dql_peek(lexer, 2).kind == DQL_TOKEN_STRING)
+	{
+		type->name = (SdlName){"pg", .pos = dql_here(lexer), .home = p->home};
+		dql_advance(lexer);
+		dql_advance(lexer);
+		type->name.text = dql_advance(lexer).value;
+		type->name.end = lexer->previous_end;
+		type->spelled_out = true;
+		return;
+	}
+	type->name = dql_sdl_parse_name(p, "a type");
+	if (!dql_accept(lexer, "("))
+		return;
+	while (dql_sdl_next_element(p, ")", type->modifiers == NIL))
+	{
+		const char *digits = dql_expect_kind(lexer, DQL_TOKEN_INTEGER, "a number").value;
+
+		type->modifiers = lappend_int(type->modifiers, pg_strtoint32(digits));
+	}
+}
+
 SdlTypeName *
 dql_sdl_parse_type(SdlParser *p)
 {
 	SdlTypeName *type = palloc0(sizeof(SdlTypeName));
 
 	dql_descend(&p->lexer);
-	type->name = dql_sdl_parse_name(p, "a type");
+	if (dql_at(&p->lexer, "pg") && dql_peek_is(&p->lexer, 1, "::"))
+		parse_sql_type(p, type);
+	else
+		type->name = dql_sdl_parse_name(p, "a type");
 	if (dql_accept(&p->lexer, "<"))
 	{
 		if (pg_strcasecmp(type->name.text, "tuple") == 0)

@@ -31,6 +31,8 @@ typedef struct SdlTypeName
 {
 	SdlName name;
 	struct SdlTypeName *element; /* what stands in angle brackets */
+	List *modifiers;			 /* ints, as in pg::numeric(10, 2) */
+	bool spelled_out;			 /* pg::"any type": the name is SQL's syntax for a type */
 } SdlTypeName;
 
 typedef enum SdlExprKind
@@ -107,7 +109,8 @@ typedef struct SdlExpr
 	SdlName name;		 /* of a call, a bare name or a step, as written */
 	SdlTypeName *type;
 	List *args;
-	DqlPos select; /* of a "select" before it */
+	DqlPos select;	 /* of a "select" before it */
+	bool descending; /* a key of an index, with "desc" after it */
 } SdlExpr;
 
 /* Is it ".p", with or without the object's name before it? */
@@ -162,6 +165,9 @@ typedef struct SdlTraits
 	SdlPolicy on_source_delete;
 	SdlExpr *default_value;
 	SdlExpr *computed;
+	SdlExpr *fill;		/* each old row's value, when a migration needs one */
+	bool identity;		/* default := identity */
+	const char *column; /* a link's, if it is not the usual one */
 } SdlTraits;
 
 /* A parameter of an abstract constraint, or an argument of a concrete one. */
@@ -178,7 +184,8 @@ typedef struct SdlDecl
 {
 	SdlDeclKind kind;
 	DqlPos pos;
-	SdlName name; /* an index's method, if it has one */
+	SdlName name;		  /* an index's method, if it has one */
+	DqlName renamed_from; /* the text is NULL if there is no such mark */
 	bool abstract;
 	bool delegated;
 	bool overloaded;
@@ -227,6 +234,7 @@ typedef struct SdlParser
 {
 	DqlLexer lexer;
 	SdlHome home;
+	bool in_index; /* where a key may be descending */
 } SdlParser;
 
 /* The dialect's own tokens.  A number with an "n" is an SDL_TOKEN_EXACT. */
