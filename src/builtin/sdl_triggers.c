@@ -48,7 +48,8 @@ typedef struct LinkedDeleter
 	AttrNumber other;  /* in a multi link's table, the other end */
 	DqlUpkeep find_other;
 	DqlUpkeep lock;
-	List *find_links; /* DqlUpkeep; NIL unless only orphans go */
+	DqlUpkeep lock_key; /* its row of a key table, which is what a new link locks */
+	List *find_links;	/* DqlUpkeep; NIL unless only orphans go */
 	DqlUpkeep delete;
 } LinkedDeleter;
 
@@ -443,12 +444,18 @@ build_linked_deleter(const TriggerData *data)
 	DqlKeyed linked = by_key(data, other_table(data, data->tg_trigger));
 	Oid type = links.column->type;
 	LinkedDeleter *deleter = palloc0(sizeof(LinkedDeleter));
+	Oid keys = dql_key_table_oid(linked.table->oid);
 	List *origins = NIL;
 	ListCell *lc;
 
 	dql_upkeep_check_right(table, linked.table, ACL_DELETE);
 	deleter->linked = links.column->number;
 	deleter->lock = finder(linked, type, "UPDATE");
+	if (OidIsValid(keys))
+	{
+		deleter->lock_key = finder(by_key(data, dql_table_open(keys)), type, "UPDATE");
+		deleter->lock_key.latest = true;
+	}
 	deleter->delete = remover(linked, type);
 	if (has_argument(data->tg_trigger, 0, DQL_TRIGGER_ON_VALUES))
 		watch_other_end(deleter, data, links);
@@ -463,19 +470,26 @@ build_linked_deleter(const TriggerData *data)
 
 		*find =
 			finder(by_column(data, dql_table_open(lfirst_oid(lc)), links.column->name), type, NULL);
+		find->latest = true;
 		deleter->find_links = lappend(deleter->find_links, find);
 	}
 	return deleter;
 }
 
-/* The lock makes the later of two transactions that each remove a link see the other's work. */
+/*
+ * The lock makes the later of two transactions that each add or remove a link wait
+ * for the other, whose work it then sees at any isolation level.
+ */
 static bool
 is_still_linked(const LinkedDeleter *deleter, TupleTableSlot *row)
 {
 	ListCell *lc;
 
-	if (deleter->find_links != NIL)
-		(void) run_for(&deleter->lock, row, deleter->linked);
+	if (deleter->find_links == NIL)
+		return false;
+	(void) run_for(&deleter->lock, row, deleter->linked);
+	if (deleter->lock_key.sql != NULL)
+		(void) run_for(&deleter->lock_key, row, deleter->linked);
 	foreach(lc, deleter->find_links)
 	{
 		if (run_for(lfirst(lc), row, deleter->linked))

@@ -198,8 +198,9 @@ dql_search(const DqlCatalog *catalog, const List *schemas, DqlName name)
 	return dql_lookup_finish(&lookup, catalog->what);
 }
 
-List *
-dql_dependencies_on(Oid class, Oid object)
+/* The rows of pg_depend or, given a class of dependents, only their oids. */
+static List *
+scan_dependencies(Oid class, Oid object, Oid dependent_class)
 {
 	Relation depend = table_open(DependRelationId, AccessShareLock);
 	List *found = NIL;
@@ -213,26 +214,30 @@ dql_dependencies_on(Oid class, Oid object)
 				ObjectIdGetDatum(object));
 	scan = systable_beginscan(depend, DependReferenceIndexId, true, NULL, 2, keys);
 	while ((row = systable_getnext(scan)) != NULL)
-		found = lappend(found, GETSTRUCT(heap_copytuple(row)));
+	{
+		Form_pg_depend form = (Form_pg_depend) GETSTRUCT(row);
+
+		if (!OidIsValid(dependent_class))
+			found = lappend(found, GETSTRUCT(heap_copytuple(row)));
+		else if (form->classid == dependent_class)
+			found = lappend_oid(found, form->objid);
+	}
 	systable_endscan(scan);
 	table_close(depend, AccessShareLock);
 	return found;
 }
 
 List *
+dql_dependencies_on(Oid class, Oid object)
+{
+	return scan_dependencies(class, object, InvalidOid);
+}
+
+List *
 dql_dependents(Oid class, Oid object, Oid dependent_class)
 {
-	List *rows = dql_dependencies_on(class, object);
-	List *found = NIL;
-	ListCell *lc;
+	List *found = scan_dependencies(class, object, dependent_class);
 
-	foreach(lc, rows)
-	{
-		Form_pg_depend form = lfirst(lc);
-
-		if (form->classid == dependent_class)
-			found = lappend_oid(found, form->objid);
-	}
 	list_sort(found, list_oid_cmp);
 	list_deduplicate_oid(found);
 	return found;

@@ -198,15 +198,18 @@ replaces_column(const AlterTableCmd *command)
 	return command->subtype == AT_DropColumn || command->subtype == AT_AlterColumnType;
 }
 
+/* PostgreSQL also renames a table through ALTER INDEX, and its column through ALTER VIEW or TYPE.
+ */
 static void
 before_rename(const RenameStmt *statement)
 {
 	Oid relid = declared_table(statement->relation);
 	SdlUnit *unit = OidIsValid(relid) ? dql_sdl_unit() : NULL;
+	ObjectType kind = statement->renameType;
 
-	if (unit != NULL && statement->renameType == OBJECT_TABLE)
+	if (unit != NULL && (kind == OBJECT_TABLE || kind == OBJECT_INDEX))
 		follow_name(unit, read_type(unit, relid), statement->newname);
-	else if (unit != NULL && statement->renameType == OBJECT_COLUMN)
+	else if (unit != NULL && (kind == OBJECT_COLUMN || kind == OBJECT_ATTRIBUTE))
 		follow_column(unit, read_type(unit, relid), statement->subname, statement->newname);
 }
 

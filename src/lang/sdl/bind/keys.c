@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
 #include "miscadmin.h"
@@ -18,6 +19,8 @@
 /* Capitals sort before the "RI_" of foreign keys' triggers, which need the key to be there. */
 #define KEYS_TRIGGER "Keys_%s"
 #define TRUNCATE_TRIGGER "Keys truncated"
+
+/* The comment goes on to count the family's tables, which shows when SQL has dropped one. */
 #define KEYS_COMMENT "keys of a type and its subtypes, kept by dql"
 
 /* Those that have an index on the type's own table, and so must hold across its subtypes. */
@@ -181,12 +184,13 @@ declare_columns(SdlType *type, const DqlTable *keys, DqlName name, const List *p
 /*
  * On the whole family, tables that SQL has added to it included.  The type's own
  * trigger is also what marks the key table as one, so an abstract type has it too.
+ * Returns whether any table lacked them.
  */
-static void
-add_triggers(const SdlType *type, const DqlTable *keys)
+static bool
+add_triggers(const SdlType *type, const DqlTable *keys, const List *relids)
 {
-	List *relids = find_all_inheritors(type->table->oid, AccessShareLock, NULL);
-	ListCell *lc;
+	bool added = false;
+	const ListCell *lc;
 
 	foreach(lc, relids)
 	{
@@ -201,18 +205,30 @@ add_triggers(const SdlType *type, const DqlTable *keys)
 		table = dql_table_open(lfirst_oid(lc));
 		dql_sdl_add_trigger(table, &spec, psprintf(KEYS_TRIGGER, type->sql_name));
 		dql_sdl_add_truncate_trigger(table, TRUNCATE_TRIGGER, spec.function);
+		added = true;
 	}
+	return added;
 }
 
 /* Catch up with dropped tables, and with whatever was written while the triggers were not there. */
 static void
 synchronize(const SdlType *type, const DqlTable *table, const List *added)
 {
+	List *family = find_all_inheritors(type->table->oid, AccessShareLock, NULL);
+	const char *comment = psprintf(KEYS_COMMENT " from %d tables", list_length(family));
+	DqlObject object = dql_relation_object(table->oid);
+	const char *had = dql_object_comment(object);
 	DqlKeyed objects = {type->table, dql_sdl_key(type, DQL_NOWHERE)};
 	DqlKeyed keys = {table, linitial(table->key)};
 
-	if (!has_privs_of_role(GetUserId(), table->owner))
+	/* Adding the triggers shuts out writers, so that the copy misses no row. */
+	bool grown = add_triggers(type, table, family) || added != NIL;
+
+	if (!has_privs_of_role(GetUserId(), table->owner) ||
+		(!grown && (XactReadOnly || (had != NULL && strcmp(had, comment) == 0))))
 		return;
+	if (had == NULL || strncmp(had, KEYS_COMMENT, strlen(KEYS_COMMENT)) == 0)
+		dql_apply_comment(object, comment);
 	(void) dql_upkeep_now(dql_sql_delete_unmatched(keys, objects), keys, objects);
 	if (added != NIL)
 		(void) dql_upkeep_now(dql_sql_copy_columns(objects, keys, added), keys, objects);
@@ -228,7 +244,7 @@ check_abandoned(const SdlType *type, const DqlTable *keys, DqlName name)
 	if (keys->owner != type->table->owner)
 		dql_sdl_conflict(name.pos, name.text, "kind", "another role's table", "a key table");
 	if (dql_sdl_find_part(type, DQL_PART_TABLE, name.text, "") == NULL &&
-		(comment == NULL || strcmp(comment, KEYS_COMMENT) != 0))
+		(comment == NULL || strncmp(comment, KEYS_COMMENT, strlen(KEYS_COMMENT)) != 0))
 		dql_sdl_conflict(name.pos, name.text, "kind", "another table", "a key table");
 }
 
@@ -248,9 +264,6 @@ maintain(SdlUnit *unit, SdlType *type, DqlTable *keys, DqlName name)
 								  : type->lost_index ? columns_read(unit, type, name.text, true)
 													 : type->table->properties);
 	keys = declare_columns(type, keys, name, columns_read(unit, type, name.text, false), &added);
-
-	/* Adding the triggers shuts out writers, so that the copy misses no row. */
-	add_triggers(type, keys);
 	synchronize(type, keys, added);
 	foreach(lc, exclusives)
 		dql_sdl_declare_index(unit, type, lfirst(lc), keys, true);
@@ -264,13 +277,14 @@ dql_sdl_declare_keys(SdlUnit *unit, SdlType *type, bool linked)
 {
 	DqlName name = {psprintf("%s" DQL_KEY_TABLE_SUFFIX, type->sql_name), type->item.name.pos};
 
-	if (type->keys_settled ||
+	if (type->keys_settled || (type->keys_unneeded && !linked) ||
 		(linked && !type->touched && OidIsValid(dql_key_table_oid(type->table->oid))))
 		return;
 	dql_sdl_prepare(unit, type);
 	if (dql_sdl_find_part(type, DQL_PART_TABLE, name.text, "") == NULL)
 	{
-		if (!needs_keys(unit, type, linked))
+		type->keys_unneeded = !needs_keys(unit, type, linked);
+		if (type->keys_unneeded)
 			return;
 		dql_check_name_length(name.text, name.pos);
 		(void) dql_sdl_key(type, name.pos);

@@ -105,6 +105,9 @@ declare_columns(SdlUnit *unit, DqlTable *table, const List *slots, bool inherite
 		{
 			SdlSlot *slot = lfirst(lc);
 
+			/* INHERITS has brought all but a comment. */
+			if (inherited_only && slot->own == NULL && slot->notes == NIL && !slot->new_default)
+				continue;
 			if (slot->fresh && (slot->form == SDL_FORM_GENERATED) == generated &&
 				!(inherited_only && slot->origin == slot))
 				table = declare_column(unit, table, slot);

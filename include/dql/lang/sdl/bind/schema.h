@@ -158,6 +158,7 @@ struct SdlType
 	bool touched;
 	bool lost_index; /* to a dropped constraint, which others may have shared */
 	bool keys_settled;
+	bool keys_unneeded; /* unless a new link leads to it */
 	List *parents;
 	List *ancestors;
 	List *parts; /* DqlPart */
