@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/pg_aggregate.h"
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_proc.h"
 #include "nodes/nodeFuncs.h"
@@ -186,6 +187,41 @@ qualifier(const DqlCall *call)
 	return get_namespace_name_or_temp(schema);
 }
 
+void
+dql_report_not_aggregate(const char *name, DqlPos pos)
+{
+	dql_error(pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
+			  errmsg("\"%s\" is neither an aggregate nor a window function", name));
+}
+
+/* percentile_cont(0.5, x) is percentile_cont(0.5) WITHIN GROUP (ORDER BY x). */
+static void
+split_ordered_set(DqlCall *call, DqlPos pos)
+{
+	HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(call->function));
+	Form_pg_aggregate aggregate;
+	char kind;
+	int direct;
+
+	if (!HeapTupleIsValid(row))
+		elog(ERROR, "cache lookup failed for aggregate %u", call->function);
+	aggregate = (Form_pg_aggregate) GETSTRUCT(row);
+	kind = aggregate->aggkind;
+	direct =
+		kind == AGGKIND_HYPOTHETICAL ? list_length(call->args) / 2 : aggregate->aggnumdirectargs;
+	ReleaseSysCache(row);
+	if (kind == AGGKIND_NORMAL)
+		return;
+
+	if (call->distinct || call->over != NULL)
+		dql_error(pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				  errmsg("ordered-set aggregate \"%s\" cannot take %s", call->name,
+						 call->distinct ? "distinct values" : "a window"));
+	call->within_group = true;
+	call->order = dql_ascending(list_copy_tail(call->args, direct));
+	call->args = list_truncate(call->args, direct);
+}
+
 static int
 call_flags(const DqlCall *call, const Resolution *r, DqlPos pos)
 {
@@ -193,8 +229,7 @@ call_flags(const DqlCall *call, const Resolution *r, DqlPos pos)
 
 	if (r->code == FUNCDETAIL_NORMAL &&
 		(call->distinct || call->filter || call->order || call->over))
-		dql_error(pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				  errmsg("\"%s\" is neither an aggregate nor a window function", call->name));
+		dql_report_not_aggregate(call->name, pos);
 	if (r->code == FUNCDETAIL_WINDOWFUNC && call->over == NULL)
 		dql_error(pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
 				  errmsg("window function \"%s\" needs a window", call->name));
@@ -257,6 +292,9 @@ dql_call(const DqlCall *given, DqlPos pos)
 																: dql_fit(lfirst(lc), declared);
 	}
 
+	if (r.code == FUNCDETAIL_AGGREGATE && !call->within_group)
+		split_ordered_set(call, pos);
+
 	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_CALL,
 								   .type = type,
 								   .typmod = -1,
@@ -284,6 +322,8 @@ dql_sort_key(DqlExpr *expr, bool descending, DqlNulls nulls)
 {
 	DqlSortKey *key = palloc(sizeof(DqlSortKey));
 
+	if (nulls == DQL_NULLS_FIRST)
+		nulls = descending ? DQL_NULLS_LARGEST : DQL_NULLS_SMALLEST;
 	*key = (DqlSortKey){dql_settle(expr), descending, nulls};
 	return key;
 }

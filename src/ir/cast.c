@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/optimizer.h"
 #include "parser/parse_coerce.h"
@@ -138,6 +139,23 @@ dql_settle(DqlExpr *arg)
 	if (settled->kind == DQL_EXPR_CONST)
 		settled->variant = DQL_CONST_SETTLED;
 	return settled;
+}
+
+DqlExpr *
+dql_unsettle(DqlExpr *arg)
+{
+	if (arg->kind == DQL_EXPR_CONST && arg->variant == DQL_CONST_SETTLED)
+		return dql_const(arg->text, UNKNOWNOID, arg->pos);
+	if (arg->kind == DQL_EXPR_PARAM && arg->param->is_json && arg->type == TEXTOID)
+		return dql_param_ref(arg->param, UNKNOWNOID, arg->pos);
+	return arg;
+}
+
+/* This is asked of nearly every operand, and no built-in type is a domain. */
+Oid
+dql_base_type(Oid type)
+{
+	return type < FirstUnpinnedObjectId ? type : getBaseType(type);
 }
 
 DqlExpr *

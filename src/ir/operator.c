@@ -167,17 +167,8 @@ tuple_in(const DqlExpr *left, const List *tuples, DqlPos pos)
 			dql_error(tuple->pos, "validation/arity",
 					  errmsg("each row must have %d values", list_length(left->args)));
 		forboth(field, left->args, cell, tuple->args)
-		{
-			DqlExpr *value = lfirst(cell);
-
-			/* dql_row took a bare string for text. */
-			if (value->kind == DQL_EXPR_CONST && value->variant == DQL_CONST_SETTLED)
-				value = dql_string(value->text, value->pos);
-			else if (value->kind == DQL_EXPR_PARAM && value->param->is_json &&
-					 value->type == TEXTOID)
-				value = dql_param_ref(value->param, UNKNOWNOID, value->pos);
-			row = lappend(row, dql_adapt(value, ((DqlExpr *) lfirst(field))->type));
-		}
+			row = lappend(row,
+						  dql_adapt(dql_unsettle(lfirst(cell)), ((DqlExpr *) lfirst(field))->type));
 		rows = lappend(rows, row);
 	}
 

@@ -16,6 +16,7 @@
 #include "nodes/pg_list.h"
 
 #include "dql/model/table.h"
+#include "dql/syntax/ast.h"
 
 typedef struct DqlExpr DqlExpr;
 typedef struct DqlRel DqlRel;
@@ -116,27 +117,12 @@ typedef enum DqlKeyword
 	DQL_LOCALTIMESTAMP
 } DqlKeyword;
 
-typedef enum DqlNulls
-{
-	DQL_NULLS_LARGEST, /* PostgreSQL's way */
-	DQL_NULLS_SMALLEST,
-	DQL_NULLS_LAST
-} DqlNulls;
-
 typedef struct DqlSortKey
 {
 	DqlExpr *expr;
 	bool descending;
 	DqlNulls nulls;
 } DqlSortKey;
-
-typedef enum DqlFrameUnit
-{
-	DQL_FRAME_NONE,
-	DQL_FRAME_ROWS,
-	DQL_FRAME_RANGE,
-	DQL_FRAME_GROUPS
-} DqlFrameUnit;
 
 typedef struct DqlFrameBound
 {
@@ -162,7 +148,7 @@ typedef struct DqlCall
 	bool distinct;
 	DqlExpr *filter;
 	List *order;	   /* DqlSortKey, for an aggregate */
-	bool within_group; /* order is an ordered-set aggregate's */
+	bool within_group; /* order is an ordered-set aggregate's; else its last args become that */
 	DqlWindow *over;
 	Oid function; /* filled in by dql_call */
 } DqlCall;
@@ -238,6 +224,7 @@ extern bool dql_call_fits(const DqlCall *call); /* would exactly one routine tak
 #define dql_builtin(pos, name, ...) dql_call_in("pg_catalog", name, dql_list(__VA_ARGS__), pos)
 #define dql_own(pos, name, ...) dql_call_in("dql", name, dql_list(__VA_ARGS__), pos)
 extern DqlExpr *dql_count_rows(void);
+extern void dql_report_not_aggregate(const char *name, DqlPos pos) pg_attribute_noreturn();
 extern DqlSortKey *dql_sort_key(DqlExpr *expr, bool descending, DqlNulls nulls);
 extern List *dql_ascending(const List *exprs); /* a plain DqlSortKey for each */
 
@@ -246,6 +233,8 @@ extern DqlExpr *dql_cast(DqlExpr *arg, Oid type, int32 typmod, DqlPos pos); /* e
 extern DqlExpr *dql_assign(DqlExpr *arg, Oid type, int32 typmod); /* NULL if no assignment cast */
 extern DqlExpr *dql_adapt(DqlExpr *arg, Oid type); /* gives an unknown arg the type; else arg */
 extern DqlExpr *dql_settle(DqlExpr *arg);		   /* gives an unknown arg its default type */
+extern DqlExpr *dql_unsettle(DqlExpr *arg);		   /* undoes that, for a string or a parameter */
+extern Oid dql_base_type(Oid type);				   /* under any domains */
 extern Oid dql_common_type(const List *exprs, const char *context, DqlPos pos);
 extern DqlExpr *dql_collate(DqlExpr *arg, const char *collation); /* one of pg_catalog's */
 
