@@ -1,0 +1,37 @@
+/*
+ * step.h
+ *	  Applying steps, and those that reshape one relation or unite two.
+ */
+#ifndef DQL_PIPELINE_STEP_H
+#define DQL_PIPELINE_STEP_H
+
+#include "dql/lang/pipeline/bind/relation.h"
+
+/* step.c */
+/* Returns whether a view was among them. */
+extern bool dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
+extern PlRelation *dql_pl_pipeline(const PlEnv *env, const PlPipeline *pipeline);
+extern List *dql_pl_sort_keys(const PlEnv *env, const List *items);
+extern PlStepFn dql_pl_filter;
+extern void dql_pl_note_choices(PlRelation *relation, const PlExpr *filter);
+
+/* columns.c */
+extern List *dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item);
+extern PlField *dql_pl_name_item(PlField *field, const PlItem *item, int position);
+extern PlStepFn dql_pl_select, dql_pl_embed, dql_pl_drop, dql_pl_rename, dql_pl_move, dql_pl_cover,
+	dql_pl_map_cover, dql_pl_map_embed;
+
+/* group.c */
+extern PlStepFn dql_pl_group;
+extern void dql_pl_aggregate(const PlEnv *env, PlRelation *relation, const PlStep *step,
+							 const List *lowered);
+
+/* set.c */
+extern void dql_pl_unite(const PlEnv *env, PlRelation *left, PlRelation *right, PlStepKind kind,
+						 DqlPos pos);
+extern List *dql_pl_in_order_of(const List *fields, const List *others, DqlPos pos);
+extern bool dql_pl_crosses_union(const PlRelation *relation, const PlStep *filter);
+extern bool dql_pl_intersect(const PlEnv *env, PlRelation *relation, const PlStep *filter);
+extern PlStepFn dql_pl_set_operation;
+
+#endif

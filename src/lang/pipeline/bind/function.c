@@ -1,0 +1,310 @@
+/*
+ * function.c
+ *	  Applying mappers, and expanding functions, constants and predicates.
+ *
+ * A function has no types.  Its body is lowered anew at each call, with each
+ * parameter standing for its argument's IR.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "dql/lang/pipeline/bind/expr.h"
+#include "dql/lang/pipeline/bind/lookup.h"
+
+/* An argument is lowered once, when it is known whether its parameter takes a value. */
+typedef struct Actual
+{
+	const PlExpr *syntax;
+	DqlExpr *value;
+} Actual;
+
+typedef struct Calling
+{
+	const PlEnv *env; /* the caller's */
+	PlEnv *body;
+	const PlDefinition *definition;
+	List *actuals;	 /* all but ".." */
+	bool passes_row; /* ".." was among them */
+	bool joining;
+	DqlPos pos;
+} Calling;
+
+void
+dql_pl_refuse_aggregation(const PlExpr *expr)
+{
+	const PlCall *call = expr->call;
+
+	if (call->star || call->distinct || call->filter != NULL || call->over != NULL)
+		dql_error(
+			expr->pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
+			errmsg("\"%s\" is neither an aggregate nor a window function", call->ref.name.text));
+}
+
+static Actual *
+new_actual(const PlExpr *syntax, DqlExpr *value)
+{
+	Actual *actual = palloc(sizeof(Actual));
+
+	*actual = (Actual){syntax, value};
+	return actual;
+}
+
+static PlSymbol
+argument(const Calling *calling, const PlParam *param, Actual *actual)
+{
+	const PlExpr *syntax = actual->syntax;
+
+	if (param->kind == PL_PARAM_FUNCTION)
+	{
+		if (syntax == NULL || !dql_pl_is_mapper(syntax))
+			dql_error(syntax ? syntax->pos : calling->pos, "validation/type",
+					  errmsg("parameter \"%s\" of \"%s\" takes a function", param->name.text,
+							 calling->definition->name.text),
+					  errhint("Pass a call such as upper:(), a lambda, a template or a case."));
+		return (PlSymbol){.syntax = syntax, .env = calling->env};
+	}
+
+	if (syntax != NULL && syntax->kind == PL_PATH)
+		return (PlSymbol){.syntax = syntax};
+	if (syntax != NULL && syntax->kind == PL_PARAMETER)
+		return *dql_pl_symbol(calling->env, syntax->param);
+	if (actual->value == NULL)
+		actual->value = dql_pl_expr(calling->env, syntax);
+	return (PlSymbol){.value = actual->value, .depth = calling->env->depth};
+}
+
+/* The parameters that arguments fill.  The names in ..{a, b} are first, unless ".." is passed. */
+static List *
+bind_caller_row(const Calling *calling, const PlClause *clause, PlEnv *env)
+{
+	List *formals = NIL;
+	bool takes_row = false;
+	ListCell *lc;
+
+	foreach(lc, clause->params)
+	{
+		PlParam *param = lfirst(lc);
+		ListCell *name;
+
+		if (param->kind != PL_PARAM_CALLER_ROW)
+		{
+			formals = lappend(formals, param);
+			continue;
+		}
+		takes_row = true;
+		if (param->any_column && !calling->passes_row)
+			dql_error(calling->pos, "validation/arity",
+					  errmsg("\"%s\" reads its caller's row, so it must be passed \"..\"",
+							 clause->name.text));
+		if (param->any_column)
+			env->row = calling->env->row;
+		if (!calling->passes_row)
+			formals = list_concat_copy(param->columns, formals);
+
+		foreach(name, calling->passes_row ? param->columns : NIL)
+		{
+			const PlParam *column = lfirst(name);
+			const PlExpr *written = dql_pl_new_column((DqlName){column->name.text, calling->pos});
+
+			dql_pl_declare(env, column, (PlSymbol){.value = dql_pl_expr(calling->env, written)});
+		}
+	}
+
+	if (calling->passes_row && !takes_row)
+		dql_error(calling->pos, "validation/arity",
+				  errmsg("\"%s\" does not take \"..\"", clause->name.text));
+	return formals;
+}
+
+static PlEnv *
+clause_env(const Calling *calling, const PlClause *clause)
+{
+	PlEnv *env = pl_copy(PlEnv, calling->body);
+	List *formals = bind_caller_row(calling, clause, env);
+	ListCell *formal;
+	ListCell *actual;
+
+	if (list_length(formals) != list_length(calling->actuals))
+		dql_error(calling->pos, "validation/arity",
+				  errmsg_plural("\"%s\" takes %d argument, not %d",
+								"\"%s\" takes %d arguments, not %d", list_length(formals),
+								clause->name.text, list_length(formals),
+								list_length(calling->actuals)));
+	forboth(formal, formals, actual, calling->actuals)
+		dql_pl_declare(env, lfirst(formal), argument(calling, lfirst(formal), lfirst(actual)));
+	return env;
+}
+
+/* A predicate holds if any clause does, and stands in its caller's row. */
+static DqlExpr *
+expand_predicate(const Calling *calling)
+{
+	List *terms = NIL;
+	ListCell *lc;
+
+	calling->body->row = calling->env->row;
+	calling->body->joined = calling->env->joined;
+	foreach(lc, calling->definition->clauses)
+	{
+		const PlClause *clause = lfirst(lc);
+
+		terms = lappend(
+			terms, dql_pl_condition(clause_env(calling, clause), clause->expr, calling->joining));
+	}
+	return dql_or(terms);
+}
+
+static DqlExpr *
+expand(const Calling *calling)
+{
+	List *conditions = NIL;
+	List *results = NIL;
+	DqlExpr *otherwise = NULL;
+	ListCell *lc;
+
+	if (calling->definition->kind == PL_PREDICATE_RULE)
+		return expand_predicate(calling);
+
+	foreach(lc, calling->definition->clauses)
+	{
+		const PlClause *clause = lfirst(lc);
+		const PlEnv *env = clause_env(calling, clause);
+		List *guards = NIL;
+		ListCell *guard;
+
+		foreach(guard, clause->guards)
+			guards = lappend(guards, dql_pl_condition(env, lfirst(guard), false));
+		if (guards == NIL)
+			otherwise = dql_pl_expr(env, clause->expr);
+		else
+		{
+			conditions = lappend(conditions, dql_and(guards));
+			results = lappend(results, dql_pl_expr(env, clause->expr));
+		}
+	}
+	return conditions != NIL ? dql_pl_case(conditions, results, otherwise, calling->pos)
+							 : otherwise;
+}
+
+/* A call whose arguments are lowered already. */
+DqlExpr *
+dql_pl_expand(const PlEnv *env, PlFound found, const List *values, DqlPos pos)
+{
+	Calling calling = {env, dql_pl_enter(env, found, pos), found.definition, .pos = pos};
+	ListCell *lc;
+
+	foreach(lc, values)
+		calling.actuals = lappend(calling.actuals, new_actual(NULL, lfirst(lc)));
+	return expand(&calling);
+}
+
+/*
+ * The piped value goes to the first parameter that takes a value.  An "@" in a
+ * mapper that is passed along is that mapper's, so there the count decides.
+ */
+static void
+add_piped(Calling *calling, const PlCall *call, DqlExpr *piped)
+{
+	const List *params = ((PlClause *) linitial(calling->definition->clauses))->params;
+	bool takes_functions = false;
+	int leading = 0;
+	ListCell *lc;
+
+	foreach(lc, params)
+	{
+		if (((PlParam *) lfirst(lc))->kind != PL_PARAM_FUNCTION)
+			continue;
+		takes_functions = true;
+		leading += leading == foreach_current_index(lc);
+	}
+
+	if (!call->has_placeholder ||
+		(takes_functions &&
+		 list_length(calling->actuals) + calling->passes_row < list_length(params)))
+		calling->actuals = list_insert_nth(
+			calling->actuals, Min(leading, list_length(calling->actuals)), new_actual(NULL, piped));
+}
+
+static DqlExpr *
+call_parameter(const PlEnv *env, const PlExpr *expr, DqlExpr *piped)
+{
+	const PlCall *call = expr->call;
+	const PlSymbol *symbol = dql_pl_symbol(env, call->ref.param);
+	List *args = dql_pl_exprs(env, call->args);
+
+	dql_pl_refuse_aggregation(expr);
+	if (piped != NULL && !call->has_placeholder)
+		args = lcons(piped, args);
+	if (list_length(args) != 1 || call->functions != NIL)
+		dql_error(expr->pos, "validation/arity",
+				  errmsg("function parameter \"%s\" takes one argument", call->ref.name.text));
+
+	dql_count_expansion(env->context->lowering->c, expr->pos);
+	return dql_pl_apply(symbol->env, symbol->syntax, linitial(args));
+}
+
+/* A function binding sees what its statement does, but no row. */
+static PlEnv *
+enter_binding(const PlEnv *env, const PlDefinition *binding, DqlPos pos)
+{
+	PlEnv *body = pl_copy(PlEnv, dql_pl_symbol(env, binding)->env);
+
+	dql_count_expansion(env->context->lowering->c, pos);
+	body->depth = env->depth;
+	return body;
+}
+
+static DqlExpr *
+lower_call(const PlEnv *env, const PlExpr *expr, DqlExpr *piped, bool joining)
+{
+	const PlCall *call = expr->call;
+	Calling calling = {env, .definition = call->ref.binding, .joining = joining, .pos = expr->pos};
+	ListCell *lc;
+
+	if (call->ref.param != NULL)
+		return call_parameter(env, expr, piped);
+	if (calling.definition != NULL)
+		calling.body = enter_binding(env, calling.definition, expr->pos);
+	else
+	{
+		PlFound found = dql_pl_find_function(env->context, &call->ref);
+
+		if (found.definition == NULL)
+			return dql_pl_builtin(env, expr, call->has_placeholder ? NULL : piped);
+		calling.definition = found.definition;
+		calling.body = dql_pl_enter(env, found, expr->pos);
+	}
+
+	dql_pl_refuse_aggregation(expr);
+	foreach(lc, list_concat_copy(call->functions, call->args))
+	{
+		const PlExpr *arg = lfirst(lc);
+
+		if (arg->kind == PL_CALLER_ROW && !calling.passes_row)
+			calling.passes_row = true;
+		else
+			calling.actuals = lappend(calling.actuals, new_actual(arg, NULL));
+	}
+	if (piped != NULL)
+		add_piped(&calling, call, piped);
+	return expand(&calling);
+}
+
+DqlExpr *
+dql_pl_call(const PlEnv *env, const PlExpr *expr, bool joining)
+{
+	return lower_call(env, expr, NULL, joining);
+}
+
+DqlExpr *
+dql_pl_apply(const PlEnv *env, const PlExpr *mapper, DqlExpr *value)
+{
+	PlEnv inner = *env;
+
+	check_stack_depth();
+	inner.placeholder = (PlSymbol){.value = value, .depth = env->depth};
+	if (mapper->kind == PL_CALL)
+		return lower_call(&inner, mapper, value, false);
+	return dql_pl_expr(&inner, mapper->kind == PL_LAMBDA ? mapper->operand : mapper);
+}

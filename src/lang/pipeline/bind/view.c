@@ -1,0 +1,116 @@
+/*
+ * view.c
+ *	  The four views, which reduce a relation to one row with the column "bool".
+ */
+#include "postgres.h"
+
+#include "dql/lang/pipeline/bind/assertion.h"
+#include "dql/lang/pipeline/bind/nested.h"
+#include "dql/lang/pipeline/bind/step.h"
+
+DqlExpr *
+dql_pl_has_rows(const PlEnv *env, PlRelation *relation, DqlPos pos)
+{
+	return dql_exists(dql_unordered(dql_pl_project(env, relation, NIL)), pos);
+}
+
+static List *
+cut_down_to(const List *fields, const List *others, DqlPos pos)
+{
+	List *kept = NIL;
+	ListCell *lc;
+
+	foreach(lc, fields)
+	{
+		if (dql_pl_named_field(others, ((PlField *) lfirst(lc))->name, pos) != NULL)
+			kept = lappend(kept, lfirst(lc));
+	}
+	return kept;
+}
+
+/* json has no equality, and jsonb takes the type of any other value that it is compared with. */
+static void
+make_comparable(PlField *a, PlField *b)
+{
+	List *values = list_make2(a->value, b->value);
+
+	if (a->value->type == JSONOID)
+		linitial(values) = dql_pl_to_jsonb(a->value);
+	values = dql_pl_reconcile(values);
+	a->value = linitial(values);
+	b->value = lsecond(values);
+}
+
+static DqlExpr *
+equals(const PlEnv *env, PlRelation *left, const PlStep *step)
+{
+	PlRelation *right = dql_pl_pipeline(env, &(PlPipeline){step->source, step->body});
+	List *ours = dql_pl_unique(left->fields);
+	List *theirs = dql_pl_unique(right->fields);
+	List *types = NIL;
+	List *differences = NIL;
+	DqlRel *sides[2];
+	ListCell *l;
+	ListCell *r;
+
+	if (left->meta)
+		ours = cut_down_to(ours, theirs, step->pos);
+	if (list_length(ours) != list_length(theirs))
+		return dql_bool(false);
+	forboth(l, ours, r, theirs)
+	{
+		const PlField *field = lfirst(l);
+
+		if (dql_name_match(field->name, ((PlField *) lfirst(r))->name) < DQL_MATCH_FOLDED)
+			return dql_bool(false);
+		types = lappend_oid(types, field->value->type);
+	}
+
+	dql_pl_retype(right, types);
+	theirs = dql_pl_typed_like(right->fields, ours);
+	ours = dql_pl_typed_like(ours, right->fields);
+	forboth(l, ours, r, theirs)
+		make_comparable(lfirst(l), lfirst(r));
+	sides[0] = dql_unordered(dql_pl_project(env, left, ours));
+	sides[1] = dql_unordered(dql_pl_project(env, right, theirs));
+	for (int i = 0; i < 2; i++)
+		differences =
+			lappend(differences,
+					dql_not(dql_exists(dql_setop(DQL_EXCEPT_ALL, sides[i], sides[1 - i], step->pos),
+									   step->pos)));
+	return dql_and(differences);
+}
+
+void
+dql_pl_give_verdict(const PlEnv *env, PlRelation *relation, DqlExpr *verdict)
+{
+	PlField *field = dql_pl_field("bool", verdict);
+
+	field->verdict = true;
+	*relation = *dql_pl_relation(dql_unit());
+	dql_pl_project(env, relation, list_make1(field));
+}
+
+/* A forall comes here only if it has no filters to test: see forall.c. */
+void
+dql_pl_view(const PlEnv *env, PlRelation *relation, const PlStep *step)
+{
+	DqlExpr *verdict;
+
+	if (step->kind == PL_STEP_EQUALS && step->source == NULL)
+		dql_error(step->pos, "validation/arity", errmsg("equals needs a relation to compare with"),
+				  errhint("Write |> equals(*) <| source."));
+	if (step->kind != PL_STEP_EQUALS && step->source != NULL)
+		dql_error(step->source->pos, "validation/arity",
+				  errmsg("only equals takes a relation after \"<|\""));
+
+	if (step->kind == PL_STEP_EQUALS)
+		verdict = equals(env, relation, step);
+	else if (step->kind == PL_STEP_FORALL)
+		verdict = dql_bool(true);
+	else
+		verdict = dql_pl_has_rows(env, relation, step->pos);
+	if (step->kind == PL_STEP_NOT_EXISTS)
+		verdict = dql_not(verdict);
+	dql_pl_give_verdict(env, relation, verdict);
+}
