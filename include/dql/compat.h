@@ -40,8 +40,16 @@
 
 #if PG_VERSION_NUM >= 180000
 #define dql_base64_decode(from, length, to, room) pg_b64_decode(from, length, (uint8 *) (to), room)
+#define dql_has_period(constraint) ((constraint)->conperiod)
+
+/* NOT NULL ... NOT VALID sets attnotnull too, though older rows may hold nulls. */
+#define dql_is_never_null(desc, i) \
+	(TupleDescAttr(desc, i)->attnotnull && \
+	 TupleDescCompactAttr(desc, i)->attnullability != ATTNULLABLE_INVALID)
 #else
 #define dql_base64_decode pg_b64_decode
+#define dql_has_period(constraint) false
+#define dql_is_never_null(desc, i) (TupleDescAttr(desc, i)->attnotnull)
 #endif
 
 #endif

@@ -9,7 +9,7 @@ CREATE FUNCTION columns(regclass) RETURNS text LANGUAGE sql RETURN (
     FROM pg_attribute WHERE attrelid = $1 AND attnum > 0);
 CREATE FUNCTION keys(regclass) RETURNS text LANGUAGE sql RETURN (
     SELECT string_agg(pg_get_constraintdef(oid), ', ' ORDER BY contype DESC, conkey)
-    FROM pg_constraint WHERE conrelid = $1);
+    FROM pg_constraint WHERE conrelid = $1 AND contype <> 'n');
 
 -- A type may refer to itself, and to one that is declared later.
 \set schema 'use std::core::*;\n/// A beast of burden.\n//// not a doc\n'

@@ -4,7 +4,7 @@ SET search_path = declaring;
 CREATE VIEW shape AS
 SELECT line COLLATE "C" FROM (
 	SELECT conname || ': ' || pg_get_constraintdef(oid) FROM pg_constraint
-	WHERE connamespace = 'declaring'::regnamespace AND conname LIKE 'hive%'
+	WHERE connamespace = 'declaring'::regnamespace AND conname LIKE 'hive%' AND contype <> 'n'
 	UNION ALL
 	SELECT indexdef FROM pg_indexes WHERE schemaname = 'declaring' AND tablename = 'hive') AS s (line)
 ORDER BY 1;

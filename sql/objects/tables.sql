@@ -15,7 +15,7 @@ BEGIN ATOMIC
      FROM pg_attribute LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
      WHERE attrelid = t AND attnum > 0 ORDER BY attnum)
     UNION ALL
-    (SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = t ORDER BY conname);
+    (SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = t AND contype <> 'n' ORDER BY conname);
 END;
 
 SELECT dql.run($$

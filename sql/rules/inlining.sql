@@ -7,11 +7,15 @@ SELECT dql.define($$big(*) :- ship(*), tons > 200 |> (id, name)
     flag(code @ "no"; "de")
     frozen(*) := port(*)$$);
 SELECT dql.sql($$big(*) as a, big(*) as b, a.id < b.id, flag(*) |> (a.name, code)$$);
-SELECT dql.sql($$big(*) as a, big(*) as b, a.id < b.id, flag(*) |> (a.name, code)
-    (~~option://generation/rule/inlining/view ON~~)$$);
+
+-- How a view's own query is printed depends on PostgreSQL's version.
+CREATE FUNCTION outline(source text) RETURNS text LANGUAGE sql
+RETURN regexp_replace(dql.sql(source), '    SELECT [^(]*?\n   FROM', '    SELECT ... FROM');
+SELECT replace(outline($$big(*) as a, big(*) as b, a.id < b.id, flag(*) |> (a.name, code)
+    (~~option://generation/rule/inlining/view ON~~)$$), 'ship.tons', 'tons');
 SET LOCAL dql.option.inline_fact = on;
 SET LOCAL dql.option.inline_view = on;
-SELECT dql.sql($$port(*), flag(*), frozen(*.(id)) |> (code)$$);
+SELECT outline($$port(*), flag(*), frozen(*.(id)) |> (code)$$);
 
 -- A binding cannot capture a table of the view's query
 SELECT show($$_(tons, id, name @ 999, 0, "decoy") : ship

@@ -73,7 +73,11 @@ SET ROLE regress_dql_sdl_owner;
 DO LANGUAGE dql $$ type Photo extending Scan; $$;
 DO LANGUAGE dql $$ type Scan { multi pages: str; } $$;
 RESET ROLE;
-SELECT title, (SELECT count(*) FROM scan) AS scans, (SELECT who FROM audit) FROM paper__keys__;
+-- The audit trigger ran as after a foreign key's cascade: as the writer, or from 18 on as the owner.
+SELECT title, (SELECT count(*) FROM scan) AS scans,
+       (SELECT who = 'regress_dql_sdl_' || CASE WHEN current_setting('server_version_num')::integer < 180000
+                                                THEN 'writer' ELSE 'owner' END FROM audit) AS as_cascade
+FROM paper__keys__;
 
 -- A clash between subtypes shows the key only to a writer who may read it.
 \set VERBOSITY default

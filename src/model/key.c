@@ -14,6 +14,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "dql/compat.h"
 #include "dql/model/key.h"
 #include "dql/model/search.h"
 
@@ -32,7 +33,8 @@ add_stored_key(List *keys, HeapTuple row)
 	Form_pg_constraint form = (Form_pg_constraint) GETSTRUCT(row);
 	StoredKey *key;
 
-	if (form->contype != CONSTRAINT_FOREIGN)
+	/* A PERIOD key is met by overlapping ranges, of perhaps several rows, and not by equal ones. */
+	if (form->contype != CONSTRAINT_FOREIGN || dql_has_period(form))
 		return keys;
 	key = palloc(sizeof(StoredKey));
 	key->form = *form;

@@ -29,6 +29,7 @@
 #include "utils/syscache.h"
 
 #include "dql/model/stored.h"
+#include "dql/syntax/text_form.h"
 
 /* Where an expression stands: on a table or a domain, and as what type if that is given. */
 typedef struct Setting
@@ -97,8 +98,11 @@ deparse(const Setting *setting, Node *expr)
 	List *context = OidIsValid(setting->relid)
 						? deparse_context_for(get_rel_name(setting->relid), setting->relid)
 						: NIL;
+	int level = dql_begin_exact_text();
+	char *sql = deparse_expression(expr, context, false, false);
 
-	return deparse_expression(expr, context, false, false);
+	dql_end_exact_text(level);
+	return sql;
 }
 
 static Wanted

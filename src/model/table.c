@@ -23,6 +23,7 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
+#include "dql/compat.h"
 #include "dql/model/family.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
@@ -109,7 +110,7 @@ read_properties(TupleDesc desc)
 			.type = column->atttypid,
 			.typmod = column->atttypmod,
 			.collation = column->attcollation,
-			.not_null = column->attnotnull,
+			.not_null = dql_is_never_null(desc, i),
 			.has_default = column->atthasdef || column->attidentity != '\0' ||
 						   type_has_default(column->atttypid),
 			.own_default = column->atthasdef || column->attidentity != '\0',

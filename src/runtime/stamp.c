@@ -5,6 +5,8 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/pg_locale.h"
 
 #include "dql/model/watch.h"
 #include "dql/runtime/stamp.h"
@@ -20,7 +22,10 @@ dql_stamp(void)
 					  .embed_function = pstrdup(dql_embed_function),
 					  .parted_namespaces = pstrdup(dql_parted_namespaces),
 					  .timezone = session_timezone,
-					  .date_order = DateOrder};
+					  .date_order = DateOrder,
+					  .interval_style = IntervalStyle,
+					  .array_nulls = Array_nulls,
+					  .monetary_locale = pstrdup(locale_monetary)};
 
 	memcpy(stamp.baselines, dql_gate_baseline, sizeof(stamp.baselines));
 	return stamp;
@@ -31,7 +36,9 @@ dql_stamp_is_current(const DqlStamp *stamp)
 {
 	return stamp->generation == dql_catalog_generation() && stamp->role == GetUserId() &&
 		   stamp->portable == dql_portable && stamp->timezone == session_timezone &&
-		   stamp->date_order == DateOrder &&
+		   stamp->date_order == DateOrder && stamp->interval_style == IntervalStyle &&
+		   stamp->array_nulls == Array_nulls &&
+		   strcmp(stamp->monetary_locale, locale_monetary) == 0 &&
 		   memcmp(stamp->baselines, dql_gate_baseline, sizeof(stamp->baselines)) == 0 &&
 		   strcmp(stamp->embed_function, dql_embed_function) == 0 &&
 		   strcmp(stamp->parted_namespaces, dql_parted_namespaces) == 0 &&

@@ -25,6 +25,7 @@
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 #include "dql/syntax/json.h"
+#include "dql/syntax/text_form.h"
 
 static DqlValue read_json(JsonbValue *json, Oid type, int32 typmod);
 
@@ -157,13 +158,18 @@ Jsonb *
 dql_value_to_jsonb(DqlValue value)
 {
 	FmgrInfo convert;
+	Jsonb *json;
+	int level;
 
 	if (value.isnull)
 		return NULL;
 	if (value.type == UNKNOWNOID || value.type == JSONBOID)
 		return DatumGetJsonbP(value.datum);
 	dql_lookup_for_type(F_TO_JSONB, value.type, &convert);
-	return DatumGetJsonbP(FunctionCall1(&convert, value.datum));
+	level = dql_begin_exact_text();
+	json = DatumGetJsonbP(FunctionCall1(&convert, value.datum));
+	dql_end_exact_text(level);
+	return json;
 }
 
 static Datum

@@ -118,7 +118,7 @@ comment_end(const char *text, int features)
 	if (((features & DQL_LEX_SLASH_COMMENT) && text[0] == '/' && text[1] == '/') ||
 		((features & DQL_LEX_DASH_COMMENT) && text[0] == '-' && text[1] == '-' && text[2] != '-') ||
 		((features & DQL_LEX_HASH_COMMENT) && text[0] == '#' && text[1] != '['))
-		return text + strcspn(text, "\n");
+		return text + strcspn(text, "\r\n");
 
 	if ((features & (DQL_LEX_BLOCK_COMMENT | DQL_LEX_NESTED_COMMENT)) && text[0] == '/' &&
 		text[1] == '*')
@@ -150,7 +150,9 @@ skip_trivia(const DqlSource *source, int offset, int features)
 
 		while (scanner_isspace(*text))
 			text++;
-		end = comment_end(text, features);
+
+		/* Files that were joined into one text bring a byte-order mark each. */
+		end = starts_with(text, "\xEF\xBB\xBF") ? text + 3 : comment_end(text, features);
 		if (end == NULL || end == text)
 			return (int) (text - source->text);
 		text = end;

@@ -8,7 +8,31 @@
 
 #include "dql/syntax/diagnostic.h"
 
-/* Drops what Windows editors add, so that no later stage has to know of it. */
+/*
+ * In a text whose lines end in CR alone, makes them end in LF.  One within quotes
+ * is part of a value, and stays.
+ */
+static void
+convert_returns(char *text)
+{
+	char quote = '\0';
+
+	for (; *text != '\0'; text++)
+	{
+		if (quote == '\0' && (*text == '#' || (strchr("/-", *text) != NULL && text[1] == *text)))
+			text += strcspn(text, "\r") - 1;
+		else if (quote == '\0' && *text == '\r')
+			*text = '\n';
+		else if (quote == '\0' && (*text == '"' || *text == '\''))
+			quote = *text;
+		else if (*text == quote)
+			quote = '\0';
+		else if (*text == '\\' && text[1] != '\0' && text[1] != '\r')
+			text++;
+	}
+}
+
+/* Drops what editors add, so that no later stage has to know of it. */
 DqlSource *
 dql_source(const char *text, int length)
 {
@@ -35,6 +59,8 @@ dql_source(const char *text, int length)
 			copy[kept++] = text[i];
 	}
 	copy[kept] = '\0';
+	if (memchr(copy, '\r', kept) != NULL && memchr(copy, '\n', kept) == NULL)
+		convert_returns(copy);
 
 	source->text = copy;
 	source->length = kept;

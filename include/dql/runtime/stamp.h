@@ -19,8 +19,13 @@ typedef struct DqlStamp
 	bool portable;
 	const char *embed_function;
 	const char *parted_namespaces;
-	const pg_tz *timezone; /* these two decide how a literal is read */
+
+	/* These decide how a literal is read: */
+	const pg_tz *timezone;
 	int date_order;
+	int interval_style;
+	bool array_nulls;
+	const char *monetary_locale;
 } DqlStamp;
 
 extern DqlStamp dql_stamp(void);
