@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 #include "utils/varlena.h"
 
-#include "dql/builtin/terms.h"
+#include "dql/search/terms.h"
 
 static bool
 is_within(const ParsedWord *a, const ParsedWord *b, int edits)

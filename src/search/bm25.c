@@ -12,7 +12,7 @@
 #include "catalog/pg_type_d.h"
 #include "utils/array.h"
 
-#include "dql/builtin/terms.h"
+#include "dql/search/terms.h"
 
 #define BM25_K1 1.2
 #define BM25_B 0.75

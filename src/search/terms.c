@@ -10,7 +10,7 @@
 #include "utils/fmgrprotos.h"
 #include "utils/memutils.h"
 
-#include "dql/builtin/terms.h"
+#include "dql/search/terms.h"
 #include "dql/compat.h"
 
 typedef struct TermCache
