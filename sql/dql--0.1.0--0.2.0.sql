@@ -9,3 +9,52 @@ CREATE EVENT TRIGGER dql_before_alter ON ddl_command_start
     EXECUTE FUNCTION dql.before_alter();
 ALTER EVENT TRIGGER dql_before_alter ENABLE ALWAYS;
 COMMENT ON EVENT TRIGGER dql_before_alter IS 'follows a declared type''s table through ALTER TABLE';
+
+-- Text search
+
+CREATE FUNCTION dql.has_term_support(internal) RETURNS internal
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'dql_has_term_support';
+COMMENT ON FUNCTION dql.has_term_support IS 'lets dql.has_term use an index on to_tsvector';
+
+CREATE FUNCTION dql.has_term(document text, query text) RETURNS boolean
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT dql.has_term_support
+    AS 'MODULE_PATHNAME', 'dql_has_term';
+COMMENT ON FUNCTION dql.has_term IS 'is any English term of the query a term of the document?';
+
+CREATE OPERATOR dql.?| (LEFTARG = text, RIGHTARG = text, FUNCTION = dql.has_term,
+                        RESTRICT = pg_catalog.contsel, JOIN = pg_catalog.contjoinsel);
+COMMENT ON OPERATOR dql.?| (text, text) IS 'dql.has_term, in the form that an index serves';
+
+CREATE FUNCTION dql.gin_terms(text, internal, internal) RETURNS internal
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_gin_terms';
+COMMENT ON FUNCTION dql.gin_terms IS 'GIN support for dql.term_ops';
+
+CREATE FUNCTION dql.gin_query_terms(text, internal, smallint, internal, internal, internal, internal)
+    RETURNS internal
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_gin_terms';
+COMMENT ON FUNCTION dql.gin_query_terms IS 'GIN support for dql.term_ops';
+
+CREATE FUNCTION dql.gin_any_term(internal, smallint, text, integer, internal, internal, internal)
+    RETURNS "char"
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_gin_any_term';
+COMMENT ON FUNCTION dql.gin_any_term IS 'GIN support for dql.term_ops';
+
+CREATE OPERATOR CLASS dql.term_ops FOR TYPE text USING gin AS
+    OPERATOR 1 dql.?| (text, text),
+    FUNCTION 1 pg_catalog.byteacmp(bytea, bytea),
+    FUNCTION 2 dql.gin_terms(text, internal, internal),
+    FUNCTION 3 dql.gin_query_terms(text, internal, smallint, internal, internal, internal, internal),
+    FUNCTION 6 dql.gin_any_term(internal, smallint, text, integer, internal, internal, internal),
+    STORAGE bytea;
+COMMENT ON OPERATOR CLASS dql.term_ops USING gin IS 'indexes a text of any length by its English terms';
+COMMENT ON OPERATOR FAMILY dql.term_ops USING gin IS 'the family of the operator class dql.term_ops';
+
+-- Vector search
+
+CREATE FUNCTION dql.l2_distance(real[], real[]) RETURNS double precision
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_l2_distance';
+COMMENT ON FUNCTION dql.l2_distance IS 'the Euclidean distance between two vectors';
+
+CREATE FUNCTION dql.dot_distance(real[], real[]) RETURNS double precision
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_dot_distance';
+COMMENT ON FUNCTION dql.dot_distance IS 'the inner product of two vectors, negated';

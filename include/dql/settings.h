@@ -28,6 +28,7 @@ typedef enum DqlTraversalMode
 /* Compiling may depend on these: a change compiles statements again. */
 extern int dql_gate_baseline[DQL_GATE_COUNT];
 extern bool dql_portable;
+extern bool dql_approximate_with_filter;
 extern char *dql_embed_function;	/* empty if unset */
 extern char *dql_parted_namespaces; /* hidden; a list of quoted names */
 

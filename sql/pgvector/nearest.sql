@@ -55,4 +55,23 @@ GROUP BY 1 ORDER BY length(pattern);
 SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 3 $$);
 SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 500 $$);
 
+-- later keys decide among ties, whether the index reaches all of them or not
+CREATE TABLE tile (id int PRIMARY KEY, shade int, vec regress_vector.vector(2));
+INSERT INTO tile SELECT i, i % 10, ARRAY[cos(angle), sin(angle)]
+FROM generate_series(1, 2000) AS i, LATERAL (SELECT CASE WHEN i <= 8 THEN 0 WHEN i <= 200 THEN 6 ELSE i / 400.0 END) AS a (angle);
+CREATE INDEX ON tile USING hnsw (vec regress_vector.vector_cosine_ops);
+ANALYZE tile;
+SELECT direction, show('match { $t: Tile } return { $t.id } order { nearest($t.vec, ' || sought || '), $t.id ' || direction || ' } limit 2')
+FROM unnest(ARRAY['[1, 0]', '[0.96, -0.28]']) AS sought, unnest(ARRAY['asc', 'desc']) AS direction;
+
+-- a setting lets the index serve under a filter, and the limit is still filled
+CREATE VIEW filtered AS
+SELECT (SELECT count(*) > 0 FROM plan(source) AS step WHERE step LIKE '%tile_vec_idx%') AS indexed, dql.run(source)
+FROM (VALUES ('match { $t: Tile  $t.shade = 3 } return { $t.id } order { nearest($t.vec, [0, 1]) } limit 6')) AS v (source);
+TABLE filtered;
+SET dql.approximate_with_filter = on;
+TABLE filtered;
+SET hnsw.iterative_scan = relaxed_order;
+TABLE filtered;
+
 DROP SCHEMA regress_match, regress_vector CASCADE;

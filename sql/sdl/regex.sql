@@ -17,6 +17,11 @@ SELECT dql.re_test('^(a|b)+c$', repeat('ab', 50000) || 'c') AS found,
        dql.re_test('^(a|b)+c$', repeat('ab', 2000) || 'c') AS short,
        dql.re_test('\d', repeat('ab', 500000)) AS absent;
 
+-- A pattern may be too large for a callout at each item.
+SELECT dql.re_test('^(?:ab|cd){1,2000}$', 'abcd') AS short,
+       dql.re_test('(*UCP)(*LF)\w(?:ab|cd){1,2000}$', repeat('-', 5000) || 'żabcd') AS long,
+       dql.re_test('^(?:ab|cd){1,2000}$', repeat('ab', 2500)) AS absent;
+
 -- A limit is an error, never a failure to match.
 SELECT dql.re_test('^(a+)+$', repeat('a', 60) || '!');
 SELECT dql.re_test('(*NO_JIT)^(a|b)+$', repeat('ab', 2000000));

@@ -13,6 +13,7 @@
 
 int dql_gate_baseline[DQL_GATE_COUNT];
 bool dql_portable;
+bool dql_approximate_with_filter;
 char *dql_embed_function;
 char *dql_parted_namespaces;
 int dql_on_assert;
@@ -70,7 +71,7 @@ assign_baseline(int value, void *extra)
 }
 
 static void
-assign_portable(bool value, void *extra)
+assign_flag(bool value, void *extra)
 {
 	dql_invalidate_inlined_plans();
 }
@@ -125,7 +126,10 @@ dql_define_settings(void)
 							 DQL_ON_ASSERT_ERROR, assert_policies, PGC_USERSET, 0, NULL, NULL,
 							 NULL);
 	DefineCustomBoolVariable("dql.portable", "Refuses what a notation's origin would refuse.", NULL,
-							 &dql_portable, false, PGC_USERSET, 0, NULL, assign_portable, NULL);
+							 &dql_portable, false, PGC_USERSET, 0, NULL, assign_flag, NULL);
+	DefineCustomBoolVariable(
+		"dql.approximate_with_filter", "Lets nearest use an approximate index under a filter.",
+		NULL, &dql_approximate_with_filter, false, PGC_USERSET, 0, NULL, assign_flag, NULL);
 	DefineCustomStringVariable("dql.embed_function", "The function that turns text into a vector.",
 							   NULL, &dql_embed_function, "", PGC_USERSET, 0, NULL, assign_name,
 							   NULL);

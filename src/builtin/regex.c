@@ -6,6 +6,10 @@
  * times slower.  So a pattern is compiled twice.  The plain form gets the first
  * try, under limits so low that it must return at once.  Long subjects, and
  * searches that meet those limits, go to the form with callouts.
+ *
+ * Callouts also make the code larger, and may take it past PCRE2's limit, as in
+ * "(?:ab|cd){1,2000}".  Such a pattern gets one callout for each starting place,
+ * and fewer steps between two of them if the subject is long.
  */
 #include "postgres.h"
 
@@ -14,6 +18,7 @@
 
 #include "fmgr.h"
 #include "lib/ilist.h"
+#include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
@@ -23,6 +28,7 @@
 #include "dql/syntax/diagnostic.h"
 
 #define CACHED_PATTERNS 128
+#define SETTING_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZ_=0123456789"
 
 #define MATCH_LIMIT 10000000 /* backtracking steps from one starting place */
 #define MEMORY_LIMIT_KB (64 * 1024)
@@ -34,6 +40,9 @@
 #define QUICK_MATCH_LIMIT 100000
 #define QUICK_MEMORY_KB 256
 
+/* Steps times the subject's length, between callouts that are far apart. */
+#define UNWATCHED_WORK (INT64CONST(1) << 33)
+
 typedef struct Bytes
 {
 	const char *data;
@@ -43,9 +52,10 @@ typedef struct Bytes
 typedef struct Regex
 {
 	dlist_node node;
-	pcre2_code *quick;
-	pcre2_code *watched; /* has a callout before each item */
-	int length;
+	pcre2_code *quick;	 /* has no callouts */
+	pcre2_code *watched; /* has them; NULL until needed, or if there is no room for any */
+	bool every_item;	 /* is there one before each item of watched? */
+	int length;			 /* of pattern */
 	char pattern[FLEXIBLE_ARRAY_MEMBER]; /* in the database's encoding */
 } Regex;
 
@@ -85,13 +95,28 @@ allocated(void *pointer)
 	return pointer;
 }
 
+/* A callout.  An error must not jump over PCRE2, so it is kept in *error, to be raised later. */
 static int
-stop_if_cancelled(pcre2_callout_block *block, void *arg)
+serve_interrupts(pcre2_callout_block *block, void *error)
 {
-	if (INTERRUPTS_PENDING_CONDITION() && INTERRUPTS_CAN_BE_PROCESSED() &&
-		(QueryCancelPending || ProcDiePending))
-		return PCRE2_ERROR_CALLOUT;
-	return 0;
+	MemoryContext context;
+
+	if (!INTERRUPTS_PENDING_CONDITION())
+		return 0;
+
+	context = CurrentMemoryContext;
+	PG_TRY();
+	{
+		CHECK_FOR_INTERRUPTS();
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(context);
+		*(ErrorData **) error = CopyErrorData();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	return *(ErrorData **) error != NULL ? PCRE2_ERROR_CALLOUT : 0;
 }
 
 static int
@@ -114,9 +139,7 @@ start_cache(void)
 	pcre2_set_compile_recursion_guard(cache.compiling, stack_is_short, NULL);
 
 	cache.watched = allocated(pcre2_match_context_create(cache.general));
-	pcre2_set_match_limit(cache.watched, MATCH_LIMIT);
 	pcre2_set_heap_limit(cache.watched, MEMORY_LIMIT_KB);
-	pcre2_set_callout(cache.watched, stop_if_cancelled, NULL);
 
 	cache.quick = allocated(pcre2_match_context_create(cache.general));
 	pcre2_set_heap_limit(cache.quick, QUICK_MEMORY_KB);
@@ -191,9 +214,7 @@ add_regex(Bytes pattern, DqlPos pos)
 	regex->length = pattern.length;
 	memcpy(regex->pattern, pattern.data, pattern.length);
 	regex->quick = compile(recoded, 0, &error);
-	if (regex->quick != NULL)
-		regex->watched = compile(recoded, PCRE2_AUTO_CALLOUT, &error);
-	if (regex->watched == NULL)
+	if (regex->quick == NULL)
 	{
 		discard(regex);
 		dql_error(pos, "validation/regexp",
@@ -245,20 +266,71 @@ match_quickly(const Regex *regex, Bytes subject)
 					   cache.quick_data, cache.quick);
 }
 
+/* The length of the settings, such as (*UCP), that must stay at the start of a pattern. */
+static int
+leading_settings(Bytes pattern)
+{
+	int length = 0;
+
+	for (int i = 0; i < pattern.length; i++)
+	{
+		char c = pattern.data[i];
+
+		if (i < length + 2 ? c != "(*"[i - length] : !c || !strchr(SETTING_CHARACTERS ")", c))
+			break;
+		if (c == ')')
+			length = i + 1;
+	}
+	return length;
+}
+
+static void
+compile_watched(Regex *regex)
+{
+	Bytes pattern = recode((Bytes){regex->pattern, regex->length});
+	int settings = leading_settings(pattern);
+	StringInfoData marked;
+	int error;
+
+	regex->watched = compile(pattern, PCRE2_AUTO_CALLOUT, &error);
+	regex->every_item = regex->watched != NULL;
+	if (regex->every_item)
+		return;
+
+	initStringInfo(&marked);
+	appendBinaryStringInfo(&marked, pattern.data, settings);
+	appendStringInfoString(&marked, "(?C)");
+	appendBinaryStringInfo(&marked, pattern.data + settings, pattern.length - settings);
+	regex->watched = compile((Bytes){marked.data, marked.len}, 0, &error);
+}
+
 /* The stack and the match data may grow large, so they last for one search. */
 static int
-match_watched(const Regex *regex, Bytes subject)
+match_watched(Regex *regex, Bytes subject)
 {
-	pcre2_match_data *data = allocated(pcre2_match_data_create(1, cache.general));
-	pcre2_jit_stack *stack = pcre2_jit_stack_create((size_t) JIT_STACK_START_KB * 1024,
-													(size_t) MEMORY_LIMIT_KB * 1024, cache.general);
+	int64 steps = MATCH_LIMIT;
+	ErrorData *error = NULL;
+	pcre2_match_data *data;
+	pcre2_jit_stack *stack;
 	int result;
 
+	if (regex->watched == NULL)
+		compile_watched(regex);
+	if (!regex->every_item)
+		steps = Min(steps, UNWATCHED_WORK / (subject.length + 1));
+
+	data = allocated(pcre2_match_data_create(1, cache.general));
+	stack = pcre2_jit_stack_create((size_t) JIT_STACK_START_KB * 1024,
+								   (size_t) MEMORY_LIMIT_KB * 1024, cache.general);
 	pcre2_jit_stack_assign(cache.watched, NULL, stack);
-	result = pcre2_match(regex->watched, (PCRE2_SPTR) subject.data, subject.length, 0, 0, data,
-						 cache.watched);
+	pcre2_set_match_limit(cache.watched, (uint32_t) steps);
+	pcre2_set_callout(cache.watched, serve_interrupts, &error);
+	result = pcre2_match(regex->watched ? regex->watched : regex->quick, (PCRE2_SPTR) subject.data,
+						 subject.length, 0, 0, data, cache.watched);
 	pcre2_jit_stack_free(stack);
 	pcre2_match_data_free(data);
+	if (error != NULL)
+		ReThrowError(error);
 	return result;
 }
 
@@ -272,18 +344,15 @@ static bool
 search(Bytes pattern, Bytes original, DqlPos pos)
 {
 	Bytes subject = recode(original);
-	const Regex *regex = find_regex(pattern, pos);
+	Regex *regex = find_regex(pattern, pos);
 	int result = match_quickly(regex, subject);
 
-	while (!is_answer(result))
-	{
-		CHECK_FOR_INTERRUPTS();
+	if (!is_answer(result))
 		result = match_watched(regex, subject);
-		if (!is_answer(result) && result != PCRE2_ERROR_CALLOUT)
-			dql_error(pos, "limitation/size",
-					  errmsg("could not match regular expression: %s", error_text(result)),
-					  errhint("Nested repetition, as in (a+)+, can take exponential time."));
-	}
+	if (!is_answer(result))
+		dql_error(pos, "limitation/size",
+				  errmsg("could not match regular expression: %s", error_text(result)),
+				  errhint("Nested repetition, as in (a+)+, can take exponential time."));
 	if (subject.data != original.data)
 		pfree(unconstify(char *, subject.data));
 	return result >= 0;

@@ -4,8 +4,10 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/relation.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_opclass.h"
@@ -197,4 +199,45 @@ dql_is_indexed(const DqlTable *table, const DqlProperty *property, const char *o
 			return true;
 	}
 	return false;
+}
+
+Oid
+dql_text_config(const char *name)
+{
+	return get_ts_config_oid(list_make2(makeString("pg_catalog"), makeString(pstrdup(name))),
+							 false);
+}
+
+static bool
+is_english_tsvector(const FuncExpr *call, AttrNumber column)
+{
+	const Const *config;
+
+	if (!IsA(call, FuncExpr) || call->funcid != F_TO_TSVECTOR_REGCONFIG_TEXT)
+		return false;
+	config = linitial(call->args);
+	return IsA(config, Const) && !config->constisnull &&
+		   DatumGetObjectId(config->constvalue) == dql_text_config("english") &&
+		   is_column(lsecond(call->args), &(DqlProperty){.number = column});
+}
+
+bool
+dql_has_tsvector_index(Oid table, AttrNumber column)
+{
+	Relation relation = relation_open(table, AccessShareLock);
+	List *indexes = RelationGetIndexList(relation);
+	bool found = false;
+	ListCell *cell;
+	ListCell *key;
+
+	relation_close(relation, NoLock);
+	foreach(cell, indexes)
+	{
+		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+
+		foreach(key, RelationGetIndexExpressions(index))
+			found |= index->rd_index->indisvalid && is_english_tsvector(lfirst(key), column);
+		index_close(index, AccessShareLock);
+	}
+	return found;
 }

@@ -19,6 +19,7 @@ dql_stamp(void)
 					  .role = GetUserId(),
 					  .path = GetSearchPathMatcher(CurrentMemoryContext),
 					  .portable = dql_portable,
+					  .approximate_with_filter = dql_approximate_with_filter,
 					  .embed_function = pstrdup(dql_embed_function),
 					  .parted_namespaces = pstrdup(dql_parted_namespaces),
 					  .timezone = session_timezone,
@@ -35,9 +36,10 @@ bool
 dql_stamp_is_current(const DqlStamp *stamp)
 {
 	return stamp->generation == dql_catalog_generation() && stamp->role == GetUserId() &&
-		   stamp->portable == dql_portable && stamp->timezone == session_timezone &&
-		   stamp->date_order == DateOrder && stamp->interval_style == IntervalStyle &&
-		   stamp->array_nulls == Array_nulls &&
+		   stamp->portable == dql_portable &&
+		   stamp->approximate_with_filter == dql_approximate_with_filter &&
+		   stamp->timezone == session_timezone && stamp->date_order == DateOrder &&
+		   stamp->interval_style == IntervalStyle && stamp->array_nulls == Array_nulls &&
 		   strcmp(stamp->monetary_locale, locale_monetary) == 0 &&
 		   memcmp(stamp->baselines, dql_gate_baseline, sizeof(stamp->baselines)) == 0 &&
 		   strcmp(stamp->embed_function, dql_embed_function) == 0 &&

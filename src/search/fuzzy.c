@@ -1,26 +1,105 @@
 /*
  * fuzzy.c
  *	  Matching words within an edit distance.
+ *
+ * PostgreSQL's varstr_levenshtein allocates for every pair of words, and a
+ * search may compare millions of pairs.
  */
 #include "postgres.h"
 
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "utils/varlena.h"
 
-#include "dql/search/terms.h"
+#include "dql/search/fuzzy.h"
+
+/* A word as characters. */
+typedef struct Spelling
+{
+	pg_wchar *characters;
+	int length;
+} Spelling;
+
+struct DqlFuzzy
+{
+	int edits;		  /* the most that a match may need */
+	int count;		  /* of wanted */
+	Spelling *wanted; /* the query's words */
+	Spelling word;	  /* the one being tried */
+	int room;		  /* for so many characters, in word and distances */
+	int *distances;	  /* one row of the matrix of edit distances */
+};
+
+DqlFuzzy *
+dql_fuzzy_create(const DqlTerms *wanted, int64 edits)
+{
+	DqlFuzzy *fuzzy = palloc(sizeof(DqlFuzzy));
+
+	if (edits < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the edit distance of a fuzzy search cannot be negative"));
+
+	*fuzzy =
+		(DqlFuzzy){.edits = (int) Min(edits, PG_UINT16_MAX), .count = wanted->count, .room = 64};
+	fuzzy->word.characters = palloc(fuzzy->room * sizeof(pg_wchar));
+	fuzzy->distances = palloc(fuzzy->room * sizeof(int));
+	fuzzy->wanted = palloc(wanted->count * sizeof(Spelling));
+	for (int i = 0; i < wanted->count; i++)
+	{
+		const ParsedWord *word = &wanted->words[i];
+		Spelling *spelling = &fuzzy->wanted[i];
+
+		spelling->characters = palloc((word->len + 1) * sizeof(pg_wchar));
+		spelling->length = pg_mb2wchar_with_len(word->word, spelling->characters, word->len);
+	}
+	return fuzzy;
+}
 
 static bool
-is_within(const ParsedWord *a, const ParsedWord *b, int edits)
+is_within(const DqlFuzzy *fuzzy, Spelling wanted)
 {
-	int difference = pg_mbstrlen_with_len(a->word, a->len) - pg_mbstrlen_with_len(b->word, b->len);
+	Spelling word = fuzzy->word;
+	int *distances = fuzzy->distances;
 
-	if (abs(difference) > edits)
+	if (abs(word.length - wanted.length) > fuzzy->edits)
 		return false;
+	for (int j = 0; j <= word.length; j++)
+		distances[j] = j;
+	for (int i = 0; i < wanted.length; i++)
+	{
+		int diagonal = distances[0]++;
+		int least = distances[0];
 
-	/* The parser keeps words under MAXSTRLEN, so no limit on their length is needed. */
-	return varstr_levenshtein_less_equal(a->word, a->len, b->word, b->len, 1, 1, 1, edits, true) <=
-		   edits;
+		for (int j = 0; j < word.length; j++)
+		{
+			int replaced = diagonal + (wanted.characters[i] != word.characters[j]);
+
+			diagonal = distances[j + 1];
+			distances[j + 1] = Min(replaced, Min(diagonal, distances[j]) + 1);
+			least = Min(least, distances[j + 1]);
+		}
+		if (least > fuzzy->edits)
+			return false;
+	}
+	return distances[word.length] <= fuzzy->edits;
+}
+
+bool
+dql_fuzzy_matches(DqlFuzzy *fuzzy, const char *word, int bytes)
+{
+	if (bytes >= fuzzy->room)
+	{
+		fuzzy->room = 2 * bytes;
+		fuzzy->word.characters = repalloc(fuzzy->word.characters, fuzzy->room * sizeof(pg_wchar));
+		fuzzy->distances = repalloc(fuzzy->distances, fuzzy->room * sizeof(int));
+	}
+	fuzzy->word.length = pg_mb2wchar_with_len(word, fuzzy->word.characters, bytes);
+	for (int i = 0; i < fuzzy->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (is_within(fuzzy, fuzzy->wanted[i]))
+			return true;
+	}
+	return false;
 }
 
 PG_FUNCTION_INFO_V1(dql_fuzzy);
@@ -29,20 +108,13 @@ Datum
 dql_fuzzy(PG_FUNCTION_ARGS)
 {
 	const DqlTerms *wanted = dql_query_terms(fcinfo, 1, "simple");
-	int64 edits = PG_GETARG_INT64(2);
-	ParsedText document;
+	DqlFuzzy *fuzzy = dql_fuzzy_create(wanted, PG_GETARG_INT64(2));
+	ParsedText document = dql_lexemes(wanted->config, PG_GETARG_TEXT_PP(0));
 
-	if (edits < 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("the edit distance of a fuzzy search cannot be negative"));
-
-	document = dql_lexemes(wanted->config, PG_GETARG_TEXT_PP(0));
 	for (int i = 0; i < document.curwords; i++)
-		for (int j = 0; j < wanted->count; j++)
-		{
-			CHECK_FOR_INTERRUPTS();
-			if (is_within(&document.words[i], &wanted->words[j], (int) Min(edits, PG_UINT16_MAX)))
-				PG_RETURN_BOOL(true);
-		}
+	{
+		if (dql_fuzzy_matches(fuzzy, document.words[i].word, document.words[i].len))
+			PG_RETURN_BOOL(true);
+	}
 	PG_RETURN_BOOL(false);
 }

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/namespace.h"
 #include "lib/qunique.h"
 #include "miscadmin.h"
 #include "utils/fmgrprotos.h"
@@ -12,10 +11,13 @@
 
 #include "dql/search/terms.h"
 #include "dql/compat.h"
+#include "dql/model/shape.h"
 
+/* The terms of an argument as it was in the last call. */
 typedef struct TermCache
 {
 	MemoryContext context;
+	text *query;
 	DqlTerms *terms;
 } TermCache;
 
@@ -38,16 +40,13 @@ compare_words(const void *left, const void *right)
 	return tsCompareString(a->word, a->len, b->word, b->len, false);
 }
 
-static DqlTerms *
-read_terms(const text *query, const char *config)
+DqlTerms *
+dql_read_terms(Oid config, const text *query)
 {
-	DqlTerms *terms = palloc(sizeof(DqlTerms));
-	List *name = list_make2(makeString("pg_catalog"), makeString(pstrdup(config)));
-	ParsedText parsed;
+	DqlTerms *terms = palloc0(sizeof(DqlTerms));
+	ParsedText parsed = dql_lexemes(config, query);
 
-	terms->query = DatumGetTextPCopy(PointerGetDatum(query));
-	terms->config = get_ts_config_oid(name, false);
-	parsed = dql_lexemes(terms->config, query);
+	terms->config = config;
 	qsort(parsed.words, parsed.curwords, sizeof(ParsedWord), compare_words);
 	terms->words = parsed.words;
 	terms->count = (int) qunique(parsed.words, parsed.curwords, sizeof(ParsedWord), compare_words);
@@ -74,13 +73,14 @@ dql_query_terms(FunctionCallInfo fcinfo, int argument, const char *config)
 			AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "dql query terms", ALLOCSET_SMALL_SIZES);
 		fcinfo->flinfo->fn_extra = cache;
 	}
-	if (cache->terms == NULL || !same_text(cache->terms->query, query))
+	if (cache->terms == NULL || !same_text(cache->query, query))
 	{
 		MemoryContext caller = MemoryContextSwitchTo(cache->context);
 
 		cache->terms = NULL;
 		MemoryContextReset(cache->context);
-		cache->terms = read_terms(query, config);
+		cache->query = DatumGetTextPCopy(PointerGetDatum(query));
+		cache->terms = dql_read_terms(dql_text_config(config), query);
 		MemoryContextSwitchTo(caller);
 	}
 	return cache->terms;

@@ -20,4 +20,10 @@ extern int dql_checked_length(const DqlTable *table, const DqlProperty *property
 /* Does a full index start with the column: a B-tree or hash, or else one of this operator class? */
 extern bool dql_is_indexed(const DqlTable *table, const DqlProperty *property, const char *opclass);
 
+/* One of pg_catalog's text search configurations. */
+extern Oid dql_text_config(const char *name);
+
+/* Does an index have the key to_tsvector('english', column)? */
+extern bool dql_has_tsvector_index(Oid table, AttrNumber column);
+
 #endif

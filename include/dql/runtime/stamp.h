@@ -17,6 +17,7 @@ typedef struct DqlStamp
 	SearchPathMatcher *path;
 	int baselines[DQL_GATE_COUNT];
 	bool portable;
+	bool approximate_with_filter;
 	const char *embed_function;
 	const char *parted_namespaces;
 

@@ -11,14 +11,15 @@
 /* The distinct lexemes of a query, sorted. */
 typedef struct DqlTerms
 {
-	text *query;
-	Oid config;
+	Oid config; /* the text search configuration that made them */
 	int count;
 	ParsedWord *words;
 } DqlTerms;
 
 /* Every occurrence of a lexeme, in order.  Unlike a tsvector, this drops none from a long text. */
 extern ParsedText dql_lexemes(Oid config, const text *document);
+
+extern DqlTerms *dql_read_terms(Oid config, const text *query);
 
 /*
  * The terms of a function's argument under one of pg_catalog's text search

@@ -206,13 +206,11 @@ add_index(const Subject *subject, const DqlProperty *property, DqlPos pos)
 	}
 	else if (dql_match_is_text(property->type) && !is_enum)
 	{
+		DqlIndexSpec terms = dql_match_text_index(table, property, pos);
+
 		/* A B-tree would refuse long texts. */
 		index.method = "hash";
-		dql_declare_index(
-			table,
-			&(DqlIndexSpec){.keys = list_make1(dql_match_terms(column_of(subject, property, pos))),
-							.method = "gin",
-							.pos = pos});
+		dql_declare_index(table, &terms);
 	}
 	dql_declare_index(table, &index);
 }

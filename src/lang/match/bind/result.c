@@ -325,18 +325,17 @@ group_rows(const Read *read, DqlRel *rel, const List *order, List **returning)
 	return dql_group(rel, keys, columns, read->cx->scope->pos);
 }
 
-/* An approximate index finds its rows before any filter could, so it serves only a bare binding. */
 static DqlRel *
-try_vector_index(const Read *read, DqlRel *pattern, DqlExpr *limit)
+try_vector_index(const Read *read, DqlRel *pattern, const List *order, DqlExpr *limit)
 {
 	const MatchContext *cx = read->cx;
 	const MatchValue *first = linitial(read->keys);
 	DqlRel *rel;
 
-	if (!MatchIsCall(first->syntax, MATCH_NEAREST) || pattern != first->variable->scan ||
-		cx->ranks != NIL || ((const MatchKey *) linitial(cx->query->order))->descending)
+	if (!MatchIsCall(first->syntax, MATCH_NEAREST) || read->grouped || cx->ranks != NIL ||
+		((const MatchKey *) linitial(cx->query->order))->descending)
 		return pattern;
-	rel = dql_match_nearest_by_index(first, limit);
+	rel = dql_match_nearest_by_index(first, pattern, order, limit);
 	return rel != NULL ? rel : pattern;
 }
 
@@ -400,7 +399,7 @@ dql_match_lower_read(MatchContext *cx)
 	if (read.keys != NIL)
 	{
 		order = total_order(&read);
-		rel = try_vector_index(&read, rel, limit);
+		rel = try_vector_index(&read, rel, order, limit);
 	}
 	if (cx->ranks != NIL)
 		rel = dql_extend(dql_extend(rel, cx->scores), cx->ranks);

@@ -4,11 +4,13 @@
  */
 #include "postgres.h"
 
+#include "catalog/namespace.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/lower.h"
+#include "dql/model/shape.h"
 #include "dql/syntax/lists.h"
 
 #define DEFAULT_EDITS 2
@@ -74,19 +76,45 @@ dql_match_same_constant(const MatchValue *a, const MatchValue *b)
 	return a->syntax->kind == b->syntax->kind && strcmp(a->syntax->text, b->syntax->text) == 0;
 }
 
-/* @index builds its GIN index on this very expression. */
-DqlExpr *
-dql_match_terms(DqlExpr *text)
+/* Has the extension been updated to 0.2.0, whose functions searches prefer? */
+static bool
+has_term_operator(void)
+{
+	return dql_routine_find(get_namespace_oid("dql", false), (DqlName){"has_term"}) != NULL;
+}
+
+static DqlExpr *
+english_tsvector(DqlExpr *text)
 {
 	return dql_builtin(text->pos, "to_tsvector",
 					   dql_const("pg_catalog.english", REGCONFIGOID, text->pos),
 					   dql_match_as_text(text));
 }
 
+/* The index that serves searches of a text column.  One on its tsvector is adopted. */
+DqlIndexSpec
+dql_match_text_index(const DqlTable *table, const DqlProperty *property, DqlPos pos)
+{
+	DqlIndexSpec index = {.method = "gin", .pos = pos};
+
+	if (!has_term_operator() || dql_has_tsvector_index(table->oid, property->number))
+		index.keys =
+			list_make1(english_tsvector(dql_scan_ref(dql_scan(table, NULL, pos), property, pos)));
+	else
+	{
+		index.columns = list_make1(unconstify(char *, property->name));
+		index.opclass_schema = get_namespace_oid("dql", false);
+		index.opclass = "term_ops";
+	}
+	return index;
+}
+
 static DqlExpr *
 shares_a_term(const MatchValue *field, const MatchValue *query, DqlPos pos)
 {
-	return dql_op_in("pg_catalog", "@@", dql_match_terms(field->expr),
+	if (has_term_operator())
+		return dql_op_in("dql", "?|", dql_match_as_text(field->expr), query->expr, pos);
+	return dql_op_in("pg_catalog", "@@", english_tsvector(field->expr),
 					 dql_own(pos, "any_term", query->expr), pos);
 }
 

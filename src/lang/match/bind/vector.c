@@ -183,68 +183,130 @@ dql_match_nearest(MatchContext *cx, MatchValue *result, const MatchValue *field,
 	}
 }
 
-/* The keys of the nearest rows, asked for in the one way that lets the planner use the index. */
-static DqlCte *
-approximate_keys(const MatchValue *nearest, DqlExpr *limit)
+static List *
+key_columns(const MatchVariable *variable)
 {
-	DqlPos pos = nearest->pos;
-	DqlRel *scan = dql_scan(nearest->variable->table, NULL, pos);
-	DqlExpr *vector = dql_scan_ref(scan, nearest->property, pos);
-	DqlColumn *distance = dql_column("distance", pgvector_distance(vector, nearest->sought));
-	DqlRel *rel = dql_extend(scan, list_make1(distance));
-	List *keys = NIL;
-	DqlCte *cte;
+	List *columns = NIL;
 	ListCell *cell;
 
-	rel =
-		dql_order(rel, list_make1(dql_sort_key(dql_ref(distance, pos), false, DQL_NULLS_LARGEST)));
-	rel = dql_limit(rel, limit, NULL);
+	foreach(cell, variable->table->key)
+		columns = lappend(columns, dql_scan_column(variable->scan, lfirst(cell)));
+	return columns;
+}
+
+/* The keys and distances of the nearest rows, asked for in the one way that the index serves. */
+static DqlCte *
+approximate_rows(const MatchValue *nearest, DqlRel *pattern, DqlExpr *count)
+{
+	DqlPos pos = nearest->pos;
+	DqlExpr *vector = dql_scan_ref(nearest->variable->scan, nearest->property, pos);
+	DqlColumn *distance = dql_column("distance", pgvector_distance(vector, nearest->sought));
+	DqlRel *rel = dql_extend(pattern, list_make1(distance));
+	DqlCte *cte;
+
+	rel = dql_order(rel, dql_ascending(list_make1(dql_ref(distance, pos))));
+	rel = dql_limit(rel, count, NULL);
 	rel =
 		dql_filter(rel, dql_op("<", dql_ref(distance, pos), dql_const("NaN", FLOAT8OID, pos), pos));
-	foreach(cell, scan->table->key)
-		keys = lappend(keys, dql_scan_column(scan, lfirst(cell)));
+	rel = dql_project(rel, lappend(key_columns(nearest->variable), distance));
 
-	cte = dql_cte("approximate", dql_unordered(dql_project(rel, keys)));
+	cte = dql_cte("approximate", dql_unordered(rel));
 	cte->materialized = true;
 	return cte;
 }
 
+static DqlExpr *
+aggregate_of(DqlRel *rel, DqlExpr *aggregate, DqlPos pos)
+{
+	return dql_scalar(dql_group(rel, NIL, list_make1(dql_column("value", aggregate)), pos), pos);
+}
+
+/* Are enough of the rows nearer than the last?  If not, ties with that one may be missing. */
+static DqlExpr *
+has_all_ties(DqlCte *found, DqlExpr *limit, DqlPos pos)
+{
+	DqlRel *all = dql_cte_scan(found, NULL, pos);
+	DqlRel *nearer = dql_cte_scan(found, NULL, pos);
+	DqlExpr *last =
+		aggregate_of(all, dql_builtin(pos, "max", dql_ref(llast(all->columns), pos)), pos);
+
+	nearer = dql_filter(nearer, dql_op("<", dql_ref(llast(nearer->columns), pos), last, pos));
+	return dql_op(">=", aggregate_of(nearer, dql_count_rows(), pos), limit, pos);
+}
+
+static DqlCte *
+exact_rows(const MatchValue *nearest, DqlRel *pattern, const List *order, DqlExpr *limit)
+{
+	List *keys =
+		lcons(dql_sort_key(nearest->expr, false, DQL_NULLS_LAST), list_copy_tail(order, 1));
+	DqlRel *rel = dql_limit(dql_order(pattern, keys), limit, NULL);
+	DqlCte *cte = dql_cte("exact", dql_unordered(dql_project(rel, key_columns(nearest->variable))));
+
+	cte->materialized = true;
+	return cte;
+}
+
+/* Add the keys of some rows, on conditions that PostgreSQL tests before it reads any of them. */
+static DqlRel *
+offer_keys(DqlRel *keys, const MatchValue *nearest, DqlCte *rows, const List *conditions)
+{
+	DqlRel *scan = dql_cte_scan(rows, NULL, nearest->pos);
+	DqlRel *offered =
+		dql_project(dql_filter(scan, dql_and(conditions)),
+					list_copy_head(scan->columns, list_length(nearest->variable->table->key)));
+
+	return keys ? dql_setop(DQL_UNION_ALL, keys, offered, nearest->pos) : offered;
+}
+
+/* Is the pattern one binding, with no conditions unless the user has accepted their recall? */
+static bool
+may_approximate(const MatchValue *nearest, const DqlRel *pattern)
+{
+	const MatchVariable *variable = nearest->variable;
+
+	if (variable->table->key == NIL || variable->table->inherited || variable->pinned ||
+		(pattern->holds & DQL_HAS_VOLATILE))
+		return false;
+	while (dql_approximate_with_filter && pattern->kind == DQL_REL_FILTER)
+		pattern = pattern->input;
+	return pattern == variable->scan;
+}
+
 /*
- * The rows of a lone binding among which its nearest are, found through a
- * pgvector index; NULL if there is none.  An index gives up after so many
- * candidates (hnsw.ef_search), so if it finds too few, all rows are offered.
+ * The rows of a pattern among which its first limit by order are, found through
+ * a pgvector index; NULL if none serves.  The index is asked for one row too many
+ * and, if that is a tie, for many more.  It gives up after so many candidates
+ * (hnsw.ef_search), and then the search is exact.
  */
 DqlRel *
-dql_match_nearest_by_index(const MatchValue *nearest, DqlExpr *limit)
+dql_match_nearest_by_index(const MatchValue *nearest, DqlRel *pattern, const List *order,
+						   DqlExpr *limit)
 {
+	static const int surpluses[] = {1, 1000};
 	MatchVariable *variable = nearest->variable;
-	const DqlTable *table = variable->table;
 	DqlPos pos = nearest->pos;
-	DqlCte *found;
-	DqlExpr *count;
-	DqlRel *all;
-	DqlRel *keys;
-	List *columns = NIL;
-	ListCell *cell;
+	List *failed = NIL;
+	DqlRel *keys = NULL;
+	DqlExpr *bounded;
 
-	if (table->key == NIL || table->inherited ||
-		!dql_is_indexed(table, nearest->property, "vector_cosine_ops"))
+	if (!may_approximate(nearest, pattern) ||
+		!dql_is_indexed(variable->table, nearest->property, "vector_cosine_ops"))
 		return NULL;
 
-	found = approximate_keys(nearest, limit);
-	count = dql_scalar(dql_group(dql_cte_scan(found, NULL, pos), NIL,
-								 list_make1(dql_column("count", dql_count_rows())), pos),
-					   pos);
-	all = dql_scan(table, NULL, pos);
-	foreach(cell, table->key)
-		columns = lappend(columns, dql_scan_column(all, lfirst(cell)));
-	all = dql_project(dql_filter(all, dql_op("<", count, limit, pos)), columns);
+	bounded = dql_choice(DQL_LEAST, list_make2(limit, dql_int(PG_UINT32_MAX)), pos);
+	for (int i = 0; i < lengthof(surpluses); i++)
+	{
+		DqlCte *found =
+			approximate_rows(nearest, pattern, dql_op("+", bounded, dql_int(surpluses[i]), pos));
+		DqlExpr *suffices = has_all_ties(found, bounded, pos);
 
-	keys = dql_setop(DQL_UNION_ALL,
-					 dql_filter(dql_cte_scan(found, NULL, pos), dql_op("=", count, limit, pos)),
-					 all, pos);
-	return dql_join(
-		DQL_JOIN_INNER, keys, variable->scan,
-		dql_keys_equal(dql_match_refs(variable, table->key, pos), dql_refs(keys->columns), pos),
-		pos);
+		keys = offer_keys(keys, nearest, found, lappend(list_copy(failed), suffices));
+		failed = lappend(failed, dql_not(suffices));
+	}
+	keys = offer_keys(keys, nearest, exact_rows(nearest, pattern, order, limit), failed);
+
+	return dql_join(DQL_JOIN_INNER, keys, variable->scan,
+					dql_keys_equal(dql_match_refs(variable, variable->table->key, pos),
+								   dql_refs(keys->columns), pos),
+					pos);
 }

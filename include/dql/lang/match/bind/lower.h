@@ -7,6 +7,7 @@
 
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/types.h"
+#include "dql/model/spec.h"
 #include "dql/runtime/compile.h"
 
 /* Of the variables in one query. */
@@ -143,14 +144,16 @@ extern DqlExpr *dql_match_contains_exactly(DqlExpr *found, const MatchValue *lis
 
 /* search.c */
 extern MatchValue dql_match_search(MatchContext *cx, const MatchExpr *call);
-extern DqlExpr *dql_match_terms(DqlExpr *text);
+extern DqlIndexSpec dql_match_text_index(const DqlTable *table, const DqlProperty *property,
+										 DqlPos pos);
 extern bool dql_match_same_constant(const MatchValue *a, const MatchValue *b);
 
 /* vector.c */
 extern DqlExpr *dql_match_embed(DqlExpr *text, Oid type); /* NULL if no function is set */
 extern void dql_match_nearest(MatchContext *cx, MatchValue *result, const MatchValue *field,
 							  MatchValue query);
-extern DqlRel *dql_match_nearest_by_index(const MatchValue *nearest, DqlExpr *limit);
+extern DqlRel *dql_match_nearest_by_index(const MatchValue *nearest, DqlRel *pattern,
+										  const List *order, DqlExpr *limit);
 
 /* pattern.c */
 extern MatchScope *dql_match_open_block(MatchContext *cx, const MatchBlock *block);

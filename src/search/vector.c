@@ -1,6 +1,6 @@
 /*
- * cosine.c
- *	  Cosine distance between arrays of real.
+ * vector.c
+ *	  Distances between arrays of real.
  *
  * The product of two reals is exact as a double, and both kernels add the
  * products in the same order.  So a distance does not depend on the processor,
@@ -127,30 +127,86 @@ vector_width(ArrayType *vector)
 	return ARR_NDIM(vector) == 0 ? 0 : ARR_DIMS(vector)[0];
 }
 
+/* The two arguments of a distance. */
+typedef struct Vectors
+{
+	const float *a;
+	const float *b;
+	int width;
+} Vectors;
+
+/* False if either has a null element. */
+static bool
+read_vectors(FunctionCallInfo fcinfo, Vectors *vectors)
+{
+	ArrayType *left = PG_GETARG_ARRAYTYPE_P(0);
+	ArrayType *right = PG_GETARG_ARRAYTYPE_P(1);
+	int width = vector_width(left);
+
+	if (width != vector_width(right))
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("vectors have different widths, %d and %d", width, vector_width(right)));
+	*vectors = (Vectors){(float *) ARR_DATA_PTR(left), (float *) ARR_DATA_PTR(right), width};
+	return !array_contains_nulls(left) && !array_contains_nulls(right);
+}
+
+static inline Sums
+sum_products(Vectors vectors)
+{
+	Sums sums = sum_blocks(vectors.a, vectors.b, vectors.width / LANES);
+
+	for (int i = vectors.width - vectors.width % LANES; i < vectors.width; i++)
+		add_product(&sums, i % LANES, vectors.a[i], vectors.b[i]);
+	return sums;
+}
+
+PG_FUNCTION_INFO_V1(dql_dot_distance);
+
+Datum
+dql_dot_distance(PG_FUNCTION_ARGS)
+{
+	Vectors vectors;
+	Sums sums;
+
+	if (!read_vectors(fcinfo, &vectors))
+		PG_RETURN_NULL();
+	sums = sum_products(vectors);
+	PG_RETURN_FLOAT8(0 - total(sums.ab));
+}
+
+PG_FUNCTION_INFO_V1(dql_l2_distance);
+
+/* The differences are rounded to real, as pgvector's are, so that their squares are exact. */
+Datum
+dql_l2_distance(PG_FUNCTION_ARGS)
+{
+	Vectors vectors;
+	double squares[LANES] = {0};
+
+	if (!read_vectors(fcinfo, &vectors))
+		PG_RETURN_NULL();
+	for (int i = 0; i < vectors.width; i++)
+	{
+		float difference = vectors.a[i] - vectors.b[i];
+
+		squares[i % LANES] += (double) difference * difference;
+	}
+	PG_RETURN_FLOAT8(sqrt(total(squares)));
+}
+
 PG_FUNCTION_INFO_V1(dql_cosine_distance);
 
 Datum
 dql_cosine_distance(PG_FUNCTION_ARGS)
 {
-	ArrayType *left = PG_GETARG_ARRAYTYPE_P(0);
-	ArrayType *right = PG_GETARG_ARRAYTYPE_P(1);
-	const float *a = (const float *) ARR_DATA_PTR(left);
-	const float *b = (const float *) ARR_DATA_PTR(right);
-	int width = vector_width(left);
+	Vectors vectors;
 	Sums sums;
 	double norms;
 	double similarity;
 
-	if (width != vector_width(right))
-		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-				errmsg("vectors have different widths, %d and %d", width, vector_width(right)));
-	if (array_contains_nulls(left) || array_contains_nulls(right))
+	if (!read_vectors(fcinfo, &vectors))
 		PG_RETURN_NULL();
-
-	sums = sum_blocks(a, b, width / LANES);
-	for (int i = width - width % LANES; i < width; i++)
-		add_product(&sums, i % LANES, a[i], b[i]);
-
+	sums = sum_products(vectors);
 	norms = sqrt(total(sums.aa) * total(sums.bb));
 	if (norms == 0)
 		PG_RETURN_NULL();
