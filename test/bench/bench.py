@@ -5,12 +5,16 @@ large result takes too much memory.  A missed target is only marked, since timin
 """
 
 import argparse
+import importlib
 import sys
 from pathlib import Path
 from statistics import median
 
 from session import Session
-from workloads import WORKLOADS
+
+# Each file whose name ends in workloads.py has a list of them.
+WORKLOADS = [workload for file in sorted(Path(__file__).parent.glob("*workloads.py"), reverse=True)
+             for workload in importlib.import_module(file.stem).WORKLOADS]
 
 DATABASE = "dql_bench"
 WORK_MEM_MB = 16
