@@ -58,3 +58,24 @@ COMMENT ON FUNCTION dql.l2_distance IS 'the Euclidean distance between two vecto
 CREATE FUNCTION dql.dot_distance(real[], real[]) RETURNS double precision
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_dot_distance';
 COMMENT ON FUNCTION dql.dot_distance IS 'the inner product of two vectors, negated';
+
+-- Writing a batch
+
+CREATE FUNCTION dql.begin_row(element bigint) RETURNS boolean
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_batch_begin_row';
+COMMENT ON FUNCTION dql.begin_row(bigint) IS
+    'true; notes which element of a batch is being written, for an error to name';
+
+CREATE FUNCTION dql.begin_row(element bigint, VARIADIC carried "any") RETURNS boolean
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_batch_begin_row';
+COMMENT ON FUNCTION dql.begin_row(bigint, "any") IS
+    'true; also notes values of the element, for ON CONFLICT to read';
+
+CREATE FUNCTION dql.row_value(number integer, of_type anyelement) RETURNS anyelement
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_batch_row_value';
+COMMENT ON FUNCTION dql.row_value IS 'a value that begin_row noted for the row being written';
+
+CREATE FUNCTION dql.refuse_second_update(target text, one bigint, other bigint) RETURNS boolean
+    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_refuse_second_update';
+COMMENT ON FUNCTION dql.refuse_second_update IS
+    'an error: two elements of a batch would update one row';

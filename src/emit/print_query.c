@@ -404,9 +404,13 @@ print_trailing_clauses(SqlPrinter *printer, const SqlSelect *select)
 		dql_sql_print_line(printer, "OFFSET 0");
 	if (select->lock != NULL)
 	{
+		int mode = select->lock->variant;
+
 		dql_sql_print_line(printer,
-						   select->lock->variant ? "FOR NO KEY UPDATE OF " : "FOR UPDATE OF ");
+						   mode & DQL_LOCK_NO_KEY ? "FOR NO KEY UPDATE OF " : "FOR UPDATE OF ");
 		dql_write_name(&printer->out, select->locked->alias);
+		put(printer, mode & DQL_LOCK_SKIP ? " SKIP LOCKED" : "");
+		put(printer, mode & DQL_LOCK_NOWAIT ? " NOWAIT" : "");
 	}
 }
 
@@ -504,17 +508,29 @@ print_set(SqlPrinter *printer, const List *assignments, const List *values)
 }
 
 static void
+print_arbiter(SqlPrinter *printer, const DqlArbiter *arbiter)
+{
+	ListCell *lc;
+
+	foreach(lc, arbiter->keys)
+		appendStringInfo(&printer->out, "%s(%s)", foreach_current_index(lc) == 0 ? " (" : ", ",
+						 (char *) lfirst(lc));
+	put(printer, ")");
+	if (arbiter->predicate != NULL)
+		appendStringInfo(&printer->out, " WHERE %s", arbiter->predicate);
+}
+
+static void
 print_conflict(SqlPrinter *printer, const SqlWrite *write)
 {
 	const DqlConflict *conflict = write->rel->conflict;
-	List *names = NIL;
-	ListCell *lc;
 
-	foreach(lc, conflict->properties)
-		names = lappend(names, unconstify(char *, ((DqlProperty *) lfirst(lc))->name));
 	dql_sql_print_line(printer, "ON CONFLICT");
-	print_names(printer, names);
-	if (write->predicate != NULL)
+	if (conflict->arbiter != NULL)
+		print_arbiter(printer, conflict->arbiter);
+	else
+		print_names(printer, dql_property_names(conflict->properties));
+	if (conflict->arbiter == NULL && write->predicate != NULL)
 	{
 		put(printer, " WHERE ");
 		dql_sql_print_expr(printer, write->predicate);

@@ -368,12 +368,12 @@ dql_limit(DqlRel *input, DqlExpr *count, DqlExpr *offset)
 }
 
 DqlRel *
-dql_lock(DqlRel *input, DqlRel *scan, bool key_only)
+dql_lock(DqlRel *input, DqlRel *scan, int mode)
 {
 	DqlRel node = node_over(DQL_REL_LOCK, input);
 
 	node.target = scan;
-	node.variant = key_only;
+	node.variant = mode;
 	return dql_make_rel(node);
 }
 

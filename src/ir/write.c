@@ -4,16 +4,20 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_class_d.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 
 #include "dql/ir/node.h"
+#include "dql/ir/write.h"
+#include "dql/model/default.h"
 #include "dql/syntax/diagnostic.h"
 
 static bool
 is_default(const DqlExpr *value)
 {
-	return value->kind == DQL_EXPR_KEYWORD && value->variant == DQL_DEFAULT;
+	return value->kind == DQL_EXPR_KEYWORD && strcmp(value->text, "DEFAULT") == 0;
 }
 
 DqlAssignment *
@@ -28,6 +32,46 @@ dql_assignment(const DqlProperty *property, DqlExpr *value)
 				  errmsg("column \"%s\" is of type %s, but the value is of type %s", property->name,
 						 format_type_be(property->type), format_type_be(value->type)));
 	return assignment;
+}
+
+DqlExpr *
+dql_column_default(const DqlTable *table, const DqlProperty *property)
+{
+	const char *text = dql_default_text(table, property);
+
+	if (text == NULL)
+		return dql_null(getBaseType(property->type));
+	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_KEYWORD,
+								   .type = property->type,
+								   .typmod = -1,
+								   .own = DQL_HAS_MUTABLE,
+								   .variant = DQL_DEFAULT,
+								   .text = psprintf("(%s)", text)});
+}
+
+/* The column's length and domain are left to the assignment, which refuses what a cast cuts. */
+DqlExpr *
+dql_value_or(const DqlProperty *property, DqlExpr *condition, DqlExpr *value, DqlExpr *otherwise)
+{
+	Oid type = getBaseType(property->type);
+
+	return dql_case(list_make1(condition), list_make1(dql_assign(value, type, -1)),
+					otherwise ? dql_assign(otherwise, type, -1) : NULL, value->pos);
+}
+
+DqlExpr *
+dql_begin_row(const DqlTable *table, DqlColumn *element, const List *carried)
+{
+	DqlCall call = {.schema = "dql", .name = "begin_row"};
+
+	call.args =
+		lcons(element ? dql_ref(element, DQL_NOWHERE) : dql_null(INT8OID), list_copy(carried));
+
+	/* A foreign table may send its rows in groups, and version 0.1.0 lacks the function. */
+	if (carried == NIL &&
+		(element == NULL || table->kind == RELKIND_FOREIGN_TABLE || !dql_call_fits(&call)))
+		return NULL;
+	return dql_call(&call, DQL_NOWHERE);
 }
 
 static DqlRel

@@ -8,6 +8,7 @@
 #include "catalog/pg_inherits.h"
 #include "utils/lsyscache.h"
 
+#include "dql/model/arbiter.h"
 #include "dql/model/exclusive.h"
 #include "dql/model/ledger.h"
 #include "dql/syntax/diagnostic.h"
@@ -28,6 +29,7 @@ append_indexes(List *exclusives, const DqlPart *part, Oid index, const char *wri
 		exclusive->table = written;
 		exclusive->message = part->message;
 		exclusive->detail = part->detail;
+		exclusive->column = dql_index_column(index);
 		if (exclusive->schema != NULL && exclusive->index != NULL)
 			exclusives = lappend(exclusives, exclusive);
 	}
@@ -100,5 +102,7 @@ dql_raise_exclusive(const DqlExclusive *exclusive)
 					 errcode(ERRCODE_UNIQUE_VIOLATION), errmsg_internal("%s", exclusive->message),
 					 err_generic_string(PG_DIAG_SCHEMA_NAME, exclusive->schema),
 					 err_generic_string(PG_DIAG_TABLE_NAME, exclusive->table),
+					 exclusive->column ? err_generic_string(PG_DIAG_COLUMN_NAME, exclusive->column)
+									   : 0,
 					 err_generic_string(PG_DIAG_CONSTRAINT_NAME, exclusive->index));
 }

@@ -8,7 +8,6 @@
 #include "executor/tstoreReceiver.h"
 #include "utils/snapmgr.h"
 
-#include "dql/model/exclusive.h"
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -17,6 +16,13 @@ typedef struct Inspection
 	DqlRun *run;
 	DqlQuery *query;
 } Inspection;
+
+typedef struct Execution
+{
+	SPIPlanPtr plan;
+	const SPIExecuteOptions *options;
+	uint64 count; /* of the rows written */
+} Execution;
 
 typedef struct RowCallback
 {
@@ -37,30 +43,12 @@ execute_plan(SPIPlanPtr plan, const SPIExecuteOptions *options)
 	return SPI_processed;
 }
 
-static uint64
-execute_under_exclusives(const DqlQuery *query, SPIPlanPtr plan, const SPIExecuteOptions *options)
+static void
+execute_write(void *arg)
 {
-	MemoryContext caller = CurrentMemoryContext;
-	volatile uint64 count = 0;
+	Execution *execution = arg;
 
-	PG_TRY();
-	{
-		count = execute_plan(plan, options);
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		if (error->sqlerrcode != ERRCODE_UNIQUE_VIOLATION)
-			PG_RE_THROW();
-		FlushErrorState();
-		dql_rethrow_exclusive(query->exclusives, error);
-		ReThrowError(error);
-	}
-	PG_END_TRY();
-	return count;
+	execution->count = execute_plan(execution->plan, execution->options);
 }
 
 static uint64
@@ -68,13 +56,16 @@ execute_as(DqlRun *run, const DqlQuery *query, SPIPlanPtr plan, DestReceiver *de
 {
 	SPIExecuteOptions options = {
 		.params = dql_bind(run, query), .read_only = run->request->read_only, .dest = dest};
+	Execution execution = {plan, &options};
 
 	if (query->writes != NULL && options.read_only)
 		dql_error(
 			DQL_NOWHERE, "limitation/not_supported",
 			errmsg("cannot write to \"%s\" in a function that is not volatile", query->writes));
-	return query->exclusives ? execute_under_exclusives(query, plan, &options)
-							 : execute_plan(plan, &options);
+	if (query->breaches == NULL)
+		return execute_plan(plan, &options);
+	dql_execute_write(query->breaches, execute_write, &execution);
+	return execution.count;
 }
 
 static void

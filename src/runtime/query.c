@@ -8,7 +8,6 @@
 #include "utils/plancache.h"
 
 #include "dql/ir/passes.h"
-#include "dql/model/exclusive.h"
 #include "dql/model/watch.h"
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
@@ -123,7 +122,7 @@ dql_prepare_query(DqlCompiler *c, DqlRel *rel, bool for_cursor)
 	*query = (DqlQuery){.sql = dql_write_query(rel),
 						.columns = rel->columns,
 						.writes = write ? write->target->table->name : NULL,
-						.exclusives = write ? dql_exclusives_for(write->target->table->oid) : NIL,
+						.breaches = write ? dql_breaches_for(write) : NULL,
 						.context = program->context};
 	query->param_types = palloc(list_length(query->sql->params) * sizeof(Oid));
 	foreach(lc, query->sql->params)

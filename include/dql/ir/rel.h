@@ -16,6 +16,7 @@
 #define DQL_REL_H
 
 #include "dql/ir/expr.h"
+#include "dql/model/arbiter.h"
 #include "dql/syntax/gates.h"
 
 typedef enum DqlRelKind
@@ -60,6 +61,12 @@ typedef enum DqlSetOp
 	DQL_EXCEPT_ALL
 } DqlSetOp;
 
+/* How rows are locked: one of the first two, and at most one of the others. */
+#define DQL_LOCK_ROW 0x00	 /* FOR UPDATE */
+#define DQL_LOCK_NO_KEY 0x01 /* FOR NO KEY UPDATE */
+#define DQL_LOCK_SKIP 0x02	 /* leave out the rows that another has locked */
+#define DQL_LOCK_NOWAIT 0x04 /* fail at one */
+
 /*
  * A WITH query.  It is not part of any tree: the writer declares it at the top
  * of each statement that scans it.  One that reads an outer row is written out
@@ -92,10 +99,11 @@ typedef struct DqlAssignment
 /* What makes an insert an upsert. */
 typedef struct DqlConflict
 {
-	List *properties;	/* the unique index's; NIL for any conflict */
-	DqlExpr *predicate; /* of a partial index, over the target's columns; or NULL */
-	DqlRel *proposed;	/* a second scan of the table: the row that could not be inserted */
-	List *assignments;	/* over the target's and proposed's columns; NIL does nothing */
+	List *properties;		   /* the unique index's; NIL for any conflict */
+	const DqlArbiter *arbiter; /* or NULL: that index, where those would not identify it */
+	DqlExpr *predicate;		   /* of a partial index, over the target's columns; or NULL */
+	DqlRel *proposed;		   /* a second scan of the table: the row that could not be inserted */
+	List *assignments;		   /* over the target's and proposed's columns; NIL does nothing */
 } DqlConflict;
 
 struct DqlRel
@@ -125,7 +133,7 @@ struct DqlRel
 
 	DqlRel *input; /* the left one, of two */
 	DqlRel *right;
-	int variant;	   /* a DqlJoinKind or a DqlSetOp; WITH ORDINALITY */
+	int variant;	   /* a DqlJoinKind or a DqlSetOp; WITH ORDINALITY; DQL_LOCK_ flags */
 	const char *alias; /* preferred in the SQL */
 	const DqlTable *table;
 	DqlCte *cte;
@@ -193,14 +201,14 @@ extern DqlRel *dql_first(DqlRel *input, List *keys); /* by the input's order, wh
 
 extern DqlRel *dql_order(DqlRel *input, const List *keys);
 extern DqlRel *dql_limit(DqlRel *input, DqlExpr *count, DqlExpr *offset); /* either may be NULL */
-extern DqlRel *dql_lock(DqlRel *input, DqlRel *scan, bool key_only);	  /* FOR [NO KEY] UPDATE */
+extern DqlRel *dql_lock(DqlRel *input, DqlRel *scan, int mode);			  /* DQL_LOCK_ flags */
 
 /* By position.  The result has new columns, named as the left's. */
 extern DqlRel *dql_setop(DqlSetOp op, DqlRel *left, DqlRel *right, DqlPos pos);
 
 /*
- * Writes.  target is a scan of the table.  returning is as a project's columns
- * over the target's, and may be NIL.  Values get assignment casts.  A write may
+ * Writes, which notations get from sema/write.h.  target is a scan of the table.  returning is as a
+ * project's columns over the target's, and may be NIL.  Values get assignment casts.  A write may
  * be the input of other nodes, which then read what it returns.
  *
  * An insert's values read its input, which may be dql_unit(), and its rows go

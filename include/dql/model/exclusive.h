@@ -14,6 +14,7 @@ typedef struct DqlExclusive
 	const char *table; /* the one written to, even if the index is on a key table */
 	const char *message;
 	const char *detail; /* what follows the identifier */
+	const char *column; /* NULL if it is on several */
 } DqlExclusive;
 
 /* The DqlExclusives that a write to this table can breach; usually NIL. */

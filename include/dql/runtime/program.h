@@ -8,6 +8,7 @@
 #include "executor/spi.h"
 
 #include "dql/emit/writer.h"
+#include "dql/runtime/breach.h"
 #include "dql/runtime/run.h"
 #include "dql/runtime/stamp.h"
 #include "dql/syntax/map.h"
@@ -39,9 +40,9 @@ struct DqlQuery
 	TupleDesc desc;		 /* NULL if it returns no rows */
 	Oid *param_types;
 	SPIPlanPtr plan;
-	const char *writes;			/* the name of the table that it changes, or NULL */
-	List *exclusives;			/* whose declared messages a breach gets */
-	struct DqlJsonColumn *json; /* see json.c */
+	const char *writes;			 /* the name of the table that it changes, or NULL */
+	const DqlBreaches *breaches; /* of that table, or NULL */
+	struct DqlJsonColumn *json;	 /* see json.c */
 	MemoryContext context;
 	MemoryContextCallback release;
 };

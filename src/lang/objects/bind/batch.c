@@ -331,9 +331,11 @@ DqlRel *
 dql_obj_batch_rows(ObjBatch *batch)
 {
 	DqlPos pos = batch->elements->pos;
+	DqlExpr *rows;
 
 	/* A record needs a column. */
 	if (batch->cells == NIL)
 		dql_obj_batch_value(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos));
-	return dql_input_rows(batch->compiler, compute_rows, batch, batch->columns, "batch", pos);
+	rows = dql_input(batch->compiler, compute_rows, batch, RECORDARRAYOID, pos);
+	return dql_function_scan(dql_builtin(pos, "unnest", rows), batch->columns, true, "batch");
 }

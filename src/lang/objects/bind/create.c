@@ -12,6 +12,7 @@
 #include "dql/runtime/apply.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
+#include "dql/syntax/text_form.h"
 
 typedef struct Creation
 {
@@ -93,16 +94,13 @@ default_value(DqlRun *run, const ObjValue *value, Oid type)
 {
 	DqlExpr *clock = dql_obj_clock(value);
 	DqlValue constant;
-	Oid output;
-	bool is_varlena;
 
 	if (clock != NULL)
 		return type == JSONBOID ? dql_builtin(value->pos, "to_jsonb", clock) : clock;
 	constant = dql_json_value(dql_obj_compute(run, value));
 	if (constant.isnull)
 		return NULL;
-	getTypeOutputInfo(type, &output, &is_varlena);
-	return dql_const(OidOutputFunctionCall(output, dql_value_as(constant, type, -1).datum), type,
+	return dql_const(dql_exact_text(dql_value_as(constant, type, -1).datum, type), type,
 					 value->pos);
 }
 

@@ -11,6 +11,7 @@
 
 #include "dql/ir/follow.h"
 #include "dql/lang/objects/bind/scope.h"
+#include "dql/sema/write.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct Writer
@@ -19,22 +20,9 @@ typedef struct Writer
 	DqlCompiler *compiler;
 	ObjScope target;
 	ObjScope *values; /* where the written expressions stand */
-	List *assignments;
+	DqlWrite write;
 	List *unproven; /* ObjItem: required fields that only the finished row can vouch for */
 } Writer;
-
-static bool
-is_written(const Writer *w, const DqlProperty *property)
-{
-	ListCell *lc;
-
-	foreach(lc, w->assignments)
-	{
-		if (((DqlAssignment *) lfirst(lc))->property->number == property->number)
-			return true;
-	}
-	return false;
-}
 
 static const ObjItem *
 get_column(const Writer *w, DqlName name)
@@ -126,11 +114,11 @@ guarded(const Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
 	return checked == typed ? value : checked;
 }
 
-static void
-assign(Writer *w, const ObjItem *column, DqlExpr *value, DqlPos pos)
+static DqlWritten *
+assign(Writer *w, const ObjItem *column, DqlExpr *value, DqlPos name_pos, DqlPos pos)
 {
-	w->assignments =
-		lappend(w->assignments, dql_assignment(column->property, guarded(w, column, value, pos)));
+	return dql_write_column(&w->write, column->property, guarded(w, column, value, pos), name_pos,
+							NULL);
 }
 
 static void
@@ -143,13 +131,10 @@ lower_writes(Writer *w)
 		const ObjClause *write = lfirst(lc);
 		const ObjItem *column = get_column(w, write->name);
 
-		if (is_written(w, column->property))
-			dql_error(write->name.pos, "validation/duplicate",
-					  errmsg("column \"%s\" is written twice", column->name.text));
 		if (dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_READ_ONLY))
 			dql_error(write->name.pos, "runtime/readonly",
 					  errmsg("field \"%s\" is read-only", column->name.text));
-		assign(w, column, lower_written(w, column, write->expr), write->expr->pos);
+		assign(w, column, lower_written(w, column, write->expr), write->name.pos, write->expr->pos);
 	}
 }
 
@@ -178,7 +163,7 @@ lower_omitted(Writer *w)
 		const DqlProperty *property = column->property;
 		DqlExpr *value;
 
-		if (column->field == NULL || property->generated || is_written(w, property))
+		if (column->field == NULL || property->generated || dql_find_written(&w->write, property))
 			continue;
 		value = omitted_value(w, column);
 		if (value == NULL && dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_REQUIRED))
@@ -190,53 +175,31 @@ lower_omitted(Writer *w)
 				value = dql_null(UNKNOWNOID);
 		}
 		if (value != NULL)
-			assign(w, column, value, w->operation->pos);
+			assign(w, column, value, w->operation->pos, w->operation->pos)->only_new = true;
 	}
 }
 
-static DqlAssignment *
-copied_from(const DqlRel *scan, const DqlProperty *property)
-{
-	return dql_assignment(property, dql_scan_ref(scan, property, scan->pos));
-}
-
-/* Call this while the assignments are just those that were written. */
-static DqlConflict *
-lower_conflict(const Writer *w)
+/* An upsert that meets a deleted row revives it. */
+static void
+lower_conflict(Writer *w)
 {
 	const ObjSource *source = w->target.source;
-	DqlConflict *conflict = palloc0(sizeof(DqlConflict));
 	ListCell *lc;
 
+	w->write.on_clash = DQL_CLASH_UPDATE;
 	foreach(lc, w->operation->conflict)
 	{
 		DqlName name = *(DqlName *) lfirst(lc);
-		const DqlProperty *property = get_column(w, name)->property;
 
-		if (dql_properties_include(conflict->properties, property))
-			dql_error(name.pos, "validation/duplicate",
-					  errmsg("column \"%s\" is given twice", name.text));
-		conflict->properties = lappend(conflict->properties, unconstify(DqlProperty *, property));
+		dql_write_clash_on(&w->write, get_column(w, name)->property, name.pos);
 	}
-	conflict->predicate = dql_obj_not_deleted(source);
-	conflict->proposed = dql_scan(source->target.table, NULL, w->operation->pos);
-
-	foreach(lc, w->assignments)
-		conflict->assignments =
-			lappend(conflict->assignments,
-					copied_from(conflict->proposed, ((DqlAssignment *) lfirst(lc))->property));
+	w->write.clash_where = dql_obj_not_deleted(source);
 	foreach(lc, source->deleted)
 	{
-		if (!is_written(w, lfirst(lc)))
-			conflict->assignments =
-				lappend(conflict->assignments, dql_assignment(lfirst(lc), dql_null(UNKNOWNOID)));
+		if (dql_find_written(&w->write, lfirst(lc)) == NULL)
+			w->write.clash_also =
+				lappend(w->write.clash_also, dql_assignment(lfirst(lc), dql_null(UNKNOWNOID)));
 	}
-
-	/* DO NOTHING would neither count nor return the row. */
-	if (conflict->assignments == NIL)
-		conflict->assignments =
-			list_make1(copied_from(source->scan, linitial(conflict->properties)));
-	return conflict;
 }
 
 static List *
@@ -281,7 +244,6 @@ lower_insert(Writer *w)
 {
 	ObjContext *context = w->target.context;
 	ObjScope nothing = {.context = context};
-	DqlConflict *conflict = NULL;
 	List *returned;
 	DqlRel *insert;
 
@@ -291,13 +253,17 @@ lower_insert(Writer *w)
 	lower_writes(w);
 	w->values = NULL;
 	if (w->operation->conflict != NIL)
-		conflict = lower_conflict(w);
+		lower_conflict(w);
 	lower_omitted(w);
 
 	returned = returned_items(w);
-	insert = dql_insert(
-		w->target.source->scan, context->batch ? dql_obj_batch_rows(context->batch) : dql_unit(),
-		w->assignments, conflict, dql_obj_columns(list_concat_copy(returned, w->unproven)));
+	if (context->batch != NULL)
+	{
+		w->write.rows = dql_obj_batch_rows(context->batch);
+		w->write.element = llast(w->write.rows->columns);
+	}
+	w->write.returning = dql_obj_columns(list_concat_copy(returned, w->unproven));
+	insert = dql_build_insert(&w->write);
 	return w->unproven ? prove_required(w, insert, list_length(returned)) : insert;
 }
 
@@ -306,9 +272,7 @@ lower_change(Writer *w)
 {
 	const ObjOperation *operation = w->operation;
 	const ObjSource *source = w->target.source;
-	DqlRel *rows;
 	List *terms;
-	List *returning;
 	ListCell *lc;
 
 	if (operation->block->clauses == NIL)
@@ -320,18 +284,17 @@ lower_change(Writer *w)
 	w->values = &w->target;
 	lower_writes(w);
 	if (operation->verb == OBJ_DELETE && source->deleted != NIL)
-		w->assignments = list_make1(dql_assignment(
-			linitial(source->deleted), dql_call_in("pg_catalog", "now", NIL, operation->pos)));
+		dql_write_column(&w->write, linitial(source->deleted),
+						 dql_call_in("pg_catalog", "now", NIL, operation->pos), operation->pos,
+						 NULL);
 
 	/* The target cannot be outer-joined, so its paths have become subqueries. */
 	terms = dql_conjuncts(dql_and(w->target.conditions));
 	foreach(lc, terms)
 		lfirst(lc) = dql_obj_as_semijoin(lfirst(lc));
-	rows = dql_filter(source->scan, dql_and(terms));
-	returning = dql_obj_columns(returned_items(w));
-	if (w->assignments == NIL)
-		return dql_delete(source->scan, rows, returning);
-	return dql_update(source->scan, rows, w->assignments, returning);
+	w->write.rows = dql_filter(source->scan, dql_and(terms));
+	w->write.returning = dql_obj_columns(returned_items(w));
+	return w->write.written ? dql_build_update(&w->write) : dql_build_delete(&w->write);
 }
 
 DqlRel *
@@ -343,6 +306,7 @@ dql_obj_lower_write(ObjContext *context, const ObjOperation *write)
 	DqlExpr *some;
 
 	w.target.fixed = true;
+	w.write.target = w.target.source->scan;
 	rel = write->verb == OBJ_INSERT ? lower_insert(&w) : lower_change(&w);
 
 	/* A schema with no fields gives rows all the same, as empty objects. */

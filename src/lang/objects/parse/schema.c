@@ -53,11 +53,20 @@ parse_option(ObjParser *p, DqlName name, bool has_value)
 	return option;
 }
 
-static List *
-parse_options(ObjParser *p)
+static void
+parse_renamed_from(DqlLexer *lexer, ObjField *field, DqlPos pos)
+{
+	if (field->renamed_from != NULL)
+		dql_error(
+			pos, "validation/option",
+			errmsg("option \"renamedFrom\" of field \"%s\" is given twice", field->name.text));
+	field->renamed_from = dql_obj_expect_string(lexer, "the old name, in quotes").text;
+}
+
+static void
+parse_options(ObjParser *p, ObjField *field)
 {
 	DqlLexer *lexer = &p->lexer;
-	List *options = NIL;
 
 	do
 	{
@@ -66,10 +75,12 @@ parse_options(ObjParser *p)
 
 		if (!has_value && option_kind(name.text) == OBJ_OPTION_DEFAULT)
 			dql_error(name.pos, "validation/option", errmsg("option \"default\" needs a value"));
-		options = lappend(options, parse_option(p, name, has_value));
+		if (strcmp(name.text, "renamedFrom") == 0)
+			parse_renamed_from(lexer, field, name.pos);
+		else
+			field->options = lappend(field->options, parse_option(p, name, has_value));
 	} while (dql_accept(lexer, ","));
 	dql_expect(lexer, ")");
-	return options;
 }
 
 static List *
@@ -102,7 +113,7 @@ parse_field(ObjParser *p)
 	if (dql_accept(lexer, "["))
 		field->labels = parse_labels(lexer);
 	if (dql_accept(lexer, "("))
-		field->options = parse_options(p);
+		parse_options(p, field);
 	if (dql_accept(lexer, "?"))
 		field->optional = true;
 

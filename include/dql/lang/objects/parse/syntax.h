@@ -192,7 +192,8 @@ typedef struct ObjField
 	bool optional;
 	List *labels; /* an enum's strings */
 	List *options;
-	DqlName via; /* makes it a relation */
+	DqlName via;			  /* makes it a relation */
+	const char *renamed_from; /* its column's name before a migration, or NULL */
 } ObjField;
 
 typedef struct ObjSchema
