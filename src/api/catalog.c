@@ -93,7 +93,7 @@ put_members(void *arg)
 								 format_type_with_typemod(property->type, property->typmod)});
 	}
 
-	roles = dql_roles_from(table, NULL);
+	roles = dql_named_roles_from(table);
 	foreach(lc, roles)
 	{
 		const DqlRole *role = lfirst(lc);

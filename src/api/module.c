@@ -7,6 +7,8 @@
 #include "fmgr.h"
 
 #include "dql/api/inline.h"
+#include "dql/lang/sdl/notation.h"
+#include "dql/model/side.h"
 #include "dql/model/watch.h"
 #include "dql/settings.h"
 
@@ -19,5 +21,6 @@ _PG_init(void)
 {
 	dql_define_settings();
 	dql_watch_catalogs();
+	dql_register_side_reader(dql_sdl_side_members);
 	dql_install_planner_hook();
 }

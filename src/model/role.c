@@ -9,6 +9,7 @@
 #include "postgres.h"
 
 #include "catalog/namespace.h"
+#include "catalog/pg_class_d.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
@@ -16,6 +17,7 @@
 #include "dql/model/holder.h"
 #include "dql/model/role.h"
 #include "dql/model/search.h"
+#include "dql/model/side.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 
@@ -23,11 +25,12 @@
 #define RANK_FORWARD 2
 #define RANK_BACKWARD 3
 #define RANK_TWO_KEYS 4
+#define RANK_COMPUTED 5
+#define RANK_CAMEL_CASE 6
 
 #define MAX_ROLES_LISTED 5
 
 #define ID_SUFFIX "_id"
-#define MEMBER_SEPARATOR "__"
 
 /* A role that fits a search, with what decides between two of them. */
 typedef struct Candidate
@@ -44,6 +47,49 @@ less_id(const char *column)
 	int length = (int) strlen(column) - (int) strlen(ID_SUFFIX);
 
 	return length > 0 && strcmp(column + length, ID_SUFFIX) == 0 ? pnstrdup(column, length) : NULL;
+}
+
+/* The "author" of "authorId" or "AuthorID", the "headCook" of "headCookId"; else NULL. */
+static const char *
+less_camel_id(const char *column)
+{
+	int length = (int) strlen(column) - (int) strlen("id");
+	char *stem;
+
+	if (less_id(column) != NULL || less_id(dql_snake_case(column)) == NULL)
+		return NULL;
+	stem = pnstrdup(column, column[length - 1] == '_' ? length - 1 : length);
+	if (stem[0] != '\0' && stem[1] == (char) pg_ascii_tolower((unsigned char) stem[1]))
+		stem[0] = (char) pg_ascii_tolower((unsigned char) stem[0]);
+	return stem;
+}
+
+static DqlMatch
+match_camel_case(const char *written, const List *columns)
+{
+	const char *stem = list_length(columns) == 1 ? less_camel_id(linitial(columns)) : NULL;
+
+	if (stem == NULL)
+		return DQL_MATCH_NONE;
+	return Max(dql_name_match(written, stem),
+			   Min(dql_name_match(written, dql_snake_case(stem)), DQL_MATCH_SNAKE));
+}
+
+const DqlProperty *
+dql_camel_case_key(const DqlTable *table, const char *role)
+{
+	ListCell *lc;
+
+	foreach(lc, table->properties)
+	{
+		const DqlProperty *column = lfirst(lc);
+
+		if (match_camel_case(role, list_make1(unconstify(char *, column->name))) !=
+				DQL_MATCH_NONE &&
+			dql_foreign_key_on(table, column) != NULL)
+			return column;
+	}
+	return NULL;
 }
 
 /* What all the names start with, up to an underscore; NULL if nothing. */
@@ -96,7 +142,7 @@ match_forward(const char *written, const DqlKeySketch *key)
 static const char *
 member_name(const DqlKeySketch *key)
 {
-	const char *prefix = psprintf("%s" MEMBER_SEPARATOR, key->target_name);
+	const char *prefix = psprintf("%s" DQL_SIDE_SEPARATOR, key->target_name);
 	size_t length = strlen(prefix);
 
 	return strncmp(key->table_name, prefix, length) == 0 && key->table_name[length] != '\0'
@@ -138,6 +184,21 @@ direct_role(DqlForeignKey *key, DqlRoleKind kind)
 	return role;
 }
 
+/* The same role under the name that it has in the last rank; NULL if it has none there. */
+static DqlRole *
+camel_case_role(DqlForeignKey *key)
+{
+	const char *stem = less_camel_id(((DqlProperty *) linitial(key->properties))->name);
+	DqlRole *role;
+
+	if (stem == NULL || list_length(key->properties) > 1)
+		return NULL;
+	role = direct_role(key, DQL_ROLE_FORWARD);
+	role->name = stem;
+	role->rank = RANK_CAMEL_CASE;
+	return role;
+}
+
 static DqlRole *
 through_role(const char *name, DqlForeignKey *from, DqlForeignKey *to, bool declared)
 {
@@ -152,6 +213,43 @@ through_role(const char *name, DqlForeignKey *from, DqlForeignKey *to, bool decl
 		.to = {to->target, to->referenced, to->properties, to},
 		.through = from->table,
 	};
+	return role;
+}
+
+/* A view has no foreign keys, so these say what its columns refer to. */
+static DqlRoleEnd
+computed_end(DqlTable *view, const char *column, DqlTable *type)
+{
+	DqlForeignKey *key = palloc(sizeof(DqlForeignKey));
+
+	*key = (DqlForeignKey){.name = column,
+						   .table = view,
+						   .properties = list_make1(dql_property_named(view, column)),
+						   .target = type,
+						   .referenced = type->key,
+						   .via_key_table = type->inherited};
+	return (DqlRoleEnd){type, type->key, key->properties, key};
+}
+
+/* NULL unless the member is a computed link. */
+static DqlRole *
+computed_role(const DqlSideMember *member)
+{
+	DqlTable *target = NULL;
+	DqlRole *role;
+
+	if (OidIsValid(member->target) && member->side->kind == RELKIND_VIEW)
+		target = dql_table_try_open(member->target);
+	if (target == NULL || list_length(target->key) != 1)
+		return NULL;
+	role = palloc(sizeof(DqlRole));
+	*role = (DqlRole){.name = member->name,
+					  .kind = DQL_ROLE_THROUGH,
+					  .rank = RANK_COMPUTED,
+					  .to_one = !member->many,
+					  .from = computed_end(member->side, DQL_SIDE_SOURCE, member->owner),
+					  .to = computed_end(member->side, DQL_SIDE_TARGET, target),
+					  .through = member->side};
 	return role;
 }
 
@@ -206,7 +304,8 @@ member_role(const List *keys)
 {
 	const char *name;
 
-	if (!is_on_column(linitial(keys), 0, "source") || !is_on_column(lsecond(keys), 1, "target"))
+	if (!is_on_column(linitial(keys), 0, DQL_SIDE_SOURCE) ||
+		!is_on_column(lsecond(keys), 1, DQL_SIDE_TARGET))
 		return NULL;
 	name = member_name(sketch_of(linitial(keys)));
 	return name ? through_role(name, linitial(keys), lsecond(keys), true) : NULL;
@@ -243,8 +342,12 @@ carried_roles(const DqlTable *carrier)
 
 	foreach(lc, keys)
 	{
+		DqlRole *respelled = camel_case_role(lfirst(lc));
+
 		roles = lappend(roles, direct_role(lfirst(lc), DQL_ROLE_FORWARD));
 		roles = lappend(roles, direct_role(lfirst(lc), DQL_ROLE_BACKWARD));
+		if (respelled != NULL)
+			roles = lappend(roles, respelled);
 	}
 	return roles;
 }
@@ -257,10 +360,10 @@ names_table(const char *written, const char *table)
 
 	while (dql_name_match(written, rest) == DQL_MATCH_NONE)
 	{
-		rest = strstr(rest, MEMBER_SEPARATOR);
+		rest = strstr(rest, DQL_SIDE_SEPARATOR);
 		if (rest == NULL)
 			return false;
-		rest += strlen(MEMBER_SEPARATOR);
+		rest += strlen(DQL_SIDE_SEPARATOR);
 	}
 	return true;
 }
@@ -310,7 +413,8 @@ carriers_for(const DqlRoleSearch *search, const char *written)
 		const DqlKeySketch *key = lfirst(lc);
 
 		if (written == NULL || names_table(written, key->table_name) ||
-			(start_unknown && match_forward(written, key) != DQL_MATCH_NONE))
+			(start_unknown && (match_forward(written, key) != DQL_MATCH_NONE ||
+							   match_camel_case(written, key->columns) != DQL_MATCH_NONE)))
 			carriers = lappend_oid(carriers, key->table);
 	}
 	list_sort(carriers, list_oid_cmp);
@@ -362,7 +466,8 @@ ends_fit(const DqlRoleSearch *search, const DqlRole *role, const DqlTable *from,
 static bool
 role_fits(const DqlRoleSearch *search, DqlRole *role)
 {
-	if (search->declared_links_only && role->through != NULL && !role->declared)
+	if (search->declared_links_only && role->through != NULL && !role->declared &&
+		role->rank != RANK_COMPUTED)
 		return false;
 	if (ends_fit(search, role, search->from, search->to))
 		return true;
@@ -376,12 +481,28 @@ match_role(const char *written, const DqlRole *role)
 {
 	if (written == NULL)
 		return DQL_MATCH_EXACT;
+	if (role->rank == RANK_CAMEL_CASE)
+		return match_camel_case(written, dql_property_names(role->from.properties));
 	if (role->kind == DQL_ROLE_FORWARD)
 		return match_forward(written, sketch_of(role->from.key));
 	return dql_name_match(written, role->name);
 }
 
-/* Given no name, those of every name. */
+/* Appends the role if it fits.  Given no name, any name does. */
+static List *
+consider(List *candidates, const DqlRoleSearch *search, const char *written, DqlRole *role,
+		 Oid carrier)
+{
+	DqlMatch match = match_role(written, role);
+	Candidate *candidate;
+
+	if (match == DQL_MATCH_NONE || !role_fits(search, role))
+		return candidates;
+	candidate = palloc(sizeof(Candidate));
+	*candidate = (Candidate){role, match, RelationIsVisible(carrier)};
+	return lappend(candidates, candidate);
+}
+
 static List *
 carried_candidates(const List *carriers, const DqlRoleSearch *search, const char *written)
 {
@@ -396,25 +517,51 @@ carried_candidates(const List *carriers, const DqlRoleSearch *search, const char
 
 		CHECK_FOR_INTERRUPTS();
 		foreach(cell, roles)
-		{
-			DqlRole *role = lfirst(cell);
-			DqlMatch match = match_role(written, role);
-			Candidate *candidate;
-
-			if (match == DQL_MATCH_NONE || !role_fits(search, role))
-				continue;
-			candidate = palloc(sizeof(Candidate));
-			*candidate = (Candidate){role, match, RelationIsVisible(carrier->oid)};
-			candidates = lappend(candidates, candidate);
-		}
+			candidates = consider(candidates, search, written, lfirst(cell), carrier->oid);
 	}
 	return candidates;
 }
 
 static List *
+computed_candidates(const DqlRoleSearch *search, const char *written)
+{
+	List *candidates = NIL;
+	List *members = NIL;
+	ListCell *lc;
+
+	if (written != NULL && (search->from == NULL || search->reversible))
+		members = dql_side_members_named(search->name);
+	if (search->from != NULL)
+		members = list_concat(members, dql_side_members(search->from, written));
+	foreach(lc, members)
+	{
+		const DqlSideMember *member = lfirst(lc);
+		DqlRole *role = computed_role(member);
+
+		for (int i = 0; role != NULL && i < foreach_current_index(lc); i++)
+		{
+			if (((DqlSideMember *) list_nth(members, i))->side->oid == member->side->oid)
+				role = NULL;
+		}
+		if (role != NULL)
+			candidates = consider(candidates, search, written, role, member->side->oid);
+	}
+	return candidates;
+}
+
+/* Computed links are sought only if they could win, since that parses declarations. */
+static List *
 gather_candidates(const DqlRoleSearch *search, const char *written)
 {
-	return carried_candidates(carriers_for(search, written), search, written);
+	List *candidates = carried_candidates(carriers_for(search, written), search, written);
+	ListCell *lc;
+
+	foreach(lc, candidates)
+	{
+		if (written != NULL && ((Candidate *) lfirst(lc))->role->rank < RANK_COMPUTED)
+			return candidates;
+	}
+	return list_concat(candidates, computed_candidates(search, written));
 }
 
 /*
@@ -427,7 +574,7 @@ stands_for(const DqlRoleSearch *search, const DqlRole *role, const DqlRole *othe
 	const DqlTable *start = role->reversed ? search->to : search->from;
 
 	if (role->kind != DQL_ROLE_FORWARD || other->kind != DQL_ROLE_FORWARD ||
-		role->from.table->oid == other->from.table->oid ||
+		role->rank != other->rank || role->from.table->oid == other->from.table->oid ||
 		!dql_properties_same(role->from.properties, other->from.properties))
 		return false;
 	return start != NULL ? dql_table_is_a(role->from.table, other->from.table)
@@ -549,6 +696,29 @@ dql_role_names(const DqlRoleSearch *search)
 	return names;
 }
 
+static List *
+by_rank(const DqlRoleSearch *search, const List *candidates, int last)
+{
+	List *roles = NIL;
+	const ListCell *lc;
+
+	for (int rank = RANK_LINK; rank <= last; rank++)
+	{
+		foreach(lc, candidates)
+		{
+			DqlRole *role = ((Candidate *) lfirst(lc))->role;
+			bool skip = role->rank != rank;
+
+			for (int i = 0; role->kind == DQL_ROLE_FORWARD && i < list_length(candidates) && !skip;
+				 i++)
+				skip = stands_for(search, ((Candidate *) list_nth(candidates, i))->role, role);
+			if (!skip)
+				roles = lappend(roles, role);
+		}
+	}
+	return roles;
+}
+
 List *
 dql_roles_from(const DqlTable *table, const DqlTable *neighbor)
 {
@@ -556,22 +726,14 @@ dql_roles_from(const DqlTable *table, const DqlTable *neighbor)
 	List *carriers =
 		neighbor ? list_concat_unique_oid(dql_lineage(table->oid), dql_lineage(neighbor->oid))
 				 : carriers_for(&search, NULL);
-	List *candidates = carried_candidates(carriers, &search, NULL);
-	List *roles = NIL;
-	ListCell *lc;
 
-	for (int rank = RANK_LINK; rank <= RANK_TWO_KEYS; rank++)
-	{
-		foreach(lc, candidates)
-		{
-			DqlRole *role = ((Candidate *) lfirst(lc))->role;
-			bool skip = role->rank != rank;
+	return by_rank(&search, carried_candidates(carriers, &search, NULL), RANK_TWO_KEYS);
+}
 
-			for (int i = 0; rank == RANK_FORWARD && i < list_length(candidates) && !skip; i++)
-				skip = stands_for(&search, ((Candidate *) list_nth(candidates, i))->role, role);
-			if (!skip)
-				roles = lappend(roles, role);
-		}
-	}
-	return roles;
+List *
+dql_named_roles_from(const DqlTable *table)
+{
+	DqlRoleSearch search = {.from = table};
+
+	return by_rank(&search, gather_candidates(&search, NULL), RANK_CAMEL_CASE);
 }

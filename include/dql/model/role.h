@@ -2,7 +2,7 @@
  * role.h
  *	  The roles that foreign keys give.
  *
- * A name is sought in four ranks, and the first with a role that fits wins:
+ * A name is sought in six ranks, and the first with a role that fits wins:
  *
  *	1. A declared role; or a link table, which has exactly two foreign keys and
  *	   none that refer to it, named after itself, from the first to the second.
@@ -11,6 +11,8 @@
  *	   last column if that ends in "_id", and also to the table it refers to.
  *	3. Backward along a foreign key, named after the table that has it.
  *	4. Any other table with exactly two foreign keys, as in 1.
+ *	5. A computed link (see side.h), through its view.
+ *	6. Forward again, named after a column such as "authorId" less its "Id".
  *
  * A role is declared by its table's holder (DqlHolderSpec's from and to), and is
  * named after the table.  A table "t__m" that starts with the foreign keys
@@ -51,7 +53,7 @@ typedef struct DqlRole
 	DqlRoleKind kind;
 	int rank;
 	bool declared;
-	bool to_one;   /* forward, or backward along a unique foreign key */
+	bool to_one;   /* forward, backward along a unique foreign key, or a single computed */
 	bool reversed; /* it fits the search with its ends swapped; from and to are not swapped */
 	DqlRoleEnd from;
 	DqlRoleEnd to;
@@ -84,10 +86,16 @@ extern List *dql_role_names(const DqlRoleSearch *search);
 extern DqlRole *dql_role_anywhere(DqlName name);
 
 /*
- * Every role that starts at a table, by rank.  Given a neighbor, only those of the
- * two tables' own foreign keys, so that other tables that refer to it stay unlocked.
+ * Every role of the first four ranks that starts at a table, by rank.  Given a neighbor,
+ * only those of the two tables' own foreign keys, so that other tables stay unlocked.
  */
 extern List *dql_roles_from(const DqlTable *table, const DqlTable *neighbor);
+
+/* Those of all ranks, so a foreign key may be there under two names. */
+extern List *dql_named_roles_from(const DqlTable *table);
+
+/* The column of the foreign key that gives this role in rank 6, or NULL. */
+extern const DqlProperty *dql_camel_case_key(const DqlTable *table, const char *role);
 
 /*
  * The role that the rows of this table make, or NULL.  The table is an edge

@@ -29,6 +29,8 @@ find_in_table(SdlUnit *unit, SdlType *type, const DqlTable *table, DqlName name)
 	if (column != NULL)
 		return undeclared_slot(type, name, column);
 	column = dql_property_find(table, (DqlName){psprintf("%s" SDL_LINK_SUFFIX, name.text)});
+	if (column == NULL)
+		column = dql_camel_case_key(table, name.text);
 	key = column ? dql_foreign_key_on(table, column) : NULL;
 	if (key == NULL || list_length(key->target->key) != 1 ||
 		!dql_properties_cover(key->referenced, key->target->key))

@@ -45,7 +45,7 @@ dql_sdl_member_column(const DqlTable *table, const char *name, const List *sibli
 	return column;
 }
 
-/* "l_id" or, as for any forward role, a foreign key on a column of the link's own name. */
+/* "l_id" or, as for any forward role, a foreign key on the column "l" or "lId". */
 const DqlProperty *
 dql_sdl_link_column(const DqlTable *table, const char *name, const List *siblings)
 {
@@ -55,7 +55,10 @@ dql_sdl_link_column(const DqlTable *table, const char *name, const List *sibling
 	if (column != NULL)
 		return column;
 	column = dql_sdl_member_column(table, name, siblings);
-	return column != NULL && dql_foreign_key_on(table, column) != NULL ? column : NULL;
+	if (column != NULL && dql_foreign_key_on(table, column) != NULL)
+		return column;
+	column = table ? dql_camel_case_key(table, name) : NULL;
+	return column != NULL && !is_claimed(column->name, siblings) ? column : NULL;
 }
 
 static bool
