@@ -36,26 +36,4 @@ extern DqlExpr *dql_plan_null_safety(DqlExpr *condition, const List *visible, in
  */
 extern DqlRel *dql_hoist_conditions(DqlRel *right, const List *left, List **conditions);
 
-typedef enum DqlRecursionPolicy
-{
-	/* UNION.  The caller answers for termination. */
-	DQL_RECURSE_AS_SET,
-
-	/* A closure, a counter or a watched walk; else behind the unbounded gate. */
-	DQL_RECURSE_GUARDED
-} DqlRecursionPolicy;
-
-/*
- * Returns the steps, each of which scans self once and has the base's columns
- * by position.  It is called again whenever the steps widen a column's type.
- */
-typedef List *(*DqlStepBuilder)(DqlCte *self, void *arg);
-
-/*
- * A recursive WITH query.  What a step cannot do is validation/recursion.  If
- * there turn out to be no steps, it is a plain one.
- */
-extern DqlCte *dql_recursion(const char *name, DqlRel *base, DqlStepBuilder builder, void *arg,
-							 DqlRecursionPolicy policy, const DqlGates *gates, DqlPos pos);
-
 #endif

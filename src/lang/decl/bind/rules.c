@@ -3,20 +3,20 @@
  *	  A text's rules as WITH queries.
  *
  * SQL has no mutual recursion, so the rules of a cycle share one query.  Its rows
- * start with the number of the rule they belong to, and have a column for each head
- * variable of every rule; those of the other rules are null.
+ * start with the number of the rule they belong to.  The rules share its other columns
+ * too, where they have the same type, and leave those that they do not need null.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "nodes/bitmapset.h"
 
-#include "dql/ir/passes.h"
 #include "dql/lang/decl/bind/atoms.h"
 #include "dql/lang/decl/bind/attribute.h"
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/rules.h"
+#include "dql/sema/termination.h"
 #include "dql/syntax/names.h"
 
 /* A clause, or one side of a || in it. */
@@ -26,13 +26,16 @@ typedef struct Branch
 	const DeclItem *clause;
 	List *atoms;
 	const DeclRule *reads; /* the rule of its cycle that it uses, or NULL */
+	int guessed;		   /* the revision of that rule's types that it was last tried with */
 } Branch;
 
 struct DeclCycle
 {
 	DeclContext *context;
 	List *rules;
-	List *steps;   /* Branch */
+	List *steps;  /* Branch */
+	List *layout; /* of several rules: a null column for each that they share */
+	DqlRecursion recursion;
 	DqlCte *self;  /* while steps are lowered */
 	bool guessing; /* a step is lowered only to learn its rule's types */
 };
@@ -174,6 +177,14 @@ head_atoms(const DeclEnv *env)
 	return atoms;
 }
 
+static DeclType *
+revise_type(DeclRule *rule, int position, DeclType *type)
+{
+	lfirst(list_nth_cell(rule->types, position)) = type;
+	rule->revision++;
+	return type;
+}
+
 /* A head variable as a column.  With no declared type, it is an entity if any clause says so. */
 static DqlExpr *
 head_value(DeclScope *scope, DeclRule *rule, int position, DeclValue *value, DqlPos pos)
@@ -182,7 +193,7 @@ head_value(DeclScope *scope, DeclRule *rule, int position, DeclValue *value, Dql
 	DeclType *type = list_nth(rule->types, position);
 
 	if (type == NULL || (inferred && type->sort == DECL_SORT_SCALAR && value->table))
-		lfirst(list_nth_cell(rule->types, position)) = type = dql_decl_type_of(value, pos);
+		type = revise_type(rule, position, dql_decl_type_of(value, pos));
 	if (type->table)
 	{
 		Oid key_type = dql_decl_stored_type(type, pos);
@@ -190,9 +201,18 @@ head_value(DeclScope *scope, DeclRule *rule, int position, DeclValue *value, Dql
 
 		return dql_decl_convert(key, key_type, pos);
 	}
-	if (inferred && value->sort == DECL_SORT_SCALAR)
-		return dql_decl_operand(scope, value, pos);
-	return dql_decl_pack(scope, value, type, pos);
+	if (!inferred || value->sort != DECL_SORT_SCALAR)
+		return dql_decl_pack(scope, value, type, pos);
+
+	/* A rule that is alone in its query has its columns widened by the union itself. */
+	if (rule->tag != 0)
+	{
+		Oid wider = dql_common_type(list_make2(dql_null(type->oid), value->expr), "UNION", pos);
+
+		if (wider != type->oid)
+			revise_type(rule, position, dql_decl_sql_type(wider));
+	}
+	return value->expr;
 }
 
 static DeclScope *
@@ -217,11 +237,11 @@ solve_branch(DeclContext *context, const Branch *branch, bool alone)
 static DqlRel *
 lower_branch(DeclContext *context, const Branch *branch, bool alone)
 {
+	DqlRecursion *recursion = &branch->rule->cycle->recursion;
 	DqlGates around = context->c->gates;
 	DqlGates *gates = palloc(sizeof(DqlGates));
 	bool distinct;
 	List *columns = NIL;
-	List *computed = NIL;
 	DeclScope *scope;
 	DqlRel *rel;
 
@@ -240,15 +260,12 @@ lower_branch(DeclContext *context, const Branch *branch, bool alone)
 		distinct &= expr->kind == DQL_EXPR_COLUMN;
 
 		/* An entity that some step has reached is one of only so many. */
-		if (!value->has_row && !(value->table && ((DqlExpr *) linitial(value->key))->column))
-			computed = lappend(computed, expr);
+		if (value->has_row || (value->table && ((DqlExpr *) linitial(value->key))->column))
+			recursion->finite = lappend(recursion->finite, llast(columns));
 	}
 	context->c->gates = around;
 
-	rel = dql_decl_rel(scope);
-	if (branch->reads)
-		dql_decl_check_termination(rel, computed, gates, branch->clause->name);
-	rel = dql_project(rel, columns);
+	rel = dql_project(dql_decl_rel(scope), columns);
 	rel->gates = gates;
 	return alone && !distinct ? dql_distinct(rel) : rel;
 }
@@ -272,19 +289,50 @@ null_columns(const DeclRule *rule)
 	return columns;
 }
 
+/* Each of the rule's columns takes the first of its type that the rule has not taken yet. */
+static void
+assign_slots(DeclCycle *cycle, DeclRule *rule)
+{
+	ListCell *cell;
+
+	foreach(cell, null_columns(rule))
+	{
+		const DqlColumn *column = lfirst(cell);
+		int slot = 1;
+
+		CHECK_FOR_INTERRUPTS();
+		while (slot < list_length(cycle->layout) &&
+			   (((DqlColumn *) list_nth(cycle->layout, slot))->type != column->type ||
+				list_member_int(rule->slots, slot)))
+			slot++;
+		if (slot == list_length(cycle->layout))
+			cycle->layout = lappend(cycle->layout, lfirst(cell));
+		rule->slots = lappend_int(rule->slots, slot);
+	}
+}
+
 /* One rule's tuples in the columns of the query that its cycle shares. */
 static DqlRel *
-widen(DqlRel *rel, const DeclRule *rule, const List *rules)
+share_columns(DqlRel *rel, const DeclRule *rule)
 {
 	List *columns = list_make1(dql_column("rule", dql_int(rule->tag)));
+	DqlRel *shared;
+	ListCell *slot;
 	ListCell *cell;
 
 	if (rule->tag == 0)
 		return rel;
-	foreach(cell, rules)
-		columns =
-			list_concat(columns, lfirst(cell) == rule ? rel->columns : null_columns(lfirst(cell)));
-	return dql_project(rel, columns);
+	for_each_from(cell, rule->cycle->layout, 1)
+	{
+		const DqlColumn *model = lfirst(cell);
+
+		columns = lappend(columns, dql_column(model->name, model->expr));
+	}
+	forboth(slot, rule->slots, cell, rel->columns)
+		lfirst(list_nth_cell(columns, lfirst_int(slot))) = lfirst(cell);
+	shared = dql_project(rel, columns);
+	shared->gates = rel->gates;
+	return shared;
 }
 
 static List *
@@ -296,8 +344,8 @@ lower_steps(DqlCte *self, void *arg)
 
 	cycle->self = self;
 	foreach(cell, cycle->steps)
-		steps = lappend(steps, widen(lower_branch(cycle->context, lfirst(cell), false),
-									 ((Branch *) lfirst(cell))->rule, cycle->rules));
+		steps = lappend(steps, share_columns(lower_branch(cycle->context, lfirst(cell), false),
+											 ((Branch *) lfirst(cell))->rule));
 	cycle->self = NULL;
 	return steps;
 }
@@ -307,7 +355,7 @@ new_branch(DeclRule *rule, const DeclItem *clause, List *atoms, const DeclRule *
 {
 	Branch *branch = palloc(sizeof(Branch));
 
-	*branch = (Branch){rule, clause, atoms, reads};
+	*branch = (Branch){rule, clause, atoms, reads, .guessed = -1};
 	return branch;
 }
 
@@ -341,7 +389,16 @@ is_typed(const DeclRule *rule)
 	return !list_member_ptr(rule->types, NULL);
 }
 
-/* A rule with only recursive clauses gets its types from one that reads a rule that has them. */
+static bool
+needs_guess(const DeclRule *rule)
+{
+	return !is_typed(rule) || (rule->tag != 0 && list_member_ptr(rule->declared, NULL));
+}
+
+/*
+ * A rule with only recursive clauses gets its types from one that reads a rule that has
+ * them.  Rules that share columns must know how wide theirs get, too.
+ */
 static void
 infer_types(DeclCycle *cycle)
 {
@@ -353,12 +410,14 @@ infer_types(DeclCycle *cycle)
 		learned = false;
 		foreach(cell, cycle->steps)
 		{
-			const Branch *step = lfirst(cell);
+			Branch *step = lfirst(cell);
 
-			if (is_typed(step->rule) || !is_typed(step->reads))
+			if (!needs_guess(step->rule) || !is_typed(step->reads) ||
+				step->guessed == step->reads->revision)
 				continue;
-			lower_branch(cycle->context, step, false);
+			step->guessed = step->reads->revision;
 			learned = true;
+			lower_branch(cycle->context, step, false);
 		}
 	}
 	cycle->guessing = false;
@@ -371,7 +430,7 @@ infer_types(DeclCycle *cycle)
 }
 
 static DqlCte *
-lower_cycle(DeclCycle *cycle, const List *bases, DqlPos pos)
+lower_cycle(DeclCycle *cycle, const List *bases, DqlName name)
 {
 	DeclRule *first = linitial(cycle->rules);
 	List *rels = NIL;
@@ -383,9 +442,15 @@ lower_cycle(DeclCycle *cycle, const List *bases, DqlPos pos)
 		rels = lappend(rels, lower_branch(cycle->context, lfirst(branch),
 										  list_length(bases) == 1 && cycle->steps == NIL));
 	infer_types(cycle);
+	if (first->tag != 0)
+	{
+		cycle->layout = list_make1(dql_column("rule", dql_int(0)));
+		foreach(cell, cycle->rules)
+			assign_slots(cycle, lfirst(cell));
+	}
 	forboth(branch, bases, cell, rels)
 	{
-		DqlRel *rel = widen(lfirst(cell), ((Branch *) lfirst(branch))->rule, cycle->rules);
+		DqlRel *rel = share_columns(lfirst(cell), ((Branch *) lfirst(branch))->rule);
 
 		base = base ? dql_setop(DQL_UNION, base, rel, ((Branch *) lfirst(branch))->clause->name.pos)
 					: rel;
@@ -394,10 +459,16 @@ lower_cycle(DeclCycle *cycle, const List *bases, DqlPos pos)
 	if (cycle->steps == NIL)
 		return dql_cte(first->view, base);
 	if (base == NULL)
-		base = widen(dql_project(dql_filter(dql_unit(), dql_bool(false)), null_columns(first)),
-					 first, cycle->rules);
-	return dql_recursion(first->view, base, lower_steps, cycle, DQL_RECURSE_AS_SET,
-						 &cycle->context->c->gates, pos);
+		base = share_columns(
+			dql_project(dql_filter(dql_unit(), dql_bool(false)), null_columns(first)), first);
+	cycle->recursion = (DqlRecursion){.name = name,
+									  .sql_name = first->view,
+									  .base = base,
+									  .steps = lower_steps,
+									  .arg = cycle,
+									  .gates = &cycle->context->c->gates,
+									  .as_set = true};
+	return dql_recursion(&cycle->recursion);
 }
 
 /* Find the rule's types and, unless its cycle is being lowered just now, its WITH query. */
@@ -407,7 +478,6 @@ dql_decl_lower_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 	DeclCycle *around = context->current;
 	DeclCycle *cycle = rule->cycle;
 	List *bases = NIL;
-	int offset = 1;
 	DqlCte *cte;
 	ListCell *cell;
 
@@ -432,14 +502,10 @@ dql_decl_lower_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 		member->declared = declared_types(context, member);
 		member->types = list_copy(member->declared);
 		bases = list_concat(bases, sort_branches(cycle, member));
-		if (list_length(cycle->rules) == 1)
-			break;
-		member->tag = foreach_current_index(cell) + 1;
-		member->offset = offset;
-		offset += list_length(member->types);
+		member->tag = list_length(cycle->rules) > 1 ? foreach_current_index(cell) + 1 : 0;
 	}
 
-	cte = lower_cycle(cycle, bases, first_clause(rule)->name.pos);
+	cte = lower_cycle(cycle, bases, first_clause(rule)->name);
 	foreach(cell, cycle->rules)
 	{
 		((DeclRule *) lfirst(cell))->cte = cte;
@@ -452,7 +518,10 @@ dql_decl_lower_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 DqlRel *
 dql_decl_scan_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 {
+	List *columns = NIL;
 	DqlRel *scan;
+	ListCell *slot;
+	ListCell *head;
 
 	dql_decl_lower_rule(context, rule, pos);
 	if (rule->cycle && rule->cycle->guessing)
@@ -461,10 +530,13 @@ dql_decl_scan_rule(DeclContext *context, DeclRule *rule, DqlPos pos)
 	scan = dql_cte_scan(rule->cycle ? rule->cycle->self : rule->cte, rule->view, pos);
 	if (rule->tag == 0)
 		return scan;
-	return dql_project(
-		dql_filter(scan,
-				   dql_op("=", dql_ref(linitial(scan->columns), pos), dql_int(rule->tag), pos)),
-		list_truncate(list_copy_tail(scan->columns, rule->offset), list_length(rule->types)));
+	forboth(slot, rule->slots, head, first_clause(rule)->params)
+		columns =
+			lappend(columns, dql_column(((DeclField *) lfirst(head))->name.text,
+										dql_ref(list_nth(scan->columns, lfirst_int(slot)), pos)));
+	return dql_project(dql_filter(scan, dql_op("=", dql_ref(linitial(scan->columns), pos),
+											   dql_int(rule->tag), pos)),
+					   columns);
 }
 
 /* The same as a query of its own. */
@@ -476,7 +548,10 @@ dql_decl_rule_rel(DeclContext *context, DeclRule *rule)
 	return rule->cte->steps || rule->tag ? scan : rule->cte->rel;
 }
 
-/* A local rule is checked even if nothing uses it.  One that another reads is checked there. */
+/*
+ * A local rule is checked even if nothing uses it.
+ * One that another reads is checked there, and a cycle's are all in its first.
+ */
 void
 dql_decl_check_rules(DeclContext *context)
 {
@@ -495,6 +570,7 @@ dql_decl_check_rules(DeclContext *context)
 				read = bms_add_member(read, used->number);
 		}
 	foreach(cell, context->rules)
-		if (!bms_is_member(((DeclRule *) lfirst(cell))->number, read))
+		if (!bms_is_member(((DeclRule *) lfirst(cell))->number, read) &&
+			((DeclRule *) lfirst(cell))->tag <= 1)
 			dql_prepare(context->c, dql_decl_rule_rel(context, lfirst(cell)));
 }

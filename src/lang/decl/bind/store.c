@@ -6,11 +6,15 @@
 
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/rules.h"
 #include "dql/runtime/apply.h"
+
+/* The view of each rule of a cycle holds the clauses of all, so this bounds their product. */
+#define MAX_STORED_CLAUSES 50000
 
 /* The clause as written, with the entity types that were inferred for its head filled in. */
 static void
@@ -49,7 +53,8 @@ view_spec(DeclContext *context, DeclRule *rule)
 						  .query = dql_decl_rule_rel(context, rule),
 						  .kind = DQL_HOLDER_DERIVE,
 						  .declared_name = first->name.text};
-	dql_prepare(context->c, spec->query);
+	if (rule->tag <= 1)
+		dql_prepare(context->c, spec->query);
 
 	initStringInfo(&source);
 	foreach(cell, rule->clauses)
@@ -67,6 +72,39 @@ view_spec(DeclContext *context, DeclRule *rule)
 	return spec;
 }
 
+static void
+check_cycle_size(const List *members)
+{
+	const DeclItem *first = linitial(((DeclRule *) linitial(members))->clauses);
+	int clauses = 0;
+	ListCell *cell;
+
+	foreach(cell, members)
+		clauses += list_length(((DeclRule *) lfirst(cell))->clauses);
+	if (clauses * list_length(members) > MAX_STORED_CLAUSES)
+		dql_error(
+			first->name.pos, "limitation/size",
+			errmsg(
+				"the views of rule \"%s\" and of those in its cycle would hold more than %d clauses",
+				first->name.text, MAX_STORED_CLAUSES),
+			errhint("Make them one rule, with an argument that tells them apart."));
+}
+
+/* Frees what writing the view took, unless the group now refers to some of it. */
+static void
+store_view(DqlGroup *group, const DqlViewSpec *spec)
+{
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "dql view", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	int retired = list_length(group->retired);
+
+	dql_store_view(group, spec);
+	MemoryContextSwitchTo(caller);
+	if (list_length(group->retired) == retired)
+		MemoryContextDelete(scratch);
+}
+
 /* The rules that it uses go first, so that it reads their views.  A cycle's are all in each. */
 static void
 store_rule(DeclContext *context, DeclRule *rule, DqlGroup *group, List **begun)
@@ -80,6 +118,7 @@ store_rule(DeclContext *context, DeclRule *rule, DqlGroup *group, List **begun)
 	if (list_member_ptr(*begun, rule))
 		return;
 	members = list_append_unique_ptr(dql_decl_cycle_of(context, rule), rule);
+	check_cycle_size(members);
 	*begun = list_concat(*begun, members);
 	foreach(member, members)
 		foreach(cell, dql_decl_rule_uses(context, lfirst(member)))
@@ -89,7 +128,7 @@ store_rule(DeclContext *context, DeclRule *rule, DqlGroup *group, List **begun)
 		specs = lappend(specs, view_spec(context, lfirst(member)));
 	forboth(member, members, cell, specs)
 	{
-		dql_store_view(group, lfirst(cell));
+		store_view(group, lfirst(cell));
 		((DeclRule *) lfirst(member))->stored = true;
 	}
 }

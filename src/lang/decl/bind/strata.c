@@ -8,7 +8,6 @@
 #include "nodes/bitmapset.h"
 
 #include "dql/lang/decl/bind/atoms.h"
-#include "dql/lang/decl/bind/match.h"
 #include "dql/lang/decl/bind/rules.h"
 
 typedef struct Walk
@@ -273,73 +272,4 @@ dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **other
 		node = on_right ? node->right : node->left;
 	}
 	return lappend(atoms, node);
-}
-
-/* The columns of a step's body that come from its recursive atom. */
-typedef struct Taint
-{
-	List *read;
-	List *computed; /* by a function of those, such as unnest */
-	List *conditions;
-} Taint;
-
-static void
-trace(const DqlRel *rel, Taint *taint)
-{
-	check_stack_depth();
-	if (rel->kind == DQL_REL_FILTER || rel->kind == DQL_REL_JOIN)
-	{
-		trace(rel->input, taint);
-		if (rel->right)
-			trace(rel->right, taint);
-		taint->conditions = list_concat(taint->conditions, dql_conjuncts(rel->expr));
-	}
-	else if (dql_decl_is_recursive(rel))
-		taint->read = list_concat(taint->read, rel->columns);
-	else if (dql_reads_any(rel->outer, taint->read))
-	{
-		taint->read = list_concat(taint->read, rel->columns);
-		taint->computed = list_concat(taint->computed, rel->columns);
-	}
-}
-
-static bool
-is_bounded(const Taint *taint)
-{
-	ListCell *cell;
-
-	foreach(cell, taint->conditions)
-	{
-		const DqlExpr *term = lfirst(cell);
-
-		if (term->kind == DQL_EXPR_OP && strchr("<>", term->text[0]) &&
-			strcmp(term->text, "<>") != 0 &&
-			dql_reads_any(dql_expr_columns(NIL, term), taint->read))
-			return true;
-	}
-	return false;
-}
-
-/* head has those values of a step's head that could be new. */
-void
-dql_decl_check_termination(const DqlRel *body, const List *head, const DqlGates *gates,
-						   DqlName name)
-{
-	Taint taint = {0};
-	ListCell *cell;
-
-	trace(body, &taint);
-	foreach(cell, gates->open[DQL_GATE_UNBOUNDED] || is_bounded(&taint) ? NIL : head)
-	{
-		const DqlExpr *expr = lfirst(cell);
-
-		while (expr->kind == DQL_EXPR_CAST)
-			expr = linitial(expr->args);
-		if (dql_reads_any(dql_expr_columns(NIL, expr),
-						  expr->kind == DQL_EXPR_COLUMN ? taint.computed : taint.read))
-			dql_error(
-				name.pos, "validation/danger/unbounded",
-				errmsg("rule \"%s\" computes new values from its own, with no bound", name.text),
-				dql_errhint_gate(DQL_GATE_UNBOUNDED));
-	}
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/ir/passes.h"
+#include "dql/sema/termination.h"
 #include "dql/lang/pipeline/bind/definition.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
@@ -243,8 +243,11 @@ recurse(PlTable *table, PlRelation *base, List *steps)
 	Recursion recursion = {table, steps};
 	DqlPos pos = ((PlClause *) linitial(steps))->name.pos;
 
-	table->cte = dql_recursion(table->name, typed_base(&recursion, base), build_steps, &recursion,
-							   DQL_RECURSE_GUARDED, &table->env.context->gates, pos);
+	table->cte = dql_recursion(&(DqlRecursion){.name = {table->name, pos},
+											   .base = typed_base(&recursion, base),
+											   .steps = build_steps,
+											   .arg = &recursion,
+											   .gates = &table->env.context->gates});
 }
 
 static void

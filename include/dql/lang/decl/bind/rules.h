@@ -22,12 +22,13 @@ typedef struct DeclRule
 	List *declared; /* for each head variable the DeclType that some clause gives it, or NULL */
 	List *types;	/* the same, with the others inferred */
 	DqlCte *cte;
-	int tag;	/* in a WITH query shared with other rules, its rows' first column; else 0 */
-	int offset; /* where its columns start there */
+	int tag;	 /* in a WITH query shared with other rules, its rows' first column; else 0 */
+	List *slots; /* there, the position of each of its columns */
 
 	/* While rules are being lowered: */
 	DeclCycle *cycle;
-	List *uses; /* DeclUse */
+	int revision; /* counts the changes to its types */
+	List *uses;	  /* DeclUse */
 	bool uses_known;
 } DeclRule;
 
@@ -54,7 +55,5 @@ extern List *dql_decl_cycle_of(DeclContext *context, DeclRule *rule);
 extern const DeclUse *dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause,
 											 const List *cycle);
 extern List *dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **others);
-extern void dql_decl_check_termination(const DqlRel *body, const List *head, const DqlGates *gates,
-									   DqlName name);
 
 #endif

@@ -1,0 +1,11 @@
+/*
+ * installed.h
+ *	  What the installed version of the extension has.
+ */
+#ifndef DQL_INSTALLED_H
+#define DQL_INSTALLED_H
+
+/* The library also serves a database that has not had ALTER EXTENSION dql UPDATE. */
+extern bool dql_has_own_routine(const char *name);
+
+#endif

@@ -1,0 +1,16 @@
+/*
+ * installed.c
+ *	  What the installed version of the extension has.
+ */
+#include "postgres.h"
+
+#include "catalog/namespace.h"
+
+#include "dql/model/installed.h"
+#include "dql/model/table.h"
+
+bool
+dql_has_own_routine(const char *name)
+{
+	return dql_routine_find(get_namespace_oid("dql", false), (DqlName){name}) != NULL;
+}
