@@ -52,7 +52,7 @@ SELECT found('(~~danger://dql/termination/unbounded ON~~) select r.length from a
 SELECT refusal(q) FROM unnest(ARRAY[
     'select h from w: Walker, w.visited+(h)',
     'select b from a: Hut, a.beds+(b)',
-    'select b from a: Hut, a.trail{a.id}(b)',
+    'select b from a: Hut, a.trail{b.id}(b)',
     'select b from a: Hut, a.trail{0.5}(b)',
     'select b from a: Hut, a.trail{-1, 2}(b)',
     'select b from a: Hut, a.trail+(b, c)',

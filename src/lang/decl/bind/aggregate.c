@@ -320,6 +320,29 @@ first_local(DeclScope *scope, const DeclExpr *node)
 			  errhint("End it with a select."));
 }
 
+/* In count { p.knows(_) } each _ is a variable of its own, which no text can name. */
+static List *
+name_wildcards(List *atoms)
+{
+	ListCell *atom;
+	ListCell *cell;
+
+	foreach(atom, atoms)
+	{
+		DeclExpr *copy = palloc(sizeof(DeclExpr));
+
+		*copy = *(DeclExpr *) lfirst(atom);
+		if (copy->kind != DECL_CALL && copy->kind != DECL_STEP)
+			continue;
+		copy->args = list_copy(copy->args);
+		foreach(cell, copy->args)
+			if (((DeclExpr *) lfirst(cell))->kind == DECL_WILDCARD)
+				lfirst(cell) = dql_decl_unnamed_variable(((DeclExpr *) lfirst(cell))->pos);
+		lfirst(atom) = copy;
+	}
+	return atoms;
+}
+
 static DeclScope *
 solve_subquery(DeclScope *around, const DeclExpr *node)
 {
@@ -329,6 +352,9 @@ solve_subquery(DeclScope *around, const DeclExpr *node)
 	bool aggregates = dql_decl_aggregates(node->args);
 
 	dql_count_expansion(around->env->context->c, node->pos);
+	scope->counts_tuples = node->variant == DECL_COUNT;
+	if (scope->counts_tuples)
+		atoms = name_wildcards(atoms);
 	dql_decl_declare(scope, atoms);
 	scope->select = node->body;
 	scope->outputs = node->args || !projects ? node->args : first_local(scope, node);

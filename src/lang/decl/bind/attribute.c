@@ -33,11 +33,21 @@ dql_decl_report_two_worlds(const DeclItem *item, DqlPos pos)
 			  errmsg("the world of \"%s\" cannot be both open and closed", item->name.text));
 }
 
+static bool
+is_allowed(const DeclAttribute *attribute, DeclItemKind kind)
+{
+	bool is_table = kind == DECL_ITEM_TYPE || kind == DECL_ITEM_KIND || kind == DECL_ITEM_REL;
+
+	if (attribute_is(attribute, "world", "open") || attribute_is(attribute, "world", "closed"))
+		return is_table || kind == DECL_ITEM_DERIVE;
+	if (attribute_is(attribute, "rename_from", NULL))
+		return is_table || kind == DECL_ITEM_STRUCT;
+	return kind == DECL_ITEM_QUERY && attribute_is(attribute, "strict", NULL);
+}
+
 void
 dql_decl_check_attributes(const DeclItem *item)
 {
-	bool has_world = item->kind == DECL_ITEM_TYPE || item->kind == DECL_ITEM_KIND ||
-					 item->kind == DECL_ITEM_REL || item->kind == DECL_ITEM_DERIVE;
 	ListCell *cell;
 
 	foreach(cell, item->attributes)
@@ -48,17 +58,14 @@ dql_decl_check_attributes(const DeclItem *item)
 		if (attribute_is(attribute, "world", "closed") &&
 			dql_decl_has_attribute(item, "world", "open"))
 			dql_decl_report_two_worlds(item, attribute->name.pos);
-		if (has_world ? attribute_is(attribute, "world", "open") ||
-							attribute_is(attribute, "world", "closed")
-					  : item->kind == DECL_ITEM_QUERY && attribute_is(attribute, "strict", NULL))
-			continue;
-		dql_error(
-			attribute->name.pos, "validation/attribute",
-			errmsg("attribute \"%s\" is not allowed on \"%s\"",
-				   argument ? psprintf("%s(%s)", attribute->name.text, argument)
-							: attribute->name.text,
-				   item->name.text),
-			errhint(
-				"A type, rel or rule takes #[world(open)] or #[world(closed)], and a query #[strict]."));
+		if (!is_allowed(attribute, item->kind))
+			dql_error(
+				attribute->name.pos, "validation/attribute",
+				errmsg("attribute \"%s\" is not allowed on \"%s\"",
+					   argument ? psprintf("%s(%s)", attribute->name.text, argument)
+								: attribute->name.text,
+					   item->name.text),
+				errhint(
+					"A type, rel or rule takes #[world(open)] or #[world(closed)], and a query #[strict]."));
 	}
 }

@@ -77,7 +77,8 @@ argument_values(const DeclScope *scope, const DeclExpr *node, const List *patter
 	{
 		const DeclPattern *pattern = lfirst(cell);
 
-		if (pattern->value == NULL && pattern->variable)
+		if (pattern->value == NULL && pattern->variable &&
+			!dql_decl_is_unnamed(pattern->variable->name))
 			dql_decl_report_unbound(scope, (DqlName){pattern->variable->name.text, pattern->pos});
 		if (pattern->value == NULL)
 			dql_error(pattern->pos, "validation/unbound",

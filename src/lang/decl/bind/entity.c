@@ -218,7 +218,7 @@ dql_decl_join_row(DeclScope *scope, DeclValue *entity, const char *alias, DqlPos
 	entity->never_none = entity->has_row = true;
 }
 
-/* The target of a foreign key on some other unique columns than its key. */
+/* The target of a foreign key as its own row shows it, or None if the role sees no such row. */
 static DeclValue *
 look_up_target(DeclScope *scope, const DeclValue *entity, const DqlForeignKey *key, List *values,
 			   DqlPos pos)
@@ -236,34 +236,58 @@ look_up_target(DeclScope *scope, const DeclValue *entity, const DqlForeignKey *k
 	return target;
 }
 
+/* What a foreign key says, even if row security hides it. */
+DeclValue *
+dql_decl_referent(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key, DqlPos pos)
+{
+	List *values = dql_decl_properties(entity, key->properties, pos);
+	List *target_key = pick(dql_decl_key(key->target), key->referenced, values);
+	DeclValue *target;
+	ListCell *cell;
+
+	if (target_key == NIL)
+		return look_up_target(scope, entity, key, values, pos);
+
+	/* A view outlives what is known now about the key and about row security. */
+	target = dql_decl_entity(key->target, target_key, entity->home);
+	target->has_row =
+		entity->has_row && !scope->env->context->c->no_parameters && dql_key_guarantees_row(key);
+	target->never_none = entity->never_none && entity->has_row;
+	foreach(cell, key->properties)
+		target->never_none &= ((DqlProperty *) lfirst(cell))->not_null;
+	return target;
+}
+
+/* Drop the scope's rows in which the value is an entity that row security hides. */
+void
+dql_decl_require_visible(DeclScope *scope, DeclValue *value, DqlPos pos)
+{
+	DqlRel *scan;
+
+	if (value->key == NIL || value->has_row || !value->table->row_security)
+		return;
+	scan = dql_scan(value->table, NULL, pos);
+	dql_decl_filter(scope, dql_exists(dql_filter(scan, is_row_of(value, scan, pos)), pos));
+	value->never_none = value->has_row = true;
+}
+
 /* The entity that a foreign key of this one's type leads to, or None. */
 DeclValue *
 dql_decl_follow(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key, DqlPos pos)
 {
 	DeclFollowed *followed;
 	DeclValue *target;
-	List *values;
-	List *target_key;
 	ListCell *cell;
 
 	foreach(cell, entity->followed)
 		if (strcmp(((DeclFollowed *) lfirst(cell))->key_name, key->name) == 0)
 			return ((DeclFollowed *) lfirst(cell))->target;
 
-	values = dql_decl_properties(entity, key->properties, pos);
-	target_key = pick(dql_decl_key(key->target), key->referenced, values);
-	if (target_key == NIL)
-		target = look_up_target(scope, entity, key, values, pos);
+	if (key->target->row_security)
+		target = look_up_target(scope, entity, key,
+								dql_decl_properties(entity, key->properties, pos), pos);
 	else
-	{
-		/* A view outlives what is known now about the key and about row security. */
-		target = dql_decl_entity(key->target, target_key, entity->home);
-		target->has_row = entity->has_row && !scope->env->context->c->no_parameters &&
-						  dql_key_guarantees_row(key);
-		target->never_none = entity->never_none && entity->has_row;
-		foreach(cell, key->properties)
-			target->never_none &= ((DqlProperty *) lfirst(cell))->not_null;
-	}
+		target = dql_decl_referent(scope, entity, key, pos);
 
 	if (target->home == entity->home)
 	{

@@ -14,7 +14,8 @@ table_argument(DeclScope *scope, DeclValue *row, const List *properties, const D
 	DeclValue *value;
 
 	if (key)
-		return dql_decl_as_entity(NULL, dql_decl_follow(scope, row, key, name.pos), type, name.pos);
+		return dql_decl_as_entity(NULL, dql_decl_referent(scope, row, key, name.pos), type,
+								  name.pos);
 	if (type && type->oid == row->table->oid &&
 		dql_properties_cover(dql_decl_key(type), properties))
 		return row;
@@ -47,9 +48,10 @@ read_table(DeclTuples *tuples, const DeclEnv *env, const DeclPredicate *predicat
 			lappend(tuples->values,
 					table_argument(scope, tuples->row, properties, list_nth(source->keys, i),
 								   list_nth(predicate->types, i), predicate->name));
+		dql_decl_require_visible(scope, llast(tuples->values), predicate->name.pos);
 		read = list_concat(read, properties);
 	}
-	tuples->rel = scope->rel;
+	tuples->rel = dql_decl_rel(scope);
 
 	/* The rows of a type with no key all count, so they are as good as distinct. */
 	tuples->distinct =

@@ -9,7 +9,6 @@
 #include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/decl/bind/atoms.h"
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/step.h"
 #include "dql/syntax/lists.h"
@@ -292,31 +291,16 @@ dql_decl_value(DeclScope *scope, const DeclExpr *node)
 	}
 }
 
-/* A bound or a limit, which sees parameters but no variables.  NULL for NULL. */
+/* A hop bound or a limit.  NULL for NULL. */
 DqlExpr *
-dql_decl_nat(const DeclScope *scope, const DeclExpr *node)
+dql_decl_nat(DeclScope *scope, const DeclExpr *node)
 {
-	DeclScope *bare = dql_decl_scope(scope->env, NULL);
 	DeclValue *value;
 	DqlExpr *expr;
-	ListCell *cell;
 
 	if (node == NULL)
 		return NULL;
-
-	/* Nothing can be joined here, so a parameter's properties are read by subqueries. */
-	bare->aggregates = true;
-	foreach(cell, dql_decl_mentions(NIL, node))
-	{
-		const DeclExpr *name = lfirst(cell);
-
-		if (dql_decl_find_variable(bare, name) == NULL)
-			dql_error(name->pos, "validation/unbound",
-					  errmsg("\"%s\" is not a parameter", name->name.name.text),
-					  errhint("A bound or a limit is made of literals and parameters."));
-	}
-
-	value = dql_decl_value(bare, node);
+	value = dql_decl_value(scope, node);
 	expr = value->sort == DECL_SORT_SCALAR ? dql_adapt(value->expr, INT8OID) : NULL;
 	if (expr == NULL || !dql_is_integer(getBaseType(expr->type)))
 		dql_error(node->pos, "validation/type",

@@ -5,6 +5,9 @@
 #include "postgres.h"
 
 #include "catalog/pg_class_d.h"
+#include "catalog/pg_namespace_d.h"
+#include "common/hashfn.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
@@ -14,33 +17,40 @@
 #include "dql/runtime/apply.h"
 
 /* A table with the properties that a fact's arguments go in. */
-typedef struct Ledger
+typedef struct FactTable
 {
 	DqlTable *table;
 	List *properties;
-} Ledger;
+	List *unique; /* those of a unique index among them, or NIL */
+} FactTable;
 
-static Ledger
-ledger_of(DqlTable *table, const DeclItem *fact)
+static FactTable
+fact_table(DqlTable *table, const DeclItem *fact)
 {
-	Ledger ledger = {table, NIL};
+	FactTable target = {table, NIL};
 	List *types = NIL;
 	ListCell *cell;
 
+	if (table == NULL)
+		return target;
 	while (list_length(types) < list_length(fact->atoms))
 		types = lappend(types, NULL);
-	foreach(cell, table ? dql_decl_table_source(table, fact->name, types)->arguments : NIL)
-		ledger.properties = list_concat(ledger.properties, lfirst(cell));
+	foreach(cell, dql_decl_table_source(table, fact->name, types)->arguments)
+		target.properties = list_concat(target.properties, lfirst(cell));
 
-	if (table && list_length(ledger.properties) != list_length(types))
+	if (list_length(target.properties) != list_length(types))
 		dql_error(fact->name.pos, "validation/arity",
 				  errmsg("a fact of \"%s\" needs a value for each of %d columns", fact->name.text,
-						 list_length(ledger.properties)));
-	return ledger;
+						 list_length(target.properties)));
+
+	foreach(cell, table->uniques)
+		if (dql_properties_cover(target.properties, lfirst(cell)))
+			target.unique = lfirst(cell);
+	return target;
 }
 
 static DqlTable *
-create_like(const Ledger *model, Oid schema, const char *name, DqlPos pos)
+create_like(const FactTable *model, Oid schema, const char *name, DqlPos pos)
 {
 	DqlTableSpec spec = {.schema = schema,
 						 .name = {name, pos},
@@ -63,13 +73,13 @@ create_like(const Ledger *model, Oid schema, const char *name, DqlPos pos)
 }
 
 static List *
-arguments_for(DeclScope *scope, const Ledger *ledger, const DeclItem *fact)
+arguments_for(DeclScope *scope, const FactTable *target, const DeclItem *fact)
 {
 	List *values = NIL;
 	ListCell *argument;
 	ListCell *cell;
 
-	forboth(argument, fact->atoms, cell, ledger->properties)
+	forboth(argument, fact->atoms, cell, target->properties)
 	{
 		const DqlProperty *property = lfirst(cell);
 		DeclValue *given = dql_decl_value(scope, lfirst(argument));
@@ -86,31 +96,55 @@ arguments_for(DeclScope *scope, const Ledger *ledger, const DeclItem *fact)
 	return values;
 }
 
-static DqlRel *
-rows_telling(DeclScope *scope, const Ledger *ledger, const DeclItem *fact)
+/* Whatever the isolation level, it sees what was committed while the lock was awaited. */
+static bool
+is_told(DeclScope *scope, const FactTable *target, const DeclItem *fact)
 {
+	DqlCompiler *c = scope->env->context->c;
 	DqlPos pos = fact->name.pos;
-	DqlRel *scan = dql_scan(ledger->table, NULL, pos);
+	DqlRel *scan = dql_scan(target->table, NULL, pos);
+	DqlExpr *same = dql_keys_equal(dql_property_refs(scan, target->properties, pos),
+								   arguments_for(scope, target, fact), pos);
+	DqlRel *rows =
+		dql_project(dql_filter(scan, same), list_make1(dql_column("told", dql_bool(true))));
 
-	return dql_project(
-		dql_filter(scan, dql_keys_equal(dql_property_refs(scan, ledger->properties, pos),
-										arguments_for(scope, ledger, fact), pos)),
-		list_make1(dql_column("told", dql_bool(true))));
+	return dql_execute_latest(c->run, dql_prepare(c, rows), NULL, NULL) > 0;
 }
 
-static DqlRel *
-insert_unless_told(DeclScope *scope, const Ledger *ledger, const DeclItem *fact)
+/* Returns false if it skipped the row: for a trigger, or with may_skip for a clash of keys. */
+static bool
+insert_fact(DeclScope *scope, const FactTable *target, const DeclItem *fact, bool may_skip)
 {
-	DqlRel *absent = dql_filter(
-		dql_unit(), dql_not(dql_exists(rows_telling(scope, ledger, fact), fact->name.pos)));
+	DqlCompiler *c = scope->env->context->c;
+	DqlRel *scan = dql_scan(target->table, NULL, fact->name.pos);
+	DqlConflict *skip = may_skip ? palloc0(sizeof(DqlConflict)) : NULL;
 	List *assignments = NIL;
 	ListCell *property;
 	ListCell *value;
 
-	forboth(property, ledger->properties, value, arguments_for(scope, ledger, fact))
+	forboth(property, target->properties, value, arguments_for(scope, target, fact))
 		assignments = lappend(assignments, dql_assignment(lfirst(property), lfirst(value)));
-	return dql_insert(dql_scan(ledger->table, NULL, fact->name.pos), absent, assignments, NULL,
-					  NIL);
+	if (may_skip)
+		skip->properties = target->unique;
+	return dql_execute(c->run,
+					   dql_prepare(c, dql_insert(scan, dql_unit(), assignments, skip, NIL))) > 0;
+}
+
+/*
+ * Keep other transactions from telling the opposite until this one ends.  Each of
+ * the two modes conflicts with the other but not with itself, so facts do not wait
+ * for facts, unless no unique index is there to keep one from being told twice.
+ */
+static void
+lock_predicate(const DeclEnv *env, const FactTable *model)
+{
+	const char *name = model->table->name;
+	LOCKMODE mode = env->item->kind == DECL_ITEM_FACT ? RowExclusiveLock : ShareLock;
+
+	LockDatabaseObject(NamespaceRelationId,
+					   OidIsValid(env->standpoint) ? env->standpoint : model->table->schema_oid,
+					   (uint16) (hash_bytes((const unsigned char *) name, (int) strlen(name)) | 1),
+					   model->unique ? mode : ExclusiveLock);
 }
 
 static void
@@ -131,28 +165,38 @@ dql_decl_tell_fact(DqlRun *run, const void *arg)
 	DeclScope *scope = dql_decl_scope(env, NULL);
 	bool refutes = fact->kind == DECL_ITEM_NOT_FACT;
 	DqlTable *affirmed = dql_table_find(env->standpoint, fact->name);
-	DqlTable *refuted = dql_decl_find_refutations(env->standpoint, fact->name);
-	Ledger model = ledger_of(affirmed ? affirmed : dql_table_find(InvalidOid, fact->name), fact);
-	Ledger own = ledger_of(refutes ? refuted : affirmed, fact);
-	Ledger opposite = ledger_of(refutes ? affirmed : refuted, fact);
+	FactTable model =
+		fact_table(affirmed ? affirmed : dql_table_find(InvalidOid, fact->name), fact);
+	DqlTable *refuted;
+	FactTable own;
+	FactTable opposite;
 
 	if (model.table == NULL)
 		dql_decl_report_no_table(env, (DeclName){.name = fact->name}, NIL);
 	check_is_table(model.table, fact);
 
-	if (opposite.table &&
-		dql_execute(run, dql_prepare(c, rows_telling(scope, &opposite, fact))) > 0)
+	/* Whoever held the lock may have created either table. */
+	lock_predicate(env, &model);
+	affirmed = dql_table_find(env->standpoint, fact->name);
+	refuted = dql_decl_find_refutations(env->standpoint, fact->name);
+	own = fact_table(refutes ? refuted : affirmed, fact);
+	opposite = fact_table(refutes ? affirmed : refuted, fact);
+	if (opposite.table && is_told(scope, &opposite, fact))
 		dql_error(fact->name.pos, "validation/contradiction",
 				  errmsg("this fact about \"%s\" contradicts a row of \"%s.%s\"", fact->name.text,
 						 opposite.table->schema, opposite.table->name),
 				  errhint("Sources that disagree belong in different standpoints."));
 
 	if (own.table == NULL)
-		own = ledger_of(create_like(&model, env->standpoint,
-									psprintf(refutes ? "not_%s" : "%s", model.table->name),
-									fact->name.pos),
-						fact);
+		own = fact_table(create_like(&model, env->standpoint,
+									 psprintf(refutes ? "not_%s" : "%s", model.table->name),
+									 fact->name.pos),
+						 fact);
 	check_is_table(own.table, fact);
-	dql_act_write(c, insert_unless_told(scope, &own, fact));
-	dql_run_actions(c);
+	if (is_told(scope, &own, fact) || insert_fact(scope, &own, fact, own.unique != NIL))
+		return;
+
+	/* A row with its key is either this fact, told meanwhile, or another, which is an error. */
+	if (own.unique && !is_told(scope, &own, fact))
+		insert_fact(scope, &own, fact, false);
 }

@@ -258,8 +258,10 @@ drop_repeats(DeclScope *scope, DqlRel *rel, Match *match, DqlExpr **disputed)
 	{
 		const DeclVariable *variable = ((DeclPattern *) lfirst(cell))->variable;
 
-		lfirst(value) = dql_decl_to_columns(scope, lfirst(value),
-											variable ? variable->name.text : "key", &columns);
+		lfirst(value) = dql_decl_to_columns(
+			scope, lfirst(value),
+			variable && !dql_decl_is_unnamed(variable->name) ? variable->name.text : "key",
+			&columns);
 	}
 	if (*disputed == NULL)
 		return distinct_rows(dql_project(rel, columns));
@@ -315,7 +317,8 @@ join_tuples(DeclScope *scope, const DeclTuples *tuples, const List *patterns)
 															  pattern->value, pattern->pos));
 			continue;
 		}
-		if (lfirst(value) == tuples->row && rel->kind == DQL_REL_SCAN)
+		if (lfirst(value) == tuples->row && rel->kind == DQL_REL_SCAN &&
+			!dql_decl_is_unnamed(pattern->variable->name))
 			rel->alias = pattern->variable->name.text;
 		dql_decl_bind(scope, pattern->variable, lfirst(value), pattern->pos);
 		pattern->variable->value->never_none = true;

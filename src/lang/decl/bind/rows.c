@@ -296,6 +296,19 @@ dql_decl_distinct(DeclRows *rows)
 	rows->scope->rel = dql_distinct(dql_project(rel, columns));
 }
 
+/* A limit sees parameters, but no variables. */
+static DqlExpr *
+limit_value(const DeclEnv *env, const DeclExpr *node)
+{
+	DeclScope *bare = dql_decl_scope(env, NULL);
+
+	if (node && node->kind == DECL_NAME && dql_decl_find_variable(bare, node) == NULL)
+		dql_error(node->pos, "validation/unbound",
+				  errmsg("\"%s\" is not a parameter", node->name.name.text),
+				  errhint("A limit is a number or a parameter."));
+	return dql_decl_nat(bare, node);
+}
+
 void
 dql_decl_limit(DeclRows *rows, const DeclBody *body)
 {
@@ -303,8 +316,8 @@ dql_decl_limit(DeclRows *rows, const DeclBody *body)
 
 	if (body->limit == NULL)
 		return;
-	scope->rel = dql_limit(dql_decl_ordered_rel(rows), dql_decl_nat(scope, body->limit),
-						   dql_decl_nat(scope, body->offset));
+	scope->rel = dql_limit(dql_decl_ordered_rel(rows), limit_value(scope->env, body->limit),
+						   limit_value(scope->env, body->offset));
 	scope->conditions = NIL;
 }
 

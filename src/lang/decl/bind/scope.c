@@ -149,7 +149,7 @@ dql_decl_bind(DeclScope *scope, DeclVariable *variable, DeclValue *value, DqlPos
 		value = dql_decl_as_entity(scope, value, variable->type, pos);
 	if (value->sort != DECL_SORT_ENTITY || value->home != scope)
 		value = dql_decl_rehome(value, scope, false);
-	value->alias = variable->name.text;
+	value->alias = dql_decl_is_unnamed(variable->name) ? NULL : variable->name.text;
 	variable->value = value;
 }
 

@@ -98,6 +98,7 @@ search_urgency(DeclScope *scope, const DeclAtom *atom)
 	const DeclExpr *node = atom->node;
 	const DeclVariable *start = dql_decl_find_variable(scope, node->left);
 	const DeclVariable *end = open_end(scope, node);
+	List *read = NIL;
 	ListCell *cell;
 
 	if (first_unbound(atom->needs, NULL) == NULL)
@@ -105,7 +106,11 @@ search_urgency(DeclScope *scope, const DeclAtom *atom)
 	if (!start || !start->type || first_unbound(atom->needs, start) || node->args == NIL ||
 		((DeclExpr *) linitial(node->args))->kind == DECL_WILDCARD)
 		return NOT_READY;
-	foreach(cell, dql_decl_mentions(NIL, linitial(node->args)))
+
+	/* In m.relay{1, m.reach}(n) the start must be known first. */
+	foreach(cell, lappend(dql_decl_bounds(node->repeat), linitial(node->args)))
+		read = dql_decl_mentions(read, lfirst(cell));
+	foreach(cell, read)
 		if (dql_decl_find_variable(scope, lfirst(cell)) == start)
 			return NOT_READY;
 	if (end == NULL)
@@ -409,12 +414,11 @@ postpone_arguments(DeclScope *scope, const DeclExpr *node)
 	foreach(cell, simple->args)
 	{
 		DeclExpr *arg = lfirst(cell);
-		DqlName name = {psprintf("`%d", arg->pos.offset), arg->pos};
 
 		if (arg->kind == DECL_NAME || arg->kind == DECL_TYPED || dql_decl_mentions(NIL, arg) == NIL)
 			continue;
-		dql_decl_add_variable(scope, name);
-		lfirst(cell) = dql_decl_variable_node(name);
+		lfirst(cell) = dql_decl_unnamed_variable(arg->pos);
+		dql_decl_add_variable(scope, ((DeclExpr *) lfirst(cell))->name.name);
 		nodes = lappend(nodes, dql_decl_node(DECL_COMPARE, arg->pos, lfirst(cell), arg));
 		((DeclExpr *) llast(nodes))->text = "=";
 	}

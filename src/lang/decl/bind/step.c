@@ -315,6 +315,8 @@ dql_decl_step_formula(DeclScope *scope, const DeclExpr *node, bool binding)
 	DeclStep step;
 	bool single;
 
+	if (binding && scope->counts_tuples && node->args == NIL)
+		patterns = list_make1(fresh_pattern(NULL, node->pos));
 	if (node->repeat && node->repeat->path)
 		patterns =
 			list_concat(patterns, dql_decl_patterns(scope, dql_list(node->repeat->path), binding));

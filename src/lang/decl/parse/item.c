@@ -33,6 +33,26 @@ doc_before(const DeclParser *p, const char *earlier)
 	return dql_decl_doc(p->lexer.source, p->lexer.previous_end, p->lexer.token.start, earlier);
 }
 
+/* #[rename_from("old")], if that is next. */
+static bool
+parse_rename(DeclParser *p, const char **old)
+{
+	DqlLexer *lexer = &p->lexer;
+
+	if (!dql_at(lexer, "#[") || !dql_peek_is(lexer, 1, "rename_from"))
+		return false;
+	if (*old != NULL)
+		dql_error(dql_here(lexer), "validation/attribute",
+				  errmsg("attribute \"rename_from\" is given twice"));
+	dql_advance(lexer);
+	dql_advance(lexer);
+	dql_expect(lexer, "(");
+	*old = dql_expect_kind(lexer, DQL_TOKEN_STRING, "the old name, in quotes").value;
+	dql_expect(lexer, ")");
+	dql_expect(lexer, "]");
+	return true;
+}
+
 /* Any number of them, and the closing bracket. */
 static List *
 parse_fields(DeclParser *p, const char *closing, bool typed)
@@ -47,6 +67,8 @@ parse_fields(DeclParser *p, const char *closing, bool typed)
 		DeclField *field = palloc0(sizeof(DeclField));
 
 		field->doc = doc_before(p, NULL);
+		while (p->in_declaration && parse_rename(p, &field->renamed_from))
+			field->doc = doc_before(p, field->doc);
 		if (dql_at(lexer, "mut") && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME)
 			dql_advance(lexer);
 		field->name = dql_expect_name(lexer, "a name");
@@ -182,6 +204,7 @@ parse_table(DeclParser *p, DeclItem *item)
 {
 	DqlLexer *lexer = &p->lexer;
 
+	p->in_declaration = true;
 	if (item->kind == DECL_ITEM_REL)
 	{
 		dql_expect(lexer, "(");
@@ -198,6 +221,7 @@ parse_table(DeclParser *p, DeclItem *item)
 		item->fields = parse_fields(p, "}", true);
 	else
 		parse_semicolon(p);
+	p->in_declaration = false;
 }
 
 static DeclExpr *
@@ -250,21 +274,30 @@ parse_standpoint(DeclParser *p, DeclItem *item)
 }
 
 static void
+parse_attribute(DqlLexer *lexer, DeclAttribute *attribute)
+{
+	dql_expect(lexer, "#[");
+	attribute->name = dql_expect_name(lexer, "an attribute");
+	if (dql_accept(lexer, "("))
+	{
+		attribute->argument = dql_expect_name(lexer, "a name");
+		dql_expect(lexer, ")");
+	}
+	dql_expect(lexer, "]");
+}
+
+static void
 parse_attributes(DeclParser *p, DeclItem *item)
 {
 	DqlLexer *lexer = &p->lexer;
 
-	while (dql_accept(lexer, "#["))
+	while (dql_at(lexer, "#["))
 	{
 		DeclAttribute *attribute = palloc0(sizeof(DeclAttribute));
 
-		attribute->name = dql_expect_name(lexer, "an attribute");
-		if (dql_accept(lexer, "("))
-		{
-			attribute->argument = dql_expect_name(lexer, "a name");
-			dql_expect(lexer, ")");
-		}
-		dql_expect(lexer, "]");
+		attribute->name = (DqlName){"rename_from", dql_here(lexer)};
+		if (!parse_rename(p, &item->renamed_from))
+			parse_attribute(lexer, attribute);
 		item->attributes =
 			dql_append_bounded(item->attributes, attribute, "attributes", attribute->name.pos);
 		item->doc = doc_before(p, item->doc);

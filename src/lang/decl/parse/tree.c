@@ -40,6 +40,18 @@ dql_decl_variable_node(DqlName name)
 	return node;
 }
 
+DeclExpr *
+dql_decl_unnamed_variable(DqlPos pos)
+{
+	return dql_decl_variable_node((DqlName){psprintf("`%d", pos.offset), pos});
+}
+
+bool
+dql_decl_is_unnamed(DqlName variable)
+{
+	return variable.text[0] == '`';
+}
+
 void
 dql_decl_add_argument(DeclExpr *node, DeclExpr *argument)
 {
@@ -53,7 +65,17 @@ append_present(List *list, DeclExpr *expr)
 	return expr ? lappend(list, expr) : list;
 }
 
-/* Bounds and limits are left out: they read parameters alone. */
+List *
+dql_decl_bounds(const DeclRepeat *repeat)
+{
+	List *bounds = list_make1(repeat->min);
+
+	if (repeat->max != repeat->min)
+		bounds = append_present(bounds, repeat->max);
+	return append_present(bounds, repeat->selector.k);
+}
+
+/* Limits are left out: they read parameters alone. */
 List *
 dql_decl_children(const DeclExpr *expr)
 {
@@ -64,7 +86,8 @@ dql_decl_children(const DeclExpr *expr)
 		children = list_concat(children, expr->body->from);
 	children = list_concat(children, expr->args);
 	if (expr->repeat)
-		children = append_present(children, expr->repeat->path);
+		children = append_present(list_concat(children, dql_decl_bounds(expr->repeat)),
+								  expr->repeat->path);
 	foreach(cell, expr->body ? expr->body->order : NIL)
 		children = lappend(children, ((DeclOrder *) lfirst(cell))->expr);
 	return children;
@@ -94,8 +117,7 @@ same_repeat(const DeclRepeat *a, const DeclRepeat *b)
 	if (a == NULL || b == NULL)
 		return a == b;
 	return a->mode == b->mode && a->selector.choice == b->selector.choice &&
-		   dql_decl_same_node(a->min, b->min) && dql_decl_same_node(a->max, b->max) &&
-		   dql_decl_same_node(a->selector.k, b->selector.k);
+		   (a->max == NULL) == (b->max == NULL);
 }
 
 static bool

@@ -11,7 +11,7 @@
 extern DeclValue *dql_decl_value(DeclScope *scope, const DeclExpr *node);
 extern DeclValue *dql_decl_group_key(const DeclScope *scope, const DeclExpr *node);
 extern DeclValue *dql_decl_collection(DeclScope *scope, const DeclExpr *node);
-extern DqlExpr *dql_decl_nat(const DeclScope *scope, const DeclExpr *node);
+extern DqlExpr *dql_decl_nat(DeclScope *scope, const DeclExpr *node);
 extern const char *dql_decl_label(const DeclExpr *node);
 
 /* formula.c */

@@ -71,15 +71,16 @@ struct DeclScope
 	DqlRel *rel; /* NULL for the one empty binding */
 	List *conditions;
 
-	bool as_set;	 /* bindings may repeat, since nothing counts them */
-	bool uncounted;	 /* its aggregates would not tell if they did */
-	int fans;		 /* joins that may lead to one value in many ways */
-	bool narrow;	 /* a condition ties it to constants, so it probably has few bindings */
-	bool optional;	 /* its conditions will be those of a left join */
-	bool aggregates; /* its expressions may end up above a grouping */
-	bool folding;	 /* an aggregate may stand in what is being lowered now */
-	bool tagged;	 /* bindings that are both are kept, */
-	List *disputes;	 /* and are those where one of these holds */
+	bool as_set;		/* bindings may repeat, since nothing counts them */
+	bool uncounted;		/* its aggregates would not tell if they did */
+	bool counts_tuples; /* it is count { }, where what _ matches counts too */
+	int fans;			/* joins that may lead to one value in many ways */
+	bool narrow;		/* a condition ties it to constants, so it probably has few bindings */
+	bool optional;		/* its conditions will be those of a left join */
+	bool aggregates;	/* its expressions may end up above a grouping */
+	bool folding;		/* an aggregate may stand in what is being lowered now */
+	bool tagged;		/* bindings that are both are kept, */
+	List *disputes;		/* and are those where one of these holds */
 
 	const DeclBody *select; /* the select or subquery that it belongs to, */
 	List *outputs;			/* and what that projects */

@@ -104,6 +104,9 @@ extern void dql_decl_check_comparable(const DqlTable *a, const DqlTable *b, DqlP
 extern DeclValue *dql_decl_property(DeclValue *entity, const DqlProperty *property, DqlPos pos);
 extern List *dql_decl_properties(DeclValue *entity, const List *properties, DqlPos pos);
 extern void dql_decl_join_row(DeclScope *scope, DeclValue *entity, const char *alias, DqlPos pos);
+extern DeclValue *dql_decl_referent(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key,
+									DqlPos pos);
+extern void dql_decl_require_visible(DeclScope *scope, DeclValue *value, DqlPos pos);
 extern DeclValue *dql_decl_follow(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key,
 								  DqlPos pos);
 

@@ -33,7 +33,8 @@ typedef struct DeclField
 	DqlName name;
 	DeclTypeExpr *type; /* NULL only in a rule's head */
 	const char *doc;
-	int end; /* where its text ends */
+	const char *renamed_from; /* what #[rename_from("old")] says, or NULL */
+	int end;				  /* where its text ends */
 } DeclField;
 
 typedef struct DeclAttribute
@@ -78,6 +79,7 @@ struct DeclItem
 	DqlName name;
 	const char *doc;
 	List *attributes;
+	const char *renamed_from; /* what #[rename_from("old")] says, or NULL */
 	bool pub;
 	DqlPos start; /* of its first attribute or keyword */
 	int end;

@@ -11,6 +11,7 @@ typedef struct DeclParser
 {
 	DqlLexer lexer;
 	DeclText *text;
+	bool in_declaration; /* its fields are columns, which may have been renamed */
 } DeclParser;
 
 /* expr.c */

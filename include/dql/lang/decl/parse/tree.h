@@ -137,6 +137,9 @@ struct DeclBody
 /* tree.c */
 extern DeclExpr *dql_decl_node(DeclExprKind kind, DqlPos pos, DeclExpr *left, DeclExpr *right);
 extern DeclExpr *dql_decl_variable_node(DqlName name);
+extern DeclExpr *dql_decl_unnamed_variable(DqlPos pos); /* one that no text can name */
+extern bool dql_decl_is_unnamed(DqlName variable);
+extern List *dql_decl_bounds(const DeclRepeat *repeat); /* its hop bounds, and k */
 extern void dql_decl_add_argument(DeclExpr *node, DeclExpr *argument);
 extern List *dql_decl_children(const DeclExpr *expr); /* in the order of the text */
 extern bool dql_decl_same_node(const DeclExpr *a, const DeclExpr *b);
