@@ -79,3 +79,10 @@ CREATE FUNCTION dql.refuse_second_update(target text, one bigint, other bigint) 
     LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_refuse_second_update';
 COMMENT ON FUNCTION dql.refuse_second_update IS
     'an error: two elements of a batch would update one row';
+
+-- Recursion
+
+CREATE FUNCTION dql.require_progress(advances boolean, relation text) RETURNS boolean
+    LANGUAGE c IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_require_progress';
+COMMENT ON FUNCTION dql.require_progress IS
+    'true, or an error if a recursive step does not move towards its bound';
