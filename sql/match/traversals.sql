@@ -122,4 +122,13 @@ SELECT show($$ match { $b: Place { name: "isle" }  $a sailsTo{2,2} $b } return {
 SELECT show($$ match { $b: Place  $a pilots $b } return { $a.name, $b.name } $$);
 SELECT show($$ match { $a: Place  $a pilots $b } return { $a.name, $b.name } $$);
 
+-- a key of a composite type may have a null field
+CREATE TYPE post AS (km int, side text);
+CREATE TABLE signal (at post PRIMARY KEY, no int);
+CREATE TABLE sees (near post REFERENCES signal, far post REFERENCES signal);
+INSERT INTO signal VALUES ('(1,up)', 1), ('(2,)', 2), ('(,)', 3), ('(4,up)', 4);
+INSERT INTO sees VALUES ('(1,up)', '(2,)'), ('(2,)', '(,)'), ('(,)', '(4,up)'), ('(4,up)', NULL);
+SELECT show($$ match { $a: Signal { no: 1 }  $a sees{1,} $b } return { $b.no } $$);
+SELECT show($$ match { $a: Signal  $a sees $b } return { $a.no, $b.no } $$);
+
 DROP SCHEMA regress_match CASCADE;

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "utils/lsyscache.h"
+
 #include "dql/ir/follow.h"
 
 DqlExpr *
@@ -94,6 +96,15 @@ shared_key(const DqlRole *role, const DqlTable *type)
 	return type->key != NIL ? type->key : role->from.key->referenced;
 }
 
+/* IS NOT NULL is false for a composite that has a null field, which is a key like any other. */
+static DqlExpr *
+has_value(DqlExpr *key)
+{
+	if (!type_is_rowtype(key->type))
+		return dql_test(DQL_IS_NOT_NULL, key);
+	return dql_op("=", dql_builtin(key->pos, "num_nonnulls", key), dql_int(1), key->pos);
+}
+
 /* The values of key for the row at one end of each edge. */
 static List *
 end_values(DqlEdges *edges, const DqlRole *role, const DqlRoleEnd *end, const List *key, DqlPos pos)
@@ -114,7 +125,7 @@ end_values(DqlEdges *edges, const DqlRole *role, const DqlRoleEnd *end, const Li
 		forboth(lc1, values, lc2, link)
 		{
 			if (!((DqlProperty *) lfirst(lc2))->not_null)
-				edges->rel = dql_filter(edges->rel, dql_test(DQL_IS_NOT_NULL, lfirst(lc1)));
+				edges->rel = dql_filter(edges->rel, has_value(lfirst(lc1)));
 		}
 		return values;
 	}
