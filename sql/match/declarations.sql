@@ -105,4 +105,23 @@ SELECT define(source) FROM unnest(ARRAY[
     $$ edge A: Line -> Line { src: I32 } $$]) AS source;
 SELECT to_regclass('a') IS NULL;
 
+-- a keyed edge, new or adopted, is replaced; a text index alone
+SELECT define($$
+    node Depot { code: String @key  notes: String? @index(fulltext)  about: String? @index(fulltext, analyzer = "standard_v1", scorer = "none") }
+    edge Serves: Depot -> Line { @key(@src, @dst, shift)  shift: I32  crew: I32? }
+    edge Backs: Depot -> Depot { @unique(@src, @dst) }
+    edge StopsAt: Line -> Station { @key(@src, @dst) }
+    node Leaflet { title: String  fulltext: I32  @index(fulltext) } $$);
+SELECT shape(name) FROM unnest('{depot, serves, backs, leaflet}'::regclass[]) AS name;
+SELECT show($$ insert Depot { code: "d" }
+    insert Serves { from: "d", to: 1, shift: 1, crew: 3 }  insert Serves { from: "d", to: 1, shift: 2 }
+    insert Serves { from: "d", to: 1, shift: 1, crew: 4 } $$);
+SELECT * FROM serves ORDER BY shift;
+SELECT define(source) FROM unnest(ARRAY[
+    $$ edge A: Line -> Line { @key(@src) } $$,
+    $$ edge A: Line -> Line { @key(@src, @id) } $$,
+    $$ node A { n: I32 @index(fulltext) } $$,
+    $$ node A { s: String @index(fulltext, stem = "no") } $$,
+    $$ node A { v: Vector(2, distance = "hamming") } $$]) AS source;
+
 DROP SCHEMA regress_match CASCADE;

@@ -196,7 +196,8 @@ add_index(const Subject *subject, const DqlProperty *property, DqlPos pos)
 			return;
 		index.method = "hnsw";
 		index.opclass_schema = dql_type_home(target->base).schema;
-		index.opclass = "vector_cosine_ops";
+		index.opclass =
+			dql_match_distance_opclass(declared ? declared->type.distance : MATCH_COSINE);
 	}
 	else if (target->class == MATCH_CLASS_LIST)
 	{
@@ -260,6 +261,25 @@ index_each(const Subject *subject, const List *properties, DqlPos pos)
 }
 
 static void
+add_text_index(const Subject *subject, const MatchConstraint *constraint)
+{
+	DqlName analyzer = constraint->analyzer;
+	const DqlProperty *property =
+		dql_property_get(subject->table, constraint->fulltext->name, NULL);
+	DqlIndexSpec index;
+
+	if (!dql_match_is_text(property->type))
+		dql_error(constraint->pos, "validation/constraint",
+				  errmsg("@index(fulltext) cannot apply to property \"%s\", which is not text",
+						 property->name));
+	if (analyzer.text != NULL && strcmp(analyzer.text, "english_v1") != 0)
+		ereport(WARNING, errmsg("analyzer \"%s\" has no effect", analyzer.text),
+				errdetail("Searches always stem English words and leave out its stop words."));
+	index = dql_match_text_index(subject->table, property, constraint->pos);
+	dql_declare_index(subject->table, &index);
+}
+
+static void
 add_constraint(const Subject *subject, const MatchConstraint *constraint)
 {
 	DqlPos pos = constraint->pos;
@@ -267,6 +287,13 @@ add_constraint(const Subject *subject, const MatchConstraint *constraint)
 	const DqlProperty *first;
 	ListCell *cell;
 
+	if (constraint->fulltext != NULL &&
+		(constraint->has_options ||
+		 dql_property_find(subject->table, *(DqlName *) linitial(constraint->names)) == NULL))
+	{
+		add_text_index(subject, constraint);
+		return;
+	}
 	foreach(cell, constraint->names)
 		properties = list_concat(properties,
 								 named_properties(subject, constraint, *(DqlName *) lfirst(cell)));

@@ -11,6 +11,14 @@
 
 #define conflict(pos, ...) dql_error(pos, "validation/conflict", errmsg(__VA_ARGS__))
 
+/* The ends of an edge; nothing for a node. */
+typedef struct Ends
+{
+	List *from; /* the names of their columns */
+	List *to;
+	List *columns; /* DqlColumnSpec: those columns, if the table is new */
+} Ends;
+
 /* Any column of the declared class is adopted. */
 static bool
 fits_class(const DqlColumnSpec *column, const DqlProperty *existing)
@@ -101,15 +109,32 @@ existing_table(const MatchDeclaration *declaration)
 	return table;
 }
 
-/* ends are the columns that stand before the properties of a new edge table. */
+/* The names of the columns that a name in @key stands for. */
+static List *
+key_columns(const MatchDeclaration *declaration, const DqlTable *existing, const Ends *ends,
+			DqlName name)
+{
+	const MatchProperty *property = dql_match_declared_property(declaration, name);
+
+	if (ends->from != NIL && strcmp(name.text, "src") == 0)
+		return ends->from;
+	if (ends->to != NIL && strcmp(name.text, "dst") == 0)
+		return ends->to;
+	if (property == NULL && (existing == NULL || dql_property_find(existing, name) == NULL))
+		dql_error(
+			name.pos, "resolution/column_not_found",
+			errmsg("property \"%s\" of \"%s\" does not exist", name.text, declaration->name.text));
+	return list_make1(unconstify(char *, property ? property->name.text : name.text));
+}
+
 static DqlTable *
-declare_table(const MatchDeclaration *declaration, const DqlTable *existing, List *ends)
+declare_table(const MatchDeclaration *declaration, const DqlTable *existing, const Ends *ends)
 {
 	const MatchConstraint *key = dql_match_declared_key(declaration);
 	DqlTableSpec spec = {
 		.name = declaration->name,
 		.renamed_from = dql_match_note_text(declaration->notes, "rename_from"),
-		.columns = ends,
+		.columns = ends->columns,
 		.comment = dql_match_comment(dql_match_note_text(declaration->notes, "description"),
 									 dql_match_note_text(declaration->notes, "instruction")),
 		.fits = fits_class,
@@ -120,17 +145,11 @@ declare_table(const MatchDeclaration *declaration, const DqlTable *existing, Lis
 		spec.columns = lappend(spec.columns, property_column(lfirst(cell)));
 	if (key == NULL && existing == NULL)
 		key_by_id(declaration, &spec);
-	foreach(cell, key != NULL ? key->names : NIL)
+	if (key != NULL)
 	{
-		DqlName name = *(DqlName *) lfirst(cell);
-		const MatchProperty *property = dql_match_declared_property(declaration, name);
-
-		if (property == NULL && (existing == NULL || dql_property_find(existing, name) == NULL))
-			dql_error(name.pos, "resolution/column_not_found",
-					  errmsg("property \"%s\" of \"%s\" does not exist", name.text,
-							 declaration->name.text));
-		spec.key =
-			lappend(spec.key, unconstify(char *, property ? property->name.text : name.text));
+		foreach(cell, key->names)
+			spec.key = list_concat(
+				spec.key, key_columns(declaration, existing, ends, *(DqlName *) lfirst(cell)));
 	}
 	return dql_declare_table(&spec, NULL);
 }
@@ -142,7 +161,7 @@ declare_node(const MatchDeclaration *written, DqlHolderSpec *holder)
 	const DqlTable *table;
 
 	dql_match_check_declaration(node);
-	table = declare_table(node, existing_table(node), NIL);
+	table = declare_table(node, existing_table(node), &(Ends){0});
 	dql_match_constrain(node, table, NULL, NULL);
 	holder->subject = table->row_type;
 }
@@ -204,7 +223,7 @@ create_edge(const MatchDeclaration *edge, DqlHolderSpec *holder)
 	if (dql_match_note(edge->notes, "from") != NULL || dql_match_note(edge->notes, "to") != NULL)
 		conflict(edge->name.pos, "edge \"%s\" has @from or @to, but there is no table to adopt",
 				 edge->name.text);
-	table = declare_table(edge, NULL, columns);
+	table = declare_table(edge, NULL, &(Ends){from.columns, to.columns, columns});
 	holder->from = dql_declare_foreign_key(table, &from);
 	holder->to = dql_declare_foreign_key(table, &to);
 	index_ends(table, &from, &to);
@@ -259,7 +278,9 @@ adopt_edge(const MatchDeclaration *edge, const DqlTable *table, DqlHolderSpec *h
 		conflict(edge->name.pos, "edge \"%s\" already leads from column \"%s\" to column \"%s\"",
 				 edge->name.text, ((DqlProperty *) linitial(role->from.link))->name,
 				 ((DqlProperty *) linitial(role->to.link))->name);
-	return declare_table(edge, table, NIL);
+	return declare_table(edge, table,
+						 &(Ends){dql_property_names(holder->from->properties),
+								 dql_property_names(holder->to->properties)});
 }
 
 static void

@@ -95,7 +95,8 @@ same_type(const MatchType *a, const MatchType *b)
 			return false;
 	}
 	return a->scalar == b->scalar && a->list == b->list && a->optional == b->optional &&
-		   a->width == b->width && list_length(a->labels) == list_length(b->labels);
+		   a->width == b->width && a->distance == b->distance &&
+		   list_length(a->labels) == list_length(b->labels);
 }
 
 static bool
@@ -250,4 +251,30 @@ dql_match_written_table(DqlName name)
 
 	/* Search again, so that two roles of this name are an error. */
 	return dql_role_find(&(DqlRoleSearch){.name = name})->through;
+}
+
+/* Cosine, unless the declaration of the Vector says otherwise. */
+MatchDistance
+dql_match_distance(const DqlTable *table, const DqlProperty *property)
+{
+	const MatchDeclaration *node =
+		held_declaration(dql_holder_of(table->row_type, DQL_HOLDER_NODE), MATCH_NODE);
+	const MatchProperty *declared;
+
+	if (node == NULL)
+		return MATCH_COSINE;
+	declared =
+		dql_match_declared_property(dql_match_with_interfaces(node, table->schema_oid, false),
+									(DqlName){property->name, DQL_NOWHERE});
+	return declared != NULL ? declared->type.distance : MATCH_COSINE;
+}
+
+const char *
+dql_match_distance_opclass(MatchDistance distance)
+{
+	static const char *const opclasses[] = {[MATCH_COSINE] = "vector_cosine_ops",
+											[MATCH_L2] = "vector_l2_ops",
+											[MATCH_DOT] = "vector_ip_ops"};
+
+	return opclasses[distance];
 }

@@ -121,6 +121,19 @@ exceeds(const MatchExpr *a, const MatchExpr *b)
 							NumericGetDatum(dql_match_literal_json(b)->val.numeric)));
 }
 
+static bool
+names_end(const MatchConstraint *constraint, const char *end)
+{
+	ListCell *cell;
+
+	foreach(cell, constraint->names)
+	{
+		if (strcmp(((DqlName *) lfirst(cell))->text, end) == 0)
+			return true;
+	}
+	return false;
+}
+
 /* A name that is not declared may be an adopted table's, so it is looked up later. */
 static void
 check_constraint(const MatchDeclaration *declaration, const MatchConstraint *constraint)
@@ -128,9 +141,12 @@ check_constraint(const MatchDeclaration *declaration, const MatchConstraint *con
 	const char *word = dql_match_constraint_words[constraint->kind];
 	ListCell *cell;
 
-	if (declaration->kind == MATCH_EDGE && constraint->kind != MATCH_UNIQUE &&
-		constraint->kind != MATCH_INDEX)
+	if (declaration->kind == MATCH_EDGE &&
+		(constraint->kind == MATCH_CHECK || constraint->kind == MATCH_RANGE))
 		refuse(constraint->pos, "an edge cannot have @%s", word);
+	if (declaration->kind == MATCH_EDGE && constraint->kind == MATCH_KEY &&
+		!(names_end(constraint, "src") && names_end(constraint, "dst")))
+		refuse(constraint->pos, "the @key of an edge must have @src and @dst");
 	if (constraint->pattern != NULL)
 		dql_regex_check(constraint->pattern->text, constraint->pattern->pos);
 	if (constraint->least != NULL && constraint->most != NULL &&

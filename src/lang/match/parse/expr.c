@@ -282,6 +282,25 @@ parse_label(DqlLexer *lexer)
 	return dql_source_slice(lexer->source, start, start + length);
 }
 
+static MatchDistance
+parse_distance(DqlLexer *lexer)
+{
+	static const char *const names[] = {
+		[MATCH_COSINE] = "cosine", [MATCH_L2] = "l2", [MATCH_DOT] = "dot"};
+
+	dql_expect(lexer, "distance");
+	dql_expect(lexer, "=");
+	for (int i = 0; lexer->token.kind == DQL_TOKEN_STRING && i < lengthof(names); i++)
+	{
+		if (strcmp(lexer->token.value, names[i]) == 0)
+		{
+			dql_advance(lexer);
+			return i;
+		}
+	}
+	dql_syntax_error(lexer, "a distance", "The distances are \"cosine\", \"l2\" and \"dot\".");
+}
+
 MatchType
 dql_match_parse_type(DqlLexer *lexer)
 {
@@ -298,6 +317,8 @@ dql_match_parse_type(DqlLexer *lexer)
 		type.scalar = MATCH_VECTOR;
 		dql_expect(lexer, "(");
 		type.width = dql_expect_int(lexer, "a whole number");
+		if (dql_accept(lexer, ","))
+			type.distance = parse_distance(lexer);
 		dql_expect(lexer, ")");
 	}
 	else if (dql_accept(lexer, "enum"))

@@ -75,14 +75,58 @@ add_constraint(const DqlLexer *lexer, MatchDeclaration *declaration)
 }
 
 static void
+parse_constrained(DqlLexer *lexer, const MatchDeclaration *declaration, MatchConstraint *constraint)
+{
+	if (declaration->kind == MATCH_EDGE && dql_accept(lexer, "@") && !dql_at(lexer, "src") &&
+		!dql_at(lexer, "dst"))
+		dql_syntax_error(lexer, "src or dst", NULL);
+	constraint->names = parse_name_into(lexer, constraint->names, "a property name");
+}
+
+/* After "@index(": fulltext, analyzer = "english_v1", scorer = "bm25_v1" */
+static bool
+at_fulltext(const DqlLexer *lexer)
+{
+	return dql_at(lexer, "fulltext") && (dql_peek_is(lexer, 1, ")") || dql_peek_is(lexer, 3, "="));
+}
+
+static void
+parse_fulltext_option(DqlLexer *lexer, MatchConstraint *constraint)
+{
+	bool is_analyzer = dql_at(lexer, "analyzer");
+	DqlName value;
+
+	if (!is_analyzer && !dql_at(lexer, "scorer"))
+		dql_syntax_error(lexer, "analyzer or scorer", NULL);
+	dql_advance(lexer);
+	dql_expect(lexer, "=");
+	value.pos = dql_here(lexer);
+	value.text = dql_expect_kind(lexer, DQL_TOKEN_STRING, "a string").value;
+	constraint->has_options = true;
+	if (is_analyzer)
+		constraint->analyzer = value;
+	else if (strcmp(value.text, "bm25_v1") != 0 && strcmp(value.text, "none") != 0)
+		dql_error_coded(value.pos, "parse", "Q000",
+						errmsg("unrecognized scorer \"%s\"", value.text),
+						errhint("The scorers are \"bm25_v1\" and \"none\"."));
+}
+
+static void
 parse_constraint(DqlLexer *lexer, MatchDeclaration *declaration)
 {
 	MatchConstraint *constraint = add_constraint(lexer, declaration);
 
 	dql_advance(lexer);
 	dql_expect(lexer, "(");
-	constraint->names = parse_name_into(lexer, NIL, "a property name");
-	if (constraint->kind == MATCH_CHECK)
+	if (constraint->kind == MATCH_INDEX && declaration->properties != NIL && at_fulltext(lexer))
+		constraint->fulltext = llast(declaration->properties);
+	parse_constrained(lexer, declaration, constraint);
+	if (constraint->fulltext != NULL)
+	{
+		while (dql_accept(lexer, ","))
+			parse_fulltext_option(lexer, constraint);
+	}
+	else if (constraint->kind == MATCH_CHECK)
 	{
 		dql_expect(lexer, ",");
 		constraint->pattern = dql_match_parse_string(lexer);
@@ -99,7 +143,7 @@ parse_constraint(DqlLexer *lexer, MatchDeclaration *declaration)
 	else
 	{
 		while (dql_accept(lexer, ","))
-			constraint->names = parse_name_into(lexer, constraint->names, "a property name");
+			parse_constrained(lexer, declaration, constraint);
 	}
 	dql_expect(lexer, ")");
 }

@@ -37,6 +37,8 @@ extern MatchProperty *dql_match_declared_property(const MatchDeclaration *declar
 extern MatchDeclaration *dql_match_with_interfaces(const MatchDeclaration *node, Oid schema,
 												   bool strict);
 extern MatchTable *dql_match_table(DqlTable *table);
+extern MatchDistance dql_match_distance(const DqlTable *table, const DqlProperty *property);
+extern const char *dql_match_distance_opclass(MatchDistance distance); /* pgvector's */
 
 /* What a mutation or a loaded record writes to: a table, or else that of a declared role. */
 extern DqlTable *dql_match_written_table(DqlName name);

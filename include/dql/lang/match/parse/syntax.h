@@ -25,12 +25,21 @@ typedef enum MatchScalar
 	MATCH_ENUM
 } MatchScalar;
 
+/* What nearest measures between two Vectors. */
+typedef enum MatchDistance
+{
+	MATCH_COSINE,
+	MATCH_L2,
+	MATCH_DOT
+} MatchDistance;
+
 typedef struct MatchType
 {
 	MatchScalar scalar;
 	bool list;
 	bool optional;
-	int width;	  /* of a Vector */
+	int width; /* of a Vector */
+	MatchDistance distance;
 	List *labels; /* of an enum, as strings */
 	DqlPos pos;
 } MatchType;
@@ -206,8 +215,14 @@ typedef enum MatchConstraintKind
 typedef struct MatchConstraint
 {
 	MatchConstraintKind kind;
-	List *names;				/* DqlName */
+	List *names;				/* DqlName; an edge's @src and @dst are "src" and "dst" */
 	const MatchProperty *noted; /* if it was written as a note on this property */
+
+	/* Of @index(fulltext), unless that turns out to name a column: the property before it. */
+	const MatchProperty *fulltext;
+	bool has_options;
+	DqlName analyzer; /* its text is NULL if none is given */
+
 	MatchExpr *pattern;
 	MatchExpr *least; /* either bound may be NULL */
 	MatchExpr *most;
