@@ -86,3 +86,14 @@ CREATE FUNCTION dql.require_progress(advances boolean, relation text) RETURNS bo
     LANGUAGE c IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_require_progress';
 COMMENT ON FUNCTION dql.require_progress IS
     'true, or an error if a recursive step does not move towards its bound';
+
+-- Loading
+
+CREATE FUNCTION dql.load(data text, bulk boolean) RETURNS json
+    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_load';
+COMMENT ON FUNCTION dql.load(text, boolean) IS
+    'load nodes and edges; with bulk, index empty tables and check their foreign keys at the end';
+
+CREATE FUNCTION dql.load_from(pieces refcursor, bulk boolean DEFAULT false) RETURNS json
+    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_load_from';
+COMMENT ON FUNCTION dql.load_from IS 'as dql.load, from a cursor whose rows are the lines of the data';

@@ -24,7 +24,11 @@
 #define dql_schema_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
 #define dql_owns_function(oid, role) object_ownercheck(ProcedureRelationId, oid, role)
 #define dql_owns_relation(oid, role) object_ownercheck(RelationRelationId, oid, role)
+#define dql_tuplesort_getdatum(sort, value, isnull) \
+	tuplesort_getdatum(sort, true, false, value, isnull, NULL)
 #else
+#define dql_tuplesort_getdatum(sort, value, isnull) \
+	tuplesort_getdatum(sort, true, value, isnull, NULL)
 #define dql_try_parse_type(text, type, typmod) parseTypeString(text, type, typmod, true)
 #define dql_function_aclcheck pg_proc_aclcheck
 #define dql_schema_aclcheck pg_namespace_aclcheck
@@ -36,6 +40,11 @@
 #define SearchPathMatcher OverrideSearchPath
 #define GetSearchPathMatcher GetOverrideSearchPath
 #define SearchPathMatchesCurrentEnvironment OverrideSearchPathMatchesCurrent
+#define dql_reindex_index(index, persistence, params) \
+	reindex_index(index, false, persistence, params)
+#else
+#define dql_reindex_index(index, persistence, params) \
+	reindex_index(NULL, index, false, persistence, params)
 #endif
 
 #if PG_VERSION_NUM >= 180000

@@ -50,7 +50,7 @@ SELECT count(DISTINCT n), sum(d) FROM odd;
 -- a bad record names its line, and nothing is loaded
 SELECT load('{"type": "Yard", "data": {"name": "lost"}}', '', line) FROM unnest(ARRAY[
     '{"type": "Yard"',
-    '[]',
+    '7',
     '{}',
     '{"type": 1}',
     '{"type": "Yard", "edge": "Feeds"}',

@@ -187,7 +187,7 @@ check_params(DqlRun *run, const void *params)
 		}
 		else
 		{
-			read_as_target(value, param->json_target, param->name.pos);
+			value = read_as_target(value, param->json_target, param->name.pos);
 			if (type->scalar == MATCH_U32 || type->scalar == MATCH_U64)
 				check_unsigned(param, dql_match_value_json(value));
 		}

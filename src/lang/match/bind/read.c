@@ -11,15 +11,15 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/date.h"
-#include "utils/float.h"
-#include "utils/guc.h"
 #include "utils/json.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/numeric.h"
 #include "utils/timestamp.h"
 
 #include "dql/lang/match/bind/types.h"
 #include "dql/syntax/json.h"
+#include "dql/syntax/text_form.h"
 
 #define DIGITS "0123456789"
 #define BASE64_PREFIX "base64:"
@@ -29,22 +29,13 @@
 JsonbValue *
 dql_match_value_json(DqlValue value)
 {
-	int settings;
-	Jsonb *jsonb;
-
 	if (value.type == UNKNOWNOID)
 		return dql_json_root(DatumGetJsonbP(value.datum));
 
-	/* to_jsonb would make a string of pgvector's type, and may round a float. */
+	/* to_jsonb would make a string of pgvector's type. */
 	if (dql_match_class(value.type) == MATCH_CLASS_VECTOR)
 		value = dql_value_as(value, FLOAT4ARRAYOID, -1);
-	settings = NewGUCNestLevel();
-	if (extra_float_digits < 1)
-		set_config_option("extra_float_digits", "1", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-						  true, 0, false);
-	jsonb = dql_value_to_jsonb(value);
-	AtEOXact_GUC(true, settings);
-	return dql_json_root(jsonb);
+	return dql_json_root(dql_value_to_jsonb(value));
 }
 
 static JsonbValue *
@@ -88,11 +79,27 @@ require(bool holds, const char *expected, const JsonbValue *json, const MatchTar
 					   JsonbTypeName(unconstify(JsonbValue *, json))));
 }
 
+static bool
+spells_integer(const JsonbValue *json)
+{
+	const char *text;
+
+	if (json->type != jbvString)
+		return false;
+	text = dql_json_text(json);
+	text += text[0] == '-';
+	return text[0] != '\0' && text[strspn(text, DIGITS)] == '\0';
+}
+
 static char *
 read_number(const JsonbValue *json, bool whole, const MatchTarget *target, DqlPos pos)
 {
 	char *digits;
 
+	/* JavaScript would round such a number, so its clients send the digits. */
+	if (target->whole && (target->base == INT8OID || target->base == NUMERICOID) &&
+		spells_integer(json))
+		return dql_json_text(json);
 	require(json->type == jbvNumeric, "a number", json, target, pos);
 	if (!whole)
 		return dql_json_text(json);
@@ -252,8 +259,9 @@ read_string(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	return dql_json_text(json);
 }
 
-static const JsonbValue *
-key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
+/* The target's part of a composite key: a JSON array, or a String that holds one. */
+const JsonbValue *
+dql_match_key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	if (json->type == jbvString && memchr(json->val.string.val, '[', json->val.string.len) != NULL)
 		json = dql_json_root(
@@ -266,31 +274,23 @@ key_part(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 	return getIthJsonbValueFromContainer(json->val.binary.data, target->key_part);
 }
 
-/* OmniGraph spells a key that is a Date or a DateTime as its count since 1970, in a string. */
-static bool
-spells_count(const JsonbValue *json)
-{
-	const char *text = dql_json_text(json);
-
-	text += text[0] == '-';
-	return text[0] != '\0' && text[strspn(text, DIGITS)] == '\0';
-}
-
 /* NULL for null. */
 char *
 dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	check_stack_depth();
 	if (json->type != jbvNull && target->key_parts > 1)
-		json = key_part(json, target, pos);
+		json = dql_match_key_part(json, target, pos);
 	if (json->type == jbvNull)
 		return NULL;
 	if (json->type == jbvString && target->key_parts > 0)
 	{
 		if (target->class == MATCH_CLASS_NUMBER || target->class == MATCH_CLASS_BOOL)
 			return dql_json_text(json);
+
+		/* OmniGraph spells such a key as its count since 1970. */
 		if ((target->class == MATCH_CLASS_DATE || target->class == MATCH_CLASS_DATETIME) &&
-			spells_count(json))
+			spells_integer(json))
 			json = dql_match_literal_json(
 				&(MatchExpr){.kind = MATCH_EXPR_NUMBER, .text = dql_json_text(json)});
 	}
@@ -320,11 +320,22 @@ DqlValue
 dql_match_read(const JsonbValue *json, const MatchTarget *target, DqlPos pos)
 {
 	char *text = dql_match_read_text(json, target, pos);
-	Oid input;
-	Oid io_param;
+	MatchInput *input = target->input;
+	bool has_nulls = target->element != NULL && text != NULL && strstr(text, "NULL") != NULL;
+	int level = has_nulls ? dql_begin_exact_text() : 0;
+	Datum datum;
+
+	if (!OidIsValid(input->function.fn_oid))
+	{
+		Oid function;
+
+		getTypeInputInfo(target->type, &function, &input->io_param);
+		fmgr_info_cxt(function, &input->function, GetMemoryChunkContext(input));
+	}
 
 	/* A domain's input function sees nulls too, and may refuse them. */
-	getTypeInputInfo(target->type, &input, &io_param);
-	return dql_sql_value(OidInputFunctionCall(input, text, io_param, target->typmod), text == NULL,
-						 target->type);
+	datum = InputFunctionCall(&input->function, text, input->io_param, target->typmod);
+	if (has_nulls)
+		dql_end_exact_text(level);
+	return dql_sql_value(datum, text == NULL, target->type);
 }

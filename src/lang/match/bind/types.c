@@ -153,6 +153,7 @@ dql_match_target(const char *what, Oid type, int32 typmod)
 	MatchTarget *target = palloc0(sizeof(MatchTarget));
 
 	target->what = what;
+	target->input = palloc0(sizeof(MatchInput));
 	target->type = type;
 	target->typmod = typmod;
 	target->base = getBaseTypeAndTypmod(type, &typmod);

@@ -21,29 +21,34 @@ new_slot(const DqlTable *table, const DqlProperty *property)
 	return slot;
 }
 
-/* With with_ends, "from" and "to" are the ends of an edge table. */
+/* The columns of a key, or of an edge's end, that one String may spell.  what is for messages. */
 List *
-dql_match_slots(const MatchTable *table, DqlName name, bool with_ends)
+dql_match_key_slots(const DqlTable *table, const List *properties, const char *what)
 {
-	bool is_from = strcmp(name.text, "from") == 0;
-	const List *link;
 	List *slots = NIL;
 	ListCell *cell;
 
-	if (!with_ends || table->role == NULL || !(is_from || strcmp(name.text, "to") == 0))
-		return list_make1(new_slot(table->table, dql_property_get(table->table, name, "T11")));
-
-	link = is_from ? table->role->from.link : table->role->to.link;
-	foreach(cell, link)
+	foreach(cell, properties)
 	{
-		MatchSlot *slot = new_slot(table->table, lfirst(cell));
+		MatchSlot *slot = new_slot(table, lfirst(cell));
 
-		slot->target->what = is_from ? "\"from\"" : "\"to\"";
-		slot->target->key_parts = list_length(link);
+		slot->target->what = what;
+		slot->target->key_parts = list_length(properties);
 		slot->target->key_part = foreach_current_index(cell);
 		slots = lappend(slots, slot);
 	}
 	return slots;
+}
+
+/* With with_ends, "from" and "to" are the ends of an edge table. */
+List *
+dql_match_slots(const MatchTable *table, DqlName name, bool with_ends)
+{
+	if (with_ends && table->role != NULL && strcmp(name.text, "from") == 0)
+		return dql_match_key_slots(table->table, table->role->from.link, "\"from\"");
+	if (with_ends && table->role != NULL && strcmp(name.text, "to") == 0)
+		return dql_match_key_slots(table->table, table->role->to.link, "\"to\"");
+	return list_make1(new_slot(table->table, dql_property_get(table->table, name, "T11")));
 }
 
 /* NULL if the property is not among the assignments. */

@@ -14,15 +14,20 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_class_d.h"
+#include "catalog/pg_operator_d.h"
 #include "common/hashfn.h"
 #include "funcapi.h"
 #include "miscadmin.h"
+#include "nodes/bitmapset.h"
+#include "utils/datum.h"
 #include "utils/hsearch.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/plancache.h"
+#include "utils/tuplesort.h"
 #include "utils/typcache.h"
 
+#include "dql/compat.h"
 #include "dql/lang/match/load/batch.h"
 
 #define MAX_BATCHES 64
@@ -43,7 +48,7 @@ struct MatchDestination
 	MatchCard *card;
 	TupleDesc row;
 	HTAB *plans;
-	List *key_types; /* TypeCacheEntry */
+	List *key_types; /* TypeCacheEntry; NIL unless a row can replace another */
 
 	/*
 	 * Leaving out a plain column is the same as giving it null, so rows need not
@@ -73,7 +78,7 @@ typedef struct Row
 {
 	Datum tuple;
 	Batch *batch;
-	int line;
+	int64 line;
 } Row;
 
 /* A later row with this key must go in a later batch.  Sharing a hash costs only speed. */
@@ -90,7 +95,8 @@ struct MatchBatcher
 	MemoryContext context;
 	List *destinations;
 	MatchChanges changes;
-	int *line;
+	int64 *line;
+	Tuplesortstate *key_hashes; /* of every row, to count those that repeat */
 	int64 total_rows;
 	int64 planned_rows; /* total_rows when plans were last made afresh */
 
@@ -120,7 +126,7 @@ reset_waiting(MatchBatcher *batcher)
 }
 
 MatchBatcher *
-dql_match_batcher(DqlRun *run, int *line)
+dql_match_batcher(DqlRun *run, int64 *line)
 {
 	MatchBatcher *batcher = palloc0(sizeof(MatchBatcher));
 
@@ -128,6 +134,8 @@ dql_match_batcher(DqlRun *run, int *line)
 	batcher->context = batcher->changes.context = CurrentMemoryContext;
 	batcher->c = dql_scratch_compiler(run);
 	batcher->line = line;
+	batcher->key_hashes = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
+												work_mem, NULL, TUPLESORT_NONE);
 	batcher->waiting =
 		AllocSetContextCreate(batcher->context, "dql load rows", ALLOCSET_DEFAULT_SIZES);
 	reset_waiting(batcher);
@@ -161,33 +169,39 @@ clear_row(MatchDestination *destination)
 	memset(destination->given, false, sizeof(bool) * destination->row->natts);
 }
 
+static const MatchTable *
+without_indexes(const MatchTable *table)
+{
+	MatchTable *copy = memcpy(palloc(sizeof(MatchTable)), table, sizeof(MatchTable));
+
+	copy->table = memcpy(palloc(sizeof(DqlTable)), table->table, sizeof(DqlTable));
+	copy->table->uniques = NIL;
+	return copy;
+}
+
 MatchDestination *
-dql_match_destination(MatchBatcher *batcher, const MatchTable *table)
+dql_match_destination(MatchBatcher *batcher, const MatchTable *table, bool indexed)
 {
 	HASHCTL control = {.keysize = sizeof(Bitmapset *),
 					   .entrysize = sizeof(Statements),
 					   .hash = bitmap_hash,
 					   .match = bitmap_match,
 					   .hcxt = batcher->context};
-	MatchDestination *destination;
+	MatchDestination *destination = palloc0(sizeof(MatchDestination));
 	ListCell *cell;
 
-	foreach(cell, batcher->destinations)
-	{
-		if (((MatchDestination *) lfirst(cell))->table->table->oid == table->table->oid)
-			return lfirst(cell);
-	}
-
-	destination = palloc0(sizeof(MatchDestination));
-	destination->table = table;
+	destination->table = indexed ? table : without_indexes(table);
 	destination->card = dql_match_card(batcher->c, table, DQL_NOWHERE);
 	destination->row = lookup_rowtype_tupdesc_copy(table->table->row_type, -1);
 	destination->plans = hash_create("dql load plans", 16, &control,
 									 HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);
 	foreach(cell, table->table->key)
-		destination->key_types =
-			lappend(destination->key_types, lookup_type_cache(((DqlProperty *) lfirst(cell))->type,
-															  TYPECACHE_HASH_PROC_FINFO));
+	{
+		if (indexed)
+			destination->key_types = lappend(destination->key_types,
+											 lookup_type_cache(((DqlProperty *) lfirst(cell))->type,
+															   TYPECACHE_HASH_EXTENDED_PROC_FINFO));
+	}
 	foreach(cell, table->table->properties)
 	{
 		if (is_plain(table, lfirst(cell)))
@@ -271,9 +285,8 @@ write_batches(void *arg)
 	}
 }
 
-/* A deadlock, say, or a lack of memory is the fault of no row. */
-static bool
-may_blame_a_row(const ErrorData *error)
+bool
+dql_match_may_blame_a_row(const ErrorData *error)
 {
 	switch (ERRCODE_TO_CATEGORY(error->sqlerrcode))
 	{
@@ -330,7 +343,7 @@ dql_match_batch_flush(MatchBatcher *batcher)
 	replan_if_grown(batcher);
 	*batcher->line = 0;
 	error = dql_attempt(write_batches, batcher, true);
-	if (error != NULL && !may_blame_a_row(error))
+	if (error != NULL && !dql_match_may_blame_a_row(error))
 		ReThrowError(error);
 	for (int i = 0; error != NULL && i < batcher->row_count; i++)
 	{
@@ -343,11 +356,37 @@ dql_match_batch_flush(MatchBatcher *batcher)
 	reset_waiting(batcher);
 }
 
-void
+int64
 dql_match_batch_finish(MatchBatcher *batcher)
 {
+	int64 repeats = 0;
+	Datum hash;
+	Datum previous = 0;
+	bool isnull;
+
 	dql_match_batch_flush(batcher);
 	dql_match_check_cards(batcher->run, &batcher->changes);
+
+	tuplesort_performsort(batcher->key_hashes);
+	for (bool first = true; dql_tuplesort_getdatum(batcher->key_hashes, &hash, &isnull);
+		 first = false)
+	{
+		CHECK_FOR_INTERRUPTS();
+		repeats += !first && DatumGetInt64(hash) == DatumGetInt64(previous);
+		previous = hash;
+	}
+	tuplesort_end(batcher->key_hashes);
+	return repeats;
+}
+
+bool
+dql_match_batch_given(const MatchDestination *destination, const DqlProperty *property,
+					  DqlValue *value)
+{
+	int at = property->number - 1;
+
+	*value = dql_sql_value(destination->values[at], destination->nulls[at], property->type);
+	return destination->given[at];
 }
 
 bool
@@ -363,6 +402,16 @@ dql_match_batch_value(MatchDestination *destination, const DqlProperty *property
 	return true;
 }
 
+static uint64
+hash_value(Datum value, TypeCacheEntry *type, Oid collation, uint64 seed)
+{
+	if (!OidIsValid(type->hash_extended_proc_finfo.fn_oid))
+		return hash_bytes_uint32_extended(datum_image_hash(value, type->typbyval, type->typlen),
+										  seed);
+	return DatumGetUInt64(
+		FunctionCall2Coll(&type->hash_extended_proc_finfo, collation, value, UInt64GetDatum(seed)));
+}
+
 /* NULL unless the next row has a whole key. */
 static SeenKey *
 note_key(MatchBatcher *batcher, const MatchDestination *destination)
@@ -374,20 +423,18 @@ note_key(MatchBatcher *batcher, const MatchDestination *destination)
 	SeenKey *seen;
 	bool found;
 
-	if (table->key == NIL)
+	if (destination->key_types == NIL)
 		return NULL;
 	forboth(part, table->key, type, destination->key_types)
 	{
 		const DqlProperty *property = lfirst(part);
-		FmgrInfo *function = &((TypeCacheEntry *) lfirst(type))->hash_proc_finfo;
 
 		if (destination->nulls[property->number - 1])
 			return NULL;
-		if (OidIsValid(function->fn_oid))
-			hash = hash_combine64(
-				hash, DatumGetUInt32(FunctionCall1Coll(function, property->collation,
-													   destination->values[property->number - 1])));
+		hash = hash_value(destination->values[property->number - 1], lfirst(type),
+						  property->collation, hash);
 	}
+	tuplesort_putdatum(batcher->key_hashes, UInt64GetDatum(hash), false);
 	seen = hash_search(batcher->keys, &hash, HASH_ENTER, &found);
 	if (!found)
 		seen->batch = -1;
@@ -420,7 +467,7 @@ batch_for(MatchBatcher *batcher, MatchDestination *destination, Bitmapset *colum
 }
 
 void
-dql_match_batch_row(MatchBatcher *batcher, MatchDestination *destination, int line)
+dql_match_batch_row(MatchBatcher *batcher, MatchDestination *destination, int64 line)
 {
 	MemoryContext caller = MemoryContextSwitchTo(batcher->context);
 	Row *row = &batcher->rows[batcher->row_count++];

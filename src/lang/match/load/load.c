@@ -1,335 +1,180 @@
 /*
  * load.c
- *	  Reading nodes and edges from JSON Lines.
+ *	  The stages of dql.load.
  *
- * Nodes go in before edges, so the first pass over the text writes the nodes and
- * notes where the edges are, and the second reads those lines again.
+ * All the records are parsed first, and set aside in two tuplestores, so a load of
+ * any size takes bounded memory.  Then the nodes are written, and then the edges.
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "executor/tuptable.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/hsearch.h"
 #include "utils/json.h"
 #include "utils/memutils.h"
+#include "utils/tuplestore.h"
 
-#include "dql/lang/match/load/batch.h"
+#include "dql/compat.h"
+#include "dql/lang/match/load/bulk.h"
 #include "dql/lang/match/load/load.h"
-#include "dql/syntax/names.h"
-#include "dql/syntax/json.h"
+#include "dql/lang/match/load/record.h"
+#include "dql/lang/match/load/split.h"
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-
-#define malformed(...) \
-	ereport( \
-		ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION), errmsg(__VA_ARGS__), \
-		errhint( \
-			"A line is {\"type\": ..., \"data\": {...}} or {\"edge\": ..., \"from\": ..., \"to\": ..., \"data\": {...}}."))
-
-/* What a key of "data" names. */
-typedef struct Field
+/* The columns of a record that has been set aside. */
+enum
 {
-	char name[NAMEDATALEN];
-	const MatchSlot *slot; /* NULL for an id that the table has no column for */
-} Field;
-
-/* A type's name, as the text spells it. */
-typedef struct Spelling
-{
-	char name[NAMEDATALEN];
-	MatchTable *table;
-	MatchDestination *destination;
-	HTAB *fields;
-	List *from; /* MatchSlot */
-	List *to;
-	int64 counts[2]; /* of node lines and of edge lines */
-} Spelling;
-
-typedef struct Line
-{
-	int start;
-	int end;
-	int number;
-} Line;
-
-/* A line's keys; those it does not have are NULL. */
-typedef struct Record
-{
-	JsonbValue *type;
-	JsonbValue *edge;
-	JsonbValue *from;
-	JsonbValue *to;
-	JsonbValue *data;
-} Record;
+	STORED_LINE,
+	STORED_TABLE, /* the address of its MatchLoadedTable */
+	STORED_JSON,
+	STORED_COLUMNS
+};
 
 typedef struct Loader
 {
-	const char *text;
-	int length;
-	MemoryContext context;
-	MemoryContext line_context;
-	MatchBatcher *batcher;
-	HTAB *by_name;
-	List *spellings; /* in order of appearance */
-	List *edge_lines;
-	int line;	  /* to be blamed for an error, or 0 */
-	bool parsing; /* its JSON */
+	DqlRun *run;
+	const MatchLoad *request;
+	MatchLoadedTypes types;
+	MemoryContext record_context;
+	TupleTableSlot *slot;		/* of a stored record */
+	Tuplestorestate *stores[2]; /* the records of node tables, and of edge tables */
+	int64 total;				/* of the records in them */
+	int64 line;					/* to be blamed for an error, or 0 */
+	bool parsing;				/* that line's JSON */
+	bool deferring;				/* this attempt puts keys and indexes off */
+	int64 written;
+	int64 replaced; /* records whose key a later one has too */
 } Loader;
 
-static HTAB *
-name_table(const char *what, Size entry_size)
+static void
+store_record(void *arg, char *text, int64 line)
 {
-	HASHCTL control = {
-		.keysize = NAMEDATALEN, .entrysize = entry_size, .hcxt = CurrentMemoryContext};
+	Loader *loader = arg;
+	MemoryContext caller = MemoryContextSwitchTo(loader->record_context);
+	Datum values[STORED_COLUMNS] = {[STORED_LINE] = Int64GetDatum(line)};
+	bool nulls[STORED_COLUMNS] = {0};
+	MatchLoadedTable *loaded;
 
-	return hash_create(what, 16, &control, HASH_ELEM | HASH_STRINGS | HASH_CONTEXT);
-}
-
-/* The table would cut a longer name short, and so take it for another. */
-static void *
-find_name(HTAB *table, const char *name)
-{
-	return strlen(name) < NAMEDATALEN ? hash_search(table, name, HASH_FIND, NULL) : NULL;
-}
-
-static Spelling *
-spelling_of(Loader *loader, const char *name)
-{
-	Spelling *spelling = find_name(loader->by_name, name);
-	MemoryContext caller;
-	MatchTable *table;
-
-	if (spelling != NULL)
-		return spelling;
-	caller = MemoryContextSwitchTo(loader->context);
-	table = dql_match_table(dql_match_written_table((DqlName){name, DQL_NOWHERE}));
-	dql_check_name_length(name, DQL_NOWHERE);
-
-	spelling = hash_search(loader->by_name, name, HASH_ENTER, NULL);
-	spelling->table = table;
-	spelling->destination = dql_match_destination(loader->batcher, table);
-	spelling->fields = name_table("dql load fields", sizeof(Field));
-	spelling->from = spelling->to = NIL;
-	spelling->counts[0] = spelling->counts[1] = 0;
-	if (table->role != NULL)
-	{
-		spelling->from = dql_match_slots(table, (DqlName){"from", DQL_NOWHERE}, true);
-		spelling->to = dql_match_slots(table, (DqlName){"to", DQL_NOWHERE}, true);
-	}
-	loader->spellings = lappend(loader->spellings, spelling);
-	MemoryContextSwitchTo(caller);
-	return spelling;
-}
-
-static const MatchSlot *
-slot_of(const Loader *loader, const Spelling *spelling, const char *key)
-{
-	DqlName name = {key, DQL_NOWHERE};
-	Field *field = find_name(spelling->fields, key);
-	const MatchSlot *slot = NULL;
-	MemoryContext caller;
-
-	if (field != NULL)
-		return field->slot;
-	caller = MemoryContextSwitchTo(loader->context);
-	if (strcmp(key, "id") != 0 || dql_property_find(spelling->table->table, name) != NULL)
-		slot = linitial(dql_match_slots(spelling->table, name, false));
-	MemoryContextSwitchTo(caller);
-
-	dql_check_name_length(key, DQL_NOWHERE);
-	field = hash_search(spelling->fields, key, HASH_ENTER, NULL);
-	field->slot = slot;
-	return slot;
-}
-
-/* The object's next key and a new value, or NULL at its end. */
-static char *
-next_member(JsonbIterator **members, JsonbValue **value)
-{
-	JsonbValue key;
-	JsonbIteratorToken token;
-
-	do
-		token = JsonbIteratorNext(members, &key, true);
-	while (token != WJB_KEY && token != WJB_DONE);
-	if (token == WJB_DONE)
-		return NULL;
-	*value = palloc(sizeof(JsonbValue));
-	JsonbIteratorNext(members, *value, true);
-	return dql_json_text(&key);
-}
-
-static Record
-read_record(const JsonbValue *json)
-{
-	Record record = {0};
-	JsonbIterator *members;
-	JsonbValue *value;
-	const char *key;
-
-	if (!dql_json_is(json, jbvObject))
-		malformed("not a JSON object");
-	members = JsonbIteratorInit(json->val.binary.data);
-	while ((key = next_member(&members, &value)) != NULL)
-	{
-		if (strcmp(key, "type") == 0)
-			record.type = value;
-		else if (strcmp(key, "edge") == 0)
-			record.edge = value;
-		else if (strcmp(key, "from") == 0)
-			record.from = value;
-		else if (strcmp(key, "to") == 0)
-			record.to = value;
-		else if (strcmp(key, "data") == 0)
-			record.data = value->type == jbvNull ? NULL : value;
-		else
-			malformed("unrecognized key \"%s\"", key);
-	}
-
-	if ((record.type == NULL) == (record.edge == NULL))
-		malformed("expected either \"type\" or \"edge\"");
-	if ((record.type != NULL ? record.type : record.edge)->type != jbvString)
-		malformed("the name of a type must be a string");
-	if (record.edge != NULL && (record.from == NULL || record.to == NULL))
-		malformed("an edge needs \"from\" and \"to\"");
-	if (record.type != NULL && (record.from != NULL || record.to != NULL))
-		malformed("a node has no \"from\" or \"to\"");
-	if (record.data != NULL && !dql_json_is(record.data, jbvObject))
-		malformed("\"data\" is not a JSON object");
-	return record;
-}
-
-static Record
-parse_line(Loader *loader, const Line *line)
-{
-	char *text = pnstrdup(loader->text + line->start, line->end - line->start);
-	Jsonb *json;
-
+	loader->line = line;
 	loader->parsing = true;
-	json = DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(text)));
+	values[STORED_JSON] = DirectFunctionCall1(jsonb_in, CStringGetDatum(text));
 	loader->parsing = false;
-	return read_record(dql_json_root(json));
+	loaded = dql_match_admit_record(&loader->types, DatumGetJsonbP(values[STORED_JSON]));
+	loader->line = 0;
+
+	values[STORED_TABLE] = PointerGetDatum(loaded);
+	tuplestore_putvalues(loader->stores[loaded->table->role != NULL],
+						 loader->slot->tts_tupleDescriptor, values, nulls);
+	loader->total++;
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(loader->record_context);
 }
 
 static void
-give(const Spelling *spelling, const MatchSlot *slot, const JsonbValue *json)
+store_records(Loader *loader)
 {
-	if (!dql_match_batch_value(spelling->destination, slot->property,
-							   dql_match_read(json, slot->target, DQL_NOWHERE)))
-		dql_error_coded(DQL_NOWHERE, "validation/duplicate", "T13",
-						errmsg("property \"%s\" is given twice", slot->property->name));
+	const MatchLoad *request = loader->request;
+	MatchSplitter splitter;
+	const text *piece;
+
+	dql_match_split_start(&splitter, store_record, loader);
+	while ((piece = request->next_piece(request->source)) != NULL)
+		dql_match_split(&splitter, VARDATA_ANY(piece), (int) VARSIZE_ANY_EXHDR(piece));
+	dql_match_split_finish(&splitter);
 }
 
 static void
-write_record(Loader *loader, const Spelling *spelling, const Record *record, int line)
+write_record(Loader *loader, MatchBatcher *batcher)
 {
-	JsonbIterator *members = record->data ? JsonbIteratorInit(record->data->val.binary.data) : NULL;
-	JsonbValue *value;
-	const char *key;
-	ListCell *cell;
-
-	if (record->edge != NULL)
-	{
-		foreach(cell, spelling->from)
-			give(spelling, lfirst(cell), record->from);
-		foreach(cell, spelling->to)
-			give(spelling, lfirst(cell), record->to);
-	}
-	while ((key = next_member(&members, &value)) != NULL)
-	{
-		const MatchSlot *slot = slot_of(loader, spelling, key);
-
-		if (slot != NULL)
-			give(spelling, slot, value);
-	}
-	dql_match_batch_row(loader->batcher, spelling->destination, line);
-}
-
-/* On the first pass, a row of an edge table is only noted. */
-static void
-load_line(Loader *loader, const Line *line, bool first_pass)
-{
-	MemoryContext caller = MemoryContextSwitchTo(loader->line_context);
-	Record record;
-	Spelling *spelling;
-	bool is_edge;
+	MemoryContext caller = MemoryContextSwitchTo(loader->record_context);
+	const Datum *values = loader->slot->tts_values;
+	MatchLoadedTable *loaded;
 
 	CHECK_FOR_INTERRUPTS();
-	loader->line = line->number;
-	record = parse_line(loader, line);
-	is_edge = record.edge != NULL;
-	spelling = spelling_of(loader, dql_json_text(is_edge ? record.edge : record.type));
-	if (is_edge ? spelling->table->role == NULL : spelling->table->declared_edge)
-		dql_error_coded(DQL_NOWHERE, "resolution/table_not_found", "T10",
-						is_edge ? errmsg("\"%s\" is not an edge", spelling->name)
-								: errmsg("\"%s\" is an edge, not a node type", spelling->name));
-
-	if (first_pass && spelling->table->role != NULL)
-	{
-		MemoryContextSwitchTo(loader->context);
-		loader->edge_lines =
-			lappend(loader->edge_lines, memcpy(palloc(sizeof(Line)), line, sizeof(Line)));
-	}
-	else
-	{
-		spelling->counts[is_edge]++;
-		write_record(loader, spelling, &record, line->number);
-	}
+	slot_getallattrs(loader->slot);
+	loaded = (MatchLoadedTable *) DatumGetPointer(values[STORED_TABLE]);
+	loader->line = DatumGetInt64(values[STORED_LINE]);
+	dql_match_read_record(&loader->types, loaded, DatumGetJsonbP(values[STORED_JSON]));
+	dql_match_batch_row(batcher, loaded->destination, loader->line);
 	loader->line = 0;
 	MemoryContextSwitchTo(caller);
-	MemoryContextReset(loader->line_context);
+	MemoryContextReset(loader->record_context);
+
+	/* A client makes its progress bar of these. */
+	if (++loader->written % MATCH_BATCH_ROWS == 0)
+		ereport(DEBUG1, errmsg("loaded %lld of %lld records", (long long) loader->written,
+							   (long long) loader->total));
 }
 
-static bool
-has_prefix(const Loader *loader, const Line *line, const char *prefix)
+/* Write the records of the node tables, or of the edge tables. */
+static void
+write_store(Loader *loader, MatchBatcher *batcher, bool edges)
 {
-	size_t length = strlen(prefix);
+	Tuplestorestate *store = loader->stores[edges];
+	List *loading = NIL;
+	List *oids = NIL;
+	MatchDeferral deferral = {0};
+	ListCell *cell;
 
-	return line->end - line->start >= length &&
-		   memcmp(loader->text + line->start, prefix, length) == 0;
+	foreach(cell, loader->types.tables)
+	{
+		const MatchTable *table = ((MatchLoadedTable *) lfirst(cell))->table;
+
+		if ((table->role != NULL) == edges)
+		{
+			loading = lappend(loading, lfirst(cell));
+			oids = lappend_oid(oids, table->table->oid);
+		}
+	}
+	if (loader->deferring)
+		deferral = dql_match_defer_checks(oids);
+	foreach(cell, loading)
+	{
+		MatchLoadedTable *loaded = lfirst(cell);
+
+		loaded->destination =
+			dql_match_destination(batcher, loaded->table,
+								  !list_member_oid(deferral.unindexed, loaded->table->table->oid));
+	}
+
+	tuplestore_rescan(store);
+	while (tuplestore_gettupleslot(store, true, false, loader->slot))
+		write_record(loader, batcher);
+	dql_match_batch_flush(batcher);
+	dql_match_finish_checks(&deferral);
+}
+
+static void
+write_records(void *arg)
+{
+	Loader *loader = arg;
+	MatchBatcher *batcher = dql_match_batcher(loader->run, &loader->line);
+
+	loader->written = 0;
+	write_store(loader, batcher, false);
+	dql_match_order_ends(&loader->types);
+	write_store(loader, batcher, true);
+	loader->replaced = dql_match_batch_finish(batcher);
 }
 
 /*
- * Take the line at *offset, less what is blank at its start.  It ends at LF, CRLF
- * or CR.  Files that were joined may leave a byte-order mark on any line.
+ * A key that fails at the end cannot say which record is at fault, or that a record
+ * only meant to replace an earlier one.  The ordinary way then finds out.
  */
-static void
-take_line(const Loader *loader, int *offset, Line *line)
+static bool
+write_in_bulk(Loader *loader)
 {
-	const char *text = loader->text;
-	int end = *offset;
-
-	while (end < loader->length && text[end] != '\n' && text[end] != '\r')
-		end++;
-	*line = (Line){*offset, end, line->number + 1};
-	*offset =
-		end + (end + 1 < loader->length && text[end] == '\r' && text[end + 1] == '\n' ? 2 : 1);
-
-	if (has_prefix(loader, line, BYTE_ORDER_MARK))
-		line->start += strlen(BYTE_ORDER_MARK);
-	while (line->start < end && (text[line->start] == ' ' || text[line->start] == '\t'))
-		line->start++;
-}
-
-static void
-load_lines(Loader *loader)
-{
-	Line line = {0};
-	int offset = 0;
+	ErrorData *error;
 	ListCell *cell;
 
-	while (offset < loader->length)
-	{
-		CHECK_FOR_INTERRUPTS();
-		take_line(loader, &offset, &line);
-		if (line.start < line.end && !has_prefix(loader, &line, "//"))
-			load_line(loader, &line, true);
-	}
-	dql_match_batch_flush(loader->batcher);
-
-	foreach(cell, loader->edge_lines)
-		load_line(loader, lfirst(cell), false);
-	dql_match_batch_finish(loader->batcher);
+	foreach(cell, loader->types.tables)
+		dql_match_check_bulk(((MatchLoadedTable *) lfirst(cell))->table->table);
+	loader->deferring = true;
+	error = dql_attempt(write_records, loader, true);
+	loader->deferring = false;
+	if (error != NULL && (loader->line > 0 || !dql_match_may_blame_a_row(error)))
+		ReThrowError(error);
+	return error == NULL;
 }
 
 /* The line goes in the message, which is all that some clients show. */
@@ -338,17 +183,17 @@ rethrow_with_line(const Loader *loader)
 {
 	ErrorData *error;
 
-	MemoryContextSwitchTo(loader->context);
+	MemoryContextSwitchTo(loader->types.context);
 	error = CopyErrorData();
 	FlushErrorState();
 	if (loader->line > 0 && error->sqlerrcode != ERRCODE_QUERY_CANCELED)
-		error->message = psprintf("line %d: %s", loader->line, error->message);
+		error->message = psprintf("line %lld: %s", (long long) loader->line, error->message);
 	if (!loader->parsing)
 		ReThrowError(error);
 
-	/* Drop the JSON parser's own context, to which every line is line 1. */
+	/* Drop the JSON parser's own context, which counts lines from the record's first. */
 	error->context = NULL;
-	error->hint = "Each record must be one JSON object, on a line of its own.";
+	error->hint = "Each record must be one JSON object.";
 	ThrowErrorData(error);
 }
 
@@ -359,9 +204,9 @@ report_counts(const Loader *loader, bool edges, StringInfo report)
 	ListCell *cell;
 
 	appendStringInfo(report, "\"%s_loaded\": {", edges ? "edges" : "nodes");
-	foreach(cell, loader->spellings)
+	foreach(cell, loader->types.spellings)
 	{
-		const Spelling *spelling = lfirst(cell);
+		const MatchSpelling *spelling = lfirst(cell);
 
 		if (spelling->counts[edges] == 0)
 			continue;
@@ -373,22 +218,52 @@ report_counts(const Loader *loader, bool edges, StringInfo report)
 	appendStringInfoChar(report, '}');
 }
 
-void
-dql_match_load(DqlRun *run, const char *data, int length, StringInfo report)
+static void
+report(const Loader *loader, StringInfo out)
+{
+	if (loader->replaced > 0)
+		ereport(WARNING, errmsg_plural("%lld record was replaced by a later one with the same key",
+									   "%lld records were replaced by later ones with the same key",
+									   loader->replaced, (long long) loader->replaced));
+	appendStringInfoChar(out, '{');
+	report_counts(loader, false, out);
+	appendStringInfoString(out, ", ");
+	report_counts(loader, true, out);
+	appendStringInfoChar(out, '}');
+}
+
+static Loader *
+make_loader(DqlRun *run, const MatchLoad *request)
 {
 	Loader *loader = palloc0(sizeof(Loader));
+	TupleDesc stored = CreateTemplateTupleDesc(STORED_COLUMNS);
 
-	loader->text = data;
-	loader->length = length;
-	loader->context = CurrentMemoryContext;
-	loader->line_context =
-		AllocSetContextCreate(loader->context, "dql load line", ALLOCSET_DEFAULT_SIZES);
-	loader->batcher = dql_match_batcher(run, &loader->line);
-	loader->by_name = name_table("dql load types", sizeof(Spelling));
+	TupleDescInitEntry(stored, STORED_LINE + 1, "line", INT8OID, -1, 0);
+	TupleDescInitEntry(stored, STORED_TABLE + 1, "table", INTERNALOID, -1, 0);
+	TupleDescInitEntry(stored, STORED_JSON + 1, "json", JSONBOID, -1, 0);
+	loader->slot = MakeSingleTupleTableSlot(stored, &TTSOpsMinimalTuple);
+	for (int i = 0; i < lengthof(loader->stores); i++)
+		loader->stores[i] = tuplestore_begin_heap(false, false, work_mem);
+
+	loader->run = run;
+	loader->request = request;
+	loader->types.context = CurrentMemoryContext;
+	loader->record_context =
+		AllocSetContextCreate(CurrentMemoryContext, "dql load record", ALLOCSET_DEFAULT_SIZES);
+	return loader;
+}
+
+void
+dql_match_load(DqlRun *run, const void *arg)
+{
+	const MatchLoad *request = arg;
+	Loader *loader = make_loader(run, request);
 
 	PG_TRY();
 	{
-		load_lines(loader);
+		store_records(loader);
+		if (!request->bulk || !write_in_bulk(loader))
+			write_records(loader);
 	}
 	PG_CATCH();
 	{
@@ -396,9 +271,7 @@ dql_match_load(DqlRun *run, const char *data, int length, StringInfo report)
 	}
 	PG_END_TRY();
 
-	appendStringInfoChar(report, '{');
-	report_counts(loader, false, report);
-	appendStringInfoString(report, ", ");
-	report_counts(loader, true, report);
-	appendStringInfoChar(report, '}');
+	for (int i = 0; i < lengthof(loader->stores); i++)
+		tuplestore_end(loader->stores[i]);
+	report(loader, request->report);
 }

@@ -29,6 +29,12 @@ typedef enum MatchClass
 	MATCH_CLASS_NODE
 } MatchClass;
 
+typedef struct MatchInput
+{
+	FmgrInfo function;
+	Oid io_param;
+} MatchInput;
+
 /* What a value is read as. */
 typedef struct MatchTarget
 {
@@ -41,8 +47,11 @@ typedef struct MatchTarget
 	int width;					 /* of a Vector, or 0 if it is not known */
 	bool whole;					 /* a number with no fraction */
 
-	/* An edge's end may be given as a String, which for a composite key is a JSON array. */
-	int key_parts; /* 0 unless it is an end */
+	MatchInput *input; /* the type's input function, looked up when first needed */
+
+	/* An id or an edge's end may be given as a String, which for a composite key is a JSON array.
+	 */
+	int key_parts; /* 0 unless it is one of those */
 	int key_part;
 } MatchTarget;
 
@@ -60,6 +69,8 @@ extern bool dql_match_same_class(const MatchTarget *a, const MatchTarget *b);
 /* read.c */
 extern JsonbValue *dql_match_value_json(DqlValue value);
 extern JsonbValue *dql_match_literal_json(const MatchExpr *literal);
+extern const JsonbValue *dql_match_key_part(const JsonbValue *json, const MatchTarget *target,
+											DqlPos pos);
 extern char *dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos pos);
 extern DqlValue dql_match_read(const JsonbValue *json, const MatchTarget *target, DqlPos pos);
 

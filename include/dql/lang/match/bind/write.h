@@ -35,6 +35,7 @@ typedef struct MatchChanges
 } MatchChanges;
 
 /* write.c */
+extern List *dql_match_key_slots(const DqlTable *table, const List *properties, const char *what);
 extern List *dql_match_slots(const MatchTable *table, DqlName name, bool with_ends);
 extern DqlExpr *dql_match_assigned(const List *assignments, const DqlProperty *property);
 extern List *dql_match_add_embeddings(const MatchTable *table, List *assignments);

@@ -1,6 +1,6 @@
 /*
  * load.h
- *	  Loading nodes and edges from JSON Lines.
+ *	  Loading nodes and edges from JSON records.
  */
 #ifndef DQL_MATCH_LOAD_H
 #define DQL_MATCH_LOAD_H
@@ -9,7 +9,16 @@
 
 #include "dql/runtime/compile.h"
 
-/* Call this from an action.  It appends the counts to report, as a JSON object. */
-extern void dql_match_load(DqlRun *run, const char *data, int length, StringInfo report);
+typedef struct MatchLoad
+{
+	/* The next whole lines of the data, good until it is called again; NULL at the end. */
+	const text *(*next_piece)(void *source);
+	void *source;
+	bool bulk;		   /* keys and indexes may wait until the rows are in */
+	StringInfo report; /* receives the counts, as a JSON object */
+} MatchLoad;
+
+/* An action, whose argument is a MatchLoad. */
+extern void dql_match_load(DqlRun *run, const void *arg);
 
 #endif
