@@ -84,6 +84,14 @@ dql_accept_if(DqlLexer *lexer, const DqlGrammar *grammar)
 	return dql_ast(DQL_AST_IF, pos, NULL, args);
 }
 
+/* After an element of a list: does another follow? */
+static bool
+accept_comma(DqlLexer *lexer, const DqlGrammar *grammar)
+{
+	return dql_accept(lexer, ",") &&
+		   !(grammar->trailing_commas && (dql_at(lexer, ")") || dql_at(lexer, "]")));
+}
+
 static List *
 parse_list(DqlLexer *lexer, const DqlGrammar *grammar)
 {
@@ -91,7 +99,7 @@ parse_list(DqlLexer *lexer, const DqlGrammar *grammar)
 
 	do
 		exprs = lappend(exprs, dql_parse_expr(lexer, grammar, 1));
-	while (dql_accept(lexer, ","));
+	while (accept_comma(lexer, grammar));
 	return exprs;
 }
 
@@ -158,7 +166,7 @@ dql_parse_call(DqlLexer *lexer, const DqlGrammar *grammar, DqlName name)
 				grammar->argument ? grammar->argument(lexer) : dql_parse_expr(lexer, grammar, 1);
 
 			node->args = dql_append_bounded(node->args, arg, "arguments", arg->pos);
-		} while (dql_accept(lexer, ","));
+		} while (accept_comma(lexer, grammar));
 	}
 	dql_expect(lexer, ")");
 	return dql_ast_finish(node, lexer);

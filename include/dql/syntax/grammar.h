@@ -60,7 +60,8 @@ struct DqlGrammar
 	/* If not 0, the operators of this precedence mix only in parentheses. */
 	int unmixed_precedence;
 
-	bool has_null; /* the word null is a literal */
+	bool has_null;		  /* the word null is a literal */
+	bool trailing_commas; /* one may end the arguments of a call, or an array */
 };
 
 /* An expression whose operators all have at least this precedence; 1 for any. */
