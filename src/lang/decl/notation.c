@@ -9,16 +9,6 @@
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/rules.h"
 #include "dql/lang/dispatch.h"
-#include "dql/settings.h"
-
-static void
-check_portable(const DeclText *text)
-{
-	if (dql_portable && text->unportable_code)
-		dql_error_coded(text->unportable.pos, "validation/portable", text->unportable_code,
-						errmsg("%s is not portable", text->unportable.text),
-						errhint("Set dql.portable to off to run it."));
-}
 
 /* A text's rules are defined together after its last definition, and no query is stored before. */
 static void
@@ -64,8 +54,8 @@ lower_statement(DqlCompiler *c, const DqlStatement *statement)
 {
 	const DeclItem *item = statement->syntax;
 
-	if (c->purpose != DQL_FOR_FUNCTION || c->validating)
-		check_portable(item->text);
+	if (item->text->unportable.text)
+		dql_decl_refuse_unportable(c, item->text->unportable, item->text->unportable_code);
 	dql_decl_check_attributes(item);
 
 	switch (item->kind)

@@ -4,12 +4,13 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_namespace_d.h"
 #include "miscadmin.h"
 
 #include "dql/lang/decl/bind/atoms.h"
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/rows.h"
-#include "dql/model/aggregate.h"
+#include "dql/sema/apply.h"
 
 /* An aggregate and what it folds. */
 typedef struct Fold
@@ -21,35 +22,57 @@ typedef struct Fold
 	DqlPos pos;
 } Fold;
 
-/* Add the aggregates of the expressions' own body, decl's and SQL's. */
+/* Add the expressions and all their parts, but for those that belong to another body. */
 static List *
-add_aggregates(List *found, const List *nodes)
+add_own_parts(List *found, const List *nodes)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	foreach(cell, nodes)
 	{
-		DeclExpr *node = lfirst(cell);
-		DeclName name = node->name;
+		DqlAst *node = lfirst(cell);
 
-		if (node->kind == DECL_AGGREGATE ||
-			(node->kind == DECL_CALL &&
-			 dql_names_aggregate(name.schema.text ? dql_schema_find(name.schema) : InvalidOid,
-								 name.name)))
-			found = lappend(found, node);
-		else if (node->kind == DECL_COMPREHENSION)
-			found = add_aggregates(found, list_make1(node->right));
+		found = lappend(found, node);
+		if (node->kind == DECL_COMPREHENSION)
+			found = add_own_parts(found, list_make1(dql_decl_right(node)));
 		else if (node->kind != DECL_SUBQUERY)
-			found = add_aggregates(found, dql_decl_children(node));
+			found = add_own_parts(found, dql_decl_children(node));
 	}
 	return found;
 }
 
-bool
-dql_decl_aggregates(const List *nodes)
+/* Both decl's and SQL's. */
+static List *
+aggregates_in(const DeclScope *scope, const List *nodes)
 {
-	return add_aggregates(NIL, nodes) != NIL;
+	List *parts = add_own_parts(NIL, nodes);
+	List *found = NIL;
+	ListCell *cell;
+
+	foreach(cell, parts)
+		if (((DqlAst *) lfirst(cell))->kind == DECL_AGGREGATE ||
+			dql_calls_aggregate(&scope->binder, lfirst(cell)))
+			found = lappend(found, lfirst(cell));
+	return found;
+}
+
+bool
+dql_decl_aggregates(const DeclScope *scope, const List *nodes)
+{
+	return aggregates_in(scope, nodes) != NIL;
+}
+
+bool
+dql_decl_has_window(const List *nodes)
+{
+	List *parts = add_own_parts(NIL, nodes);
+	ListCell *cell;
+
+	foreach(cell, parts)
+		if (((DqlAst *) lfirst(cell))->call && ((DqlAst *) lfirst(cell))->call->over)
+			return true;
+	return false;
 }
 
 static bool
@@ -61,25 +84,29 @@ is_idempotent(DeclFold kind)
 
 /* Could one of their aggregates tell that a binding came twice? */
 bool
-dql_decl_counts_repeats(const List *nodes)
+dql_decl_counts_repeats(const DeclScope *scope, const List *nodes)
 {
+	List *aggregates = aggregates_in(scope, nodes);
 	ListCell *cell;
 
-	foreach(cell, add_aggregates(NIL, nodes))
+	foreach(cell, aggregates)
 	{
-		const DeclExpr *node = lfirst(cell);
+		const DqlAst *node = lfirst(cell);
 
-		if (node->kind == DECL_CALL || !is_idempotent(node->variant))
+		if (node->kind == DQL_AST_CALL || !is_idempotent(node->variant))
 			return true;
 	}
 	return false;
 }
 
+/* decl's aggregates are keywords, so no user's function takes their place. */
 static DqlExpr *
-aggregate(const Fold *fold, DqlCall call)
+aggregate(const DeclScope *scope, const char *name, DqlCall call, DqlPos pos)
 {
-	call.schema = "pg_catalog";
-	return dql_call(&call, fold->pos);
+	DqlBinder binder = {.meanings = scope->binder.meanings,
+						.schemas = list_make1_oid(PG_CATALOG_NAMESPACE)};
+
+	return dql_apply_function(&binder, (DqlName){name, pos}, call);
 }
 
 static DeclValue *
@@ -100,61 +127,51 @@ static DeclValue *
 fold_count(DeclScope *scope, const Fold *fold)
 {
 	List *identity = fold->value ? dql_decl_sortable_identity(scope, fold->value) : NIL;
-	DqlCall count = {.name = "count", .distinct = fold->kind == DECL_COUNT_DISTINCT};
+	DqlCall count = {.distinct = fold->kind == DECL_COUNT_DISTINCT};
 
 	if (fold->value == NULL || (fold->value->never_none && !count.distinct))
 		count.args = NIL;
 	else if (list_length(identity) == 1 && !fold->value->fields)
-		count.args = list_make1(dql_settle(linitial(identity)));
+		count.args = identity;
 	else
 	{
 		count.args = count.distinct ? list_make1(dql_row(identity, RECORDOID, fold->pos)) : NIL;
 		count.filter = dql_decl_present(fold->value);
 	}
-	return never_none(dql_decl_scalar(aggregate(fold, count)));
+	return never_none(dql_decl_scalar(aggregate(scope, "count", count, fold->pos)));
 }
 
 typedef struct Extreme
 {
+	const DeclScope *scope;
 	const Fold *fold;
-	DqlCall all;
+	List *order; /* if the value has several parts, which must all come from one row */
+	DqlExpr *present;
 } Extreme;
 
 static DqlExpr *
-first_of_all(DqlExpr *expr, const char *name, void *arg)
+extreme_part(DqlExpr *part, const char *name, void *arg)
 {
-	Extreme *extreme = arg;
+	const Extreme *extreme = arg;
+	const Fold *fold = extreme->fold;
 
-	extreme->all.args = list_make1(expr);
-	return dql_element(aggregate(extreme->fold, extreme->all), dql_int(1));
+	if (extreme->order)
+		return dql_first_in_order(part, extreme->order, extreme->present, fold->pos);
+	return dql_apply_function(&extreme->scope->binder,
+							  (DqlName){dql_decl_fold_name(fold->kind), fold->pos},
+							  (DqlCall){.args = list_make1(part)});
 }
 
-static DqlExpr *
-sql_extreme(DqlExpr *expr, const char *name, void *arg)
-{
-	const Fold *fold = arg;
-
-	return dql_call(&(DqlCall){.name = dql_decl_fold_name(fold->kind), .args = list_make1(expr)},
-					fold->pos);
-}
-
-/* SQL has no min of a uuid, a boolean or a row, though it can sort them. */
 static DeclValue *
-fold_extreme(DeclScope *scope, Fold *fold)
+fold_extreme(DeclScope *scope, const Fold *fold)
 {
 	DeclValue *value = dql_decl_settle(scope, fold->value);
 	List *identity = dql_decl_identity(scope, value);
-	Extreme extreme = {fold,
-					   {.name = "array_agg",
-						.filter = dql_decl_present(value),
-						.order = dql_decl_sort_keys(scope, value, fold->kind == DECL_MAX)}};
+	Extreme extreme = {scope, fold, .present = dql_decl_present(value)};
 
-	if (list_length(identity) == 1 &&
-		dql_call_fits(&(DqlCall){.name = dql_decl_fold_name(fold->kind), .args = identity}))
-		value = dql_decl_map(scope, value, "value", sql_extreme, fold);
-	else
-		value = dql_decl_map(scope, value, "value", first_of_all, &extreme);
-	return dql_decl_rehome(value, NULL, true);
+	if (list_length(identity) > 1 || !dql_is_sortable(dql_settle(linitial(identity))->type))
+		extreme.order = dql_decl_sort_keys(scope, value, fold->kind == DECL_MAX);
+	return dql_decl_rehome(dql_decl_map(scope, value, "value", extreme_part, &extreme), NULL, true);
 }
 
 static DeclValue *
@@ -165,8 +182,7 @@ fold_collect(DeclScope *scope, const Fold *fold)
 	bool by_key = list_length(value->key) == 1;
 	bool json = type->oid == JSONBOID;
 	DqlExpr *element = dql_settle(dql_decl_operand(scope, value, fold->pos));
-	DqlCall all = {.name = json ? "jsonb_agg" : "array_agg",
-				   .args = list_make1(element),
+	DqlCall all = {.args = list_make1(element),
 				   .distinct = fold->kind == DECL_SET_COLLECT,
 				   .filter = dql_decl_present(value)};
 
@@ -174,14 +190,20 @@ fold_collect(DeclScope *scope, const Fold *fold)
 							 : dql_decl_sort_keys(scope, value, false);
 	type->set = all.distinct;
 	return never_none(dql_decl_packed_list(
-		type, list_make1(or_else(aggregate(fold, all), json ? "[]" : "{}")->expr), by_key));
+		type,
+		list_make1(or_else(aggregate(scope, json ? "jsonb_agg" : "array_agg", all, fold->pos),
+						   json ? "[]" : "{}")
+					   ->expr),
+		by_key));
 }
 
 static DeclValue *
 apply_fold(DeclScope *scope, Fold *fold)
 {
-	DqlCall call = {.name = dql_decl_fold_name(fold->kind)};
-	DqlExpr *operand;
+	const char *name = dql_decl_fold_name(fold->kind);
+	DqlPos pos = fold->pos;
+	DqlCall call = {0};
+	DeclValue *result;
 
 	if (fold->kind == DECL_COUNT || fold->kind == DECL_COUNT_DISTINCT)
 		return fold_count(scope, fold);
@@ -192,25 +214,23 @@ apply_fold(DeclScope *scope, Fold *fold)
 
 	if (fold->value->sort != DECL_SORT_SCALAR)
 		dql_error(fold->pos, "validation/type",
-				  errmsg("%s cannot take %s", call.name, dql_decl_describe(fold->value)));
-	operand = fold->value->expr;
-	if (fold->kind == DECL_PERCENTILE)
-		return dql_decl_scalar(aggregate(
-			fold, (DqlCall){.name = "percentile_cont",
-							.args = list_make1(dql_cast(fold->option, FLOAT8OID, -1, fold->pos)),
-							.order = list_make1(dql_sort_key(operand, false, DQL_NULLS_LARGEST)),
-							.within_group = true}));
+				  errmsg("%s cannot take %s", name, dql_decl_describe(fold->value)));
 	if (fold->kind == DECL_STRING_JOIN)
 	{
-		call.name = "string_agg";
-		call.args = list_make2(dql_cast(operand, TEXTOID, -1, fold->pos), fold->option);
+		call.args = list_make2(dql_cast(fold->value->expr, TEXTOID, -1, pos), fold->option);
 		call.order = fold->order ? fold->order : dql_decl_sort_keys(scope, fold->value, false);
-		return or_else(aggregate(fold, call), "");
+		return or_else(aggregate(scope, "string_agg", call, pos), "");
 	}
 
-	call.args = list_make1(operand);
-	return fold->kind == DECL_SUM ? or_else(aggregate(fold, call), "0")
-								  : dql_decl_scalar(aggregate(fold, call));
+	call.args = list_make1(fold->value->expr);
+	if (fold->kind == DECL_PERCENTILE)
+	{
+		name = "percentile_cont";
+		call.args = lcons(dql_cast(fold->option, FLOAT8OID, -1, pos), call.args);
+	}
+	result = dql_decl_scalar(aggregate(scope, name, call, pos));
+	result->never_none = fold->kind == DECL_SUM;
+	return result;
 }
 
 static bool
@@ -221,7 +241,7 @@ takes_option(DeclFold kind)
 
 /* args are lowered in scope, except for a separator or a fraction, which is in around. */
 static Fold
-lower_arguments(DeclScope *scope, DeclScope *around, const DeclExpr *node, const List *args)
+lower_arguments(DeclScope *scope, DeclScope *around, const DqlAst *node, const List *args)
 {
 	Fold fold = {.kind = node->variant, .pos = node->pos};
 	int wanted = takes_option(fold.kind) ? 2 : 1;
@@ -252,7 +272,7 @@ lower_arguments(DeclScope *scope, DeclScope *around, const DeclExpr *node, const
 
 /* It is read from a column, so that a subquery can use it: min(p).name is one. */
 DeclValue *
-dql_decl_aggregate(DeclScope *scope, const DeclExpr *node)
+dql_decl_aggregate(DeclScope *scope, const DqlAst *node)
 {
 	const char *name = dql_decl_fold_name(node->variant);
 	DeclValue *value;
@@ -285,27 +305,27 @@ fold_rows(DeclScope *around, DeclRows rows, Fold *fold)
 }
 
 DeclValue *
-dql_decl_comprehension(DeclScope *scope, const DeclExpr *node)
+dql_decl_comprehension(DeclScope *scope, const DqlAst *node)
 {
-	DeclValue *list =
-		dql_decl_as_list(scope, dql_decl_collection(scope, node->right), node->right->pos);
+	DeclValue *list = dql_decl_as_list(scope, dql_decl_collection(scope, dql_decl_right(node)),
+									   dql_decl_right(node)->pos);
 	DeclRows rows = {.scope = dql_decl_scope(scope->env, scope), .name = "value"};
 	Fold fold = {.kind = node->variant, .pos = node->pos};
 	DeclValue *element;
 	ListCell *cell;
 
 	rows.scope->as_set = is_idempotent(fold.kind);
-	element = dql_decl_open(rows.scope, list, NULL, node->right->pos);
-	dql_decl_bind(rows.scope, dql_decl_add_variable(rows.scope, node->name.name), element,
+	element = dql_decl_open(rows.scope, list, NULL, dql_decl_right(node)->pos);
+	dql_decl_bind(rows.scope, dql_decl_add_variable(rows.scope, dql_ast_name(node)), element,
 				  node->pos);
-	foreach(cell, node->args)
+	for_each_from(cell, node->args, 2)
 		dql_decl_require(rows.scope, dql_decl_formula(rows.scope, lfirst(cell), false));
-	fold.value = dql_decl_value(rows.scope, node->left);
+	fold.value = dql_decl_value(rows.scope, dql_decl_left(node));
 	return fold_rows(scope, rows, &fold);
 }
 
 static List *
-first_local(DeclScope *scope, const DeclExpr *node)
+first_local(DeclScope *scope, const DqlAst *node)
 {
 	List *locals = dql_decl_locals(scope);
 	ListCell *cell;
@@ -329,57 +349,60 @@ name_wildcards(List *atoms)
 
 	foreach(atom, atoms)
 	{
-		DeclExpr *copy = palloc(sizeof(DeclExpr));
+		List *arguments = dql_decl_arguments(lfirst(atom));
 
-		*copy = *(DeclExpr *) lfirst(atom);
-		if (copy->kind != DECL_CALL && copy->kind != DECL_STEP)
-			continue;
-		copy->args = list_copy(copy->args);
-		foreach(cell, copy->args)
-			if (((DeclExpr *) lfirst(cell))->kind == DECL_WILDCARD)
-				lfirst(cell) = dql_decl_unnamed_variable(((DeclExpr *) lfirst(cell))->pos);
-		lfirst(atom) = copy;
+		foreach(cell, arguments)
+			if (((DqlAst *) lfirst(cell))->kind == DECL_WILDCARD)
+				lfirst(cell) = dql_decl_unnamed_variable(((DqlAst *) lfirst(cell))->pos);
+		if (arguments)
+			lfirst(atom) = dql_decl_with_arguments(lfirst(atom), arguments);
 	}
 	return atoms;
 }
 
 static DeclScope *
-solve_subquery(DeclScope *around, const DeclExpr *node)
+solve_subquery(DeclScope *around, const DqlAst *node)
 {
 	DeclScope *scope = dql_decl_scope(around->env, around);
-	List *atoms = dql_decl_conjuncts(node->body->from);
+	List *atoms = dql_decl_conjuncts(dql_decl_subquery_body(node)->from);
 	bool projects = node->variant != DECL_COUNT && node->variant != DECL_EXISTS;
-	bool aggregates = dql_decl_aggregates(node->args);
+	bool aggregates = dql_decl_aggregates(scope, node->args);
+	bool windows =
+		dql_decl_has_window(dql_decl_result_nodes(dql_decl_subquery_body(node), node->args));
 
 	dql_count_expansion(around->env->context->c, node->pos);
 	scope->counts_tuples = node->variant == DECL_COUNT;
 	if (scope->counts_tuples)
 		atoms = name_wildcards(atoms);
 	dql_decl_declare(scope, atoms);
-	scope->select = node->body;
+	scope->select = dql_decl_subquery_body(node);
 	scope->outputs = node->args || !projects ? node->args : first_local(scope, node);
-	scope->as_set = !aggregates && (node->variant == DECL_SET ||
-									(node->body->limit == NULL && is_idempotent(node->variant)));
+	scope->as_set = !aggregates && !windows &&
+					(node->variant == DECL_SET ||
+					 (dql_decl_subquery_body(node)->limit == NULL && is_idempotent(node->variant)));
 	dql_decl_solve(scope, dql_decl_prepare_atoms(scope, atoms));
 	scope->aggregates = scope->folding = aggregates;
+	scope->windowing = windows;
 	return scope;
 }
 
 /* Drop the bindings that project None, sort, and limit. */
 static void
-shape_subquery(DeclRows *rows, const DeclExpr *node)
+shape_subquery(DeclRows *rows, const DqlAst *node)
 {
 	DeclFold kind = node->variant;
 	bool gathers =
 		kind == DECL_COLLECT || kind == DECL_SET_COLLECT || kind == DECL_SET || kind == DECL_ONE;
-	bool sorts = gathers || kind == DECL_STRING_JOIN || node->body->limit;
+	bool sorts = gathers || kind == DECL_STRING_JOIN || dql_decl_subquery_body(node)->limit;
 	bool aggregates = rows->scope->aggregates;
 
 	rows->value = dql_decl_settle(rows->scope, rows->value);
-	dql_decl_order(rows, node->body->order);
+	dql_decl_order(rows, dql_decl_subquery_body(node)->order);
 	if (aggregates)
 		dql_decl_group(rows, NIL, NULL, node->pos);
-	if (gathers || node->body->limit)
+	else if (rows->scope->windowing)
+		dql_decl_compute_windows(rows);
+	if (gathers || dql_decl_subquery_body(node)->limit)
 		dql_decl_filter(rows->scope, dql_decl_present(rows->value));
 
 	if (!sorts || aggregates)
@@ -389,7 +412,7 @@ shape_subquery(DeclRows *rows, const DeclExpr *node)
 
 	if (kind == DECL_SET)
 		dql_decl_distinct(rows);
-	dql_decl_limit(rows, node->body);
+	dql_decl_limit(rows, dql_decl_subquery_body(node));
 	if (kind == DECL_SET_COLLECT)
 		dql_decl_distinct(rows);
 	if (gathers)
@@ -400,7 +423,7 @@ shape_subquery(DeclRows *rows, const DeclExpr *node)
 }
 
 DeclValue *
-dql_decl_subquery(DeclScope *scope, const DeclExpr *node)
+dql_decl_subquery(DeclScope *scope, const DqlAst *node)
 {
 	DeclRows rows = {.scope = solve_subquery(scope, node), .name = "value"};
 	Fold fold = {.kind = node->variant, .pos = node->pos};

@@ -13,19 +13,24 @@
 #include "dql/lang/decl/bind/rules.h"
 
 static List *
-add_conjuncts(List *conjuncts, DeclExpr *node)
+add_conjuncts(List *conjuncts, const List *nodes)
 {
 	ListCell *cell;
+	ListCell *arg;
 
 	check_stack_depth();
-	if (node->kind == DECL_AND)
-		return add_conjuncts(add_conjuncts(conjuncts, node->left), node->right);
+	foreach(cell, nodes)
+	{
+		DqlAst *node = lfirst(cell);
+		List *arguments = dql_decl_arguments(node);
 
-	conjuncts = lappend(conjuncts, node);
-	foreach(cell, node->kind == DECL_CALL || node->kind == DECL_STEP ? node->args : NIL)
-		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
-			conjuncts = lappend(conjuncts, lfirst(cell));
-	dql_check_count(list_length(conjuncts), "atoms in a body", node->pos);
+		conjuncts = node->kind == DQL_AST_AND ? add_conjuncts(conjuncts, node->args)
+											  : lappend(conjuncts, node);
+		foreach(arg, arguments)
+			if (((DqlAst *) lfirst(arg))->kind == DECL_TYPED)
+				conjuncts = lappend(conjuncts, lfirst(arg));
+		dql_check_count(list_length(conjuncts), "atoms in a body", node->pos);
+	}
 	return conjuncts;
 }
 
@@ -33,73 +38,71 @@ add_conjuncts(List *conjuncts, DeclExpr *node)
 List *
 dql_decl_conjuncts(const List *atoms)
 {
-	List *conjuncts = NIL;
-	ListCell *cell;
-
-	foreach(cell, atoms)
-		conjuncts = add_conjuncts(conjuncts, lfirst(cell));
-	return conjuncts;
+	return add_conjuncts(NIL, atoms);
 }
 
 static bool
-is_bare_name(const DeclExpr *node)
+is_bare_name(const DqlAst *node)
 {
-	return node->kind == DECL_NAME && node->name.schema.text == NULL;
+	return node->kind == DQL_AST_NAME && node->qualifier.text == NULL;
 }
 
 /* Append the bare names in an expression, in the order of the text. */
 List *
-dql_decl_mentions(List *found, const DeclExpr *node)
+dql_decl_mentions(List *found, const DqlAst *node)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	if (is_bare_name(node))
-		return lappend(found, unconstify(DeclExpr *, node));
+		return lappend(found, unconstify(DqlAst *, node));
 
 	foreach(cell, dql_decl_children(node))
 	{
 		ListCell *name;
 
-		if (node->kind != DECL_COMPREHENSION || lfirst(cell) == node->right)
+		if (node->kind != DECL_COMPREHENSION || lfirst(cell) == dql_decl_right(node))
 		{
 			found = dql_decl_mentions(found, lfirst(cell));
 			continue;
 		}
 		foreach(name, dql_decl_mentions(NIL, lfirst(cell)))
-			if (strcmp(((DeclExpr *) lfirst(name))->name.name.text, node->name.name.text) != 0)
+			if (strcmp(((DqlAst *) lfirst(name))->text, node->text) != 0)
 				found = lappend(found, lfirst(name));
 	}
 	return found;
 }
 
 static bool
-is_equality(const DeclExpr *node)
+is_equality(const DqlAst *node)
 {
-	return node->kind == DECL_SOME || (node->kind == DECL_COMPARE && strcmp(node->text, "=") == 0);
+	return node->kind == DECL_SOME ||
+		   (node->kind == DQL_AST_OPERATOR && strcmp(node->text, "=") == 0);
 }
 
 /* The bare names that stand where an atom can bind them. */
 List *
-dql_decl_slots(const DeclExpr *node)
+dql_decl_slots(const DqlAst *node)
 {
 	List *places = NIL;
 	List *slots = NIL;
 	ListCell *cell;
 
-	if (node->kind == DECL_CALL || node->kind == DECL_STEP)
-		places = lappend(list_copy(node->args), node->repeat ? node->repeat->path : NULL);
-	else if (node->kind == DECL_TYPED || node->kind == DECL_IN)
-		places = list_make1(node->left);
+	if (node->kind == DQL_AST_CALL || node->kind == DQL_AST_MEMBER)
+		places = lappend(dql_decl_arguments(node),
+						 dql_decl_repeat(node) ? dql_decl_repeat(node)->path : NULL);
+	else if (node->kind == DECL_TYPED || node->kind == DQL_AST_IN)
+		places = list_make1(dql_decl_left(node));
 	else if (is_equality(node))
-		places = list_make2(node->kind == DECL_SOME ? NULL : node->left, node->right);
+		places =
+			list_make2(node->kind == DECL_SOME ? NULL : dql_decl_left(node), dql_decl_right(node));
 
 	foreach(cell, places)
 	{
-		DeclExpr *place = lfirst(cell);
+		DqlAst *place = lfirst(cell);
 
 		if (place && place->kind == DECL_TYPED)
-			place = place->left;
+			place = dql_decl_left(place);
 		if (place && is_bare_name(place))
 			slots = lappend(slots, place);
 	}
@@ -108,17 +111,18 @@ dql_decl_slots(const DeclExpr *node)
 
 /* The table that a type atom names; NULL for one of the text's rules. */
 static DqlTable *
-atom_type(const DeclScope *scope, const DeclExpr *atom)
+atom_type(const DeclScope *scope, const DqlAst *atom)
 {
-	return dql_decl_type_rule(scope->env, atom->name) ? NULL
-													  : dql_decl_find_type(scope->env, atom->name);
+	return dql_decl_type_rule(scope->env, dql_decl_name(atom))
+			   ? NULL
+			   : dql_decl_find_type(scope->env, dql_decl_name(atom));
 }
 
 /* A key that is bound already, here or further out, becomes an entity from here on. */
 static void
-declare_type(DeclScope *scope, const DeclExpr *atom)
+declare_type(DeclScope *scope, const DqlAst *atom)
 {
-	DeclVariable *variable = dql_decl_find_variable(scope, atom->left);
+	DeclVariable *variable = dql_decl_find_variable(scope, dql_decl_left(atom));
 	DqlTable *table = atom_type(scope, atom);
 	DeclValue *value = variable ? variable->value : NULL;
 
@@ -153,15 +157,15 @@ dql_decl_declare(DeclScope *scope, const List *conjuncts)
 	{
 		foreach(cell, dql_decl_slots(lfirst(atom)))
 		{
-			const DeclExpr *name = lfirst(cell);
+			const DqlAst *name = lfirst(cell);
 			const DeclVariable *known = dql_decl_find_variable(scope, name);
 
 			if (known && !known->value && !list_member_ptr(scope->variables, known))
-				dql_decl_report_unbound(scope, name->name.name);
-			if (!known && !dql_decl_find_binding(scope->env->withs, name->name))
-				dql_decl_add_variable(scope, name->name.name);
+				dql_decl_report_unbound(scope, dql_ast_name(name));
+			if (!known && !dql_decl_find_binding(scope->env->withs, dql_decl_name(name)))
+				dql_decl_add_variable(scope, dql_ast_name(name));
 		}
-		if (((DeclExpr *) lfirst(atom))->kind == DECL_TYPED)
+		if (((DqlAst *) lfirst(atom))->kind == DECL_TYPED)
 			declare_type(scope, lfirst(atom));
 	}
 }
@@ -209,10 +213,10 @@ connect_variables(const DeclAtom *atom)
 }
 
 static List *
-add_subjects(List *found, DeclScope *scope, const DeclExpr *node)
+add_subjects(List *found, DeclScope *scope, const DqlAst *node)
 {
 	DeclVariable *subject =
-		node->kind == DECL_STEP ? dql_decl_find_variable(scope, node->left) : NULL;
+		node->kind == DQL_AST_MEMBER ? dql_decl_find_variable(scope, dql_decl_left(node)) : NULL;
 	ListCell *cell;
 
 	check_stack_depth();
@@ -227,7 +231,7 @@ add_subjects(List *found, DeclScope *scope, const DeclExpr *node)
 static void
 weigh_variables(const DeclAtom *atom)
 {
-	const DeclExpr *node = atom->node;
+	const DqlAst *node = atom->node;
 	List *unbound = NIL;
 	ListCell *cell;
 
@@ -235,22 +239,22 @@ weigh_variables(const DeclAtom *atom)
 		if (((DeclVariable *) lfirst(cell))->value == NULL)
 			unbound = lappend(unbound, lfirst(cell));
 
-	if (list_length(unbound) == 1 && node->kind != DECL_TYPED && !node->repeat)
+	if (list_length(unbound) == 1 && node->kind != DECL_TYPED && !dql_decl_repeat(node))
 	{
 		DeclVariable *only = linitial(unbound);
-		DeclNarrowness narrowness = node->kind == DECL_IN ? DECL_LISTED : DECL_FILTERED;
+		DeclNarrowness narrowness = node->kind == DQL_AST_IN ? DECL_LISTED : DECL_FILTERED;
 
 		if (is_equality(node))
 			narrowness = DECL_EQUATED;
 		only->narrowness = Max(only->narrowness, narrowness);
 	}
-	if (node->kind == DECL_IN || (atom->relation && !node->repeat))
+	if (node->kind == DQL_AST_IN || (atom->relation && !dql_decl_repeat(node)))
 		foreach(cell, atom->slots)
 			((DeclVariable *) lfirst(cell))->binders++;
 }
 
 static DeclAtom *
-prepare_atom(DeclScope *scope, const DeclExpr *node)
+prepare_atom(DeclScope *scope, const DqlAst *node)
 {
 	DeclAtom *atom = palloc0(sizeof(DeclAtom));
 	List *slots = dql_decl_slots(node);
@@ -269,15 +273,16 @@ prepare_atom(DeclScope *scope, const DeclExpr *node)
 		else
 			atom->needs = list_append_unique_ptr(atom->needs, variable);
 	}
-	foreach(cell, node->args)
-		atom->constant |= ((DeclExpr *) lfirst(cell))->kind != DECL_WILDCARD &&
+	foreach(cell, dql_decl_arguments(node))
+		atom->constant |= ((DqlAst *) lfirst(cell))->kind != DECL_WILDCARD &&
 						  dql_decl_mentions(NIL, lfirst(cell)) == NIL;
 
 	atom->subjects = add_subjects(NIL, scope, node);
 	atom->keyed =
 		node->kind == DECL_TYPED && atom_type(scope, node) && dql_decl_key(atom_type(scope, node));
-	atom->relation = node->kind == DECL_STEP || (node->kind == DECL_CALL && atom->slots &&
-												 dql_decl_names_relation(scope->env, node->name));
+	atom->relation =
+		node->kind == DQL_AST_MEMBER || (node->kind == DQL_AST_CALL && atom->slots &&
+										 dql_decl_names_relation(scope->env, dql_decl_name(node)));
 	connect_variables(atom);
 	weigh_variables(atom);
 	return atom;
@@ -296,7 +301,7 @@ dql_decl_prepare_atoms(DeclScope *scope, const List *conjuncts)
 
 /* A subquery or a volatile call is made once for each binding, however often it is read. */
 static DeclValue *
-computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const DeclExpr *name)
+computed_once(DeclScope *scope, DeclValue *value, const DqlAst *written, const DqlAst *name)
 {
 	const DqlExpr *expr = value->sort == DECL_SORT_SCALAR ? value->expr : NULL;
 
@@ -309,26 +314,26 @@ computed_once(DeclScope *scope, DeclValue *value, const DeclExpr *written, const
 		value->expr = dql_ref(linitial(expr->rel->columns), name->pos);
 	}
 	else if (expr && (expr->holds & DQL_HAS_VOLATILE))
-		value = dql_decl_compute(scope, value, name->name.name.text);
+		value = dql_decl_compute(scope, value, name->text);
 	return value;
 }
 
 static DqlTruth
 equality_atom(DeclScope *scope, const DeclAtom *atom)
 {
-	const DeclExpr *node = atom->node;
+	const DqlAst *node = atom->node;
 	ListCell *cell;
 
 	foreach(cell, dql_decl_slots(node))
 	{
-		const DeclExpr *name = lfirst(cell);
+		const DqlAst *name = lfirst(cell);
 		DeclVariable *variable = dql_decl_find_variable(scope, name);
-		const DeclExpr *other;
+		const DqlAst *other;
 		DeclValue *value;
 
 		if (variable == NULL || variable->value)
 			continue;
-		other = name == node->left ? node->right : node->left;
+		other = name == dql_decl_left(node) ? dql_decl_right(node) : dql_decl_left(node);
 		value = dql_decl_value(scope, other);
 		return dql_decl_unify(scope, NULL, computed_once(scope, value, other, name),
 							  dql_decl_pattern(NULL, variable, name->pos));

@@ -13,25 +13,24 @@
 #include "dql/lang/decl/bind/rows.h"
 
 /* { dept: avg(p.age) } maps the variable dept to the value; two fields are key and value. */
-static const DeclExpr *
-map_entry(const DeclExpr *projection)
+static const DqlAst *
+map_entry(const DqlAst *projection)
 {
-	DeclExpr *entry = palloc(sizeof(DeclExpr));
-	const DqlName *label = projection->kind == DECL_STRUCT ? linitial(projection->labels) : NULL;
+	const DqlName *label = projection->kind == DECL_STRUCT ? linitial(projection->own) : NULL;
+	DqlAst *entry;
 
 	if (label == NULL || label->text == NULL || list_length(projection->args) != 1)
 		return projection;
-	*entry = *projection;
-	entry->labels = dql_list(palloc0(sizeof(DqlName)), palloc0(sizeof(DqlName)));
-	*(DqlName *) linitial(entry->labels) = (DqlName){"key", label->pos};
-	*(DqlName *) lsecond(entry->labels) = (DqlName){"value", label->pos};
-	entry->args = list_make2(dql_decl_variable_node(*label), linitial(projection->args));
+	entry = dql_ast(DECL_STRUCT, projection->pos, NULL,
+					list_make2(dql_decl_variable_node(*label), linitial(projection->args)));
+	entry->own = list_make2(dql_copy_name((DqlName){"key", label->pos}),
+							dql_copy_name((DqlName){"value", label->pos}));
 	return entry;
 }
 
 /* A key that holds a subquery becomes a column, which other subqueries can then read. */
 static DeclValue *
-lower_key(DeclScope *scope, const DeclExpr *node)
+lower_key(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *value = dql_decl_settle(scope, dql_decl_key_value(scope, node));
 	ListCell *cell;
@@ -48,20 +47,22 @@ lower_key(DeclScope *scope, const DeclExpr *node)
 static DeclRows
 lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool *keyed)
 {
-	const DeclExpr *projection = wanted.map ? map_entry(select->projection) : select->projection;
+	const DqlAst *projection = wanted.map ? map_entry(select->projection) : select->projection;
 	DeclScope *scope = dql_decl_scope(env, NULL);
 	DeclRows rows = {.scope = scope, .name = dql_decl_label(projection)};
 	List *computed = dql_decl_result_nodes(select, dql_list(projection));
+	bool windows = dql_decl_has_window(computed);
 	List *keys = NIL;
+	DqlExpr *having;
 	ListCell *cell;
 
 	scope->select = select;
 	scope->outputs = dql_list(projection);
-	scope->aggregates = select->group || dql_decl_aggregates(computed);
+	scope->aggregates = select->group || dql_decl_aggregates(scope, computed);
 	scope->tagged = wanted.tagged && !scope->aggregates;
-	scope->as_set = !scope->aggregates && !wanted.map &&
+	scope->as_set = !scope->aggregates && !windows && !wanted.map &&
 					(wanted.set || (wanted.as_set && select->limit == NULL));
-	scope->uncounted = scope->aggregates && !dql_decl_counts_repeats(computed);
+	scope->uncounted = scope->aggregates && !dql_decl_counts_repeats(scope, computed);
 	dql_decl_solve_select(scope, select);
 	rows.disputed = scope->disputes ? dql_or(scope->disputes) : NULL;
 	scope->tagged = false;
@@ -72,11 +73,12 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	if (!scope->aggregates)
 		keys = dql_decl_local_values(scope);
 	scope->folding = scope->aggregates;
+	scope->windowing = true;
 	rows.value = dql_decl_value(scope, projection);
 	if (select->projects_path && (rows.value->sort != DECL_SORT_STRUCT ||
 								  strcmp(linitial(rows.value->labels), "nodes") != 0))
 		dql_error(projection->pos, "validation/type",
-				  errmsg("variable \"%s\" is not a path", projection->name.name.text),
+				  errmsg("variable \"%s\" is not a path", projection->text),
 				  errhint("Name a step's path with \"as\"."));
 
 	if (wanted.set && !scope->as_set)
@@ -86,12 +88,14 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	}
 
 	dql_decl_order(&rows, select->order);
+	scope->windowing = false;
+	having = select->having
+				 ? dql_truth_is(dql_decl_formula(scope, select->having, false), DQL_TRUTH_IS)
+				 : NULL;
 	if (scope->aggregates)
-		dql_decl_group(&rows, keys,
-					   select->having ? dql_truth_is(dql_decl_formula(scope, select->having, false),
-													 DQL_TRUTH_IS)
-									  : NULL,
-					   select->pos);
+		dql_decl_group(&rows, keys, having, select->pos);
+	else if (windows)
+		dql_decl_compute_windows(&rows);
 	return rows;
 }
 
@@ -264,7 +268,10 @@ dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
 	{
 		rows = body->right ? lower_set_operation(env, body, wanted)
 						   : lower_parenthesized(env, body, wanted);
+		rows.scope->windowing = true;
 		dql_decl_order(&rows, body->order);
+		if (dql_decl_has_window(dql_decl_result_nodes(body, NIL)))
+			dql_decl_compute_windows(&rows);
 	}
 
 	if (wanted.element && !wanted.map)

@@ -10,6 +10,7 @@
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/step.h"
+#include "dql/sema/builtin.h"
 #include "dql/syntax/names.h"
 
 static List *
@@ -68,7 +69,7 @@ dql_decl_names_relation(const DeclEnv *env, DeclName name)
 }
 
 static List *
-argument_values(const DeclScope *scope, const DeclExpr *node, const List *patterns)
+argument_values(const DeclScope *scope, const DqlAst *node, const List *patterns)
 {
 	List *values = NIL;
 	ListCell *cell;
@@ -82,21 +83,15 @@ argument_values(const DeclScope *scope, const DeclExpr *node, const List *patter
 			dql_decl_report_unbound(scope, (DqlName){pattern->variable->name.text, pattern->pos});
 		if (pattern->value == NULL)
 			dql_error(pattern->pos, "validation/unbound",
-					  errmsg("function \"%s\" needs a value where _ stands", node->name.name.text));
+					  errmsg("function \"%s\" needs a value where _ stands", node->text));
 		values = lappend(values, pattern->value);
 	}
 	return values;
 }
 
-typedef enum Passing
-{
-	PASS_KEYS,
-	PASS_NARROWED, /* keys, and a Nat or an Int as SQL's integer */
-	PASS_ROWS
-} Passing;
-
+/* An entity is passed as its key or, with as_rows, as its row. */
 static List *
-pass_arguments(DeclScope *scope, const List *values, Passing passing, DqlPos pos)
+pass_arguments(DeclScope *scope, const List *values, bool as_rows, DqlPos pos)
 {
 	List *args = NIL;
 	ListCell *cell;
@@ -104,39 +99,38 @@ pass_arguments(DeclScope *scope, const List *values, Passing passing, DqlPos pos
 	foreach(cell, values)
 	{
 		DeclValue *value = lfirst(cell);
-		DqlExpr *arg;
 
-		if (passing == PASS_ROWS && value->sort != DECL_SORT_SCALAR)
-			arg = dql_decl_pack(scope, value, dql_decl_type_of(value, pos), pos);
+		if (as_rows && value->sort != DECL_SORT_SCALAR)
+			args = lappend(args, dql_decl_pack(scope, value, dql_decl_type_of(value, pos), pos));
 		else if (value->sort == DECL_SORT_LIST)
-			arg = linitial(dql_decl_pack_list(scope, value)->arrays);
+			args = lappend(args, linitial(dql_decl_pack_list(scope, value)->arrays));
 		else
-			arg = dql_decl_operand(scope, value, pos);
-
-		if (passing == PASS_NARROWED && arg->type == INT8OID)
-			arg = dql_cast(arg, INT4OID, -1, pos);
-		else if (passing == PASS_NARROWED && arg->type == INT8ARRAYOID)
-			arg = dql_cast(arg, INT4ARRAYOID, -1, pos);
-		else if (passing == PASS_NARROWED && arg->type == INT4ARRAYOID)
-			arg = dql_cast(arg, INT8ARRAYOID, -1, pos);
-		args = lappend(args, arg);
+			args = lappend(args, dql_decl_operand(scope, value, pos));
 	}
 	return args;
 }
 
-static DqlExpr *
-call_routine(DeclScope *scope, DqlCall call, const List *values, DqlPos pos)
+/* A built-in takes each value as one operand, and a routine takes keys if it can. */
+static List *
+fitting_arguments(DeclScope *scope, const DqlBinder *binder, const DqlAst *node, const List *values)
 {
-	List *keys = pass_arguments(scope, values, PASS_KEYS, pos);
+	DqlCall call = {0};
+	bool all_scalar = true;
+	ListCell *cell;
 
-	for (Passing passing = PASS_KEYS; passing <= PASS_ROWS; passing++)
+	foreach(cell, values)
 	{
-		call.args = passing == PASS_KEYS ? keys : pass_arguments(scope, values, passing, pos);
-		if (dql_call_fits(&call))
-			return dql_call(&call, pos);
+		all_scalar &= ((DeclValue *) lfirst(cell))->sort == DECL_SORT_SCALAR;
+		call.args = lappend(call.args, dql_decl_operand(scope, lfirst(cell), node->pos));
 	}
-	call.args = keys;
-	return dql_call(&call, pos);
+	for (int as_rows = 0; !all_scalar && as_rows <= 1; as_rows++)
+	{
+		DqlCall tried = {.args = pass_arguments(scope, values, as_rows, node->pos)};
+
+		if (dql_routine_fits(binder, dql_ast_name(node), tried))
+			return tried.args;
+	}
+	return call.args;
 }
 
 /* The type that a stored query declares, if its function has that type's columns; else NULL. */
@@ -175,7 +169,8 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 	ListCell *cell;
 
 	/* Reading a row's fields from the call itself would make the call once for each. */
-	if (!many && (row->table == NULL || scope->aggregates || call->kind != DQL_EXPR_CALL))
+	if (!many && (row->table == NULL || scope->aggregates || (call->holds & DQL_HAS_WINDOW) ||
+				  call->kind != DQL_EXPR_CALL))
 		return row->table ? dql_decl_unpack(scope, call, row) : dql_decl_scalar(call);
 
 	scan = dql_function_scan(call, NIL, false, NULL);
@@ -195,45 +190,9 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 	return dql_decl_read_result(scope, scan, type ? type : dql_decl_list_type(row, pos), pos);
 }
 
-/* What SQL writes as a function but has none for.  NULL if the name is no such thing. */
-static DeclValue *
-special_form(DeclScope *scope, const DeclExpr *node, const List *patterns)
-{
-	static const char *const choices[] = {[DQL_COALESCE] = "coalesce",
-										  [DQL_NULLIF] = "nullif",
-										  [DQL_GREATEST] = "greatest",
-										  [DQL_LEAST] = "least"};
-	const char *name = dql_decl_written(node->name);
-	DqlChoice choice = 0;
-	DqlTable *type = NULL;
-	List *args = NIL;
-	List *values;
-	DeclValue *chosen;
-	ListCell *cell;
-
-	if (patterns == NIL && strcmp(name, "today") == 0)
-		return dql_decl_scalar(dql_keyword(DQL_CURRENT_DATE, DATEOID));
-	while (choice < lengthof(choices) && pg_strcasecmp(name, choices[choice]) != 0)
-		choice++;
-	if (choice == lengthof(choices))
-		return NULL;
-
-	values = argument_values(scope, node, patterns);
-	foreach(cell, dql_decl_pattern_types(patterns))
-		type = type ? type : lfirst(cell);
-	foreach(cell, values)
-		args = lappend(
-			args, dql_decl_operand(scope,
-								   type ? dql_decl_as_entity(scope, lfirst(cell), type, node->pos)
-										: lfirst(cell),
-								   node->pos));
-	chosen = dql_decl_scalar(dql_choice(choice, args, node->pos));
-	return type ? dql_decl_as_entity(scope, chosen, type, node->pos) : chosen;
-}
-
 /* Besides tables and rules, what a call might have meant. */
 static List *
-callable_names(const DeclEnv *env, Oid schema, const List *patterns)
+callable_names(const DeclEnv *env, const DqlBinder *binder, const List *patterns)
 {
 	DqlTable *subject = patterns ? linitial(dql_decl_pattern_types(patterns)) : NULL;
 	List *names = NIL;
@@ -244,50 +203,53 @@ callable_names(const DeclEnv *env, Oid schema, const List *patterns)
 							dql_role_names(&(DqlRoleSearch){.from = subject}));
 	foreach(cell, env->withs)
 		names = lappend(names, unconstify(char *, ((DeclBinding *) lfirst(cell))->name.text));
-	return list_concat(names, dql_routine_names(schema));
+	return list_concat(names, dql_function_names(binder));
 }
 
 static DeclValue *
-routine_call(DeclScope *scope, const DeclExpr *node, const List *patterns)
+routine_call(DeclScope *scope, const DqlAst *node, const List *patterns)
 {
 	const DeclEnv *env = scope->env;
-	Oid schema = node->name.schema.text ? dql_decl_standpoint(node->name.schema) : InvalidOid;
-	DqlCall call = {.name = dql_routine_find(schema, node->name.name)};
+	DqlBinder binder = scope->binder;
+	const DqlBuiltin *builtin = dql_find_builtin(&binder, node->text);
+	List *values;
+	DqlExpr *call;
 
-	if (call.name == NULL && !OidIsValid(schema) && OidIsValid(env->standpoint))
+	if (node->qualifier.text)
+		binder.schemas = list_make1_oid(dql_decl_standpoint(node->qualifier));
+	if (!dql_function_exists(&binder, dql_ast_name(node)))
 	{
-		schema = env->standpoint;
-		call.name = dql_routine_find(schema, node->name.name);
+		if (patterns == NIL && dql_decl_names_relation(env, dql_decl_name(node)))
+			dql_error(
+				node->pos, "validation/arity",
+				errmsg("predicate \"%s\" needs arguments", dql_decl_written(dql_decl_name(node))));
+		dql_decl_report_no_table(env, dql_decl_name(node), callable_names(env, &binder, patterns));
 	}
-	if (call.name == NULL)
-	{
-		DeclValue *value = special_form(scope, node, patterns);
+	if (node->call->over && !scope->windowing)
+		dql_error(node->pos, "validation/grouping",
+				  errmsg("window function %s cannot stand here", node->text),
+				  errhint("Select it in a with name, and then test that."));
+	if (builtin && (builtin->flags & DQL_BUILTIN_TYPE_NAME))
+		dql_decl_refuse_unportable(env->context->c, dql_ast_name(node), NULL);
 
-		if (value == NULL && patterns == NIL && dql_decl_names_relation(env, node->name))
-			dql_error(node->pos, "validation/arity",
-					  errmsg("predicate \"%s\" needs arguments", dql_decl_written(node->name)));
-		if (value == NULL)
-			dql_decl_report_no_table(env, node->name, callable_names(env, schema, patterns));
-		return value;
-	}
-
-	call.schema = OidIsValid(schema) ? get_namespace_name(schema) : NULL;
-	return routine_value(
-		scope, call_routine(scope, call, argument_values(scope, node, patterns), node->pos),
-		node->pos);
+	values = argument_values(scope, node, patterns);
+	call = dql_bind_call(&scope->binder, node, fitting_arguments(scope, &binder, node, values));
+	if (builtin && call->kind == DQL_EXPR_CHOICE && !(builtin->flags & DQL_BUILTIN_AGGREGATE))
+		return dql_decl_chosen(scope, call, values);
+	return routine_value(scope, call, node->pos);
 }
 
 /* R(x, y) is x.R(y), and R(x) is x.R(_). */
 static DeclValue *
-role_call(DeclScope *scope, const DeclExpr *node, List *patterns)
+role_call(DeclScope *scope, const DqlAst *node, List *patterns)
 {
 	List *types = dql_decl_pattern_types(patterns);
 	DeclValue *subject = ((DeclPattern *) linitial(patterns))->value;
-	DqlRoleSearch search = {.name = node->name.name, .from = linitial(types)};
+	DqlRoleSearch search = {.name = dql_ast_name(node), .from = linitial(types)};
 	DqlRole *role;
 	DeclStep step;
 
-	if (node->name.schema.text || !subject || !subject->table || list_length(patterns) > 2)
+	if (node->qualifier.text || !subject || !subject->table || list_length(patterns) > 2)
 		return NULL;
 	search.to = list_length(types) == 2 ? lsecond(types) : NULL;
 	role = dql_role_find(&search);
@@ -301,20 +263,23 @@ role_call(DeclScope *scope, const DeclExpr *node, List *patterns)
 }
 
 DeclValue *
-dql_decl_call(DeclScope *scope, const DeclExpr *node, bool binding)
+dql_decl_call(DeclScope *scope, const DqlAst *node, bool binding)
 {
-	const DeclItem *query = earlier_query(scope->env, node->name);
+	const DeclItem *query = earlier_query(scope->env, dql_decl_name(node));
 	List *patterns = dql_decl_patterns(scope, node->args, binding);
 	DeclPredicate *predicate;
 	DeclValue *value;
 
+	if (node->variant == DECL_FUNCTION_CALL)
+		return routine_call(scope, node, patterns);
 	if (query)
 		return dql_decl_expand_query(scope, query, argument_values(scope, node, patterns),
 									 node->pos);
 	if (patterns == NIL)
 		return routine_call(scope, node, NIL);
 
-	predicate = dql_decl_find_predicate(scope->env, node->name, dql_decl_pattern_types(patterns));
+	predicate =
+		dql_decl_find_predicate(scope->env, dql_decl_name(node), dql_decl_pattern_types(patterns));
 	if (predicate)
 		return dql_decl_truth_value(dql_decl_ask(scope, predicate, patterns));
 	value = role_call(scope, node, patterns);

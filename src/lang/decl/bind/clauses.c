@@ -8,12 +8,12 @@
 #include "dql/lang/decl/bind/match.h"
 
 static bool
-has_name(const List *nodes, const DeclExpr *name)
+has_name(const List *nodes, const DqlAst *name)
 {
 	ListCell *cell;
 
 	foreach(cell, nodes)
-		if (strcmp(((DeclExpr *) lfirst(cell))->name.name.text, name->name.name.text) == 0)
+		if (strcmp(((DqlAst *) lfirst(cell))->text, name->text) == 0)
 			return true;
 	return false;
 }
@@ -29,8 +29,8 @@ optional_names(DeclScope *scope, const DeclBody *select, const List *from)
 	ListCell *cell;
 
 	foreach(atom, select->optionals ? from : NIL)
-		if (((DeclExpr *) lfirst(atom))->kind == DECL_STEP)
-			subjects = dql_decl_mentions(subjects, ((DeclExpr *) lfirst(atom))->left);
+		if (((DqlAst *) lfirst(atom))->kind == DQL_AST_MEMBER)
+			subjects = dql_decl_mentions(subjects, dql_decl_left(lfirst(atom)));
 
 	foreach(clause, select->optionals)
 		foreach(atom, dql_decl_conjuncts(lfirst(clause)))
@@ -45,7 +45,7 @@ optional_names(DeclScope *scope, const DeclBody *select, const List *from)
 }
 
 static bool
-mentions_any(const DeclExpr *atom, const List *names)
+mentions_any(const DqlAst *atom, const List *names)
 {
 	ListCell *cell;
 
@@ -59,7 +59,7 @@ static void
 join_optional(DeclScope *scope, const List *atoms)
 {
 	DeclScope *inner = dql_decl_scope(scope->env, scope);
-	DqlPos pos = ((DeclExpr *) linitial(atoms))->pos;
+	DqlPos pos = ((DqlAst *) linitial(atoms))->pos;
 	List *conjuncts = dql_decl_conjuncts(atoms);
 	DqlRel *rel;
 	ListCell *cell;

@@ -8,6 +8,7 @@
 
 #include "dql/lang/decl/bind/match.h"
 #include "dql/lang/decl/bind/rows.h"
+#include "dql/sema/apply.h"
 
 DeclValue *
 dql_decl_packed_list(const DeclType *type, List *arrays, bool by_key)
@@ -193,6 +194,38 @@ dql_decl_key_array(DeclScope *scope, DeclValue *list, const DqlTable *table, Dql
 	return linitial(dql_decl_pack_list(scope, list)->arrays);
 }
 
+/* Collections count from 1, even one that is kept as JSON; a jsonb value counts as in SQL. */
+DeclValue *
+dql_decl_element(DeclScope *scope, DeclValue *container, DqlExpr *index, DqlPos pos)
+{
+	DeclValue *list = container;
+	const DeclType *type;
+	List *parts = NIL;
+	DqlExpr *element;
+	ListCell *cell;
+
+	if (container->sort != DECL_SORT_LIST)
+		return dql_decl_scalar(
+			dql_apply_subscript(dql_decl_operand(scope, container, pos), index, pos));
+
+	list = dql_decl_pack_list(scope, list->set ? dql_decl_unnest(scope, list, pos) : list);
+	type = list->type->element;
+	if (list->type->oid == JSONBOID)
+	{
+		index = dql_cast(index, INT4OID, -1, pos);
+		element = dql_op("->", linitial(list->arrays), dql_op("-", index, dql_int(1), pos), pos);
+		element = dql_case(list_make1(dql_op(">", index, dql_int(0), pos)), list_make1(element),
+						   NULL, pos);
+		return dql_decl_unpack(scope, dql_decl_from_json(element, type->oid), type);
+	}
+
+	foreach(cell, list->arrays)
+		parts = lappend(parts, dql_apply_subscript(lfirst(cell), index, pos));
+	if (list->by_key)
+		return dql_decl_entity(type->table, parts, scope->aggregates ? NULL : scope);
+	return dql_decl_unpack(scope, linitial(parts), type);
+}
+
 /* SQL's IN: unknown where no element is the value, but one of them or the value is None. */
 DqlExpr *
 dql_decl_contains(DeclScope *scope, DeclValue *list, DeclValue *value, DqlPos pos)
@@ -207,7 +240,8 @@ dql_decl_contains(DeclScope *scope, DeclValue *list, DeclValue *value, DqlPos po
 		const DeclType *type = list->type->element;
 
 		if (type->sort == DECL_SORT_SCALAR)
-			return dql_any("=", dql_decl_operand(scope, value, pos), linitial(list->arrays), pos);
+			return dql_apply_in_array(&scope->binder, dql_decl_operand(scope, value, pos),
+									  linitial(list->arrays), pos);
 		if (list->by_key && list_length(list->arrays) == 1)
 			return dql_any("=", linitial(dql_decl_as_entity(scope, value, type->table, pos)->key),
 						   linitial(list->arrays), pos);

@@ -8,6 +8,8 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/bind/scope.h"
+#include "dql/sema/apply.h"
+#include "dql/sema/coerce.h"
 
 static bool
 is_ordering(const char *op)
@@ -53,8 +55,7 @@ compare_entities(const char *op, DeclValue *left, DeclValue *right, DqlPos pos)
 
 	/* With no key, rows that are alike in every column are one entity. */
 	forboth(a, left->properties, b, right->properties)
-		same = lappend(same,
-					   dql_same(dql_decl_sortable(lfirst(a)), dql_decl_sortable(lfirst(b)), pos));
+		same = lappend(same, dql_same(dql_sortable(lfirst(a)), dql_sortable(lfirst(b)), pos));
 	return compare_by_parts(op, left, right, same, pos);
 }
 
@@ -161,12 +162,11 @@ dql_decl_compare(DeclScope *scope, const char *op, DeclValue *left, DeclValue *r
 			pos, "validation/type",
 			errmsg("cannot compare %s with %s", dql_decl_describe(left), dql_decl_describe(right)));
 
-	/* ["a", "b"] takes the type of the array it is compared with, as "a" would of an element. */
+	/* A collection becomes an array of the type that it is compared with. */
 	if (left->sort == DECL_SORT_SCALAR && right->sort == DECL_SORT_LIST &&
 		type_is_array_domain(left->expr->type))
-		return dql_op(
-			op, left->expr,
-			dql_decl_pack(scope, right, dql_decl_sql_type(getBaseType(left->expr->type)), pos),
-			pos);
-	return dql_op(op, dql_decl_operand(scope, left, pos), dql_decl_operand(scope, right, pos), pos);
+		right = dql_decl_scalar(
+			dql_decl_pack(scope, right, dql_decl_sql_type(getBaseType(left->expr->type)), pos));
+	return dql_apply_operator(&scope->binder, op, dql_decl_operand(scope, left, pos),
+							  dql_decl_operand(scope, right, pos), pos);
 }

@@ -268,9 +268,9 @@ dql_decl_ask(DeclScope *scope, const DeclPredicate *predicate, List *patterns)
 
 /* x: R, for one of the text's rules: a row of it, or R(x) if x is bound. */
 static DqlTruth
-rule_atom(DeclScope *scope, const DeclExpr *node, DeclRule *rule, List *patterns)
+rule_atom(DeclScope *scope, const DqlAst *node, DeclRule *rule, List *patterns)
 {
-	DeclPredicate predicate = {.name = node->name.name};
+	DeclPredicate predicate = {.name = dql_ast_name(node)};
 	DeclTuples *tuples;
 
 	dql_decl_lower_rule(scope->env->context, rule, node->pos);
@@ -282,23 +282,22 @@ rule_atom(DeclScope *scope, const DeclExpr *node, DeclRule *rule, List *patterns
 }
 
 DqlTruth
-dql_decl_type_atom(DeclScope *scope, const DeclExpr *node, bool binding)
+dql_decl_type_atom(DeclScope *scope, const DqlAst *node, bool binding)
 {
 	const DeclEnv *env = scope->env;
-	DeclVariable *variable = dql_decl_find_variable(scope, node->left);
+	DeclVariable *variable = dql_decl_find_variable(scope, dql_decl_left(node));
 	List *patterns = dql_decl_patterns(scope, dql_list(node), binding);
 	DeclValue *value = ((DeclPattern *) linitial(patterns))->value;
-	DeclRule *rule = dql_decl_type_rule(env, node->name);
-	DqlTable *table = rule ? NULL : dql_decl_find_type(env, node->name);
+	DeclRule *rule = dql_decl_type_rule(env, dql_decl_name(node));
+	DqlTable *table = rule ? NULL : dql_decl_find_type(env, dql_decl_name(node));
 	DeclPredicate *predicate;
 
-	if (rule == NULL && table == NULL && dql_decl_is_builtin_type(node->name))
-		dql_error(
-			node->name.name.pos, "resolution/table_not_found",
-			errmsg("type \"%s\" has no rows for a variable to range over", node->name.name.text),
-			errhint("A scalar variable takes its type from the atom that binds it."));
+	if (rule == NULL && table == NULL && dql_decl_is_builtin_type(dql_decl_name(node)))
+		dql_error(node->pos, "resolution/table_not_found",
+				  errmsg("type \"%s\" has no rows for a variable to range over", node->text),
+				  errhint("A scalar variable takes its type from the atom that binds it."));
 	if (rule == NULL && table == NULL)
-		dql_decl_report_no_table(env, node->name, NIL);
+		dql_decl_report_no_table(env, dql_decl_name(node), NIL);
 	if (rule && (value == NULL || value->sort == DECL_SORT_STRUCT))
 		return rule_atom(scope, node, rule, patterns);
 
@@ -306,10 +305,11 @@ dql_decl_type_atom(DeclScope *scope, const DeclExpr *node, bool binding)
 	if (rule ||
 		(value && !dql_decl_key(table) && (!value->table || value->table->oid != table->oid)))
 		return dql_decl_ask(
-			scope, dql_decl_find_predicate(env, node->name, dql_decl_pattern_types(patterns)),
+			scope,
+			dql_decl_find_predicate(env, dql_decl_name(node), dql_decl_pattern_types(patterns)),
 			patterns);
 
-	predicate = dql_decl_type_predicate(env, node->name, table);
+	predicate = dql_decl_type_predicate(env, dql_decl_name(node), table);
 	if (binding && value && value->table && value->table->oid == table->oid &&
 		list_length(predicate->sources) == 1 &&
 		((DeclSource *) linitial(predicate->sources))->table->oid == table->oid &&

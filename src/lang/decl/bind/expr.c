@@ -6,11 +6,11 @@
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/step.h"
+#include "dql/sema/apply.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
@@ -57,19 +57,19 @@ truth_constant(DeclName name)
 
 /* NULL if the name is nothing of this body's. */
 static DeclValue *
-find_name(DeclScope *scope, const DeclExpr *node)
+find_name(DeclScope *scope, const DqlAst *node)
 {
 	const DeclVariable *variable = dql_decl_find_variable(scope, node);
-	const DeclBinding *with = dql_decl_find_binding(scope->env->withs, node->name);
+	const DeclBinding *with = dql_decl_find_binding(scope->env->withs, dql_decl_name(node));
 	DeclValue *column;
 	DqlRel *scan;
 
 	if (variable && variable->value == NULL)
-		dql_decl_report_unbound(scope, node->name.name);
+		dql_decl_report_unbound(scope, dql_ast_name(node));
 	if (variable)
 		return variable->value;
 
-	column = node->name.schema.text ? NULL : result_column(scope, node->name.name);
+	column = node->qualifier.text ? NULL : result_column(scope, dql_ast_name(node));
 	if (column || with == NULL)
 		return column;
 	scan = dql_cte_scan(with->cte, NULL, node->pos);
@@ -78,22 +78,21 @@ find_name(DeclScope *scope, const DeclExpr *node)
 
 /* The members of a type, or of a rule with one column. */
 static DeclValue *
-extent(DeclScope *scope, const DeclExpr *node)
+extent(DeclScope *scope, const DqlAst *node)
 {
 	DeclScope *inner = dql_decl_scope(scope->env, NULL);
-	DeclExpr *member = dql_decl_variable_node((DqlName){"_", node->pos});
-	DeclExpr *atom = dql_decl_node(DECL_TYPED, node->pos, member, NULL);
-	DeclVariable *variable = dql_decl_add_variable(inner, member->name.name);
+	DqlAst *member = dql_decl_variable_node((DqlName){"_", node->pos});
+	DqlAst *atom = dql_decl_typed_node(member, dql_decl_name(node));
+	DeclVariable *variable = dql_decl_add_variable(inner, dql_ast_name(member));
 	DeclValue *set;
 	DeclValue *row;
 
-	atom->name = node->name;
 	dql_decl_require(inner, dql_decl_type_atom(inner, atom, true));
 	row = variable->value;
 	if (list_length(row->fields) == 1 || (row->key == NIL && list_length(row->properties) == 1))
 	{
 		DeclPredicate *predicate =
-			dql_decl_find_predicate(scope->env, node->name, list_make1(NULL));
+			dql_decl_find_predicate(scope->env, dql_decl_name(node), list_make1(NULL));
 
 		return dql_decl_set_of(dql_decl_predicate_tuples(scope, predicate), NULL);
 	}
@@ -105,35 +104,80 @@ extent(DeclScope *scope, const DeclExpr *node)
 
 /* What stands after "in", where a name may also be a type's. */
 DeclValue *
-dql_decl_collection(DeclScope *scope, const DeclExpr *node)
+dql_decl_collection(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *value =
-		node->kind == DECL_NAME ? find_name(scope, node) : dql_decl_value(scope, node);
+		node->kind == DQL_AST_NAME ? find_name(scope, node) : dql_decl_value(scope, node);
 
 	return value ? value : extent(scope, node);
 }
 
-static bool
-is_string(const DqlExpr *expr)
+/* A choice among the operands of these values is an entity, a struct or a collection if they are.
+ */
+DeclValue *
+dql_decl_chosen(DeclScope *scope, DqlExpr *choice, const List *values)
 {
-	return expr->type == UNKNOWNOID || TypeCategory(expr->type) == TYPCATEGORY_STRING;
+	DeclValue *model = NULL;
+	ListCell *cell;
+
+	foreach(cell, values)
+		if (model == NULL && ((DeclValue *) lfirst(cell))->sort != DECL_SORT_SCALAR)
+			model = lfirst(cell);
+	if (model == NULL)
+		return dql_decl_scalar(choice);
+	if (model->table == NULL)
+	{
+		DeclType *type = dql_decl_type_of(model, choice->pos);
+
+		return dql_decl_unpack(scope, choice,
+							   type->oid == choice->type ? type : dql_decl_sql_type(choice->type));
+	}
+
+	foreach(cell, values)
+		dql_decl_as_entity(scope, lfirst(cell), model->table, choice->pos);
+	return dql_decl_as_entity(scope, dql_decl_scalar(choice), model->table, choice->pos);
 }
 
-static DqlExpr *
-arithmetic(DeclScope *scope, const DeclExpr *node)
+/* A chain of "else if" is one CASE.  Only a condition that is true chooses: both does not. */
+static DeclValue *
+conditional(DeclScope *scope, const DqlAst *node)
 {
-	DqlExpr *left =
-		node->left ? dql_decl_operand(scope, dql_decl_value(scope, node->left), node->pos) : NULL;
-	DqlExpr *right = dql_decl_operand(scope, dql_decl_value(scope, node->right), node->pos);
+	DqlPos pos = node->pos;
+	List *tests = NIL;
+	List *values = NIL;
+	List *results = NIL;
+	DqlExpr *otherwise;
+	ListCell *cell;
 
-	if (left && strcmp(node->text, "+") == 0 && is_string(left) && is_string(right))
-		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), node->pos);
-	return dql_op(node->text, left, right, node->pos);
+	for (; node->kind == DQL_AST_IF; node = dql_ast_arg(node, 2))
+	{
+		tests = lappend(tests, dql_truth_is(dql_decl_formula(scope, dql_ast_arg(node, 0), false),
+											DQL_TRUTH_IS));
+		values = lappend(values, dql_decl_value(scope, dql_ast_arg(node, 1)));
+	}
+	values = lappend(values, dql_decl_value(scope, node));
+
+	foreach(cell, values)
+		results = lappend(results, dql_decl_operand(scope, lfirst(cell), pos));
+	otherwise = llast(results);
+	return dql_decl_chosen(
+		scope,
+		dql_apply_case(&scope->binder, NULL, tests, list_delete_last(results), otherwise, pos),
+		values);
+}
+
+static DeclValue *
+subscript(DeclScope *scope, const DqlAst *node)
+{
+	DeclValue *container = dql_decl_value(scope, dql_decl_left(node));
+
+	return dql_decl_element(scope, container, dql_bind_expr(&scope->binder, dql_decl_right(node)),
+							node->pos);
 }
 
 /* Its elements have the type of the first. */
 static DeclValue *
-list_literal(DeclScope *scope, const DeclExpr *node)
+list_literal(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *first = dql_decl_value(scope, linitial(node->args));
 	DeclType *type = dql_decl_list_type(dql_decl_type_of(first, node->pos), node->pos);
@@ -146,7 +190,7 @@ list_literal(DeclScope *scope, const DeclExpr *node)
 	foreach(cell, node->args)
 	{
 		DeclValue *value = elements ? dql_decl_value(scope, lfirst(cell)) : first;
-		DqlPos pos = ((DeclExpr *) lfirst(cell))->pos;
+		DqlPos pos = ((DqlAst *) lfirst(cell))->pos;
 
 		if (first->table)
 			value = dql_decl_as_entity(scope, value, first->table, pos);
@@ -167,18 +211,19 @@ list_literal(DeclScope *scope, const DeclExpr *node)
 
 /* The name of a column that is given none. */
 const char *
-dql_decl_label(const DeclExpr *node)
+dql_decl_label(const DqlAst *node)
 {
-	if (node->kind == DECL_NAME || (node->kind == DECL_STEP && node->args == NIL))
-		return node->name.name.text;
+	if (node->kind == DQL_AST_NAME ||
+		(node->kind == DQL_AST_MEMBER && list_length(node->args) == 1))
+		return node->text;
 	return "value";
 }
 
 static const char *
-field_label(const DeclExpr *field)
+field_label(const DqlAst *field)
 {
-	if (field->kind == DECL_CALL || field->kind == DECL_STEP)
-		return field->name.name.text;
+	if (field->kind == DQL_AST_CALL || field->kind == DQL_AST_MEMBER)
+		return field->text;
 	if (field->kind == DECL_AGGREGATE || field->kind == DECL_COMPREHENSION ||
 		field->kind == DECL_SUBQUERY)
 		return dql_decl_fold_name(field->variant == DECL_COUNT_DISTINCT ? DECL_COUNT
@@ -200,18 +245,18 @@ count_fields(const DeclValue *value)
 }
 
 static DeclValue *
-struct_literal(DeclScope *scope, const DeclExpr *node)
+struct_literal(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *value = dql_decl_struct(NIL, NIL);
 	ListCell *written;
 	ListCell *cell;
 
-	forboth(written, node->labels, cell, node->args)
+	forboth(written, (List *) node->own, cell, node->args)
 	{
 		DqlName label = *(DqlName *) lfirst(written);
 
 		if (label.text == NULL)
-			label = (DqlName){field_label(lfirst(cell)), ((DeclExpr *) lfirst(cell))->pos};
+			label = (DqlName){field_label(lfirst(cell)), ((DqlAst *) lfirst(cell))->pos};
 		if (dql_has_string(value->labels, label.text))
 			dql_error(label.pos, "validation/duplicate",
 					  errmsg("label \"%s\" is given twice", label.text),
@@ -225,19 +270,19 @@ struct_literal(DeclScope *scope, const DeclExpr *node)
 }
 
 static bool
-has_typed_argument(const DeclExpr *node)
+has_typed_argument(const DqlAst *node)
 {
 	ListCell *cell;
 
 	foreach(cell, node->args)
-		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
+		if (((DqlAst *) lfirst(cell))->kind == DECL_TYPED)
 			return true;
 	return false;
 }
 
 /* The key that node repeats, or NULL.  SQL would not see that two subqueries are one key. */
 DeclValue *
-dql_decl_group_key(const DeclScope *scope, const DeclExpr *node)
+dql_decl_group_key(const DeclScope *scope, const DqlAst *node)
 {
 	ListCell *written;
 	ListCell *value;
@@ -249,34 +294,40 @@ dql_decl_group_key(const DeclScope *scope, const DeclExpr *node)
 }
 
 DeclValue *
-dql_decl_value(DeclScope *scope, const DeclExpr *node)
+dql_decl_value(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *value = dql_decl_group_key(scope, node);
 
 	check_stack_depth();
 	if (value)
 		return value;
-	if (node->kind == DECL_CALL && !has_typed_argument(node))
+	if (node->kind == DQL_AST_CALL && !has_typed_argument(node))
 		return dql_decl_call(scope, node, false);
-	if (node->kind == DECL_STEP && node->args == NIL)
+	if (node->kind == DQL_AST_MEMBER && list_length(node->args) == 1)
 		return dql_decl_step_value(scope, node);
+	if (dql_decl_is_comparison(node))
+		return dql_decl_truth_value(dql_decl_formula(scope, node, false));
 
 	switch (node->kind)
 	{
-		case DECL_NUMBER:
-			return dql_decl_scalar(dql_number(node->text, node->pos));
-		case DECL_STRING:
-			return dql_decl_scalar(dql_string(node->text, node->pos));
-		case DECL_BOOLEAN:
-			return dql_decl_scalar(dql_bool(node->variant));
-		case DECL_NAME:
-			value = node->name.schema.text ? truth_constant(node->name) : find_name(scope, node);
+		case DQL_AST_OPERATOR:
+		case DQL_AST_SQL_OPERATOR:
+		case DQL_AST_NUMBER:
+		case DQL_AST_STRING:
+		case DQL_AST_BOOLEAN:
+		case DQL_AST_ROW:
+			return dql_decl_scalar(dql_bind_shared(&scope->binder, node));
+		case DQL_AST_IF:
+			return conditional(scope, node);
+		case DQL_AST_SUBSCRIPT:
+			return subscript(scope, node);
+		case DQL_AST_NAME:
+			value =
+				node->qualifier.text ? truth_constant(dql_decl_name(node)) : find_name(scope, node);
 			if (value == NULL)
-				dql_decl_report_unbound(scope, node->name.name);
+				dql_decl_report_unbound(scope, dql_ast_name(node));
 			return value;
-		case DECL_ARITHMETIC:
-			return dql_decl_scalar(arithmetic(scope, node));
-		case DECL_LIST:
+		case DQL_AST_ARRAY:
 			return list_literal(scope, node);
 		case DECL_STRUCT:
 			return struct_literal(scope, node);
@@ -293,7 +344,7 @@ dql_decl_value(DeclScope *scope, const DeclExpr *node)
 
 /* A hop bound or a limit.  NULL for NULL. */
 DqlExpr *
-dql_decl_nat(DeclScope *scope, const DeclExpr *node)
+dql_decl_nat(DeclScope *scope, const DqlAst *node)
 {
 	DeclValue *value;
 	DqlExpr *expr;

@@ -88,7 +88,7 @@ arguments_for(DeclScope *scope, const FactTable *target, const DeclItem *fact)
 		/* A fact that was rounded would be another fact. */
 		if (value == NULL || (dql_is_integer(value->type) && given->expr->type == NUMERICOID &&
 							  strpbrk(given->expr->text, ".eE")))
-			dql_error(((DeclExpr *) lfirst(argument))->pos, "validation/type",
+			dql_error(((DqlAst *) lfirst(argument))->pos, "validation/type",
 					  errmsg("%s cannot go in column \"%s\", of type %s", dql_decl_describe(given),
 							 property->name, format_type_be(property->type)));
 		values = lappend(values, value);

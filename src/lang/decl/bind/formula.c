@@ -9,6 +9,7 @@
 
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/step.h"
+#include "dql/sema/apply.h"
 
 static DqlTruth
 of_boolean(DqlExpr *boolean)
@@ -54,9 +55,9 @@ dql_decl_truth(DeclScope *scope, DeclValue *value, DqlPos pos)
 
 /* To a test, a stored truth4 is data: its both stays both. */
 static DqlTruth
-tested(DeclScope *scope, const DeclExpr *node)
+tested(DeclScope *scope, const DqlAst *node)
 {
-	bool bare_step = node->kind == DECL_STEP && node->args == NIL;
+	bool bare_step = node->kind == DQL_AST_MEMBER && list_length(node->args) == 1;
 	DeclValue *value = bare_step && scope->env->across ? NULL : dql_decl_value(scope, node);
 	bool layered = value && list_length(scope->env->layers) > 1 &&
 				   value->sort == DECL_SORT_SCALAR && getBaseType(value->expr->type) == BOOLOID;
@@ -70,7 +71,7 @@ tested(DeclScope *scope, const DeclExpr *node)
 }
 
 static DqlExpr *
-in_literal_list(DeclScope *scope, DeclValue *value, const DeclExpr *list, DqlPos pos)
+in_literal_list(DeclScope *scope, DeclValue *value, const DqlAst *list, DqlPos pos)
 {
 	bool one_column = value->sort == DECL_SORT_SCALAR || list_length(value->key) == 1;
 	List *operands = NIL;
@@ -87,44 +88,47 @@ in_literal_list(DeclScope *scope, DeclValue *value, const DeclExpr *list, DqlPos
 			others = lappend(others, dql_decl_compare(scope, "=", value, element, pos));
 	}
 	if (operands)
-		others = lcons(dql_in(dql_decl_operand(scope, value, pos), operands, pos), others);
+		others = lcons(
+			dql_apply_in_list(&scope->binder, dql_decl_operand(scope, value, pos), operands, pos),
+			others);
 	return dql_or(others);
 }
 
 static bool
-is_search_for(const DeclExpr *in)
+is_search_for(const DqlAst *in)
 {
-	const DeclExpr *step = in->right;
+	const DqlAst *step = dql_decl_right(in);
 
-	return in->left->kind == DECL_NAME && step->repeat && !step->repeat->path && !step->args;
+	return dql_decl_left(in)->kind == DQL_AST_NAME && dql_decl_repeat(step) &&
+		   !dql_decl_repeat(step)->path && list_length(step->args) == 1;
 }
 
 /* b in a.road+ is a.road+(b), which need not reach every node again for each b. */
 static DqlExpr *
-is_reached(DeclScope *scope, const DeclExpr *in)
+is_reached(DeclScope *scope, const DqlAst *in)
 {
-	DeclExpr step = *in->right;
+	DqlAst *step = dql_decl_with_arguments(dql_decl_right(in), list_make1(dql_decl_left(in)));
 
-	step.args = list_make1(in->left);
-	return dql_truth_test(dql_decl_step_formula(scope, &step, false), DQL_TRUTH_IS);
+	return dql_truth_test(dql_decl_step_formula(scope, step, false), DQL_TRUTH_IS);
 }
 
 static DqlTruth
-membership(DeclScope *scope, const DeclExpr *node, bool binding)
+membership(DeclScope *scope, const DqlAst *node, bool binding)
 {
-	DeclPattern *pattern = linitial(dql_decl_patterns(scope, dql_list(node->left), binding));
+	DeclPattern *pattern =
+		linitial(dql_decl_patterns(scope, dql_list(dql_decl_left(node)), binding));
 	DqlTable *type = linitial(dql_decl_pattern_types(list_make1(pattern)));
 	List *patterns = list_make1(pattern);
 	DeclValue *list;
 	DeclTuples members;
 
-	if (pattern->value && node->right->kind == DECL_LIST)
-		return of_boolean(in_literal_list(scope, pattern->value, node->right, node->pos));
+	if (pattern->value && dql_decl_right(node)->kind == DQL_AST_ARRAY)
+		return of_boolean(in_literal_list(scope, pattern->value, dql_decl_right(node), node->pos));
 	if (pattern->value && pattern->value->never_none && is_search_for(node))
 		return of_boolean(is_reached(scope, node));
 
 	/* A JSON array takes the type of what is sought in it. */
-	list = dql_decl_collection(scope, node->right);
+	list = dql_decl_collection(scope, dql_decl_right(node));
 	if (list->sort == DECL_SORT_SCALAR && list->expr->type == UNKNOWNOID &&
 		(type || pattern->value))
 	{
@@ -135,7 +139,7 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 			dql_adapt(list->expr,
 					  dql_decl_list_type(dql_decl_sql_type(getBaseType(element)), node->pos)->oid));
 	}
-	list = dql_decl_as_list(scope, list, node->right->pos);
+	list = dql_decl_as_list(scope, list, dql_decl_right(node)->pos);
 
 	if (pattern->value && !(binding && list->tuples && dql_decl_is_recursive(list->tuples->rel)))
 	{
@@ -143,7 +147,7 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 		return of_boolean(dql_decl_contains(scope, list, pattern->value, node->pos));
 	}
 
-	list = dql_decl_unnest(scope, list, node->right->pos);
+	list = dql_decl_unnest(scope, list, dql_decl_right(node)->pos);
 	if (list->owner)
 		patterns = lcons(dql_decl_pattern(list->owner, NULL, node->pos), patterns);
 
@@ -155,29 +159,43 @@ membership(DeclScope *scope, const DeclExpr *node, bool binding)
 }
 
 static DqlExpr *
-comparison(DeclScope *scope, const char *op, const DeclExpr *node)
+comparison(DeclScope *scope, const char *op, const DqlAst *node)
 {
-	DeclValue *left = dql_decl_value(scope, node->left);
-	DeclValue *right = dql_decl_value(scope, node->right);
+	DeclValue *left = dql_decl_value(scope, dql_decl_left(node));
+	DeclValue *right = dql_decl_value(scope, dql_decl_right(node));
 
 	return dql_decl_compare(scope, op, left, right, node->pos);
 }
 
 /* f: Person as an argument is one more atom.  Where atoms bind, it has been taken out already. */
 static DqlTruth
-with_typed_arguments(DeclScope *scope, const DeclExpr *node, DqlTruth truth)
+with_typed_arguments(DeclScope *scope, const DqlAst *node, DqlTruth truth)
 {
 	ListCell *cell;
 
 	foreach(cell, node->args)
-		if (((DeclExpr *) lfirst(cell))->kind == DECL_TYPED)
+		if (((DqlAst *) lfirst(cell))->kind == DECL_TYPED)
 			truth = dql_truth_and(truth, dql_decl_type_atom(scope, lfirst(cell), false));
 	return truth;
 }
 
+/* By halves, so that a long run of && or || makes no deep tree. */
+static DqlTruth
+connective(DeclScope *scope, const DqlAst *node, int first, int count)
+{
+	DqlTruth left;
+	DqlTruth right;
+
+	if (count == 1)
+		return dql_decl_formula(scope, dql_ast_arg(node, first), false);
+	left = connective(scope, node, first, count / 2);
+	right = connective(scope, node, first + count / 2, count - count / 2);
+	return node->kind == DQL_AST_AND ? dql_truth_and(left, right) : dql_truth_or(left, right);
+}
+
 /* With binding, node is an atom that stands alone, and may bind the scope's variables. */
 DqlTruth
-dql_decl_formula(DeclScope *scope, const DeclExpr *node, bool binding)
+dql_decl_formula(DeclScope *scope, const DqlAst *node, bool binding)
 {
 	DeclValue *key = dql_decl_group_key(scope, node);
 	DqlTruth truth;
@@ -185,33 +203,30 @@ dql_decl_formula(DeclScope *scope, const DeclExpr *node, bool binding)
 	check_stack_depth();
 	if (key && key->sort == DECL_SORT_SCALAR)
 		return dql_decl_truth(scope, key, node->pos);
+	if (dql_decl_is_comparison(node))
+		return of_boolean(comparison(scope, node->text, node));
 	switch (node->kind)
 	{
-		case DECL_AND:
-			truth = dql_decl_formula(scope, node->left, false);
-			return dql_truth_and(truth, dql_decl_formula(scope, node->right, false));
-		case DECL_OR:
-			truth = dql_decl_formula(scope, node->left, false);
-			return dql_truth_or(truth, dql_decl_formula(scope, node->right, false));
-		case DECL_NOT:
-			return dql_truth_not(dql_decl_formula(scope, node->left, false));
-		case DECL_COMPARE:
-			return of_boolean(comparison(scope, node->text, node));
-		case DECL_IN:
+		case DQL_AST_AND:
+		case DQL_AST_OR:
+			return connective(scope, node, 0, list_length(node->args));
+		case DQL_AST_NOT:
+			return dql_truth_not(dql_decl_formula(scope, dql_decl_left(node), false));
+		case DQL_AST_IN:
 			return membership(scope, node, binding);
 		case DECL_IS:
-			return of_boolean(dql_truth_test(tested(scope, node->left), node->variant));
-		case DECL_NONE:
-			return of_boolean(
-				dql_not(dql_and(list_make1(dql_decl_present(dql_decl_value(scope, node->left))))));
+			return of_boolean(dql_truth_test(tested(scope, dql_decl_left(node)), node->variant));
+		case DQL_AST_IS_NULL:
+			return of_boolean(dql_not(
+				dql_and(list_make1(dql_decl_present(dql_decl_value(scope, dql_decl_left(node)))))));
 		case DECL_SOME:
 			return of_boolean(dql_test(DQL_IS_TRUE, comparison(scope, "=", node)));
 		case DECL_TYPED:
 			return dql_decl_type_atom(scope, node, binding);
-		case DECL_CALL:
+		case DQL_AST_CALL:
 			truth = dql_decl_truth(scope, dql_decl_call(scope, node, binding), node->pos);
 			return binding ? truth : with_typed_arguments(scope, node, truth);
-		case DECL_STEP:
+		case DQL_AST_MEMBER:
 			truth = dql_decl_step_formula(scope, node, binding);
 			return binding ? truth : with_typed_arguments(scope, node, truth);
 		default:

@@ -9,6 +9,7 @@
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/match.h"
 #include "dql/model/shape.h"
+#include "dql/sema/coerce.h"
 
 /* The pieces of a join that binds. */
 typedef struct Match
@@ -36,12 +37,12 @@ dql_decl_patterns(DeclScope *scope, const List *args, bool binding)
 
 	foreach(cell, args)
 	{
-		DeclExpr *arg = lfirst(cell);
+		DqlAst *arg = lfirst(cell);
 		DeclVariable *variable;
 		DeclValue *value = NULL;
 
 		if (arg->kind == DECL_TYPED)
-			arg = arg->left;
+			arg = dql_decl_left(arg);
 		variable = binding ? dql_decl_find_variable(scope, arg) : NULL;
 		if (variable && (variable->borrowed || !list_member_ptr(scope->variables, variable)))
 			variable = NULL;
@@ -239,7 +240,7 @@ distinct_rows(DqlRel *rel)
 
 	foreach(cell, keys)
 	{
-		lfirst(cell) = dql_decl_sortable(lfirst(cell));
+		lfirst(cell) = dql_sortable(lfirst(cell));
 		as_they_are &= ((DqlExpr *) lfirst(cell))->kind == DQL_EXPR_COLUMN;
 	}
 	return as_they_are ? dql_distinct(rel) : dql_first(rel, keys);

@@ -11,28 +11,27 @@
 #include "dql/lang/decl/bind/step.h"
 
 static bool
-is_named(const DeclExpr *node, const DeclExpr *variable)
+is_named(const DqlAst *node, const DqlAst *variable)
 {
-	return node && node->kind == DECL_NAME &&
-		   strcmp(node->name.name.text, variable->name.name.text) == 0;
+	return node && node->kind == DQL_AST_NAME && strcmp(node->text, variable->text) == 0;
 }
 
 /* Is the path used other than for its length or its nodes? */
 static bool
-reads_edges(const List *nodes, const DeclExpr *path)
+reads_edges(const List *nodes, const DqlAst *path)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	foreach(cell, nodes)
 	{
-		const DeclExpr *node = lfirst(cell);
+		const DqlAst *node = lfirst(cell);
 
 		if (node == path)
 			continue;
-		if (node->kind == DECL_STEP && is_named(node->left, path) && node->args == NIL &&
-			(strcmp(node->name.name.text, "length") == 0 ||
-			 strcmp(node->name.name.text, "nodes") == 0))
+		if (node->kind == DQL_AST_MEMBER && is_named(dql_decl_left(node), path) &&
+			dql_decl_arguments(node) == NIL &&
+			(strcmp(node->text, "length") == 0 || strcmp(node->text, "nodes") == 0))
 			continue;
 		if (is_named(node, path) || reads_edges(dql_decl_children(node), path))
 			return true;
@@ -41,7 +40,7 @@ reads_edges(const List *nodes, const DeclExpr *path)
 }
 
 static bool
-needs_edges(const DeclScope *scope, const DeclExpr *path)
+needs_edges(const DeclScope *scope, const DqlAst *path)
 {
 	const DeclBody *select;
 	List *nodes;
@@ -69,7 +68,7 @@ selector_of(const DeclScope *scope, const DeclRepeat *repeat)
 		return repeat->selector;
 	if (repeat->selector.choice != DQL_PATHS_ALL)
 		dql_error(repeat->selector.pos, "validation/duplicate",
-				  errmsg("path \"%s\" has two selectors", repeat->path->name.name.text));
+				  errmsg("path \"%s\" has two selectors", repeat->path->text));
 	return select->selector;
 }
 
@@ -120,7 +119,7 @@ find_edge_rows(DeclScope *scope, const DeclPredicate *predicate, DeclTuples *edg
 
 /* The edges that are undisputed, with both ends as entities of one type. */
 static DeclTuples *
-edges_of(DeclScope *scope, const DeclStep *step, DqlTable *table, const DeclExpr *node)
+edges_of(DeclScope *scope, const DeclStep *step, DqlTable *table, const DqlAst *node)
 {
 	DeclTuples *edges = dql_decl_step_tuples(scope, step, node->pos);
 	DeclValue *from = linitial(edges->values);
@@ -129,7 +128,7 @@ edges_of(DeclScope *scope, const DeclStep *step, DqlTable *table, const DeclExpr
 
 	if (to->table && !dql_table_is_a(to->table, type))
 		dql_error(node->pos, "validation/type",
-				  errmsg("role \"%s\" leads from type \"%s\" to type \"%s\"", node->name.name.text,
+				  errmsg("role \"%s\" leads from type \"%s\" to type \"%s\"", node->text,
 						 type->name, to->table->name),
 				  errhint("The nodes of a path are all of one type."));
 	if (dql_decl_key(type) == NIL)
@@ -217,9 +216,9 @@ choose_direction(DeclScope *scope, DqlStep *search, List *from, List *to)
 }
 
 static DqlStep
-describe_search(DeclScope *scope, const DeclExpr *node, const DeclStep *step, DeclTuples *edges)
+describe_search(DeclScope *scope, const DqlAst *node, const DeclStep *step, DeclTuples *edges)
 {
-	const DeclRepeat *repeat = node->repeat;
+	const DeclRepeat *repeat = dql_decl_repeat(node);
 	DeclSelector selector = selector_of(scope, repeat);
 	DqlStep search = {.min_hops = dql_decl_nat(scope, repeat->min),
 					  .max_hops = dql_decl_nat(scope, repeat->max),
@@ -255,7 +254,7 @@ reached_has_row(const DqlStep *search, const DeclTuples *edges, const DeclValue 
  * has the keys of all the far ends that other atoms will let pass.
  */
 DqlTruth
-dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from, List *patterns,
+dql_decl_search(DeclScope *scope, const DqlAst *node, DeclPattern *from, List *patterns,
 				DqlRel *goals)
 {
 	DqlTable *type = linitial(dql_decl_pattern_types(list_make1(from)));
@@ -269,9 +268,9 @@ dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from, List 
 	DqlStep search;
 	bool open;
 
-	if (list_length(node->args) > 1)
+	if (list_length(dql_decl_arguments(node)) > 1)
 		dql_error(node->pos, "validation/arity",
-				  errmsg("repeated or named step \"%s\" takes one argument", node->name.name.text));
+				  errmsg("repeated or named step \"%s\" takes one argument", node->text));
 	step = dql_decl_resolve_step(scope, type, node, list_make1(to));
 	open = step.predicate && step.predicate->open;
 	edges = edges_of(scope, &step, type, node);
@@ -282,12 +281,12 @@ dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from, List 
 	search.goals = goals;
 
 	/* A longer path to anywhere starts with one of the least length. */
-	if (!to->value && !to->variable && !node->repeat->path && search.max_hops == NULL)
+	if (!to->value && !to->variable && !dql_decl_repeat(node)->path && search.max_hops == NULL)
 		search.max_hops = search.min_hops;
 	expansion = dql_expand(&search, &scope->env->context->c->gates);
 
 	found.rel = expansion.rel;
-	if (search.k && !node->repeat->path)
+	if (search.k && !dql_decl_repeat(node)->path)
 		found.rel = dql_filter(found.rel, dql_op(">", search.k, dql_int(0), node->pos));
 
 	far = search.backward ? from : to;
@@ -300,7 +299,7 @@ dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from, List 
 		found.values = list_make1(reached);
 		matched = list_make1(far);
 	}
-	if (node->repeat->path)
+	if (dql_decl_repeat(node)->path)
 	{
 		found.values = lappend(found.values, path_value(&expansion, &search, edges));
 		matched = lappend(matched, lsecond(patterns));

@@ -62,9 +62,9 @@ dql_decl_at_most_one(List *partition, const char *what, DqlPos pos)
 
 /* After order by or group by, SQL takes a number for a position; here it would do nothing. */
 DeclValue *
-dql_decl_key_value(DeclScope *scope, const DeclExpr *node)
+dql_decl_key_value(DeclScope *scope, const DqlAst *node)
 {
-	if (node->kind == DECL_NUMBER)
+	if (node->kind == DQL_AST_NUMBER)
 		dql_error(node->pos, "validation/type",
 				  errmsg("number %s cannot be a key to sort or group by", node->text),
 				  errhint("Columns have no positions here.  Write a name or an expression."));
@@ -83,11 +83,15 @@ dql_decl_order(DeclRows *rows, const List *order)
 		rows->order = NIL;
 	foreach(cell, order)
 	{
-		const DeclOrder *key = lfirst(cell);
+		const DqlAstSortKey *key = lfirst(cell);
+		DqlNulls nulls = key->has_nulls ? key->nulls : DQL_NULLS_LARGEST;
+		List *parts = dql_decl_sort_keys(rows->scope, dql_decl_key_value(rows->scope, key->expr),
+										 key->descending);
+		ListCell *part;
 
-		rows->order = list_concat(
-			rows->order, dql_decl_sort_keys(rows->scope, dql_decl_key_value(rows->scope, key->expr),
-											key->descending));
+		foreach(part, parts)
+			((DqlSortKey *) lfirst(part))->nulls = nulls;
+		rows->order = list_concat(rows->order, parts);
 	}
 }
 
@@ -119,6 +123,16 @@ move_to_columns(DeclRows *rows)
 	rows->order = order;
 	rows->scope = above;
 	return columns;
+}
+
+/* A window is over all the rows, so it cannot wait until some are dropped by a limit or a Set. */
+void
+dql_decl_compute_windows(DeclRows *rows)
+{
+	const DeclScope *below = rows->scope;
+	List *columns = move_to_columns(rows);
+
+	rows->scope->rel = dql_extend(dql_decl_rel(below), columns);
 }
 
 /*
@@ -157,7 +171,15 @@ typedef struct Lifting
 	List *columns; /* of the grouping */
 } Lifting;
 
-/* Split an expression: what reads no aggregate is computed by the grouping, the rest above it. */
+static bool
+belongs_above(const DqlExpr *expr, const DeclScope *below)
+{
+	return (expr->holds & DQL_HAS_WINDOW) ||
+		   dql_reads_any(dql_expr_columns(NIL, expr), below->folds);
+}
+
+/* Split an expression: windows and what reads an aggregate go above the grouping, the rest in it.
+ */
 static DqlExpr *
 lift(DqlExpr *expr, void *arg)
 {
@@ -165,7 +187,7 @@ lift(DqlExpr *expr, void *arg)
 	const DqlRel *input = lifting->below->rel;
 	ListCell *cell;
 
-	if (!dql_reads_any(dql_expr_columns(NIL, expr), lifting->below->folds))
+	if (!belongs_above(expr, lifting->below))
 	{
 		if (!(expr->holds & (DQL_HAS_COLUMN | DQL_HAS_AGGREGATE)))
 			return expr;
@@ -210,27 +232,26 @@ dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos)
 	DeclScope *below = rows->scope;
 	List *columns = move_to_columns(rows);
 	Lifting lifting = {below, list_copy(below->folds)};
-	List *exprs;
+	List *exprs = NIL;
 	ListCell *cell;
 
-	if (having)
-	{
-		columns = lappend(columns, dql_column("kept", having));
-		dql_decl_filter(rows->scope, dql_ref(llast(columns), having->pos));
-	}
-	exprs = keys ? key_exprs(below, keys, columns) : NIL;
+	if (keys)
+		exprs =
+			key_exprs(below, keys,
+					  having ? lappend(list_copy(columns), dql_column("kept", having)) : columns);
 
 	foreach(cell, columns)
 	{
 		DqlColumn *column = lfirst(cell);
 
-		if (dql_reads_any(dql_expr_columns(NIL, column->expr), below->folds))
+		if (belongs_above(column->expr, below))
 			column->expr = dql_expr_rewrite(column->expr, lift, &lifting);
 		else
 			lifting.columns = lappend(lifting.columns, column);
 	}
-	rows->scope->rel =
-		dql_project(dql_group(dql_decl_rel(below), exprs, lifting.columns, pos), columns);
+	having = dql_expr_rewrite(having, lift, &lifting);
+	rows->scope->rel = dql_project(
+		dql_filter(dql_group(dql_decl_rel(below), exprs, lifting.columns, pos), having), columns);
 	rows->disputed = NULL;
 }
 
@@ -298,13 +319,12 @@ dql_decl_distinct(DeclRows *rows)
 
 /* A limit sees parameters, but no variables. */
 static DqlExpr *
-limit_value(const DeclEnv *env, const DeclExpr *node)
+limit_value(const DeclEnv *env, const DqlAst *node)
 {
 	DeclScope *bare = dql_decl_scope(env, NULL);
 
-	if (node && node->kind == DECL_NAME && dql_decl_find_variable(bare, node) == NULL)
-		dql_error(node->pos, "validation/unbound",
-				  errmsg("\"%s\" is not a parameter", node->name.name.text),
+	if (node && node->kind == DQL_AST_NAME && dql_decl_find_variable(bare, node) == NULL)
+		dql_error(node->pos, "validation/unbound", errmsg("\"%s\" is not a parameter", node->text),
 				  errhint("A limit is a number or a parameter."));
 	return dql_decl_nat(bare, node);
 }

@@ -165,14 +165,12 @@ head_atoms(const DeclEnv *env)
 	foreach(cell, env->item->params)
 	{
 		const DeclField *head = lfirst(cell);
-		DeclExpr *atom;
 
 		if (!head->type || head->type->form != DECL_FORM_NAMED || head->type->args ||
 			dql_decl_resolve_type(env, head->type)->table == NULL)
 			continue;
-		atom = dql_decl_node(DECL_TYPED, head->name.pos, dql_decl_variable_node(head->name), NULL);
-		atom->name = head->type->name;
-		atoms = lappend(atoms, atom);
+		atoms = lappend(atoms,
+						dql_decl_typed_node(dql_decl_variable_node(head->name), head->type->name));
 	}
 	return atoms;
 }

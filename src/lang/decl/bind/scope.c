@@ -7,7 +7,8 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/decl/bind/scope.h"
+#include "dql/lang/decl/bind/expr.h"
+#include "dql/settings.h"
 #include "dql/syntax/names.h"
 
 DeclContext *
@@ -18,6 +19,16 @@ dql_decl_context(DqlCompiler *c, const DeclText *text)
 	context->c = c;
 	context->text = text;
 	return context;
+}
+
+/* A function that exists goes on running. */
+void
+dql_decl_refuse_unportable(const DqlCompiler *c, DqlName form, const char *code)
+{
+	if (dql_portable && (c->purpose != DQL_FOR_FUNCTION || c->validating))
+		dql_error_coded(form.pos, "validation/portable", code,
+						errmsg("%s is not portable", form.text),
+						errhint("Set dql.portable to off to run it."));
 }
 
 Oid
@@ -64,12 +75,25 @@ dql_decl_find_binding(const List *bindings, DeclName name)
 	return NULL;
 }
 
+/* To the shared binder every operand is one SQL value. */
+static DqlExpr *
+bind_operand(const DqlBinder *binder, const DqlAst *node)
+{
+	DeclScope *scope = (DeclScope *) unconstify(DqlBinder *, binder);
+
+	return dql_decl_operand(scope, dql_decl_value(scope, node), node->pos);
+}
+
 DeclScope *
 dql_decl_scope(const DeclEnv *env, DeclScope *parent)
 {
 	DeclScope *scope = palloc0(sizeof(DeclScope));
 
 	check_stack_depth();
+	scope->binder.meanings = DQL_PLUS_JOINS | DQL_EMPTY_SUM_IS_ZERO | DQL_BIGINTS_NARROW;
+	scope->binder.bind = bind_operand;
+	if (OidIsValid(env->standpoint))
+		scope->binder.schemas = list_make2_oid(InvalidOid, env->standpoint);
 	scope->env = env;
 	scope->parent = parent;
 	return scope;
@@ -110,31 +134,31 @@ find_parameter(const DeclEnv *env, DeclName name)
 
 /* NULL unless node is a bare name, and names a variable or a parameter. */
 DeclVariable *
-dql_decl_find_variable(DeclScope *scope, const DeclExpr *node)
+dql_decl_find_variable(DeclScope *scope, const DqlAst *node)
 {
 	DeclVariable *variable;
 	DeclValue *parameter;
 	ListCell *cell;
 
-	if (node->kind != DECL_NAME || node->name.schema.text)
+	if (node->kind != DQL_AST_NAME || node->qualifier.text)
 		return NULL;
 
 	CHECK_FOR_INTERRUPTS();
 	for (;; scope = scope->parent)
 	{
 		foreach(cell, scope->variables)
-			if (strcmp(((DeclVariable *) lfirst(cell))->name.text, node->name.name.text) == 0)
+			if (strcmp(((DeclVariable *) lfirst(cell))->name.text, node->text) == 0)
 				return lfirst(cell);
 		if (scope->parent == NULL)
 			break;
 	}
 
-	parameter = find_parameter(scope->env, node->name);
+	parameter = find_parameter(scope->env, dql_decl_name(node));
 	if (parameter == NULL)
 		return NULL;
 
 	/* A parameter's properties are constants, which a joined row would not be to GROUP BY. */
-	variable = dql_decl_add_variable(scope, node->name.name);
+	variable = dql_decl_add_variable(scope, dql_ast_name(node));
 	variable->value = dql_decl_rehome(parameter, scope->aggregates ? NULL : scope, false);
 	variable->value->alias = variable->name.text;
 	variable->borrowed = true;

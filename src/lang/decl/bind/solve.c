@@ -82,11 +82,13 @@ is_test(const DeclAtom *atom)
 
 /* The variable that is a step's one argument, if that is unbound. */
 static DeclVariable *
-open_end(DeclScope *scope, const DeclExpr *step)
+open_end(DeclScope *scope, const DqlAst *step)
 {
-	DeclExpr *arg = list_length(step->args) == 1 ? linitial(step->args) : NULL;
+	DqlAst *arg =
+		list_length(dql_decl_arguments(step)) == 1 ? linitial(dql_decl_arguments(step)) : NULL;
 	DeclVariable *end =
-		arg ? dql_decl_find_variable(scope, arg->kind == DECL_TYPED ? arg->left : arg) : NULL;
+		arg ? dql_decl_find_variable(scope, arg->kind == DECL_TYPED ? dql_decl_left(arg) : arg)
+			: NULL;
 
 	return end && end->value == NULL ? end : NULL;
 }
@@ -95,20 +97,22 @@ open_end(DeclScope *scope, const DeclExpr *step)
 static int
 search_urgency(DeclScope *scope, const DeclAtom *atom)
 {
-	const DeclExpr *node = atom->node;
-	const DeclVariable *start = dql_decl_find_variable(scope, node->left);
+	const DqlAst *node = atom->node;
+	const DeclVariable *start = dql_decl_find_variable(scope, dql_decl_left(node));
 	const DeclVariable *end = open_end(scope, node);
 	List *read = NIL;
 	ListCell *cell;
 
 	if (first_unbound(atom->needs, NULL) == NULL)
 		return SEARCH;
-	if (!start || !start->type || first_unbound(atom->needs, start) || node->args == NIL ||
-		((DeclExpr *) linitial(node->args))->kind == DECL_WILDCARD)
+	if (!start || !start->type || first_unbound(atom->needs, start) ||
+		dql_decl_arguments(node) == NIL ||
+		((DqlAst *) linitial(dql_decl_arguments(node)))->kind == DECL_WILDCARD)
 		return NOT_READY;
 
 	/* In m.relay{1, m.reach}(n) the start must be known first. */
-	foreach(cell, lappend(dql_decl_bounds(node->repeat), linitial(node->args)))
+	foreach(cell,
+			lappend(dql_decl_bounds(dql_decl_repeat(node)), linitial(dql_decl_arguments(node))))
 		read = dql_decl_mentions(read, lfirst(cell));
 	foreach(cell, read)
 		if (dql_decl_find_variable(scope, lfirst(cell)) == start)
@@ -121,32 +125,32 @@ search_urgency(DeclScope *scope, const DeclAtom *atom)
 }
 
 static bool
-calls_role(DeclScope *scope, const DeclExpr *node)
+calls_role(DeclScope *scope, const DqlAst *node)
 {
-	const DeclExpr *first = linitial(node->args);
+	const DqlAst *first = linitial(dql_decl_arguments(node));
 	const DeclVariable *subject =
-		dql_decl_find_variable(scope, first->kind == DECL_TYPED ? first->left : first);
+		dql_decl_find_variable(scope, first->kind == DECL_TYPED ? dql_decl_left(first) : first);
 
-	if (list_length(node->args) != 2 || node->name.schema.text)
+	if (list_length(dql_decl_arguments(node)) != 2 || node->qualifier.text)
 		return false;
 	if (subject == NULL)
-		return !dql_routine_find(InvalidOid, node->name.name);
+		return !dql_routine_find(InvalidOid, dql_ast_name(node));
 	return subject->value && subject->value->table &&
-		   (!dql_routine_find(InvalidOid, node->name.name) ||
+		   (!dql_routine_find(InvalidOid, dql_ast_name(node)) ||
 			dql_role_find(
-				&(DqlRoleSearch){.name = node->name.name, .from = subject->value->table}));
+				&(DqlRoleSearch){.name = dql_ast_name(node), .from = subject->value->table}));
 }
 
 static int
 urgency(DeclScope *scope, const DeclAtom *atom)
 {
-	const DeclExpr *node = atom->node;
+	const DqlAst *node = atom->node;
 	const DeclVariable *slot = first_unbound(atom->slots, NULL);
 	bool keyed = slot && slot->type && dql_decl_key(slot->type);
 
 	if (awaits_type(atom))
 		return first_unbound(atom->needs, NULL) ? NOT_READY : LAST_RESORT;
-	if (node->repeat)
+	if (dql_decl_repeat(node))
 		return search_urgency(scope, atom);
 	if (slot == NULL || first_unbound(atom->needs, NULL))
 		return NOT_READY;
@@ -157,20 +161,20 @@ urgency(DeclScope *scope, const DeclAtom *atom)
 			if (!atom->keyed && (keyed || slot->binders > 0))
 				return START;
 			return start_urgency(slot->narrowness, true);
-		case DECL_STEP:
+		case DQL_AST_MEMBER:
 			return CONNECTED;
-		case DECL_CALL:
+		case DQL_AST_CALL:
 			if (!atom->relation)
 				return calls_role(scope, node) ? CONNECTED : NOT_READY;
 
 			/* Which columns tell of P(x) depends on the type of x, which another atom may give. */
-			if (list_length(node->args) == 1 && slot->type == NULL)
+			if (list_length(dql_decl_arguments(node)) == 1 && slot->type == NULL)
 				return list_length(scope->env->layers) > 1 ? UNTYPED : START;
 			if (atom->constant || any_bound(atom->variables))
 				return CONNECTED;
 			return start_urgency(slot->narrowness, false);
-		case DECL_IN:
-			if (slot->binders > 1 || (keyed && node->right->kind != DECL_STEP))
+		case DQL_AST_IN:
+			if (slot->binders > 1 || (keyed && dql_decl_right(node)->kind != DQL_AST_MEMBER))
 				return START;
 			return any_bound(atom->needs) ? CONNECTED : start_urgency(DECL_EQUATED, false);
 		default:
@@ -212,7 +216,7 @@ scan_type(DeclScope *scope, DeclVariable *variable, DqlTable *table, DqlPos pos)
 
 /* Could the atom be lowered apart from all that is bound so far, parameters aside? */
 static bool
-stands_apart(const DeclAtom *atom, const DeclExpr *search)
+stands_apart(const DeclAtom *atom, const DqlAst *search)
 {
 	ListCell *cell;
 
@@ -221,16 +225,16 @@ stands_apart(const DeclAtom *atom, const DeclExpr *search)
 		const DeclVariable *variable = lfirst(cell);
 
 		if ((variable->value && !variable->borrowed) ||
-			(search->repeat->path &&
-			 strcmp(variable->name.text, search->repeat->path->name.name.text) == 0))
+			(dql_decl_repeat(search)->path &&
+			 strcmp(variable->name.text, dql_decl_repeat(search)->path->text) == 0))
 			return false;
 	}
-	return atom->node->repeat == NULL;
+	return dql_decl_repeat(atom->node) == NULL;
 }
 
 /* The atoms that connect with the variables, to which theirs are added.  NIL if none narrows. */
 static List *
-atoms_around(List **variables, const List *atoms, const DeclExpr *search)
+atoms_around(List **variables, const List *atoms, const DqlAst *search)
 {
 	List *taken = NIL;
 	bool narrows = false;
@@ -248,7 +252,7 @@ atoms_around(List **variables, const List *atoms, const DeclExpr *search)
 
 			if (!list_member_ptr(atom->variables, variable) || !stands_apart(atom, search))
 				continue;
-			taken = list_append_unique_ptr(taken, unconstify(DeclExpr *, atom->node));
+			taken = list_append_unique_ptr(taken, unconstify(DqlAst *, atom->node));
 			*variables = list_concat_unique_ptr(*variables, atom->variables);
 		}
 	}
@@ -276,7 +280,7 @@ compares_property(const DeclScope *scope, const DeclValue *entity)
 
 /* The keys that other atoms leave for the far end of a search, or NULL. */
 static DqlRel *
-goals_for(DeclScope *scope, const DeclExpr *search, DeclVariable *end, DqlTable *type,
+goals_for(DeclScope *scope, const DqlAst *search, DeclVariable *end, DqlTable *type,
 		  const List *atoms)
 {
 	static const DqlGates open = {.open = {[DQL_GATE_CARTESIAN] = true}};
@@ -320,8 +324,8 @@ goals_for(DeclScope *scope, const DeclExpr *search, DeclVariable *end, DqlTable 
 static bool
 lower_search(DeclScope *scope, const DeclAtom *atom, const List *atoms)
 {
-	const DeclExpr *node = atom->node;
-	DeclVariable *start = dql_decl_find_variable(scope, node->left);
+	const DqlAst *node = atom->node;
+	DeclVariable *start = dql_decl_find_variable(scope, dql_decl_left(node));
 	DeclVariable *end = open_end(scope, node);
 	DqlRel *goals = NULL;
 	DeclPattern *from;
@@ -343,8 +347,10 @@ lower_search(DeclScope *scope, const DeclAtom *atom, const List *atoms)
 		return true;
 	}
 
-	from = dql_decl_pattern(start->value, start->value ? NULL : start, node->left->pos);
-	args = node->repeat->path ? lappend(list_copy(node->args), node->repeat->path) : node->args;
+	from = dql_decl_pattern(start->value, start->value ? NULL : start, dql_decl_left(node)->pos);
+	args = dql_decl_repeat(node)->path
+			   ? lappend(dql_decl_arguments(node), dql_decl_repeat(node)->path)
+			   : dql_decl_arguments(node);
 	dql_decl_require(
 		scope, dql_decl_search(scope, node, from, dql_decl_patterns(scope, args, true), goals));
 	return true;
@@ -355,7 +361,7 @@ note_component(DeclScope *scope, const DeclAtom *atom)
 {
 	DeclVariable *bound = first_unbound(atom->variables, NULL);
 
-	if (bound == NULL || atom->node->kind == DECL_COMPARE || atom->node->kind == DECL_SOME)
+	if (bound == NULL || atom->node->kind == DQL_AST_OPERATOR || atom->node->kind == DECL_SOME)
 		return;
 	if (scope->component == NULL)
 		scope->component = bound;
@@ -390,7 +396,7 @@ solve_some(DeclScope *scope, List *atoms)
 		if (best->relation)
 			dql_decl_forget_passed(scope, atoms);
 		note_component(scope, best);
-		if (best->node->repeat == NULL)
+		if (dql_decl_repeat(best->node) == NULL)
 			dql_decl_lower_atom(scope, best);
 		else if (!lower_search(scope, best, atoms))
 			continue;
@@ -403,26 +409,27 @@ solve_some(DeclScope *scope, List *atoms)
  * that no text can name, and an equality to be tested afterwards.
  */
 static List *
-postpone_arguments(DeclScope *scope, const DeclExpr *node)
+postpone_arguments(DeclScope *scope, const DqlAst *node)
 {
-	DeclExpr *simple = palloc(sizeof(DeclExpr));
-	List *nodes = list_make1(simple);
+	List *arguments = dql_decl_arguments(node);
+	List *tests = NIL;
 	ListCell *cell;
 
-	*simple = *node;
-	simple->args = list_copy(node->args);
-	foreach(cell, simple->args)
+	foreach(cell, arguments)
 	{
-		DeclExpr *arg = lfirst(cell);
+		DqlAst *arg = lfirst(cell);
 
-		if (arg->kind == DECL_NAME || arg->kind == DECL_TYPED || dql_decl_mentions(NIL, arg) == NIL)
+		if (arg->kind == DQL_AST_NAME || arg->kind == DECL_TYPED ||
+			dql_decl_mentions(NIL, arg) == NIL)
 			continue;
 		lfirst(cell) = dql_decl_unnamed_variable(arg->pos);
-		dql_decl_add_variable(scope, ((DeclExpr *) lfirst(cell))->name.name);
-		nodes = lappend(nodes, dql_decl_node(DECL_COMPARE, arg->pos, lfirst(cell), arg));
-		((DeclExpr *) llast(nodes))->text = "=";
+		dql_decl_add_variable(scope, dql_ast_name(lfirst(cell)));
+		tests =
+			lappend(tests, dql_ast(DQL_AST_OPERATOR, arg->pos, "=", list_make2(lfirst(cell), arg)));
 	}
-	return list_length(nodes) > 1 ? dql_decl_prepare_atoms(scope, nodes) : NIL;
+	if (tests == NIL)
+		return NIL;
+	return dql_decl_prepare_atoms(scope, lcons(dql_decl_with_arguments(node, arguments), tests));
 }
 
 static List *
@@ -440,7 +447,7 @@ unblock(DeclScope *scope, List *atoms)
 
 		if (simpler)
 			return list_concat(list_delete_cell(atoms, cell), simpler);
-		if (atom->node->kind == DECL_CALL && culprit->node->kind != DECL_CALL)
+		if (atom->node->kind == DQL_AST_CALL && culprit->node->kind != DQL_AST_CALL)
 			culprit = atom;
 	}
 

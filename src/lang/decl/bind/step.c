@@ -42,16 +42,17 @@ pg_attribute_noreturn() report_no_member(const char *owner, DqlName name, const 
 
 /* patterns has at least one, even if the step has no arguments. */
 DeclStep
-dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node, const List *patterns)
+dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DqlAst *node, const List *patterns)
 {
-	DqlName name = node->name.name;
+	DqlName name = dql_ast_name(node);
 	List *types = dql_decl_pattern_types(patterns);
 	bool binary = list_length(patterns) == 1;
-	DqlTable *to = linitial(types) == NULL && node->repeat ? from : linitial(types);
+	DqlTable *to = linitial(types) == NULL && dql_decl_repeat(node) ? from : linitial(types);
 	DeclStep step = {.property = dql_property_find(from, name)};
 	DqlRole *role;
 
-	if (step.property && !node->args && !node->repeat && !names_forward_role(from, step.property))
+	if (step.property && !dql_decl_arguments(node) && !dql_decl_repeat(node) &&
+		!names_forward_role(from, step.property))
 		return step;
 
 	role = binary ? find_role(name, from, to) : NULL;
@@ -61,7 +62,8 @@ dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node, co
 	/* A role to some other type is kept for last, to be refused for that reason. */
 	role = binary && to ? find_role(name, from, NULL) : NULL;
 	if (role == NULL || !dql_name_match(name.text, role->to.table->name))
-		step.predicate = dql_decl_find_predicate(scope->env, node->name, lcons(from, types));
+		step.predicate =
+			dql_decl_find_predicate(scope->env, dql_decl_name(node), lcons(from, types));
 	if (step.predicate)
 		return (DeclStep){.predicate = step.predicate};
 	if (role)
@@ -71,10 +73,11 @@ dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node, co
 		report_no_member(psprintf("type \"%s\"", from->name), name,
 						 list_concat(dql_property_names(from->properties),
 									 dql_role_names(&(DqlRoleSearch){.from = from})));
-	if (!binary || node->repeat)
+	if (!binary || dql_decl_repeat(node))
 		dql_error(name.pos, "validation/type",
 				  errmsg("\"%s\" is a property of type \"%s\", not a role", name.text, from->name),
-				  node->repeat ? errhint("For arithmetic, put a space before + or *.") : 0);
+				  dql_decl_repeat(node) ? errhint("For arithmetic, put a space before + or *.")
+										: 0);
 	return step;
 }
 
@@ -156,21 +159,22 @@ struct_field(DeclValue *record, DqlName name)
 
 /* What stands before the dot, as something that has members. */
 static DeclValue *
-as_subject(DeclScope *scope, DeclValue *value, const DeclExpr *node)
+as_subject(DeclScope *scope, DeclValue *value, const DqlAst *node)
 {
-	const DeclExpr *left = node->left;
+	const DqlAst *left = dql_decl_left(node);
 
 	if (value->sort == DECL_SORT_SCALAR)
 		value = dql_decl_unpack(scope, value->expr, dql_decl_sql_type(value->expr->type));
-	if (value->sort == DECL_SORT_SCALAR && left->kind == DECL_NAME)
+	if (value->sort == DECL_SORT_SCALAR && left->kind == DQL_AST_NAME)
 		dql_error(left->pos, "validation/unbound",
-				  errmsg("variable \"%s\" is not known to be an entity", left->name.name.text),
-				  errhint("Give it a type with an atom, %s: Type.", left->name.name.text));
+				  errmsg("variable \"%s\" is not known to be an entity", left->text),
+				  errhint("Give it a type with an atom, %s: Type.", left->text));
 	if (value->sort == DECL_SORT_SCALAR)
-		report_no_member(dql_decl_describe(value), node->name.name, NIL);
-	if (value->sort == DECL_SORT_STRUCT && (node->repeat || list_length(node->args) > 1))
+		report_no_member(dql_decl_describe(value), dql_ast_name(node), NIL);
+	if (value->sort == DECL_SORT_STRUCT &&
+		(dql_decl_repeat(node) || list_length(dql_decl_arguments(node)) > 1))
 		dql_error(node->pos, "validation/type",
-				  errmsg("a struct has fields, but no role \"%s\"", node->name.name.text));
+				  errmsg("a struct has fields, but no role \"%s\"", node->text));
 	return value;
 }
 
@@ -183,8 +187,8 @@ fresh_pattern(DqlTable *type, DqlPos pos)
 	return dql_decl_pattern(NULL, variable, pos);
 }
 
-static DqlTruth step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *node,
-						  List *patterns, bool *single);
+static DqlTruth step_from(DeclScope *scope, DeclValue *subject, const DqlAst *node, List *patterns,
+						  bool *single);
 
 /*
  * Take a step from every element of a collection, or repeat one from an entity.
@@ -192,7 +196,7 @@ static DqlTruth step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *
  * for many owners, the tuples are those of all owners and start with theirs.
  */
 static DeclValue *
-step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const List *patterns)
+step_from_each(DeclScope *scope, DeclValue *subject, const DqlAst *node, const List *patterns)
 {
 	DeclScope *inner = dql_decl_scope(scope->env, scope);
 	DeclTuples *tuples = palloc0(sizeof(DeclTuples));
@@ -208,7 +212,7 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 
 	/* Repeats are dropped after each step of a chain, or they would multiply. */
 	inner->as_set = subject->tuples && dql_decl_is_recursive(subject->tuples->rel);
-	if (subject->tuples && subject->owner && !node->repeat && !scope->narrow &&
+	if (subject->tuples && subject->owner && !dql_decl_repeat(node) && !scope->narrow &&
 		!dql_decl_probing_pays(scope, subject->tuples, linitial(subject->tuples->values),
 							   subject->owner))
 	{
@@ -241,13 +245,13 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DeclExpr *node, const
 
 /* patterns are the step's arguments, then its path if it names one. */
 static DqlTruth
-step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *node, List *patterns, bool *single)
+step_from(DeclScope *scope, DeclValue *subject, const DqlAst *node, List *patterns, bool *single)
 {
 	DeclStep step;
 
 	*single = subject->sort == DECL_SORT_STRUCT;
 	if (subject->sort == DECL_SORT_STRUCT)
-		return dql_decl_unify(scope, subject, struct_field(subject, node->name.name),
+		return dql_decl_unify(scope, subject, struct_field(subject, dql_ast_name(node)),
 							  linitial(patterns));
 	if (subject->sort == DECL_SORT_LIST)
 	{
@@ -257,7 +261,7 @@ step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *node, List *patt
 			patterns = lcons(dql_decl_pattern(ends->owner, NULL, node->pos), list_copy(patterns));
 		return dql_decl_match(scope, ends->tuples, patterns, false);
 	}
-	if (node->repeat)
+	if (dql_decl_repeat(node))
 		return dql_decl_search(scope, node, dql_decl_pattern(subject, NULL, node->pos), patterns,
 							   NULL);
 
@@ -267,24 +271,24 @@ step_from(DeclScope *scope, DeclValue *subject, const DeclExpr *node, List *patt
 }
 
 static List *
-any_end(const DeclExpr *node)
+any_end(const DqlAst *node)
 {
 	return list_make1(dql_decl_pattern(NULL, NULL, node->pos));
 }
 
 /* A step with no arguments. */
 DeclValue *
-dql_decl_step_value(DeclScope *scope, const DeclExpr *node)
+dql_decl_step_value(DeclScope *scope, const DqlAst *node)
 {
-	DeclValue *subject = as_subject(scope, dql_decl_value(scope, node->left), node);
+	DeclValue *subject = as_subject(scope, dql_decl_value(scope, dql_decl_left(node)), node);
 	DeclValue *value;
 	DeclStep step;
 
-	if (node->repeat && node->repeat->path)
-		dql_decl_report_unbound(scope, node->repeat->path->name.name);
+	if (dql_decl_repeat(node) && dql_decl_repeat(node)->path)
+		dql_decl_report_unbound(scope, dql_ast_name(dql_decl_repeat(node)->path));
 	if (subject->sort == DECL_SORT_STRUCT)
-		return struct_field(subject, node->name.name);
-	if (subject->sort == DECL_SORT_LIST || node->repeat)
+		return struct_field(subject, dql_ast_name(node));
+	if (subject->sort == DECL_SORT_LIST || dql_decl_repeat(node))
 		return step_from_each(scope, subject, node, any_end(node));
 
 	step = dql_decl_resolve_step(scope, subject->table, node, any_end(node));
@@ -307,29 +311,31 @@ property_formula(DeclScope *scope, DeclValue *subject, const DqlProperty *proper
 }
 
 DqlTruth
-dql_decl_step_formula(DeclScope *scope, const DeclExpr *node, bool binding)
+dql_decl_step_formula(DeclScope *scope, const DqlAst *node, bool binding)
 {
-	DeclVariable *start = dql_decl_find_variable(scope, node->left);
-	List *patterns = node->args ? dql_decl_patterns(scope, node->args, binding) : any_end(node);
+	DeclVariable *start = dql_decl_find_variable(scope, dql_decl_left(node));
+	List *patterns = dql_decl_arguments(node)
+						 ? dql_decl_patterns(scope, dql_decl_arguments(node), binding)
+						 : any_end(node);
 	DeclValue *subject;
 	DeclStep step;
 	bool single;
 
-	if (binding && scope->counts_tuples && node->args == NIL)
+	if (binding && scope->counts_tuples && dql_decl_arguments(node) == NIL)
 		patterns = list_make1(fresh_pattern(NULL, node->pos));
-	if (node->repeat && node->repeat->path)
-		patterns =
-			list_concat(patterns, dql_decl_patterns(scope, dql_list(node->repeat->path), binding));
-	if (binding && node->repeat && start && !start->value && start->type &&
+	if (dql_decl_repeat(node) && dql_decl_repeat(node)->path)
+		patterns = list_concat(
+			patterns, dql_decl_patterns(scope, dql_list(dql_decl_repeat(node)->path), binding));
+	if (binding && dql_decl_repeat(node) && start && !start->value && start->type &&
 		((DeclPattern *) linitial(patterns))->value)
-		return dql_decl_search(scope, node, dql_decl_pattern(NULL, start, node->left->pos),
+		return dql_decl_search(scope, node, dql_decl_pattern(NULL, start, dql_decl_left(node)->pos),
 							   patterns, NULL);
 
-	subject = as_subject(scope, dql_decl_value(scope, node->left), node);
-	if (node->args || node->repeat || subject->sort == DECL_SORT_LIST)
+	subject = as_subject(scope, dql_decl_value(scope, dql_decl_left(node)), node);
+	if (dql_decl_arguments(node) || dql_decl_repeat(node) || subject->sort == DECL_SORT_LIST)
 		return step_from(scope, subject, node, patterns, &single);
 	if (subject->sort == DECL_SORT_STRUCT)
-		return dql_decl_truth(scope, struct_field(subject, node->name.name), node->pos);
+		return dql_decl_truth(scope, struct_field(subject, dql_ast_name(node)), node->pos);
 
 	step = dql_decl_resolve_step(scope, subject->table, node, patterns);
 	if (step.property)

@@ -17,9 +17,9 @@ typedef struct Walk
 } Walk;
 
 static void
-note_name(Walk *walk, const DeclExpr *atom, const char *barrier)
+note_name(Walk *walk, const DqlAst *atom, const char *barrier)
 {
-	DeclName name = atom->name;
+	DeclName name = dql_decl_name(atom);
 	DqlName refuted = {psprintf("not_%s", name.name.text), name.name.pos};
 	ListCell *cell;
 
@@ -40,76 +40,76 @@ note_name(Walk *walk, const DeclExpr *atom, const char *barrier)
 
 /* The table that the clause's head or a type atom gives a variable, or NULL. */
 static DqlTable *
-written_type(const Walk *walk, const DeclExpr *variable)
+written_type(const Walk *walk, const DqlAst *variable)
 {
 	const DeclItem *clause = walk->env->item;
 	ListCell *cell;
 
-	foreach(cell, variable->kind == DECL_NAME ? clause->params : NIL)
+	foreach(cell, variable->kind == DQL_AST_NAME ? clause->params : NIL)
 	{
 		const DeclField *head = lfirst(cell);
 
 		if (head->type && head->type->form == DECL_FORM_NAMED &&
-			strcmp(head->name.text, variable->name.name.text) == 0)
+			strcmp(head->name.text, variable->text) == 0)
 			return dql_decl_find_type(walk->env, head->type->name);
 	}
-	foreach(cell, variable->kind == DECL_NAME ? dql_decl_conjuncts(clause->atoms) : NIL)
+	foreach(cell, variable->kind == DQL_AST_NAME ? dql_decl_conjuncts(clause->atoms) : NIL)
 	{
-		const DeclExpr *atom = lfirst(cell);
+		const DqlAst *atom = lfirst(cell);
 
-		if (atom->kind == DECL_TYPED &&
-			strcmp(atom->left->name.name.text, variable->name.name.text) == 0)
-			return dql_decl_find_type(walk->env, atom->name);
+		if (atom->kind == DECL_TYPED && strcmp(dql_decl_left(atom)->text, variable->text) == 0)
+			return dql_decl_find_type(walk->env, dql_decl_name(atom));
 	}
 	return NULL;
 }
 
 /* A step goes through a rule only where no property or role has the name. */
 static void
-note_step(Walk *walk, const DeclExpr *step, const char *barrier)
+note_step(Walk *walk, const DqlAst *step, const char *barrier)
 {
 	int known = list_length(walk->uses);
 	DqlTable *type;
 	bool member;
 
-	note_name(walk, step, step->repeat ? "a repeated step" : barrier);
-	if (list_length(walk->uses) == known || list_length(step->args) > 1)
+	note_name(walk, step, dql_decl_repeat(step) ? "a repeated step" : barrier);
+	if (list_length(walk->uses) == known || list_length(dql_decl_arguments(step)) > 1)
 		return;
 
-	type = written_type(walk, step->left);
+	type = written_type(walk, dql_decl_left(step));
 	if (type)
-		member = (step->args == NIL && dql_property_find(type, step->name.name)) ||
-				 dql_role_find(&(DqlRoleSearch){.name = step->name.name, .from = type});
+		member = (dql_decl_arguments(step) == NIL && dql_property_find(type, dql_ast_name(step))) ||
+				 dql_role_find(&(DqlRoleSearch){.name = dql_ast_name(step), .from = type});
 	else
-		member = step->args == NIL && step->repeat == NULL;
+		member = dql_decl_arguments(step) == NIL && dql_decl_repeat(step) == NULL;
 
 	if (member)
 		walk->uses = list_truncate(walk->uses, known);
 }
 
 static const char *
-barrier_below(const DeclExpr *node, const DeclExpr *child)
+barrier_below(const DqlAst *node, const DqlAst *child)
 {
 	switch (node->kind)
 	{
-		case DECL_AND:
-		case DECL_OR:
+		case DQL_AST_AND:
+		case DQL_AST_OR:
 			return NULL;
-		case DECL_NOT:
+		case DQL_AST_NOT:
 			return "\"not\"";
 		case DECL_IS:
-		case DECL_NONE:
+		case DQL_AST_IS_NULL:
 		case DECL_SOME:
 			return "\"is\"";
 		case DECL_SUBQUERY:
 		case DECL_COMPREHENSION:
 			return "a subquery";
-		case DECL_STEP:
-			if (child == node->left && child->kind == DECL_STEP)
-				return node->repeat ? "a repeated step" : NULL;
+		case DQL_AST_MEMBER:
+			if (child == dql_decl_left(node) && child->kind == DQL_AST_MEMBER)
+				return dql_decl_repeat(node) ? "a repeated step" : NULL;
 			return child->kind == DECL_TYPED ? NULL : "an expression";
-		case DECL_IN:
-			return child == node->right && (child->kind == DECL_NAME || child->kind == DECL_STEP)
+		case DQL_AST_IN:
+			return child == dql_decl_right(node) &&
+						   (child->kind == DQL_AST_NAME || child->kind == DQL_AST_MEMBER)
 					   ? NULL
 					   : "an expression";
 		default:
@@ -118,20 +118,21 @@ barrier_below(const DeclExpr *node, const DeclExpr *child)
 }
 
 static void
-walk_expr(Walk *walk, const DeclExpr *node, const char *barrier)
+walk_expr(Walk *walk, const DqlAst *node, const char *barrier)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	if (node->kind == DECL_CALL || node->kind == DECL_TYPED)
+	if ((node->kind == DQL_AST_CALL && node->variant != DECL_FUNCTION_CALL) ||
+		node->kind == DECL_TYPED)
 		note_name(walk, node, barrier);
-	else if (node->kind == DECL_STEP)
+	else if (node->kind == DQL_AST_MEMBER)
 		note_step(walk, node, barrier);
-	else if (node->kind == DECL_IN && node->right->kind == DECL_NAME)
-		note_name(walk, node->right, barrier);
-	else if (node->kind == DECL_COMPREHENSION && node->right->kind == DECL_NAME)
-		note_name(walk, node->right, "a subquery");
+	else if (node->kind == DQL_AST_IN && dql_decl_right(node)->kind == DQL_AST_NAME)
+		note_name(walk, dql_decl_right(node), barrier);
+	else if (node->kind == DECL_COMPREHENSION && dql_decl_right(node)->kind == DQL_AST_NAME)
+		note_name(walk, dql_decl_right(node), "a subquery");
 
 	foreach(cell, dql_decl_children(node))
 		walk_expr(walk, lfirst(cell), barrier ? barrier : barrier_below(node, lfirst(cell)));
@@ -216,7 +217,7 @@ dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause, const List 
 				use->atom->pos, "validation/unstratified",
 				errmsg("rule \"%s\" depends on itself through %s", clause->name.text, use->barrier),
 				errhint("\"%s\" must be complete before it can be used in this way.",
-						use->atom->name.name.text));
+						use->atom->text));
 		found = lappend(found, use);
 	}
 
@@ -229,7 +230,7 @@ dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause, const List 
 }
 
 static bool
-holds_atom(const DeclExpr *node, const DeclExpr *atom)
+holds_atom(const DqlAst *node, const DqlAst *atom)
 {
 	ListCell *cell;
 
@@ -246,10 +247,10 @@ holds_atom(const DeclExpr *node, const DeclExpr *atom)
  * appends those of each of the others.
  */
 List *
-dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **others)
+dql_decl_split_clause(const DeclItem *clause, const DqlAst *atom, List **others)
 {
 	List *atoms = NIL;
-	DeclExpr *node = NULL;
+	DqlAst *node = NULL;
 	ListCell *cell;
 
 	foreach(cell, clause->atoms)
@@ -260,16 +261,19 @@ dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **other
 			atoms = lappend(atoms, lfirst(cell));
 	}
 
-	while (node && (node->kind == DECL_AND || node->kind == DECL_OR))
+	while (node && (node->kind == DQL_AST_AND || node->kind == DQL_AST_OR))
 	{
-		bool on_right = holds_atom(node->right, atom);
-		DeclExpr *sibling = on_right ? node->left : node->right;
+		const DqlAst *connective = node;
 
-		if (node->kind == DECL_AND)
-			atoms = lappend(atoms, sibling);
-		else
-			*others = lappend(*others, lappend(list_copy(atoms), sibling));
-		node = on_right ? node->right : node->left;
+		foreach(cell, connective->args)
+		{
+			if (holds_atom(lfirst(cell), atom))
+				node = lfirst(cell);
+			else if (connective->kind == DQL_AST_AND)
+				atoms = lappend(atoms, lfirst(cell));
+			else
+				*others = lappend(*others, lappend(list_copy(atoms), lfirst(cell)));
+		}
 	}
 	return lappend(atoms, node);
 }

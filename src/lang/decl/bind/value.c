@@ -10,6 +10,7 @@
 
 #include "dql/ir/passes.h"
 #include "dql/lang/decl/bind/scope.h"
+#include "dql/sema/coerce.h"
 
 DeclValue *
 dql_decl_scalar(DqlExpr *expr)
@@ -175,15 +176,6 @@ dql_decl_identity(DeclScope *scope, DeclValue *value)
 	return exprs;
 }
 
-/* A type that SQL cannot sort, such as json in a row with no key, counts as its text. */
-DqlExpr *
-dql_decl_sortable(DqlExpr *expr)
-{
-	if (expr->type == UNKNOWNOID || dql_is_sortable(expr->type))
-		return expr;
-	return dql_cast(expr, TEXTOID, -1, expr->pos);
-}
-
 /* The same as the identity, in a form to sort or group by. */
 List *
 dql_decl_sortable_identity(DeclScope *scope, DeclValue *value)
@@ -192,7 +184,7 @@ dql_decl_sortable_identity(DeclScope *scope, DeclValue *value)
 	ListCell *cell;
 
 	foreach(cell, exprs)
-		lfirst(cell) = dql_decl_sortable(lfirst(cell));
+		lfirst(cell) = dql_sortable(lfirst(cell));
 	return exprs;
 }
 

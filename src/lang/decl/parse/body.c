@@ -58,7 +58,7 @@ parse_exprs(DeclParser *p)
 
 	do
 	{
-		DeclExpr *expr = dql_decl_parse_expr(p);
+		DqlAst *expr = dql_decl_parse_expr(p);
 
 		exprs = dql_append_bounded(exprs, expr, "expressions in a row", expr->pos);
 	} while (dql_decl_more(p));
@@ -75,10 +75,8 @@ parse_shape(DeclParser *p, DeclBody *body)
 		dql_expect(lexer, "by");
 		do
 		{
-			DeclOrder *order = palloc(sizeof(DeclOrder));
+			DqlAstSortKey *order = dql_parse_sort_key(lexer, dql_decl_parse_expr(p));
 
-			order->expr = dql_decl_parse_expr(p);
-			order->descending = !dql_accept(lexer, "asc") && dql_accept(lexer, "desc");
 			body->order = dql_append_bounded(body->order, order, "sort keys", order->expr->pos);
 		} while (dql_decl_more(p));
 	}
@@ -91,62 +89,96 @@ parse_shape(DeclParser *p, DeclBody *body)
 }
 
 static void
-parse_subquery(DeclParser *p, DeclExpr *node)
+parse_subquery(DeclParser *p, DqlAst *node)
 {
 	DqlLexer *lexer = &p->lexer;
+	DeclBody *body = new_body(node->pos);
 	const char *no_from = "A subquery holds bare atoms, with no \"from\"; its select comes last.";
 
 	node->kind = DECL_SUBQUERY;
-	node->body = new_body(node->pos);
+	node->own = body;
 	if (dql_at(lexer, "from") || dql_at(lexer, "select"))
 		dql_syntax_error(lexer, "an atom", no_from);
-	node->body->from = dql_decl_parse_atoms(p);
+	body->from = dql_decl_parse_atoms(p);
 
 	if (dql_at(lexer, "select") && (node->variant == DECL_COUNT || node->variant == DECL_EXISTS))
 		dql_syntax_error(lexer, "\"}\"", "Plain count and exists project nothing.");
 	if (dql_accept(lexer, "select"))
 		node->args = parse_exprs(p);
-	parse_shape(p, node->body);
+	parse_shape(p, body);
 	if (dql_at(lexer, "from"))
 		dql_syntax_error(lexer, "\"}\"", no_from);
 	dql_expect(lexer, "}");
 }
 
+DqlAst *
+dql_decl_fold_as_call(const DqlAst *aggregate)
+{
+	bool distinct = aggregate->variant == DECL_COUNT_DISTINCT;
+	DqlAst *call = dql_ast(DQL_AST_CALL, aggregate->pos,
+						   fold_names[distinct ? DECL_COUNT : aggregate->variant], aggregate->args);
+
+	call->variant = DECL_FUNCTION_CALL;
+	call->call->distinct = distinct;
+	return call;
+}
+
 static void
-parse_aggregate(DeclParser *p, DeclExpr *node)
+parse_comprehension(DeclParser *p, DqlAst *node)
 {
 	DqlLexer *lexer = &p->lexer;
 
-	if (node->variant == DECL_COUNT && dql_at(lexer, "distinct") && dql_decl_starts_operand(p, 1))
-	{
+	if (list_length(node->args) != 1 || node->variant > DECL_MAX ||
+		node->variant == DECL_COUNT_DISTINCT)
+		dql_syntax_error(lexer, "\")\"", "Only count, sum, avg, min and max take a comprehension.");
+	dql_advance(lexer);
+	node->kind = DECL_COMPREHENSION;
+	node->text = dql_expect_identifier(lexer, "a variable").text;
+	dql_expect(lexer, "in");
+	node->args = lappend(node->args, dql_decl_parse_sum(p));
+	if (dql_accept(lexer, "where"))
+		node->args = lappend(node->args, dql_decl_parse_expr(p));
+}
+
+/* sum(distinct x) and min(a, b) are left to the functions of those names. */
+static DqlAst *
+parse_aggregate(DeclParser *p, DqlAst *node)
+{
+	DqlLexer *lexer = &p->lexer;
+	bool extreme = node->variant == DECL_MIN || node->variant == DECL_MAX;
+	bool distinct =
+		dql_at(lexer, "distinct") && node->variant <= DECL_MAX &&
+		(node->variant == DECL_COUNT ? dql_decl_starts_operand(p, 1) : dql_decl_is_name(p, 1));
+
+	if (distinct)
 		dql_advance(lexer);
+	if (distinct && node->variant == DECL_COUNT)
+	{
 		node->variant = DECL_COUNT_DISTINCT;
+		distinct = false;
 	}
 	if (node->variant == DECL_COUNT && dql_at(lexer, "*"))
 		dql_syntax_error(lexer, "an expression", "count() counts the bindings.");
 	if (!dql_at(lexer, ")"))
 		node->args = parse_exprs(p);
-
-	if (list_length(node->args) == 1 && node->variant <= DECL_MAX &&
-		node->variant != DECL_COUNT_DISTINCT && dql_accept(lexer, "for"))
-	{
-		node->kind = DECL_COMPREHENSION;
-		node->left = linitial(node->args);
-		node->name.name = dql_expect_identifier(&p->lexer, "a variable");
-		dql_expect(lexer, "in");
-		node->right = dql_decl_parse_sum(p);
-		node->args = dql_accept(lexer, "where") ? list_make1(dql_decl_parse_expr(p)) : NIL;
-	}
-	if (dql_at(lexer, "for"))
-		dql_syntax_error(lexer, "\")\"", "Only count, sum, avg, min and max take a comprehension.");
+	if (!distinct && dql_at(lexer, "for"))
+		parse_comprehension(p, node);
 	dql_expect(lexer, ")");
+
+	if (node->kind == DECL_COMPREHENSION || !(distinct || (extreme && list_length(node->args) > 1)))
+		return node;
+	node = dql_decl_fold_as_call(node);
+	node->call->distinct = distinct;
+	dql_decl_note_addition(
+		p, psprintf(distinct ? "distinct in %s" : "%s of several values", node->text), node->pos);
+	return node;
 }
 
-DeclExpr *
+DqlAst *
 dql_decl_parse_fold(DeclParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DeclExpr *node;
+	DqlAst *node;
 	int fold = 0;
 	int words = 1;
 	bool braces;
@@ -161,21 +193,30 @@ dql_decl_parse_fold(DeclParser *p)
 		words = 2;
 	}
 
+	/* In a subquery's select, "count distinct x" needs no brackets. */
 	braces = dql_peek_is(lexer, words, "{");
+	if (fold == DECL_COUNT_DISTINCT && dql_decl_is_name(p, words))
+	{
+		node = dql_ast(DECL_AGGREGATE, dql_here(lexer), NULL, NIL);
+		node->variant = fold;
+		dql_seek(lexer, dql_peek(lexer, words).start);
+		node->args = list_make1(dql_decl_parse_sum(p));
+		return dql_ast_finish(node, lexer);
+	}
 	if (!braces && (fold >= DECL_SET || !dql_peek_is(lexer, words, "(")))
 		return NULL;
 	if (braces && (fold == DECL_COLLECT || fold == DECL_SET || fold == DECL_ONE))
 		dql_decl_note_unportable(p, psprintf("%s { }", fold_names[fold]), "OE1312");
 
-	node = dql_decl_node(DECL_AGGREGATE, dql_here(lexer), NULL, NULL);
+	node = dql_ast(DECL_AGGREGATE, dql_here(lexer), NULL, NIL);
 	node->variant = fold;
 	for (int i = 0; i <= words; i++)
 		dql_advance(lexer);
 	if (braces)
 		parse_subquery(p, node);
 	else
-		parse_aggregate(p, node);
-	return node;
+		node = parse_aggregate(p, node);
+	return dql_ast_finish(node, lexer);
 }
 
 /* "shortest" and "path" are variables unless a name follows "path". */

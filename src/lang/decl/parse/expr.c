@@ -5,61 +5,14 @@
 #include "postgres.h"
 
 #include "dql/lang/decl/parse/parser.h"
-#include "dql/syntax/operators.h"
 
-#define SUM_PRECEDENCE 6
-
-static const DqlOperator operators[] = {
-	{"||", NULL, 1, DQL_LEFT, DECL_OR},
-	{"&&", NULL, 2, DQL_LEFT, DECL_AND},
-	{"not", NULL, 3, DQL_PREFIX, DECL_NOT},
-	{"is", NULL, 4, DQL_SUFFIX, DECL_IS},
-	{"==", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{"!=", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{"<", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{"<=", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{">", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{">=", NULL, 5, DQL_NONASSOC, DECL_COMPARE},
-	{"in", NULL, 5, DQL_NONASSOC, DECL_IN},
-	{"not", "in", 5, DQL_NONASSOC, DECL_IN},
-	{"+", NULL, SUM_PRECEDENCE, DQL_LEFT, DECL_ARITHMETIC},
-	{"-", NULL, SUM_PRECEDENCE, DQL_LEFT, DECL_ARITHMETIC},
-	{"*", NULL, 7, DQL_LEFT, DECL_ARITHMETIC},
-	{"/", NULL, 7, DQL_LEFT, DECL_ARITHMETIC},
-	{"%", NULL, 7, DQL_LEFT, DECL_ARITHMETIC},
-	{"-", NULL, 8, DQL_PREFIX, DECL_ARITHMETIC},
-	{"!", NULL, 8, DQL_PREFIX, DECL_NOT},
-	{NULL},
-};
-
-DeclExpr *
-dql_decl_parse_literal(DeclParser *p)
-{
-	DqlLexer *lexer = &p->lexer;
-	DeclExprKind kind;
-	DeclExpr *node;
-
-	if (dql_at_number(lexer))
-		kind = DECL_NUMBER;
-	else if (lexer->token.kind == DQL_TOKEN_STRING)
-		kind = DECL_STRING;
-	else if (dql_at(lexer, "true") || dql_at(lexer, "false"))
-		kind = DECL_BOOLEAN;
-	else
-		return NULL;
-
-	node = dql_decl_node(kind, dql_here(lexer), NULL, NULL);
-	node->variant = dql_at(lexer, "true");
-	node->text = dql_advance(lexer).value;
-	return node;
-}
+#define SQL_PRECEDENCE 6
 
 /* An atom or an argument. */
-static DeclExpr *
+static DqlAst *
 parse_typed_or_expr(DeclParser *p)
 {
-	DeclExpr *variable;
-	DeclExpr *node;
+	DqlAst *variable;
 
 	if (!dql_decl_is_name(p, 0) || !dql_peek_is(&p->lexer, 1, ":"))
 		return dql_decl_parse_expr(p);
@@ -69,9 +22,8 @@ parse_typed_or_expr(DeclParser *p)
 						 "_ stands only as an argument, and takes no type.");
 	variable = dql_decl_variable_node(dql_expect_name(&p->lexer, "a variable"));
 	dql_advance(&p->lexer);
-	node = dql_decl_node(DECL_TYPED, variable->pos, variable, NULL);
-	node->name = dql_decl_parse_name(p, "a type");
-	return node;
+	return dql_ast_finish(dql_decl_typed_node(variable, dql_decl_parse_name(p, "a type")),
+						  &p->lexer);
 }
 
 List *
@@ -85,15 +37,17 @@ dql_decl_parse_atoms(DeclParser *p)
 	return atoms;
 }
 
-static DeclExpr *
-parse_wildcard(DeclParser *p)
+static DqlAst *
+parse_argument(DqlLexer *lexer)
 {
-	DqlPos pos = dql_here(&p->lexer);
+	DqlPos pos = dql_here(lexer);
 
-	return dql_accept(&p->lexer, "_") ? dql_decl_node(DECL_WILDCARD, pos, NULL, NULL) : NULL;
+	if (dql_accept(lexer, "_"))
+		return dql_ast_finish(dql_ast(DECL_WILDCARD, pos, NULL, NIL), lexer);
+	return parse_typed_or_expr((DeclParser *) lexer);
 }
 
-/* One or more, and the closing parenthesis. */
+/* A step's: one or more, and the closing parenthesis. */
 List *
 dql_decl_parse_arguments(DeclParser *p)
 {
@@ -101,54 +55,40 @@ dql_decl_parse_arguments(DeclParser *p)
 
 	do
 	{
-		DeclExpr *arg = parse_wildcard(p);
+		DqlAst *arg = parse_argument(&p->lexer);
 
-		if (arg == NULL)
-			arg = parse_typed_or_expr(p);
 		args = dql_append_bounded(args, arg, "arguments", arg->pos);
 	} while (dql_decl_more(p));
 	dql_expect(&p->lexer, ")");
 	return args;
 }
 
-static DeclExpr *
+static DqlAst *
 parse_name_or_call(DeclParser *p)
 {
-	DeclExpr *node = dql_decl_node(DECL_NAME, dql_here(&p->lexer), NULL, NULL);
-	ListCell *cell;
+	DqlLexer *lexer = &p->lexer;
+	int start = lexer->token.start;
+	DeclName name = dql_decl_parse_name(p, "an expression");
+	DqlAst *node = dql_at(lexer, "(") ? dql_parse_call(lexer, &dql_decl_grammar, name.name)
+									  : dql_decl_variable_node(name.name);
 
-	node->name = dql_decl_parse_name(p, "an expression");
-	if (!dql_accept(&p->lexer, "("))
-		return node;
-
-	node->kind = DECL_CALL;
-	if (!dql_accept(&p->lexer, ")"))
+	node->qualifier = name.schema;
+	node->start = start;
+	if (node->call && (node->call->star || node->call->distinct))
 	{
-		List *args = dql_decl_parse_arguments(p);
-
-		foreach(cell, args)
-			dql_decl_add_argument(node, lfirst(cell));
+		dql_decl_note_addition(
+			p, psprintf("%s in %s", node->call->star ? "*" : "distinct", node->text), node->pos);
+		node->variant = DECL_FUNCTION_CALL;
 	}
-	return node;
+	return dql_ast_finish(node, lexer);
 }
 
-static DeclExpr *
-parse_list(DeclParser *p, DqlPos pos)
+static DqlAst *
+parse_struct(DeclParser *p)
 {
-	DeclExpr *node = dql_decl_node(DECL_LIST, pos, NULL, NULL);
+	DqlAst *node = dql_ast(DECL_STRUCT, dql_here(&p->lexer), NULL, NIL);
 
-	do
-		dql_decl_add_argument(node, dql_decl_parse_expr(p));
-	while (dql_decl_more(p));
-	dql_expect(&p->lexer, "]");
-	return node;
-}
-
-static DeclExpr *
-parse_struct(DeclParser *p, DqlPos pos)
-{
-	DeclExpr *node = dql_decl_node(DECL_STRUCT, pos, NULL, NULL);
-
+	dql_advance(&p->lexer);
 	do
 	{
 		DqlName *label = palloc0(sizeof(DqlName));
@@ -158,140 +98,185 @@ parse_struct(DeclParser *p, DqlPos pos)
 			*label = dql_expect_name(&p->lexer, "a label");
 			dql_advance(&p->lexer);
 		}
-		node->labels = lappend(node->labels, label);
-		dql_decl_add_argument(node, dql_decl_parse_expr(p));
+		node->own = lappend(node->own, label);
+		node->args = lappend(node->args, dql_decl_parse_expr(p));
 		dql_check_count(list_length(node->args), "fields", dql_here(&p->lexer));
 	} while (dql_decl_more(p));
 	dql_expect(&p->lexer, "}");
-	return node;
+	return dql_ast_finish(node, &p->lexer);
 }
 
-static DeclExpr *
+static DqlAst *
 parse_primary(DeclParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DqlPos pos = dql_here(lexer);
-	DeclExpr *node = dql_decl_parse_literal(p);
+	DqlAst *node = dql_decl_parse_fold(p);
 
 	if (node == NULL)
-		node = dql_decl_parse_fold(p);
+		node = dql_accept_if(lexer, &dql_decl_grammar);
 	if (node)
 		return node;
 
-	if (dql_accept(lexer, "["))
-		return parse_list(p, pos);
-	if (dql_accept(lexer, "{"))
-		return parse_struct(p, pos);
-	if (dql_accept(lexer, "("))
-	{
-		node = dql_decl_parse_expr(p);
-		dql_expect(lexer, ")");
-		return node;
-	}
-
+	if (dql_at(lexer, "{"))
+		return parse_struct(p);
 	if (dql_at(lexer, "None"))
 		dql_syntax_error(lexer, "an expression", "Test for it with \"is None\".");
 	if (dql_at(lexer, "_"))
 		dql_syntax_error(lexer, "an expression", "_ stands only as an argument.");
-	if (!dql_decl_is_name(p, 0))
+	if (dql_at(lexer, "[") && dql_peek_is(lexer, 1, "]"))
+	{
+		dql_advance(lexer);
 		dql_syntax_error(lexer, "an expression", NULL);
-	return parse_name_or_call(p);
+	}
+	return dql_decl_is_name(p, 0) ? parse_name_or_call(p)
+								  : dql_parse_primary(lexer, &dql_decl_grammar);
 }
 
-static void *
-parse_operand(void *parser)
+/* With a window, count(x) and its kin are the functions of those names. */
+static DqlAst *
+parse_window(DeclParser *p, DqlAst *node)
 {
-	DeclParser *p = parser;
-	DeclExpr *node = parse_primary(p);
+	DqlPos pos = dql_here(&p->lexer);
+	DqlAstWindow *over = dql_accept_window(&p->lexer, &dql_decl_grammar);
 
-	while (dql_accept(&p->lexer, "."))
-		node = dql_decl_parse_step(p, node);
+	if (over == NULL)
+		return node;
+	if (node->kind == DECL_AGGREGATE && node->variant > DECL_MAX)
+		dql_error(pos, "limitation/not_supported",
+				  errmsg("aggregate %s cannot have a window", dql_decl_fold_name(node->variant)),
+				  errhint("SQL's array_agg and string_agg can."));
+	if (node->kind == DECL_AGGREGATE)
+		node = dql_decl_fold_as_call(node);
+
+	dql_decl_note_addition(p, "a window", pos);
+	node->variant = DECL_FUNCTION_CALL;
+	node->call->over = over;
+	return dql_ast_finish(node, &p->lexer);
+}
+
+static DqlAst *
+parse_operand(DqlLexer *lexer)
+{
+	DeclParser *p = (DeclParser *) lexer;
+	DqlAst *node = parse_primary(p);
+
+	if (node->kind == DQL_AST_IF || node->kind == DQL_AST_ROW)
+		dql_decl_note_addition(p, node->kind == DQL_AST_IF ? "if" : "a row", node->pos);
+	if ((node->kind == DQL_AST_CALL || node->kind == DECL_AGGREGATE) && !node->parenthesized)
+		node = parse_window(p, node);
+
+	while (dql_at(lexer, ".") || dql_at_touching(lexer, "["))
+	{
+		if (dql_at(lexer, "["))
+			dql_decl_note_addition(p, "a subscript", dql_here(lexer));
+		node = dql_accept(lexer, ".") ? dql_decl_parse_step(p, node)
+									  : dql_parse_subscripts(lexer, &dql_decl_grammar, node);
+	}
+	if (dql_at(lexer, "=") && !dql_at_operator(lexer, &dql_decl_grammar))
+		dql_syntax_error(lexer, "an operator", "Equality is written ==.");
 	return node;
 }
 
-static DeclExpr *
-parse_some(DeclParser *p, DeclExpr *subject, DqlPos pos)
+static DqlAst *
+negation(DqlAst *node)
 {
-	DeclExpr *variable;
-
-	dql_expect(&p->lexer, "(");
-	variable = parse_wildcard(p);
-	if (variable == NULL)
-		variable = dql_decl_variable_node(dql_expect_identifier(&p->lexer, "a variable"));
-	dql_expect(&p->lexer, ")");
-
-	if (variable->kind == DECL_WILDCARD)
-		return dql_decl_node(DECL_NOT, pos, dql_decl_node(DECL_NONE, pos, subject, NULL), NULL);
-	return dql_decl_node(DECL_SOME, pos, subject, variable);
+	return dql_ast(DQL_AST_NOT, node->pos, "not", list_make1(node));
 }
 
-static DeclExpr *
-parse_is(DeclParser *p, DeclExpr *subject, DqlPos pos)
+static DqlAst *
+finish_not_in(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node)
+{
+	node->negated = false;
+	return negation(node);
+}
+
+static DqlAst *
+finish_some(DqlLexer *lexer, DqlAst *node)
+{
+	dql_expect(lexer, "(");
+	node->kind = dql_accept(lexer, "_") ? DQL_AST_IS_NULL : DECL_SOME;
+	if (node->kind == DECL_SOME)
+		node->args =
+			lappend(node->args, dql_decl_variable_node(dql_expect_identifier(lexer, "a variable")));
+	dql_expect(lexer, ")");
+	return node->kind == DECL_SOME ? node : negation(node);
+}
+
+static DqlAst *
+finish_is(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node)
 {
 	static const char *const words[] = {[DQL_TRUTH_NOT] = "false",
 										[DQL_TRUTH_CAN] = "unknown",
 										[DQL_TRUTH_BOTH] = "both",
-										[DQL_TRUTH_IS] = "true"};
-	DeclExpr *node = NULL;
+										[DQL_TRUTH_IS] = "true",
+										NULL};
 	bool negated;
 
-	if (dql_accept(&p->lexer, "Some"))
-		return parse_some(p, subject, pos);
+	if (dql_accept(lexer, "Some"))
+		return finish_some(lexer, node);
 
-	negated = dql_accept(&p->lexer, "not");
-	if (dql_accept(&p->lexer, "None"))
-		node = dql_decl_node(DECL_NONE, pos, subject, NULL);
-	for (int value = 0; node == NULL && value < (int) lengthof(words); value++)
-	{
-		if (!dql_accept(&p->lexer, words[value]))
-			continue;
-		node = dql_decl_node(DECL_IS, pos, subject, NULL);
-		node->variant = value;
-	}
-	if (node == NULL)
-		dql_syntax_error(&p->lexer, "true, false, unknown, both or None", NULL);
-	return negated ? dql_decl_node(DECL_NOT, pos, node, NULL) : node;
-}
-
-static void *
-build(void *parser, const DqlOperator *op, void *left, void *right, DqlPos pos)
-{
-	DeclExpr *operand = right;
-	DeclExpr *node;
-
-	if (op->code == DECL_IS)
-		return parse_is(parser, left, pos);
-	if (op->code == DECL_NOT)
-		return dql_decl_node(DECL_NOT, pos, operand, NULL);
-	if (left == NULL && operand->kind == DECL_NUMBER && operand->text[0] != '-')
-	{
-		operand->text = psprintf("-%s", operand->text);
-		operand->pos = pos;
-		return operand;
-	}
-
-	node = dql_decl_node(op->code, pos, left, operand);
-	if (strcmp(op->word, "==") == 0)
-		node->text = "=";
+	negated = dql_accept(lexer, "not");
+	if (dql_at(lexer, "None"))
+		node->kind = DQL_AST_IS_NULL;
+	else if (dql_at_any(lexer, words))
+		node->variant = dql_which(lexer, words);
 	else
-		node->text = strcmp(op->word, "!=") == 0 ? "<>" : op->word;
-	return op->second ? dql_decl_node(DECL_NOT, pos, node, NULL) : node;
+		dql_syntax_error(lexer, "true, false, unknown, both or None", NULL);
+	dql_advance(lexer);
+	return negated ? negation(node) : node;
 }
 
-static const DqlGrammar grammar = {operators, parse_operand, build, NULL};
+static bool
+note_sql_operator(DqlLexer *lexer, const DqlOperator *op)
+{
+	if (op->kind == DQL_AST_SQL_OPERATOR)
+		dql_decl_note_addition((DeclParser *) lexer, psprintf("operator %s", op->word),
+							   dql_here(lexer));
+	return true;
+}
 
-DeclExpr *
+static const DqlOperator operators[] = {
+	{"||", NULL, 1, DQL_LEFT, DQL_AST_OR},
+	{"&&", NULL, 2, DQL_LEFT, DQL_AST_AND},
+	{"not", NULL, 3, DQL_PREFIX, DQL_AST_NOT},
+	{"is", NULL, 4, DQL_SUFFIX, DECL_IS, .finish = finish_is},
+	{"==", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR, "="},
+	{"!=", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR, "<>"},
+	{"<", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{"<=", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{">", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{">=", NULL, 5, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{"in", NULL, 5, DQL_NONASSOC, DQL_AST_IN},
+	{"not", "in", 5, DQL_NONASSOC, DQL_AST_IN, "in", finish_not_in},
+	{"+", NULL, 7, DQL_LEFT, DQL_AST_OPERATOR},
+	{"-", NULL, 7, DQL_LEFT, DQL_AST_OPERATOR},
+	{"*", NULL, 8, DQL_LEFT, DQL_AST_OPERATOR},
+	{"/", NULL, 8, DQL_LEFT, DQL_AST_OPERATOR},
+	{"%", NULL, 8, DQL_LEFT, DQL_AST_OPERATOR},
+	{"-", NULL, 9, DQL_PREFIX, DQL_AST_OPERATOR},
+	{"!", NULL, 9, DQL_PREFIX, DQL_AST_NOT, "not"},
+	{NULL},
+};
+
+static const char *const free_symbols[] = {"?", "->", NULL};
+
+const DqlGrammar dql_decl_grammar = {.operators = operators,
+									 .operand = parse_operand,
+									 .argument = parse_argument,
+									 .applies = note_sql_operator,
+									 .sql_precedence = SQL_PRECEDENCE,
+									 .free_symbols = free_symbols,
+									 .trailing_commas = true};
+
+DqlAst *
 dql_decl_parse_expr(DeclParser *p)
 {
-	DeclExpr *expr = dql_parse_operators(&p->lexer, &grammar, p, 1);
-
-	if (dql_at(&p->lexer, "="))
-		dql_syntax_error(&p->lexer, "an operator", "Equality is written ==.");
-	return expr;
+	return dql_parse_expr(&p->lexer, &dql_decl_grammar, 1);
 }
 
-DeclExpr *
+/* An expression with no comparison or logic in it. */
+DqlAst *
 dql_decl_parse_sum(DeclParser *p)
 {
-	return dql_parse_operators(&p->lexer, &grammar, p, SUM_PRECEDENCE);
+	return dql_parse_expr(&p->lexer, &dql_decl_grammar, SQL_PRECEDENCE);
 }

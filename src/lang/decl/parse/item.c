@@ -224,22 +224,23 @@ parse_table(DeclParser *p, DeclItem *item)
 	p->in_declaration = false;
 }
 
-static DeclExpr *
+static DqlAst *
 parse_fact_argument(DeclParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
 	bool negative = dql_accept(lexer, "-");
-	DeclExpr *value;
+	DqlAst *value;
 
 	if (negative && lexer->token.kind != DQL_TOKEN_INTEGER &&
 		lexer->token.kind != DQL_TOKEN_DECIMAL)
 		dql_syntax_error(lexer, "a number", NULL);
 
-	value = dql_decl_parse_literal(p);
+	value = dql_accept_literal(lexer, &dql_decl_grammar);
 	if (value == NULL)
 	{
-		value = dql_decl_node(DECL_STRING, dql_here(lexer), NULL, NULL);
-		value->text = dql_expect_identifier(&p->lexer, "a name or a literal").text;
+		DqlName name = dql_expect_identifier(lexer, "a name or a literal");
+
+		value = dql_ast(DQL_AST_STRING, name.pos, name.text, NIL);
 	}
 	if (negative)
 		value->text = psprintf("-%s", value->text);

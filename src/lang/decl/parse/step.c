@@ -8,20 +8,11 @@
 
 #define PATHS_CODE "OE1345"
 
-static DeclExpr *
-number_node(const char *digits, DqlPos pos)
-{
-	DeclExpr *node = dql_decl_node(DECL_NUMBER, pos, NULL, NULL);
-
-	node->text = digits;
-	return node;
-}
-
-DeclExpr *
+DqlAst *
 dql_decl_parse_nat(DeclParser *p)
 {
 	if (p->lexer.token.kind == DQL_TOKEN_INTEGER)
-		return dql_decl_parse_literal(p);
+		return dql_accept_literal(&p->lexer, &dql_decl_grammar);
 	return dql_decl_variable_node(dql_expect_identifier(&p->lexer, "a count or a parameter"));
 }
 
@@ -111,26 +102,25 @@ parse_quantifier(DeclParser *p, DeclRepeat *repeat)
 	}
 	if ((dql_at(lexer, "+") || dql_at(lexer, "*")) && dql_touches(lexer) && !operand_follows(p))
 	{
-		repeat->min = number_node(dql_at(lexer, "+") ? "1" : "0", pos);
+		repeat->min = dql_ast(DQL_AST_NUMBER, pos, dql_at(lexer, "+") ? "1" : "0", NIL);
 		dql_advance(lexer);
 		return true;
 	}
-	repeat->min = repeat->max = number_node("1", pos);
+	repeat->min = repeat->max = dql_ast(DQL_AST_NUMBER, pos, "1", NIL);
 	return false;
 }
 
-static DeclExpr *
-parse_step_on(DeclParser *p, DeclExpr *subject)
+static DqlAst *
+parse_step_on(DeclParser *p, DqlAst *subject)
 {
 	DqlLexer *lexer = &p->lexer;
-	DeclExpr *step = dql_decl_node(DECL_STEP, dql_here(lexer), subject, NULL);
+	DqlName name = dql_expect_name(lexer, "a property or a role");
+	DqlAst *step = dql_ast(DQL_AST_MEMBER, name.pos, name.text, list_make1(subject));
 	DeclRepeat repeat = {0};
-	bool searches;
+	bool searches = parse_quantifier(p, &repeat);
 
-	step->name.name = dql_expect_name(lexer, "a property or a role");
-	searches = parse_quantifier(p, &repeat);
 	if (dql_accept(lexer, "("))
-		step->args = dql_decl_parse_arguments(p);
+		step->args = list_concat(step->args, dql_decl_parse_arguments(p));
 	if (dql_at(lexer, "as"))
 	{
 		dql_decl_note_unportable(p, "a named path", PATHS_CODE);
@@ -143,28 +133,25 @@ parse_step_on(DeclParser *p, DeclExpr *subject)
 	searches |= dql_decl_parse_selector(p, &repeat.selector);
 
 	if (searches)
-	{
-		step->repeat = palloc(sizeof(DeclRepeat));
-		*step->repeat = repeat;
-	}
-	return step;
+		step->own = memcpy(palloc(sizeof(DeclRepeat)), &repeat, sizeof(DeclRepeat));
+	return dql_ast_finish(step, lexer);
 }
 
 /* a.r(b).s(c) goes on from b: it is a.r(b) && b.s(c). */
-DeclExpr *
-dql_decl_parse_step(DeclParser *p, DeclExpr *subject)
+DqlAst *
+dql_decl_parse_step(DeclParser *p, DqlAst *subject)
 {
-	DeclExpr *last = subject->kind == DECL_AND ? subject->right : subject;
-	DeclExpr *end;
+	DqlAst *last = subject->kind == DQL_AST_AND ? llast(subject->args) : subject;
+	DqlAst *end;
 
-	if (last->kind != DECL_STEP || list_length(last->args) != 1)
+	if (last->kind != DQL_AST_MEMBER || list_length(last->args) != 2)
 		return parse_step_on(p, subject);
 
-	end = linitial(last->args);
+	end = llast(last->args);
 	if (end->kind == DECL_TYPED)
-		end = end->left;
-	if (end->kind != DECL_NAME)
+		end = dql_decl_left(end);
+	if (end->kind != DQL_AST_NAME)
 		dql_syntax_error(&p->lexer, "a variable in the step before",
 						 "To go on from every end of a step, leave its parentheses out.");
-	return dql_decl_node(DECL_AND, subject->pos, subject, parse_step_on(p, end));
+	return dql_ast(DQL_AST_AND, subject->pos, "&&", list_make2(subject, parse_step_on(p, end)));
 }

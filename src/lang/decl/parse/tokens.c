@@ -144,12 +144,25 @@ dql_decl_doc(const DqlSource *source, int start, int end, const char *earlier)
 	return doc.data ? doc.data : earlier;
 }
 
-/* The next token starts a form that dql.portable refuses. */
+static void
+note_form(DeclText *text, DqlName form, const char *code)
+{
+	if (text->unportable.text && text->unportable.pos.offset <= form.pos.offset)
+		return;
+	text->unportable_code = code;
+	text->unportable = form;
+}
+
+/* The next token starts a form that Argon refuses, and so dql.portable too. */
 void
 dql_decl_note_unportable(DeclParser *p, const char *form, const char *code)
 {
-	if (p->text->unportable_code)
-		return;
-	p->text->unportable_code = code;
-	p->text->unportable = (DqlName){form, dql_here(&p->lexer)};
+	note_form(p->text, (DqlName){form, dql_here(&p->lexer)}, code);
+}
+
+/* The same for a form that Argon lacks altogether, and has no code for. */
+void
+dql_decl_note_addition(DeclParser *p, const char *form, DqlPos pos)
+{
+	note_form(p->text, (DqlName){form, pos}, NULL);
 }

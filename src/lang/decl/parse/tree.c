@@ -4,43 +4,24 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "dql/lang/decl/parse/tree.h"
 
-static void
-adopt(DeclExpr *node, const DeclExpr *child)
-{
-	if (child == NULL)
-		return;
-	node->depth = Max(node->depth, child->depth + 1);
-	dql_check_tree_depth(node->depth, node->pos);
-}
-
-DeclExpr *
-dql_decl_node(DeclExprKind kind, DqlPos pos, DeclExpr *left, DeclExpr *right)
-{
-	DeclExpr *node = palloc0(sizeof(DeclExpr));
-
-	node->kind = kind;
-	node->pos = pos;
-	node->left = left;
-	node->right = right;
-	adopt(node, left);
-	adopt(node, right);
-	return node;
-}
-
-DeclExpr *
+DqlAst *
 dql_decl_variable_node(DqlName name)
 {
-	DeclExpr *node = dql_decl_node(DECL_NAME, name.pos, NULL, NULL);
+	return dql_ast(DQL_AST_NAME, name.pos, name.text, NIL);
+}
 
-	node->name.name = name;
+DqlAst *
+dql_decl_typed_node(DqlAst *variable, DeclName type)
+{
+	DqlAst *node = dql_ast(DECL_TYPED, type.name.pos, type.name.text, list_make1(variable));
+
+	node->qualifier = type.schema;
 	return node;
 }
 
-DeclExpr *
+DqlAst *
 dql_decl_unnamed_variable(DqlPos pos)
 {
 	return dql_decl_variable_node((DqlName){psprintf("`%d", pos.offset), pos});
@@ -52,15 +33,34 @@ dql_decl_is_unnamed(DqlName variable)
 	return variable.text[0] == '`';
 }
 
-void
-dql_decl_add_argument(DeclExpr *node, DeclExpr *argument)
+DqlAst *
+dql_decl_with_arguments(const DqlAst *node, const List *arguments)
 {
-	node->args = lappend(node->args, argument);
-	adopt(node, argument);
+	DqlAst *copy = palloc(sizeof(DqlAst));
+
+	*copy = *node;
+	copy->args = list_copy(arguments);
+	if (node->kind == DQL_AST_MEMBER)
+		copy->args = lcons(dql_decl_left(node), copy->args);
+	return copy;
+}
+
+bool
+dql_decl_is_comparison(const DqlAst *node)
+{
+	return node->kind == DQL_AST_OPERATOR && strchr("<=>", node->text[0]) != NULL;
+}
+
+List *
+dql_decl_arguments(const DqlAst *node)
+{
+	if (node->kind == DQL_AST_MEMBER)
+		return list_copy_tail(node->args, 1);
+	return node->kind == DQL_AST_CALL ? list_copy(node->args) : NIL;
 }
 
 static List *
-append_present(List *list, DeclExpr *expr)
+append_present(List *list, DqlAst *expr)
 {
 	return expr ? lappend(list, expr) : list;
 }
@@ -75,92 +75,102 @@ dql_decl_bounds(const DeclRepeat *repeat)
 	return append_present(bounds, repeat->selector.k);
 }
 
-/* Limits are left out: they read parameters alone. */
-List *
-dql_decl_children(const DeclExpr *expr)
+static List *
+append_sorted_by(List *nodes, const DeclBody *body)
 {
-	List *children = append_present(append_present(NIL, expr->left), expr->right);
 	ListCell *cell;
 
-	if (expr->body)
-		children = list_concat(children, expr->body->from);
-	children = list_concat(children, expr->args);
-	if (expr->repeat)
-		children = append_present(list_concat(children, dql_decl_bounds(expr->repeat)),
-								  expr->repeat->path);
-	foreach(cell, expr->body ? expr->body->order : NIL)
-		children = lappend(children, ((DeclOrder *) lfirst(cell))->expr);
-	return children;
+	foreach(cell, body->order)
+		nodes = lappend(nodes, ((DqlAstSortKey *) lfirst(cell))->expr);
+	return nodes;
+}
+
+/* Limits are left out: they read parameters alone. */
+List *
+dql_decl_children(const DqlAst *node)
+{
+	const DeclRepeat *repeat = dql_decl_repeat(node);
+
+	if (node->kind == DECL_SUBQUERY)
+		return append_sorted_by(list_concat_copy(dql_decl_subquery_body(node)->from, node->args),
+								dql_decl_subquery_body(node));
+	if (repeat)
+		return append_present(list_concat_copy(node->args, dql_decl_bounds(repeat)), repeat->path);
+	return dql_ast_children(node);
 }
 
 /* What a select or a subquery computes from its bindings, given what it projects. */
 List *
 dql_decl_result_nodes(const DeclBody *select, const List *outputs)
 {
-	List *nodes = append_present(list_concat_copy(outputs, select->group), select->having);
-	ListCell *cell;
-
-	foreach(cell, select->order)
-		nodes = lappend(nodes, ((DeclOrder *) lfirst(cell))->expr);
-	return nodes;
+	return append_sorted_by(
+		append_present(list_concat_copy(outputs, select->group), select->having), select);
 }
 
 static bool
-same_text(const char *a, const char *b)
+same_nodes(const List *a, const List *b)
 {
-	return a && b ? strcmp(a, b) == 0 : a == b;
+	ListCell *first;
+	ListCell *second;
+
+	forboth(first, a, second, b)
+		if (!dql_decl_same_node(lfirst(first), lfirst(second)))
+			return false;
+	return list_length(a) == list_length(b);
 }
 
 static bool
 same_repeat(const DeclRepeat *a, const DeclRepeat *b)
 {
-	if (a == NULL || b == NULL)
-		return a == b;
 	return a->mode == b->mode && a->selector.choice == b->selector.choice &&
-		   (a->max == NULL) == (b->max == NULL);
+		   same_nodes(list_make4(a->min, a->max, a->selector.k, a->path),
+					  list_make4(b->min, b->max, b->selector.k, b->path));
 }
 
 static bool
-same_shape(const DeclBody *a, const DeclBody *b)
+same_body(const DeclBody *a, const DeclBody *b)
 {
 	ListCell *first;
 	ListCell *second;
 
 	forboth(first, a->order, second, b->order)
-		if (((DeclOrder *) lfirst(first))->descending != ((DeclOrder *) lfirst(second))->descending)
+	{
+		const DqlAstSortKey *ours = lfirst(first);
+		const DqlAstSortKey *theirs = lfirst(second);
+
+		if (ours->descending != theirs->descending || ours->nulls != theirs->nulls)
 			return false;
-	return list_length(a->order) == list_length(b->order) &&
-		   dql_decl_same_node(a->limit, b->limit) && dql_decl_same_node(a->offset, b->offset);
+	}
+	return same_nodes(a->from, b->from) &&
+		   same_nodes(append_sorted_by(list_make2(a->limit, a->offset), a),
+					  append_sorted_by(list_make2(b->limit, b->offset), b));
+}
+
+static bool
+same_own(const DqlAst *a, const DqlAst *b)
+{
+	ListCell *first;
+	ListCell *second;
+
+	if (a->kind == DQL_AST_MEMBER)
+		return same_repeat(a->own, b->own);
+	if (a->kind == DECL_SUBQUERY)
+		return same_body(a->own, b->own);
+
+	forboth(first, (List *) a->own, second, (List *) b->own)
+	{
+		const char *ours = ((DqlName *) lfirst(first))->text;
+		const char *theirs = ((DqlName *) lfirst(second))->text;
+
+		if (ours && theirs ? strcmp(ours, theirs) != 0 : ours != theirs)
+			return false;
+	}
+	return true;
 }
 
 /* Are they written alike, but for spaces, comments and parentheses? */
 bool
-dql_decl_same_node(const DeclExpr *a, const DeclExpr *b)
+dql_decl_same_node(const DqlAst *a, const DqlAst *b)
 {
-	List *ours;
-	List *theirs;
-	ListCell *first;
-	ListCell *second;
-
-	check_stack_depth();
-	CHECK_FOR_INTERRUPTS();
-	if (a == NULL || b == NULL)
-		return a == b;
-	if (a->kind != b->kind || a->variant != b->variant || a->depth != b->depth ||
-		list_length(a->args) != list_length(b->args) || !same_text(a->text, b->text) ||
-		!same_text(a->name.name.text, b->name.name.text) ||
-		!same_text(a->name.schema.text, b->name.schema.text) ||
-		!same_repeat(a->repeat, b->repeat) || (a->body && !same_shape(a->body, b->body)))
-		return false;
-
-	forboth(first, a->labels, second, b->labels)
-		if (!same_text(((DqlName *) lfirst(first))->text, ((DqlName *) lfirst(second))->text))
-			return false;
-
-	ours = dql_decl_children(a);
-	theirs = dql_decl_children(b);
-	forboth(first, ours, second, theirs)
-		if (!dql_decl_same_node(lfirst(first), lfirst(second)))
-			return false;
-	return list_length(ours) == list_length(theirs);
+	return dql_ast_equal(a, b, same_own);
 }

@@ -10,7 +10,7 @@
 /* atoms.c */
 typedef struct DeclAtom
 {
-	const DeclExpr *node;
+	const DqlAst *node;
 	List *slots;	 /* the variables that it binds, if nothing has yet */
 	List *needs;	 /* those that must be bound before it */
 	List *subjects;	 /* those of them that stand before a dot */
@@ -21,8 +21,8 @@ typedef struct DeclAtom
 } DeclAtom;
 
 extern List *dql_decl_conjuncts(const List *atoms);
-extern List *dql_decl_mentions(List *found, const DeclExpr *node);
-extern List *dql_decl_slots(const DeclExpr *node);
+extern List *dql_decl_mentions(List *found, const DqlAst *node);
+extern List *dql_decl_slots(const DqlAst *node);
 extern void dql_decl_declare(DeclScope *scope, const List *conjuncts);
 extern List *dql_decl_prepare_atoms(DeclScope *scope, const List *conjuncts);
 extern DeclVariable *dql_decl_component(DeclVariable *variable);

@@ -46,6 +46,6 @@ extern DeclTuples *dql_decl_predicate_tuples(DeclScope *scope, const DeclPredica
 extern DqlTruth dql_decl_evidence(DeclScope *scope, const DeclPredicate *predicate,
 								  const List *patterns);
 extern DqlTruth dql_decl_ask(DeclScope *scope, const DeclPredicate *predicate, List *patterns);
-extern DqlTruth dql_decl_type_atom(DeclScope *scope, const DeclExpr *node, bool binding);
+extern DqlTruth dql_decl_type_atom(DeclScope *scope, const DqlAst *node, bool binding);
 
 #endif

@@ -32,12 +32,13 @@ typedef struct DeclWanted
 extern DeclRows dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted);
 
 /* rows.c */
-extern DeclValue *dql_decl_key_value(DeclScope *scope, const DeclExpr *node);
+extern DeclValue *dql_decl_key_value(DeclScope *scope, const DqlAst *node);
 extern void dql_decl_order(DeclRows *rows, const List *order);
 extern void dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos);
 extern bool dql_decl_covers(DeclScope *scope, DeclValue *value, const List *values);
 extern List *dql_decl_local_values(const DeclScope *scope);
 extern DqlExpr *dql_decl_at_most_one(List *partition, const char *what, DqlPos pos);
+extern void dql_decl_compute_windows(DeclRows *rows);
 extern void dql_decl_distinct(DeclRows *rows);
 extern void dql_decl_limit(DeclRows *rows, const DeclBody *body);
 extern DqlRel *dql_decl_ordered_rel(const DeclRows *rows);

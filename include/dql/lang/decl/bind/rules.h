@@ -46,7 +46,7 @@ typedef struct DeclUse
 {
 	DeclRule *rule;
 	const DeclItem *clause;
-	const DeclExpr *atom;
+	const DqlAst *atom;
 	const char *barrier; /* what it is used through, if that forbids recursion */
 } DeclUse;
 
@@ -54,6 +54,6 @@ extern List *dql_decl_rule_uses(DeclContext *context, DeclRule *rule);
 extern List *dql_decl_cycle_of(DeclContext *context, DeclRule *rule);
 extern const DeclUse *dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause,
 											 const List *cycle);
-extern List *dql_decl_split_clause(const DeclItem *clause, const DeclExpr *atom, List **others);
+extern List *dql_decl_split_clause(const DeclItem *clause, const DqlAst *atom, List **others);
 
 #endif

@@ -8,6 +8,7 @@
 #ifndef DQL_DECL_SCOPE_H
 #define DQL_DECL_SCOPE_H
 
+#include "dql/sema/binder.h"
 #include "dql/lang/decl/bind/value.h"
 #include "dql/runtime/compile.h"
 
@@ -65,6 +66,7 @@ typedef struct DeclVariable
 
 struct DeclScope
 {
+	DqlBinder binder; /* first, since its hook is given only this */
 	const DeclEnv *env;
 	DeclScope *parent;
 	List *variables;
@@ -79,6 +81,7 @@ struct DeclScope
 	bool optional;		/* its conditions will be those of a left join */
 	bool aggregates;	/* its expressions may end up above a grouping */
 	bool folding;		/* an aggregate may stand in what is being lowered now */
+	bool windowing;		/* and so may a call with a window */
 	bool tagged;		/* bindings that are both are kept, */
 	List *disputes;		/* and are those where one of these holds */
 
@@ -99,11 +102,12 @@ struct DeclScope
 
 extern DeclContext *dql_decl_context(DqlCompiler *c, const DeclText *text);
 extern DeclEnv *dql_decl_env(DeclContext *context, const DeclItem *item);
+extern void dql_decl_refuse_unportable(const DqlCompiler *c, DqlName form, const char *code);
 extern Oid dql_decl_standpoint(DqlName name);
 extern DeclBinding *dql_decl_find_binding(const List *bindings, DeclName name);
 extern DeclScope *dql_decl_scope(const DeclEnv *env, DeclScope *parent);
 extern DeclVariable *dql_decl_add_variable(DeclScope *scope, DqlName name);
-extern DeclVariable *dql_decl_find_variable(DeclScope *scope, const DeclExpr *node);
+extern DeclVariable *dql_decl_find_variable(DeclScope *scope, const DqlAst *node);
 extern void dql_decl_bind(DeclScope *scope, DeclVariable *variable, DeclValue *value, DqlPos pos);
 extern void dql_decl_report_unbound(const DeclScope *scope, DqlName name) pg_attribute_noreturn();
 extern DqlRel *dql_decl_rel(const DeclScope *scope);

@@ -17,17 +17,17 @@ typedef struct DeclStep
 } DeclStep;
 
 /* step.c */
-extern DeclStep dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DeclExpr *node,
+extern DeclStep dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DqlAst *node,
 									  const List *patterns);
 extern DeclTuples *dql_decl_step_tuples(DeclScope *scope, const DeclStep *step, DqlPos pos);
-extern DeclValue *dql_decl_step_value(DeclScope *scope, const DeclExpr *node);
-extern DqlTruth dql_decl_step_formula(DeclScope *scope, const DeclExpr *node, bool binding);
+extern DeclValue *dql_decl_step_value(DeclScope *scope, const DqlAst *node);
+extern DqlTruth dql_decl_step_formula(DeclScope *scope, const DqlAst *node, bool binding);
 extern DeclStep dql_decl_role_step(const DeclEnv *env, DqlRole *role, DqlPos pos);
 extern DqlTruth dql_decl_take_step(DeclScope *scope, DeclValue *subject, const DeclStep *step,
 								   List *patterns, DqlPos pos);
 
 /* path.c */
-extern DqlTruth dql_decl_search(DeclScope *scope, const DeclExpr *node, DeclPattern *from,
+extern DqlTruth dql_decl_search(DeclScope *scope, const DqlAst *node, DeclPattern *from,
 								List *patterns, DqlRel *goals);
 
 #endif

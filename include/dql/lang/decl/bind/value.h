@@ -81,7 +81,6 @@ extern DeclValue *dql_decl_settle(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_map(DeclScope *scope, DeclValue *value, const char *name, DeclMapFn map,
 							   void *arg);
 extern List *dql_decl_identity(DeclScope *scope, DeclValue *value);
-extern DqlExpr *dql_decl_sortable(DqlExpr *expr);
 extern List *dql_decl_sortable_identity(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_to_columns(DeclScope *scope, DeclValue *value, const char *name,
 									  List **columns);
@@ -127,6 +126,8 @@ extern DeclValue *dql_decl_unnest(DeclScope *scope, DeclValue *list, DqlPos pos)
 extern DeclValue *dql_decl_open(DeclScope *scope, DeclValue *list, List **order, DqlPos pos);
 extern DeclValue *dql_decl_pack_list(DeclScope *scope, DeclValue *list);
 extern DqlExpr *dql_decl_key_array(DeclScope *scope, DeclValue *list, const DqlTable *table,
+								   DqlPos pos);
+extern DeclValue *dql_decl_element(DeclScope *scope, DeclValue *container, DqlExpr *index,
 								   DqlPos pos);
 extern DqlExpr *dql_decl_contains(DeclScope *scope, DeclValue *list, DeclValue *value, DqlPos pos);
 extern List *dql_decl_sort_keys(DeclScope *scope, DeclValue *value, bool descending);

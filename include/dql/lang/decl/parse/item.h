@@ -66,7 +66,7 @@ typedef struct DeclText
 	List *types;			   /* every type, kind and struct item */
 	DeclItem *last_definition; /* where rules are defined: the last type, fact or clause */
 
-	/* The first form that the notation's origin does not evaluate: */
+	/* The first form that the notation's origin lacks, or refuses with this code: */
 	const char *unportable_code;
 	DqlName unportable;
 } DeclText;

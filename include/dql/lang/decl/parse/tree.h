@@ -7,10 +7,9 @@
 
 #include "dql/ir/expand.h"
 #include "dql/ir/truth.h"
-#include "dql/syntax/lexer.h"
+#include "dql/syntax/ast.h"
 #include "dql/syntax/lists.h"
 
-typedef struct DeclExpr DeclExpr;
 typedef struct DeclBody DeclBody;
 
 /* name, or schema::name.  An absent name has no text. */
@@ -20,31 +19,25 @@ typedef struct DeclName
 	DqlName name;
 } DeclName;
 
-typedef enum DeclExprKind
+/*
+ * Besides these, a step is a DQL_AST_MEMBER whose args go on with the step's own, and
+ * whose "own" is a DeclRepeat or NULL.  "is None" is DQL_AST_IS_NULL.  No node is
+ * negated: each has a DQL_AST_NOT above it instead.
+ */
+typedef enum DeclAstKind
 {
-	DECL_NUMBER, /* text */
-	DECL_STRING, /* text */
-	DECL_BOOLEAN,
-	DECL_NAME,
-	DECL_WILDCARD,
-	DECL_TYPED, /* left, a variable, has the type name */
-	DECL_CALL,	/* name(args) */
-	DECL_STEP,	/* left.name(args), and repeat */
-	DECL_AND,
-	DECL_OR,
-	DECL_NOT,
-	DECL_COMPARE,	 /* text is the SQL operator */
-	DECL_ARITHMETIC, /* likewise; a negation has no left */
-	DECL_IN,
-	DECL_IS,   /* left has the DqlTruthValue in variant */
-	DECL_NONE, /* left is None */
-	DECL_SOME, /* left is Some(right) */
-	DECL_LIST,
-	DECL_STRUCT,		/* args, with labels */
+	DECL_WILDCARD = DQL_AST_OWN,
+	DECL_TYPED,			/* a variable has the type that text and qualifier name */
+	DECL_IS,			/* a formula has the DqlTruthValue in variant */
+	DECL_SOME,			/* a value is Some(variable) */
+	DECL_STRUCT,		/* own lists a DqlName for each arg: its label, which may have no text */
 	DECL_AGGREGATE,		/* variant is a DeclFold, as in the next two */
-	DECL_COMPREHENSION, /* left for name in right where args */
-	DECL_SUBQUERY		/* body; its select is args */
-} DeclExprKind;
+	DECL_COMPREHENSION, /* an element, a collection and perhaps a condition; text is the variable */
+	DECL_SUBQUERY		/* own is a DeclBody, and args are its select */
+} DeclAstKind;
+
+/* The variant of a call that can only be a function's: min(a, b), or one with a window. */
+#define DECL_FUNCTION_CALL 1
 
 typedef enum DeclFold
 {
@@ -68,41 +61,19 @@ typedef enum DeclFold
 typedef struct DeclSelector
 {
 	DqlPathChoice choice; /* DQL_PATHS_ALL if none is written */
-	DeclExpr *k;
+	DqlAst *k;
 	DqlPos pos;
 } DeclSelector;
 
 /* What makes a step a search for paths. */
 typedef struct DeclRepeat
 {
-	DeclExpr *min;
-	DeclExpr *max;	/* NULL for no bound */
-	DeclExpr *path; /* the variable after "as", or NULL */
+	DqlAst *min;
+	DqlAst *max;  /* NULL for no bound */
+	DqlAst *path; /* the variable after "as", or NULL */
 	DqlPathMode mode;
 	DeclSelector selector;
 } DeclRepeat;
-
-struct DeclExpr
-{
-	DeclExprKind kind;
-	DqlPos pos;
-	int depth;
-	int variant;
-	const char *text;
-	DeclName name;
-	DeclExpr *left;
-	DeclExpr *right;
-	List *args;
-	List *labels; /* DqlName */
-	DeclRepeat *repeat;
-	DeclBody *body;
-};
-
-typedef struct DeclOrder
-{
-	DeclExpr *expr;
-	bool descending;
-} DeclOrder;
 
 typedef struct DeclWith
 {
@@ -116,33 +87,67 @@ struct DeclBody
 	DqlPos pos;
 	List *withs;
 
-	DeclExpr *projection;
+	DqlAst *projection;
 	bool projects_path; /* projection is the variable after "path" */
 	DeclSelector selector;
 	List *from;
 	List *optionals; /* a list of atoms for each */
 	List *where;
 	List *group;
-	DeclExpr *having;
+	DqlAst *having;
 
 	DqlSetOp operation;
 	DeclBody *left;
 	DeclBody *right;
 
-	List *order;
-	DeclExpr *limit;
-	DeclExpr *offset;
+	List *order; /* DqlAstSortKey */
+	DqlAst *limit;
+	DqlAst *offset;
 };
 
-/* tree.c */
-extern DeclExpr *dql_decl_node(DeclExprKind kind, DqlPos pos, DeclExpr *left, DeclExpr *right);
-extern DeclExpr *dql_decl_variable_node(DqlName name);
-extern DeclExpr *dql_decl_unnamed_variable(DqlPos pos); /* one that no text can name */
+static inline DeclName
+dql_decl_name(const DqlAst *node)
+{
+	return (DeclName){node->qualifier, dql_ast_name(node)};
+}
+
+/* The first operand, which is a step's subject; and the second. */
+static inline DqlAst *
+dql_decl_left(const DqlAst *node)
+{
+	return linitial(node->args);
+}
+
+static inline DqlAst *
+dql_decl_right(const DqlAst *node)
+{
+	return lsecond(node->args);
+}
+
+/* NULL unless the node is a step that searches. */
+static inline DeclRepeat *
+dql_decl_repeat(const DqlAst *node)
+{
+	return node->kind == DQL_AST_MEMBER ? node->own : NULL;
+}
+
+static inline DeclBody *
+dql_decl_subquery_body(const DqlAst *node)
+{
+	return node->own;
+}
+
+extern DqlAst *dql_decl_variable_node(DqlName name);
+extern DqlAst *dql_decl_typed_node(DqlAst *variable, DeclName type);
+extern DqlAst *dql_decl_unnamed_variable(DqlPos pos); /* one that no text can name */
 extern bool dql_decl_is_unnamed(DqlName variable);
+extern DqlAst *dql_decl_with_arguments(const DqlAst *node, const List *arguments); /* a copy */
+
+extern bool dql_decl_is_comparison(const DqlAst *node);
+extern List *dql_decl_arguments(const DqlAst *node);	/* a new list; NIL but for a call or step */
 extern List *dql_decl_bounds(const DeclRepeat *repeat); /* its hop bounds, and k */
-extern void dql_decl_add_argument(DeclExpr *node, DeclExpr *argument);
-extern List *dql_decl_children(const DeclExpr *expr); /* in the order of the text */
-extern bool dql_decl_same_node(const DeclExpr *a, const DeclExpr *b);
+extern List *dql_decl_children(const DqlAst *node);		/* in the order of the text */
+extern bool dql_decl_same_node(const DqlAst *a, const DqlAst *b);
 extern List *dql_decl_result_nodes(const DeclBody *select, const List *outputs);
 
 #endif
