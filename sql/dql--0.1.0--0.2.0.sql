@@ -97,3 +97,10 @@ COMMENT ON FUNCTION dql.load(text, boolean) IS
 CREATE FUNCTION dql.load_from(pieces refcursor, bulk boolean DEFAULT false) RETURNS json
     LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_load_from';
 COMMENT ON FUNCTION dql.load_from IS 'as dql.load, from a cursor whose rows are the lines of the data';
+
+-- Linting for editors
+
+CREATE FUNCTION dql.lint(source text, spans boolean) RETURNS jsonb
+    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_lint';
+COMMENT ON FUNCTION dql.lint(text, boolean) IS
+    'the report of dql.lint, with where each diagnostic and statement starts and ends';

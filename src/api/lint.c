@@ -1,159 +1,72 @@
 /*
  * lint.c
- *	  dql.lint: every error and warning in a text of any notation.
+ *	  dql.lint, and the JSON of its report.
+ *
+ * The report has the shape that OmniGraph's tools read: a result for each query,
+ * and findings about the rest.  Editors ask for the spans as well.
  */
 #include "postgres.h"
 
-#include "fmgr.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/json.h"
-#include "utils/jsonb.h"
 
 #include "dql/compat.h"
-#include "dql/lang/dispatch.h"
-#include "dql/runtime/lint.h"
-#include "dql/runtime/run.h"
+#include "dql/lang/recover.h"
 #include "dql/syntax/diagnostic.h"
-
-PG_FUNCTION_INFO_V1(dql_lint);
+#include "dql/syntax/skim.h"
 
 static const char *const severity_names[] = {[DQL_SEVERITY_ERROR] = "error",
 											 [DQL_SEVERITY_WARNING] = "warning",
 											 [DQL_SEVERITY_INFO] = "info"};
 
-typedef struct Linter
+static const char *const kind_names[] = {[DQL_STATEMENT_QUERY] = "query",
+										 [DQL_STATEMENT_NAMED] = "query",
+										 [DQL_STATEMENT_DEFINITION] = "definition",
+										 [DQL_STATEMENT_DECLARATION] = "declaration"};
+
+typedef struct Writer
 {
-	const text *text;
-	MemoryContext context;
-	const DqlSource *source;
-	DqlScript *script;
+	const text *text; /* the argument */
 	DqlLintReport report;
-	int queries;
-	int counts[lengthof(severity_names)];
 	StringInfoData out;
 
-	/* How far locate has read; errors mostly come in the order of the text. */
-	struct
-	{
-		int offset;
-		int character;
-		int line;
-		int column;
-	} at;
-} Linter;
+	/* The last place that was located; they mostly come in the order of the text. */
+	int offset;
+	int line;
+	int column;
+} Writer;
 
 static void
-parse(void *arg)
+locate(Writer *writer, int offset)
 {
-	Linter *linter = arg;
-	MemoryContext caller = MemoryContextSwitchTo(linter->context);
+	const char *text = writer->report.source->text;
 
-	linter->source = dql_source(VARDATA_ANY(linter->text), (int) VARSIZE_ANY_EXHDR(linter->text));
-	linter->script = dql_parse_script(linter->source);
-	MemoryContextSwitchTo(caller);
-}
-
-/* Move to a character of the text, counted from 1. */
-static void
-locate(Linter *linter, int character)
-{
-	const DqlSource *source = linter->source;
-
-	if (linter->at.character == 0 || linter->at.character > character)
+	if (writer->line == 0 || writer->offset > offset)
 	{
-		linter->at.offset = 0;
-		linter->at.character = linter->at.line = linter->at.column = 1;
+		writer->offset = 0;
+		writer->line = writer->column = 1;
 	}
-	for (; linter->at.character < character && linter->at.offset < source->length;
-		 linter->at.character++)
+	CHECK_FOR_INTERRUPTS();
+	for (; writer->offset < offset; writer->offset += pg_mblen(text + writer->offset))
 	{
-		bool ends_line = source->text[linter->at.offset] == '\n';
-
-		linter->at.line += ends_line;
-		linter->at.column = ends_line ? 1 : linter->at.column + 1;
-		linter->at.offset += pg_mblen(source->text + linter->at.offset);
+		writer->line += text[writer->offset] == '\n';
+		writer->column = text[writer->offset] == '\n' ? 1 : writer->column + 1;
 	}
 }
 
-/* The message, with its place if that is in the text and not in a stored definition. */
-static const char *
-describe(Linter *linter, const ErrorData *error)
-{
-	if (linter->source == NULL || error->internalpos <= 0 || error->internalquery == NULL ||
-		strcmp(error->internalquery, linter->source->text) != 0)
-		return error->message;
-	locate(linter, error->internalpos);
-	return psprintf("%s (line %d, column %d)", error->message, linter->at.line, linter->at.column);
-}
-
-static const char *
-uri_of(const ErrorData *error)
-{
-	return psprintf("error://%s", dql_error_id(error));
-}
-
+/* Write ", " unless this is the first entry of an object or an array; then any key. */
 static void
-add_error_finding(Linter *linter, const char *code, const ErrorData *error)
-{
-	DqlFinding *finding = palloc0(sizeof(DqlFinding));
-
-	finding->severity = DQL_SEVERITY_ERROR;
-	finding->code = code;
-	finding->message = describe(linter, error);
-	linter->report.findings = lappend(linter->report.findings, finding);
-}
-
-/* Let each notation look at its statements, while their declarations stand. */
-static void
-inspect(const List *errors, void *arg)
-{
-	Linter *linter = arg;
-	MemoryContext caller = MemoryContextSwitchTo(linter->context);
-	List *notations = NIL;
-	ListCell *cell;
-
-	foreach(cell, linter->script->statements)
-		notations = list_append_unique_ptr(
-			notations, unconstify(DqlNotation *, ((DqlStatement *) lfirst(cell))->notation));
-	foreach(cell, notations)
-	{
-		const DqlNotation *notation = lfirst(cell);
-		List *statements = NIL;
-		List *their_errors = NIL;
-		ListCell *each;
-		ListCell *error;
-
-		if (notation->lint == NULL)
-			continue;
-		forboth(each, linter->script->statements, error, errors)
-		{
-			if (((DqlStatement *) lfirst(each))->notation != notation)
-				continue;
-			statements = lappend(statements, lfirst(each));
-			their_errors = lappend(their_errors, lfirst(error));
-		}
-		notation->lint(statements, their_errors, &linter->report);
-	}
-	MemoryContextSwitchTo(caller);
-}
-
-/* Write ", " unless this is the first entry of an object or an array. */
-static void
-separate(StringInfo out)
+begin_entry(StringInfo out, const char *key, const char *opening)
 {
 	char last = out->data[out->len - 1];
 
 	if (last != '{' && last != '[')
 		appendStringInfoString(out, ", ");
-}
-
-static void
-write_key(StringInfo out, const char *key)
-{
-	separate(out);
-	appendStringInfo(out, "\"%s\": ", key);
+	if (key != NULL)
+		appendStringInfo(out, "\"%s\": ", key);
+	appendStringInfoString(out, opening);
 }
 
 /* NULL leaves the key out. */
@@ -162,86 +75,112 @@ write_string(StringInfo out, const char *key, const char *value)
 {
 	if (value == NULL)
 		return;
-	write_key(out, key);
+	begin_entry(out, key, "");
 	escape_json(out, value);
 }
 
 static void
 write_strings(StringInfo out, const char *key, const List *values)
 {
-	ListCell *cell;
+	const ListCell *lc;
 
-	write_key(out, key);
-	appendStringInfoChar(out, '[');
-	foreach(cell, values)
-	{
-		separate(out);
-		escape_json(out, lfirst(cell));
-	}
+	begin_entry(out, key, "[");
+	foreach(lc, values)
+		write_string(out, NULL, lfirst(lc));
 	appendStringInfoChar(out, ']');
 }
 
+/* The end is located aside, since the next span may start before it. */
 static void
-write_result(Linter *linter, const DqlStatement *statement, const ErrorData *error,
-			 const List *warnings)
+write_span(Writer *writer, int start, int end)
 {
-	StringInfo out = &linter->out;
+	Writer ending;
 
-	separate(out);
-	appendStringInfoString(out, statement->name != NULL ? "{" : "{\"name\": null");
-	write_string(out, "name", statement->name);
-	write_string(out, "kind", statement->writes ? "mutation" : "read");
-	write_string(out, "status", error != NULL ? "error" : "ok");
-	if (error != NULL)
+	locate(writer, start);
+	ending = *writer;
+	locate(&ending, end);
+	appendStringInfo(
+		&writer->out,
+		", \"start\": {\"line\": %d, \"column\": %d}, \"end\": {\"line\": %d, \"column\": %d}",
+		writer->line, writer->column, ending.line, ending.column);
+}
+
+static const char *
+message_with_place(Writer *writer, const DqlDiagnostic *diagnostic)
+{
+	if (diagnostic->severity != DQL_SEVERITY_ERROR || diagnostic->elsewhere)
+		return diagnostic->message;
+	locate(writer, diagnostic->pos.offset);
+	return psprintf("%s (line %d, column %d)", diagnostic->message, writer->line, writer->column);
+}
+
+static const char *
+uri_of(const DqlDiagnostic *diagnostic)
+{
+	return diagnostic->id ? psprintf("error://%s", diagnostic->id) : NULL;
+}
+
+static bool
+is_query(const DqlStatement *statement)
+{
+	return statement != NULL &&
+		   (statement->kind == DQL_STATEMENT_QUERY || statement->kind == DQL_STATEMENT_NAMED);
+}
+
+/* Takes the query's diagnostics from about, which is in the order of the text, at *next. */
+static void
+write_result(Writer *writer, const DqlStatement *query, const List *about, int *next)
+{
+	StringInfo out = &writer->out;
+	const char *error = NULL;
+	List *warnings = NIL;
+
+	for (; *next < list_length(about); (*next)++)
 	{
-		const char *code = dql_error_code(error);
+		const DqlDiagnostic *diagnostic = list_nth(about, *next);
 
-		write_string(
-			out, "error",
-			psprintf("%s: %s", code != NULL ? code : uri_of(error), describe(linter, error)));
+		if (diagnostic->statement != query)
+			break;
+		if (diagnostic->severity == DQL_SEVERITY_ERROR)
+			error = psprintf("%s: %s", diagnostic->code ? diagnostic->code : uri_of(diagnostic),
+							 message_with_place(writer, diagnostic));
+		else
+			warnings = lappend(warnings, unconstify(char *, diagnostic->message));
 	}
+
+	begin_entry(out, NULL, query->name != NULL ? "{" : "{\"name\": null");
+	write_string(out, "name", query->name);
+	write_string(out, "kind", query->writes ? "mutation" : "read");
+	write_string(out, "status", error != NULL ? "error" : "ok");
+	write_string(out, "error", error);
 	write_strings(out, "warnings", warnings);
 	appendStringInfoChar(out, '}');
-
-	linter->queries++;
-	linter->counts[DQL_SEVERITY_ERROR] += error != NULL;
-	linter->counts[DQL_SEVERITY_WARNING] += list_length(warnings);
 }
 
 static int
-by_place(const ListCell *a, const ListCell *b)
+by_statement(const ListCell *a, const ListCell *b)
 {
-	return ((const DqlWarning *) lfirst(a))->statement->pos.offset -
-		   ((const DqlWarning *) lfirst(b))->statement->pos.offset;
+	return ((const DqlDiagnostic *) lfirst(a))->statement->pos.offset -
+		   ((const DqlDiagnostic *) lfirst(b))->statement->pos.offset;
 }
 
-/* A query has a result, and anything else that failed becomes a finding. */
 static void
-write_results(Linter *linter, const List *errors)
+write_results(Writer *writer, const List *statements, List *about_queries)
 {
-	List *warnings = linter->report.warnings;
+	int queries = 0;
 	int next = 0;
-	ListCell *cell;
-	ListCell *error;
+	const ListCell *lc;
 
-	list_sort(warnings, by_place);
-	forboth(cell, linter->script->statements, error, errors)
+	list_sort(about_queries, by_statement);
+	begin_entry(&writer->out, "results", "[");
+	foreach(lc, statements)
 	{
-		const DqlStatement *statement = lfirst(cell);
-		List *messages = NIL;
-
-		CHECK_FOR_INTERRUPTS();
-		for (; next < list_length(warnings) &&
-			   ((DqlWarning *) list_nth(warnings, next))->statement == statement;
-			 next++)
-			messages = lappend(
-				messages, unconstify(char *, ((DqlWarning *) list_nth(warnings, next))->message));
-
-		if (statement->kind == DQL_STATEMENT_QUERY || statement->kind == DQL_STATEMENT_NAMED)
-			write_result(linter, statement, lfirst(error), messages);
-		else if (lfirst(error) != NULL)
-			add_error_finding(linter, uri_of(lfirst(error)), lfirst(error));
+		if (!is_query(lfirst(lc)))
+			continue;
+		write_result(writer, lfirst(lc), about_queries, &next);
+		queries++;
 	}
+	appendStringInfo(&writer->out, "], \"queries_processed\": %d", queries);
 }
 
 static int
@@ -250,71 +189,180 @@ compare_optional(const char *a, const char *b)
 	return strcmp(a != NULL ? a : "", b != NULL ? b : "");
 }
 
-/* Findings that tie keep their order, as their positions in the list show. */
 static int
-by_subject(const void *a, const void *b, void *findings)
+by_subject(const ListCell *a, const ListCell *b)
 {
-	const DqlFinding *left = list_nth(findings, *(const int *) a);
-	const DqlFinding *right = list_nth(findings, *(const int *) b);
+	const DqlDiagnostic *left = lfirst(a);
+	const DqlDiagnostic *right = lfirst(b);
 	int order = (int) left->severity - (int) right->severity;
 
 	if (order == 0)
-		order = compare_optional(left->type_name, right->type_name);
+		order = compare_optional(left->table, right->table);
 	if (order == 0)
-		order = compare_optional(left->property, right->property);
-	return order != 0 ? order : *(const int *) a - *(const int *) b;
+		order = compare_optional(left->column, right->column);
+	return order != 0 ? order : left->pos.offset - right->pos.offset;
+}
+
+static const char *
+finding_code(const DqlDiagnostic *finding)
+{
+	if (finding->id == NULL)
+		return finding->code;
+	return finding->statement == NULL && dql_id_is_under(finding->id, "parse") ? "Q000"
+																			   : uri_of(finding);
 }
 
 static void
-write_findings(Linter *linter)
+write_findings(Writer *writer, List *findings)
 {
-	List *findings = linter->report.findings;
-	int *positions = palloc(sizeof(int) * list_length(findings));
-	StringInfo out = &linter->out;
+	StringInfo out = &writer->out;
+	ListCell *lc;
 
-	for (int i = 0; i < list_length(findings); i++)
-		positions[i] = i;
-	qsort_arg(positions, list_length(findings), sizeof(int), by_subject, findings);
-	for (int i = 0; i < list_length(findings); i++)
+	list_sort(findings, by_subject);
+	begin_entry(out, "findings", "[");
+	foreach(lc, findings)
 	{
-		const DqlFinding *finding = list_nth(findings, positions[i]);
+		const DqlDiagnostic *finding = lfirst(lc);
 
-		separate(out);
-		appendStringInfoChar(out, '{');
+		begin_entry(out, NULL, "{");
 		write_string(out, "severity", severity_names[finding->severity]);
-		write_string(out, "code", finding->code);
-		write_string(out, "message", finding->message);
-		write_string(out, "type_name", finding->type_name);
-		write_string(out, "property", finding->property);
-		write_strings(out, "query_names", finding->query_names);
+		write_string(out, "code", finding_code(finding));
+		write_string(out, "message", message_with_place(writer, finding));
+		write_string(out, "type_name", finding->table);
+		write_string(out, "property", finding->column);
+		write_strings(out, "query_names", finding->names);
 		appendStringInfoChar(out, '}');
-		linter->counts[finding->severity]++;
 	}
+	appendStringInfoChar(out, ']');
 }
+
+static void
+write_report(Writer *writer, const List *statements)
+{
+	int counts[lengthof(severity_names)] = {0};
+	List *about_queries = NIL;
+	List *findings = NIL;
+	ListCell *lc;
+
+	foreach(lc, writer->report.diagnostics)
+	{
+		DqlDiagnostic *diagnostic = lfirst(lc);
+
+		counts[diagnostic->severity]++;
+		if (is_query(diagnostic->statement) && !writer->report.incomplete)
+			about_queries = lappend(about_queries, diagnostic);
+		else
+			findings = lappend(findings, diagnostic);
+	}
+
+	/* A text with a syntax error has no results, so its queries' errors are findings too. */
+	write_results(writer, writer->report.incomplete ? NIL : statements, about_queries);
+	write_findings(writer, findings);
+	appendStringInfo(&writer->out,
+					 ", \"status\": \"%s\", \"errors\": %d, \"warnings\": %d, \"infos\": %d, "
+					 "\"schema_source\": {\"kind\": \"graph\"}, \"query_path\": \"<inline>\"",
+					 counts[DQL_SEVERITY_ERROR] > 0 ? "error" : "ok", counts[DQL_SEVERITY_ERROR],
+					 counts[DQL_SEVERITY_WARNING], counts[DQL_SEVERITY_INFO]);
+}
+
+static int
+by_place(const ListCell *a, const ListCell *b)
+{
+	int order = ((const DqlDiagnostic *) lfirst(a))->pos.offset -
+				((const DqlDiagnostic *) lfirst(b))->pos.offset;
+
+	return order != 0 ? order : by_subject(a, b);
+}
+
+static void
+write_diagnostics(Writer *writer)
+{
+	StringInfo out = &writer->out;
+	ListCell *lc;
+
+	list_sort(writer->report.diagnostics, by_place);
+	begin_entry(out, "diagnostics", "[");
+	foreach(lc, writer->report.diagnostics)
+	{
+		const DqlDiagnostic *diagnostic = lfirst(lc);
+
+		begin_entry(out, NULL, "{");
+		write_string(out, "severity", severity_names[diagnostic->severity]);
+		write_string(out, "id", uri_of(diagnostic));
+		write_string(out, "code", diagnostic->code);
+		write_string(out, "message", diagnostic->message);
+		write_string(out, "hint", diagnostic->hint);
+		if (diagnostic->pos.source != NULL)
+		{
+			int start = diagnostic->pos.offset;
+			DqlSkimmed token = dql_skim(writer->report.source, start);
+
+			/* "At end of input" points just past a token. */
+			write_span(writer, start, token.start == start ? token.end : start);
+		}
+		appendStringInfoChar(out, '}');
+	}
+	appendStringInfoChar(out, ']');
+}
+
+static void
+write_statements(Writer *writer, const List *statements)
+{
+	StringInfo out = &writer->out;
+	const ListCell *each;
+	const ListCell *sql;
+
+	begin_entry(out, "statements", "[");
+	forboth(each, statements, sql, writer->report.sql)
+	{
+		const DqlStatement *statement = lfirst(each);
+
+		begin_entry(out, NULL, "{");
+		write_string(out, "notation", statement->notation->name);
+		write_string(out, "kind", kind_names[statement->kind]);
+		write_string(out, "name", statement->name);
+		write_string(out, "sql", lfirst(sql));
+		write_span(writer, statement->pos.offset, statement->end);
+		appendStringInfoChar(out, '}');
+	}
+	appendStringInfoChar(out, ']');
+}
+
+static void
+read_source(void *arg)
+{
+	Writer *writer = arg;
+
+	writer->report.source =
+		dql_source(VARDATA_ANY(writer->text), (int) VARSIZE_ANY_EXHDR(writer->text));
+}
+
+PG_FUNCTION_INFO_V1(dql_lint);
 
 Datum
 dql_lint(PG_FUNCTION_ARGS)
 {
-	Linter linter = {.text = PG_GETARG_TEXT_PP(0), .context = CurrentMemoryContext};
-	ErrorData *error = dql_attempt(parse, &linter, false);
-	StringInfo out = &linter.out;
+	Writer writer = {.text = PG_GETARG_TEXT_PP(0)};
+	ErrorData *too_long = dql_attempt(read_source, &writer, false);
+	List *statements = NIL;
 
-	initStringInfo(out);
-	appendStringInfoString(out, "{\"results\": [");
-	if (error == NULL)
-		write_results(&linter, dql_check_script(linter.script, inspect, &linter));
+	if (too_long != NULL)
+		dql_add_error(&writer.report, too_long, DQL_NOWHERE);
 	else
-		add_error_finding(
-			&linter, dql_id_is_under(dql_error_id(error), "parse") ? "Q000" : uri_of(error), error);
-	appendStringInfoString(out, "], \"findings\": [");
-	write_findings(&linter);
+	{
+		dql_parse_with_recovery(&writer.report);
+		dql_lint_script(&writer.report);
+		statements = writer.report.script->statements;
+	}
 
-	appendStringInfo(
-		out,
-		"], \"status\": \"%s\", \"queries_processed\": %d, \"errors\": %d, \"warnings\": %d, \"infos\": %d, "
-		"\"schema_source\": {\"kind\": \"graph\"}, \"query_path\": \"<inline>\"}",
-		linter.counts[DQL_SEVERITY_ERROR] > 0 ? "error" : "ok", linter.queries,
-		linter.counts[DQL_SEVERITY_ERROR], linter.counts[DQL_SEVERITY_WARNING],
-		linter.counts[DQL_SEVERITY_INFO]);
-	return DirectFunctionCall1(jsonb_in, CStringGetDatum(out->data));
+	initStringInfo(&writer.out);
+	appendStringInfoChar(&writer.out, '{');
+	write_report(&writer, statements);
+	if (PG_NARGS() > 1 && PG_GETARG_BOOL(1))
+	{
+		write_diagnostics(&writer);
+		write_statements(&writer, statements);
+	}
+	appendStringInfoChar(&writer.out, '}');
+	return DirectFunctionCall1(jsonb_in, CStringGetDatum(writer.out.data));
 }

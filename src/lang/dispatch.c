@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/dispatch.h"
+#include "dql/lang/mistake.h"
 #include "dql/syntax/lexer.h"
 
 /* In the order they are asked; what none of them claims is a pipeline. */
@@ -38,45 +39,69 @@ choose_notation(DqlScript *script, int offset)
 }
 
 /* Reads the spare semicolons and the gates before a statement. */
-static DqlOpening
-open_statement(DqlScript *script, int offset)
+static void
+open_statement(DqlOpening *opening, int offset)
 {
-	const DqlSource *source = script->source;
-	DqlOpening opening = {
-		.script = script, .leading = offset, .start = dql_skip_trivia(source, offset)};
+	const DqlSource *source = opening->script->source;
 
-	while (source->text[opening.start] == ';')
+	*opening = (DqlOpening){
+		.script = opening->script, .leading = offset, .start = dql_skip_trivia(source, offset)};
+	while (source->text[opening->start] == ';')
 	{
-		opening.leading = opening.start + 1;
-		opening.start = dql_skip_trivia(source, opening.leading);
+		opening->leading = opening->start + 1;
+		opening->start = dql_skip_trivia(source, opening->leading);
 	}
 
-	opening.gated = opening.start;
-	while (dql_toggle_starts(source, opening.start))
+	opening->gated = opening->start;
+	while (dql_toggle_starts(source, opening->start))
 	{
-		opening.toggles = lappend(opening.toggles, dql_parse_toggle(source, &opening.start));
-		opening.start = dql_skip_trivia(source, opening.start);
+		opening->toggles = lappend(opening->toggles, dql_parse_toggle(source, &opening->start));
+		opening->start = dql_skip_trivia(source, opening->start);
 	}
-	return opening;
+}
+
+static void
+correct_hint(void *opening)
+{
+	bool is_refusal =
+		geterrcode() == ERRCODE_SYNTAX_ERROR || geterrcode() == ERRCODE_FEATURE_NOT_SUPPORTED;
+	const char *hint = is_refusal ? dql_mistake_hint(opening) : NULL;
+
+	if (hint != NULL)
+		errhint("%s", hint);
+}
+
+void
+dql_parse_statements(const DqlSource *source, DqlOpening *opening)
+{
+	ErrorContextCallback hints = {error_context_stack, correct_hint, opening};
+	DqlScript *script = palloc(sizeof(DqlScript));
+
+	*script = (DqlScript){.source = source, .context = CurrentMemoryContext};
+	*opening = (DqlOpening){.script = script};
+	error_context_stack = &hints;
+	for (open_statement(opening, 0); opening->gated < source->length;)
+	{
+		int end;
+
+		CHECK_FOR_INTERRUPTS();
+		opening->notation = choose_notation(script, opening->start);
+		end = opening->notation->parse(opening);
+		if (end <= opening->start)
+			elog(ERROR, "the %s parser read nothing", opening->notation->name);
+		if (script->statements != NIL)
+			((DqlStatement *) llast(script->statements))->hint =
+				dql_sql_hint(llast(script->statements));
+		open_statement(opening, end);
+	}
+	error_context_stack = hints.previous;
 }
 
 DqlScript *
 dql_parse_script(const DqlSource *source)
 {
-	DqlScript *script = palloc(sizeof(DqlScript));
-	int offset = 0;
+	DqlOpening opening;
 
-	*script = (DqlScript){.source = source, .context = CurrentMemoryContext};
-	for (;;)
-	{
-		DqlOpening opening = open_statement(script, offset);
-
-		if (opening.gated == source->length)
-			return script;
-		CHECK_FOR_INTERRUPTS();
-		opening.notation = choose_notation(script, opening.start);
-		offset = opening.notation->parse(&opening);
-		if (offset <= opening.start)
-			elog(ERROR, "the %s parser read nothing", opening.notation->name);
-	}
+	dql_parse_statements(source, &opening);
+	return opening.script;
 }

@@ -80,14 +80,26 @@ has_result(const DqlProgram *program)
 	return false;
 }
 
+static void
+give_hint(void *hint)
+{
+	if (ERRCODE_TO_CATEGORY(geterrcode()) == ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION)
+		errhint("%s", (const char *) hint);
+}
+
 /* The program goes with the current memory context. */
 DqlProgram *
 dql_compile(DqlRun *run, const DqlStatement *statement)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	DqlCompiler *c = begin_program(run, statement);
+	ErrorContextCallback hint = {error_context_stack, give_hint,
+								 unconstify(char *, statement->hint)};
 
+	if (statement->hint != NULL)
+		error_context_stack = &hint;
 	statement->notation->lower(c, statement);
+	error_context_stack = hint.previous;
 	if (c->gives_result && !has_result(c->program))
 		dql_check_no_result(run, statement->pos);
 	MemoryContextSwitchTo(caller);

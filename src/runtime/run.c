@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "dql/runtime/lint.h"
 #include "dql/runtime/program.h"
 #include "dql/runtime/turn.h"
 #include "dql/syntax/diagnostic.h"
@@ -30,15 +31,6 @@ typedef struct Check
 	DqlRun *run;
 	DqlStatement *statement;
 } Check;
-
-typedef struct LintPass
-{
-	DqlScript *script;
-	DqlStatement *statement;
-	List *errors;
-	void (*inspect)(const List *errors, void *arg);
-	void *arg;
-} LintPass;
 
 static void
 run_action(DqlRun *run, const DqlAction *action)
@@ -105,15 +97,18 @@ inspect_program(DqlRun *run, const DqlProgram *program)
 	bool shown = false;
 	ListCell *lc;
 
-	foreach(lc, request->result_only ? NIL : program->queries)
+	foreach(lc, program->queries)
 	{
 		DqlQuery *query = lfirst(lc);
 
-		if (query->writes)
-			request->inspect(run, query, request->inspect_arg);
-		shown |= query->writes != NULL;
+		if (request->purpose != DQL_FOR_LINT && (!query->writes || request->result_only))
+			continue;
+		request->inspect(run, query, request->inspect_arg);
+		shown = true;
 	}
-	foreach(lc, shown ? NIL : program->actions)
+	if (shown)
+		return;
+	foreach(lc, program->actions)
 	{
 		const DqlAction *action = lfirst(lc);
 
@@ -175,7 +170,7 @@ run_statement(DqlRun *run, DqlStatement *statement)
 		run_program(run, program);
 	else if (request->inlining != NULL)
 		dql_note_inlining(run, program);
-	else if (request->inspect != NULL && run->gives_result)
+	else if (request->inspect != NULL && (run->gives_result || request->purpose == DQL_FOR_LINT))
 		inspect_program(run, program);
 }
 
@@ -308,43 +303,11 @@ dql_run_alone(DqlActionFn action, const void *arg)
 	SPI_finish();
 }
 
-static void
-lint_statement(void *arg)
+void
+dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request)
 {
-	const LintPass *pass = arg;
-	DqlRequest request = {.purpose = DQL_FOR_LINT,
-						  .dry = pass->statement->kind != DQL_STATEMENT_DECLARATION &&
-								 !pass->statement->declares};
-	DqlRun run = begin_run(pass->script, &request);
+	DqlRun run = begin_run(script, request);
 
-	run_statement(&run, pass->statement);
+	run_statement(&run, statement);
 	SPI_finish();
-}
-
-static void
-lint_script(void *arg)
-{
-	LintPass *pass = arg;
-	ListCell *lc;
-
-	foreach(lc, pass->script->statements)
-	{
-		pass->statement = lfirst(lc);
-		pass->errors =
-			lappend(pass->errors,
-					pass->statement->expectation ? NULL : dql_attempt(lint_statement, pass, true));
-	}
-	if (pass->inspect != NULL)
-		pass->inspect(pass->errors, pass->arg);
-}
-
-List *
-dql_check_script(DqlScript *script, void (*inspect)(const List *errors, void *arg), void *arg)
-{
-	LintPass pass = {.script = script, .inspect = inspect, .arg = arg};
-	ErrorData *error = dql_attempt(lint_script, &pass, false);
-
-	if (error != NULL)
-		ReThrowError(error);
-	return pass.errors;
 }

@@ -16,6 +16,10 @@ extern const DqlNotation dql_sdl_notation;
 /* The notation of the statement whose first token is at offset. */
 extern const DqlNotation *dql_notation_at(const DqlSource *source, int offset);
 
+/* Raises the first syntax error; recover.h goes on after one. */
 extern DqlScript *dql_parse_script(const DqlSource *source);
+
+/* The same, into opening->script.  After an error, opening tells where its statement began. */
+extern void dql_parse_statements(const DqlSource *source, DqlOpening *opening);
 
 #endif

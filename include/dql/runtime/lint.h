@@ -1,13 +1,12 @@
 /*
  * lint.h
- *	  What a notation's lint function adds to the report of dql.lint.
+ *	  What checking a text finds, and how a notation adds to it.
  */
 #ifndef DQL_LINT_H
 #define DQL_LINT_H
 
-#include "dql/runtime/script.h"
+#include "dql/runtime/run.h"
 
-/* In the order in which findings are listed. */
 typedef enum DqlSeverity
 {
 	DQL_SEVERITY_ERROR,
@@ -15,29 +14,39 @@ typedef enum DqlSeverity
 	DQL_SEVERITY_INFO
 } DqlSeverity;
 
-/* About the text as a whole, or one declaration. */
-typedef struct DqlFinding
+/* One error or warning.  Only severity and message are required. */
+typedef struct DqlDiagnostic
 {
 	DqlSeverity severity;
-	const char *code;
+	const char *id;	  /* as in docs/errors.md */
+	const char *code; /* the origin's */
 	const char *message;
-	const char *type_name; /* either may be NULL */
-	const char *property;
-	List *query_names; /* strings, sorted */
-} DqlFinding;
+	const char *hint;
+	DqlPos pos;		/* the token that it points at */
+	bool elsewhere; /* the cause has no place in the text, so pos is the statement's */
+	const DqlStatement *statement; /* that it is about, if only one, which parses */
+	const char *table;			   /* that it is about, as the text spells it */
+	const char *column;			   /* likewise */
+	List *names;				   /* of the named queries that it is about, sorted */
+} DqlDiagnostic;
 
-/* About one query. */
-typedef struct DqlWarning
-{
-	const DqlStatement *statement;
-	const char *message;
-} DqlWarning;
-
-/* A notation appends to these lists, in the memory context it is called in. */
 struct DqlLintReport
 {
-	List *findings;
-	List *warnings;
+	const DqlSource *source; /* the text as it was given */
+	DqlScript *script;		 /* what parses of it */
+	bool incomplete;		 /* that is not all of it */
+	List *sql;				 /* for each statement, its SQL or NULL */
+	List *diagnostics;		 /* DqlDiagnostic */
 };
+
+/* Both copy into the current memory context.  fallback is a place in the script's source. */
+extern DqlDiagnostic *dql_add_diagnostic(DqlLintReport *report, DqlDiagnostic diagnostic);
+extern DqlDiagnostic *dql_add_error(DqlLintReport *report, const ErrorData *error, DqlPos fallback);
+
+/* Compiles each statement of report->script, and lets its notation look at it. */
+extern void dql_lint_script(DqlLintReport *report);
+
+/* Run one statement of a script, which gives no result.  inspect is shown all its queries. */
+extern void dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request);
 
 #endif

@@ -46,6 +46,7 @@ typedef struct DqlStatement
 
 	DqlPos pos;
 	const DqlNotation *notation;
+	const char *hint; /* or NULL; for any error in binding it, in place of that error's own */
 	struct DqlStatement *previous; /* in the text, of any notation */
 
 	/* The nearest earlier statement of this notation that is not DQL_STATEMENT_QUERY. */

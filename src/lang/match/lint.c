@@ -14,13 +14,13 @@
 typedef struct Updated
 {
 	DqlTable *table;
-	const char *name; /* as first written */
+	DqlName name; /* as first written */
 	Bitmapset *set;
 	List *query_names;
 } Updated;
 
 static Updated *
-updated_type(List **types, DqlTable *table, const char *name)
+updated_type(List **types, DqlTable *table, DqlName name)
 {
 	Updated *updated;
 	ListCell *cell;
@@ -47,7 +47,7 @@ note_update(List **types, const MatchQuery *query, const MatchWrite *update)
 
 	if (table == NULL)
 		return;
-	updated = updated_type(types, table, update->type.text);
+	updated = updated_type(types, table, update->type);
 	foreach(cell, update->fields)
 	{
 		const DqlProperty *property = dql_property_find(table, ((MatchField *) lfirst(cell))->name);
@@ -91,22 +91,21 @@ report_unset(Updated *updated, DqlLintReport *report)
 	foreach(cell, updated->table->properties)
 	{
 		const DqlProperty *property = lfirst(cell);
-		DqlFinding *finding;
 
 		if (property->not_null || property->generated ||
 			bms_is_member(property->number, updated->set))
 			continue;
-		finding = palloc(sizeof(DqlFinding));
-		*finding = (DqlFinding){
-			.severity = DQL_SEVERITY_WARNING,
-			.code = "L201",
-			.message = psprintf("%s.%s exists in schema but no update query sets it", updated->name,
-								property->name),
-			.type_name = updated->name,
-			.property = property->name,
-			.query_names = names,
-		};
-		report->findings = lappend(report->findings, finding);
+		dql_add_diagnostic(
+			report, (DqlDiagnostic){
+						.severity = DQL_SEVERITY_WARNING,
+						.code = "L201",
+						.message = psprintf("%s.%s exists in schema but no update query sets it",
+											updated->name.text, property->name),
+						.pos = updated->name.pos,
+						.table = updated->name.text,
+						.column = property->name,
+						.names = names,
+					});
 	}
 }
 
@@ -126,13 +125,12 @@ dql_match_lint(const List *statements, const List *errors, DqlLintReport *report
 		if (!statement->writes)
 			continue;
 		if (query->name.text != NULL && query->parameters == NIL)
-		{
-			DqlWarning *warning = palloc(sizeof(DqlWarning));
-
-			*warning = (DqlWarning){
-				statement, "mutation declares no params, so it always writes the same values"};
-			report->warnings = lappend(report->warnings, warning);
-		}
+			dql_add_diagnostic(
+				report,
+				(DqlDiagnostic){
+					.severity = DQL_SEVERITY_WARNING,
+					.message = "mutation declares no params, so it always writes the same values",
+					.statement = statement});
 		foreach(write, lfirst(error) == NULL ? query->writes : NIL)
 		{
 			CHECK_FOR_INTERRUPTS();
