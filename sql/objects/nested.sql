@@ -54,7 +54,6 @@ SELECT dql.run('@query(boats | with trip ??-> id)');
 SELECT dql.run('@query(boats ??-> owner.nmae)');
 SELECT dql.run('@query(boats ??-> owner, owner)');
 SELECT dql.run('@query(boats | with trips(limit 1), trips(leg > 1) ??-> id)');
-SELECT dql.run('@query(boats | with trips(n: 1) ??-> id)');
 SELECT dql.run('@query(boats | with trips(count > 1) ??-> id)');
 
 -- two keys between the same tables must be told apart

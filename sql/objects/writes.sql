@@ -57,7 +57,6 @@ SELECT dql.run('@insert(stores * each {["2.6"]} -> x |< amount: {x} .)');
 SELECT dql.run('@insert(stores * each {null} -> x .)');
 SELECT dql.run('@insert(stores * each {[1]} -> x |< amount: x .)');
 SELECT dql.run('@insert(stores * each {[1]} -> x, x .)');
-SELECT dql.run('@insert(stores * each [1] as x .)');
 
 -- transactions
 SELECT dql.run($$

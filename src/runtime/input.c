@@ -63,6 +63,12 @@ argument_value(const DqlRequest *request, int position)
 }
 
 bool
+dql_run_is_dry(const DqlRun *run)
+{
+	return run->request->dry;
+}
+
+bool
 dql_run_param(DqlRun *run, const char *name, DqlValue *value)
 {
 	const DqlRequest *request = run->request;

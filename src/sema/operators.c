@@ -136,6 +136,29 @@ add_or_join(const DqlUse *use)
 	return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), use->pos);
 }
 
+/* An untyped operand is a string beside what could never be added. */
+static bool
+is_joined(const DqlExpr *operand, const DqlExpr *other)
+{
+	TYPCATEGORY category = TypeCategory(other->type);
+
+	if (operand->type != UNKNOWNOID)
+		return is_string(operand);
+	return category == TYPCATEGORY_BOOLEAN || category == TYPCATEGORY_ENUM ||
+		   category == TYPCATEGORY_UNKNOWN || dql_base_type(other->type) == UUIDOID;
+}
+
+static DqlExpr *
+add_or_join_any(const DqlUse *use)
+{
+	DqlExpr *left = dql_use_arg(use, 0);
+	DqlExpr *right = llast(use->call.args);
+
+	if (list_length(use->call.args) == 1 || !(is_joined(left, right) || is_joined(right, left)))
+		return on_type(use);
+	return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), use->pos);
+}
+
 /* Any values, as their texts.  A string literal needs no cast. */
 static DqlExpr *
 join_texts(const DqlUse *use)
@@ -170,6 +193,7 @@ const DqlBuiltin dql_builtin_operators[] = {
 	{"same", 0, 2, 2, same},
 	{"not same", 0, 2, 2, same, .variant = true},
 	{"+", DQL_PLUS_JOINS, 1, 2, add_or_join, .variant = NUMERICOID},
+	{"+", DQL_PLUS_JOINS_ANY, 1, 2, add_or_join_any, .variant = NUMERICOID},
 	{"+", 0, 1, 2, on_type, .variant = NUMERICOID},
 	{"-", 0, 1, 2, on_type, .variant = NUMERICOID},
 	{"*", 0, 2, 2, on_type, .variant = NUMERICOID},

@@ -270,8 +270,9 @@ dql_build_update(const DqlWrite *write)
 	if (write->element != NULL)
 	{
 		note_element(write, assignments);
-		return change_in_place(write, dql_filter(write->rows, no_row_hit_twice(write)),
-							   assignments);
+		return change_in_place(
+			write, dql_filter(write->rows, write->may_repeat ? NULL : no_row_hit_twice(write)),
+			assignments);
 	}
 	if (dql_is_writable(write->rows, target) && is_flat(write->rows, target, read_twice(values)))
 		return change_in_place(write, write->rows, assignments);

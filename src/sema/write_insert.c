@@ -90,7 +90,9 @@ value_if_new(const DqlWrite *write, const DqlWritten *written)
 	if (written->given == NULL)
 		return value;
 	return dql_value_or(written->property, written->given, value,
-						default_value(write->target->table, written->property, value->pos));
+						written->otherwise
+							? written->otherwise
+							: default_value(write->target->table, written->property, value->pos));
 }
 
 static DqlExpr *

@@ -59,6 +59,7 @@ static const struct
 	{"limitation", ERRCODE_FEATURE_NOT_SUPPORTED},
 	{"runtime/assertion", ERRCODE_ASSERT_FAILURE},
 	{"runtime/cardinality", ERRCODE_CARDINALITY_VIOLATION},
+	{"runtime/fail", ERRCODE_RAISE_EXCEPTION},
 	{"runtime/constraint", ERRCODE_CHECK_VIOLATION},
 	{"runtime/required", ERRCODE_NOT_NULL_VIOLATION},
 	{"runtime/readonly", ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION},

@@ -152,6 +152,9 @@ extern uint64 dql_execute_latest(DqlRun *run, DqlQuery *query,
 extern DqlCompiler *dql_scratch_compiler(DqlRun *run);
 extern void dql_run_actions(DqlCompiler *scratch);
 
+/* Is the text only checked, described or explained, so that no statement is run? */
+extern bool dql_run_is_dry(const DqlRun *run);
+
 /* For actions and inputs.  Those that find nothing return false. */
 extern bool dql_run_param(DqlRun *run, const char *name, DqlValue *value);
 extern bool dql_run_get(DqlRun *run, const void *key, DqlValue *value);

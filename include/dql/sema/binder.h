@@ -18,6 +18,7 @@
 #define DQL_TEXT_EXTREMES 0x0020	 /* a min or max that SQL lacks, as of a uuid, is text */
 #define DQL_BIGINTS_NARROW 0x0040	 /* a bigint is passed to a function that takes an integer */
 #define DQL_BUILTINS_FIRST 0x0080	 /* a user's function does not hide round, trim and their kin */
+#define DQL_PLUS_JOINS_ANY 0x0100	 /* + joins a string to a value of any type */
 
 typedef struct DqlBinder DqlBinder;
 

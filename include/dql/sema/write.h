@@ -37,7 +37,8 @@ typedef struct DqlWritten
 
 	/* Optional: where this is not true, the column keeps its value or gets its default. */
 	DqlExpr *given;
-	bool only_new; /* a row that clashes keeps its own value */
+	DqlExpr *otherwise; /* optional: what a new row then gets instead of the default */
+	bool only_new;		/* a row that clashes keeps its own value */
 } DqlWritten;
 
 typedef struct DqlWrite
@@ -59,6 +60,7 @@ typedef struct DqlWrite
 	 * name the element, rows are returned in its order, and two may not update one row.
 	 */
 	DqlColumn *element;
+	bool may_repeat; /* two may after all, since the values are the same for both */
 
 	/* Of an insert: */
 	DqlOnClash on_clash;

@@ -1,8 +1,8 @@
 /*
  * arithmetic.c
- *	  Choosing what an arithmetic operator means when an operand has no type.
+ *	  Giving a type to an operand of arithmetic by the value that it holds.
  *
- * SQL takes such an operand for the other one's type.  That is kept, except where
+ * SQL takes an untyped operand for the other one's type.  That is kept, except where
  * it could only fail: for a label, a span of time and a number of days.
  */
 #include "postgres.h"
@@ -14,76 +14,59 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/objects/bind/scope.h"
+#include "dql/sema/apply.h"
+
+bool
+dql_obj_is_arithmetic(const DqlAst *expr)
+{
+	return expr->kind == DQL_AST_OPERATOR && strchr("+-*/%", expr->text[0]) != NULL;
+}
 
 /* The value that arithmetic on nothing but values comes to, else NULL. */
-static ObjValue *
-as_value(const ObjExpr *expr)
+static const DqlAst *
+as_value(const DqlAst *expr)
 {
-	List *args = NIL;
 	ListCell *lc;
 
 	check_stack_depth();
-	if (expr->kind != OBJ_EXPR_ARITHMETIC)
-		return expr->value;
+	if (!dql_obj_is_arithmetic(expr))
+		return dql_obj_as_value(expr);
 	foreach(lc, expr->args)
 	{
-		ObjValue *arg = as_value(lfirst(lc));
-
-		if (arg == NULL)
+		if (as_value(lfirst(lc)) == NULL)
 			return NULL;
-		args = lappend(args, arg);
 	}
-	return dql_obj_value_node(OBJ_VALUE_OPERATOR, expr->text, args, expr->pos);
-}
-
-/* What a variable was given, if the text shows it. */
-static const ObjValue *
-as_written(const ObjValue *value)
-{
-	while (value->kind == OBJ_VALUE_VARIABLE && value->variable->value != NULL)
-		value = value->variable->value;
-	return value;
+	return expr;
 }
 
 /* Does the text show it to be a string that could never be added, as in "no. " + id? */
 static bool
-is_label(const ObjExpr *expr, bool beside_number)
+is_label(const DqlAst *expr, bool beside_number)
 {
-	const JsonbValue *literal = expr->value ? as_written(expr->value)->literal : NULL;
-	const char *text;
+	const DqlAst *value = dql_obj_as_value(expr);
 
 	check_stack_depth();
-	if (expr->kind == OBJ_EXPR_ARITHMETIC && expr->text[0] == '+')
+	if (dql_obj_is_arithmetic(expr) && expr->text[0] == '+')
 		return is_label(linitial(expr->args), beside_number) ||
 			   is_label(llast(expr->args), beside_number);
-	if (!dql_json_is(literal, jbvString))
+	if (value == NULL || (value = dql_obj_as_written(value))->kind != DQL_AST_STRING)
 		return false;
-	text = dql_json_text(literal);
-	return strpbrk(text, "0123456789") == NULL ||
-		   (beside_number && text[strspn(text, "0123456789+-.eE")] != '\0');
+	return strpbrk(value->text, "0123456789") == NULL ||
+		   (beside_number && value->text[strspn(value->text, "0123456789+-.eE")] != '\0');
 }
 
-/* Does this operand of "+" make it join texts?  expr is what it was lowered from. */
-static bool
-joins(const ObjExpr *expr, const DqlExpr *operand, const DqlExpr *other)
+/* An operand of "+", which was lowered from expr. */
+static DqlExpr *
+label_as_text(const DqlAst *expr, DqlExpr *operand, const DqlExpr *other)
 {
 	TYPCATEGORY category = TypeCategory(other->type);
 
-	if (operand->type != UNKNOWNOID)
-		return TypeCategory(operand->type) == TYPCATEGORY_STRING;
-	switch (category)
-	{
-		case TYPCATEGORY_NUMERIC:
-		case TYPCATEGORY_DATETIME:
-		case TYPCATEGORY_TIMESPAN:
-			return is_label(expr, category == TYPCATEGORY_NUMERIC);
-		case TYPCATEGORY_BOOLEAN:
-		case TYPCATEGORY_ENUM:
-		case TYPCATEGORY_UNKNOWN:
-			return true;
-		default:
-			return getBaseType(other->type) == UUIDOID;
-	}
+	if (operand->type == UNKNOWNOID &&
+		(category == TYPCATEGORY_NUMERIC || category == TYPCATEGORY_DATETIME ||
+		 category == TYPCATEGORY_TIMESPAN) &&
+		is_label(expr, category == TYPCATEGORY_NUMERIC))
+		return dql_adapt(operand, TEXTOID);
+	return operand;
 }
 
 /* Amounts that each have a unit, as in "1 day 2 hours", which no date or time looks like. */
@@ -114,24 +97,24 @@ is_span(const JsonbValue *json)
  * But a number has no type while it is null, as all are when a body is checked.
  */
 static bool
-counts_days(const char *op, const DqlExpr *date, const DqlExpr *operand, const ObjValue *value)
+counts_days(const char *op, const DqlExpr *date, const DqlExpr *operand, const DqlAst *value)
 {
 	if (op[0] == '+')
 		return true;
 	if (value == NULL || operand->param == NULL || operand->param->not_null)
 		return false;
-	value = as_written(value);
-	return date->kind == DQL_EXPR_KEYWORD || value->kind == OBJ_VALUE_OPERATOR ||
-		   dql_json_is(value->literal, jbvNumeric);
+	value = dql_obj_as_written(value);
+	return date->kind == DQL_EXPR_KEYWORD || value->kind == DQL_AST_NUMBER ||
+		   (value->kind == DQL_AST_OPERATOR && !dql_obj_is_default(value));
 }
 
 /* The right operand, of unknown type, after a date or a time. */
 static DqlExpr *
-after_time(const ObjScope *scope, const ObjExpr *expr, const DqlExpr *time, DqlExpr *operand)
+after_time(const ObjScope *scope, const DqlAst *expr, const DqlExpr *time, DqlExpr *operand)
 {
-	const ObjValue *value = as_value(lsecond(expr->args));
+	const DqlAst *value = as_value(lsecond(expr->args));
 
-	if (value != NULL && !(value->uses & OBJ_USES_BATCH) &&
+	if (value != NULL && !(dql_obj_uses(value) & OBJ_USES_BATCH) &&
 		dql_obj_passes(scope->context->compiler, value, is_span))
 		return dql_adapt(operand, INTERVALOID);
 	if (getBaseType(time->type) == DATEOID && counts_days(expr->text, time, operand, value))
@@ -140,23 +123,25 @@ after_time(const ObjScope *scope, const ObjExpr *expr, const DqlExpr *time, DqlE
 }
 
 DqlExpr *
-dql_obj_arithmetic(const ObjScope *scope, const ObjExpr *expr, const List *operands)
+dql_obj_arithmetic(const ObjScope *scope, const DqlAst *expr, const List *operands)
 {
 	DqlExpr *left = linitial(operands);
 	DqlExpr *right = llast(operands);
 	bool untyped = left->type == UNKNOWNOID && right->type == UNKNOWNOID;
-	const ObjValue *value = untyped ? as_value(expr) : NULL;
+	const DqlAst *value = untyped ? as_value(expr) : NULL;
 
 	/* SQL could not choose an operator for {a} * {b} while both are null. */
 	if (value != NULL)
 		return dql_obj_lower_value(scope, value);
 	if (list_length(operands) == 1)
-		return dql_op(expr->text, NULL, right, expr->pos);
-	if (expr->text[0] == '+' &&
-		(joins(linitial(expr->args), left, right) || joins(lsecond(expr->args), right, left)))
-		return dql_op("||", dql_adapt(left, TEXTOID), dql_adapt(right, TEXTOID), expr->pos);
+		return dql_apply_operator(&dql_obj_meanings, expr->text, NULL, right, expr->pos);
 
+	if (expr->text[0] == '+')
+	{
+		left = label_as_text(linitial(expr->args), left, right);
+		right = label_as_text(lsecond(expr->args), right, left);
+	}
 	if (right->type == UNKNOWNOID && TypeCategory(left->type) == TYPCATEGORY_DATETIME)
 		right = after_time(scope, expr, left, right);
-	return dql_op(expr->text, left, right, expr->pos);
+	return dql_apply_operator(&dql_obj_meanings, expr->text, left, right, expr->pos);
 }

@@ -3,7 +3,7 @@
  *	  The rows of "* each".
  *
  * Whatever depends on the element is computed for all elements before the
- * insert runs, and is bound as one array of records, so the SQL is the same for
+ * write runs, and is bound as one array of records, so the SQL is the same for
  * any length:  INSERT ... SELECT v1, v2 FROM unnest($1) AS (v1 ..., v2 ...).
  */
 #include "postgres.h"
@@ -21,15 +21,11 @@
 typedef struct Cell
 {
 	const ObjBatch *batch;
-	const ObjValue *value;
+	const DqlAst *value;
 	bool as_list;
 	DqlColumn *column;
 	const DqlParam *stand_in; /* or this, until it has a type */
-
-	/* If the value is all that is written to a column: */
-	const char *written;
-	bool takes_numbers;
-	bool takes_booleans;
+	ObjDestination to;		  /* has a name if the value is all that is written to a column */
 } Cell;
 
 /* A pass over the elements, which tells an error where it had got to. */
@@ -47,14 +43,14 @@ typedef struct Pass
 struct ObjBatch
 {
 	DqlCompiler *compiler;
-	const ObjValue *elements;
+	const DqlAst *elements;
 	List *cells;
 	List *columns;
 	List *untyped;
 };
 
 ObjBatch *
-dql_obj_batch(DqlCompiler *c, const ObjValue *elements)
+dql_obj_batch(DqlCompiler *c, const DqlAst *elements)
 {
 	ObjBatch *batch = palloc0(sizeof(ObjBatch));
 
@@ -65,7 +61,7 @@ dql_obj_batch(DqlCompiler *c, const ObjValue *elements)
 }
 
 static Cell *
-make_cell(ObjBatch *batch, const ObjValue *value)
+make_cell(ObjBatch *batch, const DqlAst *value)
 {
 	Cell *cell = palloc0(sizeof(Cell));
 
@@ -86,25 +82,17 @@ add_column(ObjBatch *batch, Cell *cell, Oid type)
 	return dql_ref(cell->column, pos);
 }
 
-static bool
-is_assignable(Oid from, Oid to)
-{
-	return dql_is_json(to) || dql_assign(dql_null(from), to, -1) != NULL;
-}
-
 DqlExpr *
-dql_obj_batch_written(ObjBatch *batch, const ObjValue *value, Oid type, const char *name)
+dql_obj_batch_written(ObjBatch *batch, const DqlAst *value, Oid type, const char *name)
 {
 	Cell *cell = make_cell(batch, value);
 
-	cell->written = name;
-	cell->takes_numbers = is_assignable(INT4OID, type);
-	cell->takes_booleans = is_assignable(BOOLOID, type);
+	cell->to = dql_obj_destination(name, type);
 	return add_column(batch, cell, type);
 }
 
 DqlExpr *
-dql_obj_batch_list(ObjBatch *batch, const ObjValue *value, Oid array_type)
+dql_obj_batch_list(ObjBatch *batch, const DqlAst *value, Oid array_type)
 {
 	Cell *cell = make_cell(batch, value);
 
@@ -186,7 +174,7 @@ compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 	const Cell *cell = arg;
 	Pass pass = prepare_pass(run, cell->batch);
 	ObjEvaluator *e = &pass.evaluator;
-	const ObjValue *value = pass.count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
+	const DqlAst *value = pass.count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
 	int most = 0;
 
 	*result = dql_json_value(NULL);
@@ -209,12 +197,12 @@ compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 }
 
 DqlExpr *
-dql_obj_batch_value(ObjBatch *batch, const ObjValue *value)
+dql_obj_batch_value(ObjBatch *batch, const DqlAst *value)
 {
 	Cell *cell = make_cell(batch, value);
 	DqlExpr *sample;
 
-	if (value->kind == OBJ_VALUE_INDEX)
+	if (dql_obj_meaning(value, NULL) == OBJ_MEANS_INDEX)
 		return add_column(batch, cell, INT4OID);
 
 	sample = dql_input(batch->compiler, compute_sample, cell, InvalidOid, value->pos);
@@ -249,22 +237,8 @@ dql_obj_batch_resolve(ObjBatch *batch, DqlExpr *expr)
 	return batch->untyped ? dql_expr_rewrite(expr, replace_stand_in, batch) : expr;
 }
 
-/* A number or a boolean is assigned as a single one would be: rounded to fit, or refused. */
-static JsonbValue *
-assigned(const Cell *cell, JsonbValue *json)
-{
-	Oid type = cell->column->type;
-	bool is_number = dql_json_is(json, jbvNumeric);
-	Oid fallback;
-
-	if (is_number ? !cell->takes_numbers : dql_json_is(json, jbvBool) && !cell->takes_booleans)
-		dql_obj_report_misfit(cell->written, type,
-							  dql_json_type(JsonbValueToJsonb(json), &fallback), cell->value->pos);
-	return dql_json_rounded(json, type);
-}
-
 static DqlValue
-compute_cell(Pass *pass, const Cell *cell, const ObjValue *value)
+compute_cell(Pass *pass, const Cell *cell, const DqlAst *value)
 {
 	JsonbValue *json;
 
@@ -272,8 +246,8 @@ compute_cell(Pass *pass, const Cell *cell, const ObjValue *value)
 	json = dql_obj_evaluate(&pass->evaluator, value);
 	if (cell->as_list)
 		json = dql_obj_json_list(json);
-	else if (cell->written != NULL)
-		json = assigned(cell, json);
+	else if (cell->to.name != NULL)
+		json = dql_obj_assigned(&cell->to, json, cell->value->pos);
 	return dql_value_as(dql_json_value(json), cell->column->type, -1);
 }
 
@@ -318,8 +292,10 @@ compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 	List *values = NIL;
 
 	for (int i = 0; pass.count > 0 && i < desc->natts; i++)
-		values = lappend(
-			values, dql_obj_hoist(&pass.evaluator, ((Cell *) list_nth(batch->cells, i))->value));
+		values =
+			lappend(values, unconstify(DqlAst *,
+									   dql_obj_hoist(&pass.evaluator,
+													 ((Cell *) list_nth(batch->cells, i))->value)));
 	while (next_element(&pass))
 		accumArrayResult(rows, compute_row(&pass, batch->cells, values, desc), false, RECORDOID,
 						 pass.caller);
@@ -335,7 +311,7 @@ dql_obj_batch_rows(ObjBatch *batch)
 
 	/* A record needs a column. */
 	if (batch->cells == NIL)
-		dql_obj_batch_value(batch, dql_obj_value_node(OBJ_VALUE_INDEX, NULL, NIL, pos));
+		add_column(batch, make_cell(batch, dql_ast(DQL_AST_NULL, pos, NULL, NIL)), INT4OID);
 	rows = dql_input(batch->compiler, compute_rows, batch, RECORDARRAYOID, pos);
 	return dql_function_scan(dql_builtin(pos, "unnest", rows), batch->columns, true, "batch");
 }

@@ -199,16 +199,15 @@ dql_obj_bindings(const ObjCatalog *catalog, const DqlTable *table, const char *s
 }
 
 static DqlProperty *
-get_deleted_column(const DqlTable *table, const ObjValue *option)
+get_deleted_column(const DqlTable *table, const DqlAst *option)
 {
 	DqlProperty *property;
 	Oid type;
 
-	if (!dql_json_is(option->literal, jbvString))
+	if (option->kind != DQL_AST_STRING)
 		dql_error(option->pos, "validation/option",
 				  errmsg("option \"soft_delete\" must be a column's name, in quotes"));
-	property =
-		dql_property_get(table, (DqlName){dql_json_text(option->literal), option->pos}, NULL);
+	property = dql_property_get(table, dql_ast_name(option), NULL);
 	type = getBaseType(property->type);
 	if (type != TIMESTAMPTZOID && type != TIMESTAMPOID && type != DATEOID)
 		dql_error(option->pos, "validation/type",
@@ -225,8 +224,8 @@ dql_obj_deleted_column(const ObjBinding *binding)
 
 	for (int i = 0; i < list_length(entries); i += 2)
 	{
-		const ObjValue *key = list_nth(entries, i);
-		const char *name = dql_json_text(key->literal);
+		const DqlAst *key = list_nth(entries, i);
+		const char *name = key->text;
 
 		if (strcmp(name, "soft_delete") != 0)
 			dql_error(key->pos, "validation/option",

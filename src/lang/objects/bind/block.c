@@ -37,7 +37,7 @@ dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block)
 static void
 lower_join(ObjScope *scope, const ObjClause *clause)
 {
-	const ObjResult *result = lower_block(scope->context, scope, clause->expr->block, USE_RESULT);
+	const ObjResult *result = lower_block(scope->context, scope, clause->expr->own, USE_RESULT);
 	List *parts = dql_obj_result_items(result, result->rel);
 	ObjItem *join = dql_obj_item(clause->name, dql_obj_object(parts, clause->name.pos));
 	ListCell *lc;
@@ -48,6 +48,17 @@ lower_join(ObjScope *scope, const ObjClause *clause)
 														((ObjItem *) lfirst(lc))->expr));
 	scope->rel = dql_join(DQL_JOIN_INNER, scope->rel, result->rel, NULL, clause->expr->pos);
 	scope->joins = lappend(scope->joins, join);
+}
+
+/* A bare "lock" is a condition if it names anything, as a boolean column. */
+static bool
+is_lock(ObjScope *scope, const ObjClause *clause)
+{
+	const DqlAst *expr = clause->expr;
+
+	return clause->name.text == NULL && expr->kind == DQL_AST_NAME && !scope->fixed &&
+		   strcmp(expr->text, "lock") == 0 && expr->end - expr->start == (int) strlen("lock") &&
+		   dql_obj_find_name(scope, dql_ast_name(expr), false) == NULL;
 }
 
 /* Joins come first, since a condition may stand before the join that it reads. */
@@ -82,6 +93,14 @@ lower_definitions(ObjScope *scope, const ObjBlock *block)
 				lappend(scope->definitions, dql_obj_item_named(scope->joins, clause->name.text));
 			continue;
 		}
+		if (is_lock(scope, clause))
+		{
+			if (scope->lock.text != NULL)
+				dql_error(clause->expr->pos, "validation/duplicate",
+						  errmsg("\"lock\" is given twice in one block"));
+			scope->lock = dql_ast_name(clause->expr);
+			continue;
+		}
 		expr = dql_obj_lower_expr(scope, clause->expr, defines ? InvalidOid : BOOLOID);
 		if (defines)
 			scope->definitions = lappend(scope->definitions, dql_obj_item(clause->name, expr));
@@ -98,6 +117,7 @@ dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block)
 	List *keys = NIL;
 	ListCell *lc;
 
+	scope->lock = block->lock;
 	lower_definitions(scope, block);
 	foreach(lc, block->keys)
 	{
@@ -112,25 +132,42 @@ dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block)
 
 	foreach(lc, block->order)
 	{
-		const ObjOrder *order = lfirst(lc);
-		DqlExpr *term = dql_settle(dql_obj_lower_expr(scope, order->term, InvalidOid));
+		const DqlAstSortKey *key = lfirst(lc);
+		DqlExpr *term = dql_settle(dql_obj_lower_expr(scope, key->expr, InvalidOid));
 
-		scope->order =
-			lappend(scope->order, dql_sort_key(term, order->descending, DQL_NULLS_LARGEST));
+		scope->order = lappend(scope->order, dql_bind_sort_key(&dql_obj_meanings, key, term));
 	}
+}
+
+static DqlRel *
+locked(const ObjScope *scope, DqlRel *rows)
+{
+	const char *word = scope->lock.text;
+
+	if (scope->grouped || scope->source->scan->kind != DQL_REL_SCAN)
+		dql_error(scope->lock.pos, "limitation/not_supported",
+				  scope->grouped
+					  ? errmsg("cannot lock the rows of a block that is grouped")
+					  : errmsg("cannot lock \"%s\", which is no table", scope->source->name),
+				  errhint("Put \"lock\" in a named block that reads the table's rows."));
+	return dql_lock(rows, scope->source->scan,
+					strcmp(word, "skip") == 0	  ? DQL_LOCK_SKIP
+					: strcmp(word, "nowait") == 0 ? DQL_LOCK_NOWAIT
+												  : DQL_LOCK_ROW);
 }
 
 DqlRel *
 dql_obj_filtered(const ObjScope *scope)
 {
+	DqlRel *rows = scope->rel;
 	ListCell *lc;
 
 	foreach(lc, scope->conditions)
 	{
-		if (lfirst(lc) != NULL)
-			return dql_filter(scope->rel, dql_and(scope->conditions));
+		if (lfirst(lc) != NULL && rows == scope->rel)
+			rows = dql_filter(rows, dql_and(scope->conditions));
 	}
-	return scope->rel;
+	return scope->lock.text ? locked(scope, rows) : rows;
 }
 
 DqlRel *
@@ -155,6 +192,31 @@ dql_obj_count(DqlRel *rel, DqlPos pos)
 					 pos);
 }
 
+static bool
+is_grouped(const ObjBlock *block)
+{
+	bool grouped = block->keys != NIL;
+	ListCell *lc;
+
+	foreach(lc, block->clauses)
+		grouped = grouped || dql_obj_aggregates(((ObjClause *) lfirst(lc))->expr);
+	foreach(lc, block->order)
+		grouped = grouped || dql_obj_aggregates(((DqlAstSortKey *) lfirst(lc))->expr);
+	foreach(lc, block->terminal.items)
+		grouped = grouped || dql_obj_aggregates(lfirst(lc));
+	return grouped;
+}
+
+/* A plan may run a subquery again, and "limit 1 | lock skip" would then take a second row. */
+static DqlRel *
+computed_once(DqlRel *rows)
+{
+	DqlCte *cte = dql_cte("locked", rows);
+
+	cte->materialized = true;
+	return dql_cte_scan(cte, NULL, rows->pos);
+}
+
 /* A block's rows with the items that it names, before its terminal picks from them. */
 static ObjResult *
 lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
@@ -164,7 +226,7 @@ lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 	DqlRel *rel;
 
 	check_stack_depth();
-	scope.grouped = block->grouped;
+	scope.grouped = is_grouped(block);
 	dql_obj_lower_clauses(&scope, block);
 	result->source = scope.source;
 	result->items = dql_obj_project(&scope, block, use != USE_RESULT);
@@ -181,6 +243,9 @@ lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 	if (block->terminal.kind == OBJ_RETURN_ROW && use != USE_SET)
 		rel = dql_obj_first_row(rel);
 	result->rel = block->terminal.items ? dql_project(rel, dql_obj_columns(result->items)) : rel;
+	if (scope.lock.text != NULL && outer != NULL && block->terminal.items != NIL &&
+		result->rel->outer == NIL)
+		result->rel = computed_once(result->rel);
 	return result;
 }
 
@@ -232,14 +297,14 @@ dql_obj_lower_scalar(ObjScope *outer, const ObjBlock *block)
 }
 
 DqlRel *
-dql_obj_lower_set(ObjScope *outer, const ObjExpr *set)
+dql_obj_lower_set(ObjScope *outer, const DqlAst *set)
 {
 	const ObjResult *named = NULL;
 
-	if (set->kind == OBJ_EXPR_SUBQUERY)
-		return lower_block(outer->context, outer, set->block, USE_SET)->rel;
-	if (list_length(set->path) == 1)
-		named = dql_obj_named_block(outer->context, ((DqlName *) linitial(set->path))->text);
+	if (set->kind == OBJ_AST_SUBQUERY)
+		return lower_block(outer->context, outer, set->own, USE_SET)->rel;
+	if (set->kind == DQL_AST_NAME)
+		named = dql_obj_named_block(outer->context, set->text);
 	if (named == NULL)
 		return NULL;
 	check_one_item(named, psprintf("block \"%s\"", named->cte->name), set->pos);

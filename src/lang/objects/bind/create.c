@@ -90,7 +90,7 @@ find_target(const Creation *creation, DqlName name)
 }
 
 static DqlExpr *
-default_value(DqlRun *run, const ObjValue *value, Oid type)
+default_value(DqlRun *run, const DqlAst *value, Oid type)
 {
 	DqlExpr *clock = dql_obj_clock(value);
 	DqlValue constant;
@@ -108,7 +108,7 @@ static DqlColumnSpec *
 field_column(DqlRun *run, const ObjField *field)
 {
 	DqlColumnSpec *column = palloc0(sizeof(DqlColumnSpec));
-	const ObjValue *value = dql_obj_option(field, OBJ_OPTION_DEFAULT);
+	const DqlAst *value = dql_obj_option(field, OBJ_OPTION_DEFAULT);
 	bool is_key = strcmp(field->name.text, "id") == 0;
 	bool is_auto = dql_obj_flag(run, field, OBJ_OPTION_AUTO);
 

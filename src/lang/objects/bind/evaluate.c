@@ -1,6 +1,9 @@
 /*
  * evaluate.c
  *	  Computing a value from parameters, variables and a batch's element.
+ *
+ * A value is JSON, whose type is known only once it is computed, and that type chooses the
+ * statement's plan.  So it cannot be left to SQL.  Its arithmetic is PostgreSQL's numeric.
  */
 #include "postgres.h"
 
@@ -14,32 +17,6 @@
 
 /* A few lines that each double a value must meet a limit, not run out of memory. */
 #define MAX_BUILT_MEGABYTES 64
-
-ObjValue *
-dql_obj_value_node(ObjValueKind kind, const char *text, List *args, DqlPos pos)
-{
-	ObjValue *value = palloc(sizeof(ObjValue));
-	ListCell *lc;
-
-	*value = (ObjValue){.kind = kind, .pos = pos, .text = text, .args = args};
-	if (kind == OBJ_VALUE_ELEMENT || kind == OBJ_VALUE_INDEX)
-		value->uses = OBJ_USES_BATCH;
-	else if (kind == OBJ_VALUE_NOW || kind == OBJ_VALUE_TODAY || kind == OBJ_VALUE_PARAMETER ||
-			 kind == OBJ_VALUE_VARIABLE)
-		value->uses = OBJ_USES_RUN;
-	foreach(lc, args)
-		value->uses |= ((ObjValue *) lfirst(lc))->uses;
-	return value;
-}
-
-ObjValue *
-dql_obj_literal(JsonbValue *json, DqlPos pos)
-{
-	ObjValue *value = dql_obj_value_node(OBJ_VALUE_LITERAL, NULL, NIL, pos);
-
-	value->literal = json;
-	return value;
-}
 
 /* Adds a part's bytes to those of the value being built. */
 static void
@@ -62,31 +39,67 @@ from_sql(DqlValue value)
 }
 
 static JsonbValue *
-evaluate_clock(const ObjValue *value)
+evaluate_clock(const DqlAst *value)
 {
 	Datum now = TimestampTzGetDatum(GetCurrentTransactionStartTimestamp());
 
-	if (value->kind == OBJ_VALUE_NOW)
+	if (value->kind == OBJ_AST_NOW)
 		return from_sql(dql_sql_value(now, false, TIMESTAMPTZOID));
 	return from_sql(dql_sql_value(DirectFunctionCall1(timestamptz_date, now), false, DATEOID));
 }
 
 static JsonbValue *
-evaluate_name(ObjEvaluator *e, const ObjValue *name)
+evaluate_name(ObjEvaluator *e, const DqlAst *name)
 {
+	const ObjVariable *variable;
+	ObjMeaning meaning = dql_obj_meaning(name, &variable);
 	DqlValue value;
 
-	if (name->kind == OBJ_VALUE_VARIABLE ? dql_run_get(e->run, name->variable, &value)
-										 : dql_run_param(e->run, name->text, &value))
+	if (meaning == OBJ_MEANS_ELEMENT)
+		return e->element;
+	if (meaning == OBJ_MEANS_INDEX)
+		return dql_json_number(NumericGetDatum(int64_to_numeric(e->index)));
+	if (meaning == OBJ_MEANS_VARIABLE ? dql_run_get(e->run, variable, &value)
+									  : dql_run_param(e->run, name->text, &value))
 		return from_sql(value);
-	e->incomplete = true;
+	e->incomplete |= meaning == OBJ_MEANS_VARIABLE || !e->optional;
 	return NULL;
 }
 
+/* While a text is only checked, all its arguments are null, and that is no failure. */
 static JsonbValue *
-evaluate_container(ObjEvaluator *e, const ObjValue *value)
+evaluate_fail(ObjEvaluator *e, const DqlAst *call)
 {
-	bool is_array = value->kind == OBJ_VALUE_ARRAY;
+	JsonbValue *message = dql_obj_evaluate(e, linitial(call->args));
+
+	e->incomplete |= dql_run_is_dry(e->run);
+	if (e->incomplete)
+		return NULL;
+	if (!dql_json_is(message, jbvString))
+		dql_error(
+			call->pos, "validation/type",
+			errmsg("the message of \"fail\" must be a string, not %s", dql_obj_json_kind(message)));
+	dql_error(call->pos, "runtime/fail", errmsg_internal("%s", dql_json_text(message)));
+}
+
+static JsonbValue *
+has_key(ObjEvaluator *e, const DqlAst *test)
+{
+	const JsonbValue *whole = dql_obj_evaluate(e, linitial(test->args));
+
+	if (!dql_json_is(whole, jbvObject) && e->incomplete)
+		return NULL;
+	if (!dql_json_is(whole, jbvObject))
+		dql_error(dql_ast_arg(test, 0)->pos, "validation/type",
+				  errmsg("\"from\" needs a dictionary, not %s", dql_obj_json_kind(whole)));
+	return dql_json_bool(getKeyJsonValueFromContainer(whole->val.binary.data, test->text,
+													  (int) strlen(test->text), NULL) != NULL);
+}
+
+static JsonbValue *
+evaluate_container(ObjEvaluator *e, const DqlAst *value)
+{
+	bool is_array = value->kind == DQL_AST_ARRAY;
 	JsonbParseState *state = NULL;
 	Size size = 0;
 	ListCell *lc;
@@ -206,74 +219,103 @@ negate(const JsonbValue *operand, DqlPos pos)
 }
 
 static JsonbValue *
-evaluate_operator(ObjEvaluator *e, const ObjValue *value)
+evaluate_default(ObjEvaluator *e, const DqlAst *value)
 {
-	JsonbValue *left = dql_obj_evaluate(e, linitial(value->args));
-	JsonbValue *right;
+	bool optional = e->optional;
+	JsonbValue *left;
 
-	if (list_length(value->args) == 1)
-		return negate(left, value->pos);
+	e->optional = true;
+	left = dql_obj_evaluate(e, linitial(value->args));
+	e->optional = optional;
 
 	/* What has no value yet may not be null when it has one. */
-	if (value->kind == OBJ_VALUE_DEFAULT && (left != NULL || e->incomplete))
-		return left;
+	return left != NULL || e->incomplete ? left : dql_obj_evaluate(e, lsecond(value->args));
+}
 
-	right = dql_obj_evaluate(e, lsecond(value->args));
-	if (value->kind == OBJ_VALUE_DEFAULT)
-		return right;
-	if (value->kind == OBJ_VALUE_PART)
-		return part_of(left, right, value->pos);
-	return apply_binary(value->text, left, right, value->pos);
+static JsonbValue *
+evaluate_operator(ObjEvaluator *e, const DqlAst *value)
+{
+	JsonbValue *left = dql_obj_evaluate(e, linitial(value->args));
+
+	if (value->kind == DQL_AST_MEMBER)
+		return part_of(left, dql_json_string(value->text), value->pos);
+	if (value->kind == DQL_AST_SUBSCRIPT)
+		return part_of(left, dql_obj_evaluate(e, lsecond(value->args)), value->pos);
+	if (list_length(value->args) == 1)
+		return negate(left, value->pos);
+	return apply_binary(value->text, left, dql_obj_evaluate(e, lsecond(value->args)), value->pos);
 }
 
 JsonbValue *
-dql_obj_evaluate(ObjEvaluator *e, const ObjValue *value)
+dql_obj_evaluate(ObjEvaluator *e, const DqlAst *value)
 {
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	switch (value->kind)
 	{
-		case OBJ_VALUE_LITERAL:
-			return value->literal;
-		case OBJ_VALUE_NOW:
-		case OBJ_VALUE_TODAY:
+		case DQL_AST_NULL:
+			return NULL;
+		case DQL_AST_BOOLEAN:
+			return dql_json_bool(value->text[0] == 't');
+		case DQL_AST_NUMBER:
+			return dql_json_number(DirectFunctionCall3(numeric_in, CStringGetDatum(value->text),
+													   ObjectIdGetDatum(InvalidOid),
+													   Int32GetDatum(-1)));
+		case DQL_AST_STRING:
+			return dql_json_string(value->text);
+		case OBJ_AST_COMPUTED:
+			return value->own;
+		case OBJ_AST_BRACES:
+			return dql_obj_evaluate(e, linitial(value->args));
+		case OBJ_AST_NOW:
+		case OBJ_AST_TODAY:
 			return evaluate_clock(value);
-		case OBJ_VALUE_PARAMETER:
-		case OBJ_VALUE_VARIABLE:
+		case DQL_AST_NAME:
+		case DQL_AST_VARIABLE:
+		case OBJ_AST_RESULT:
 			return evaluate_name(e, value);
-		case OBJ_VALUE_ELEMENT:
-			return e->element;
-		case OBJ_VALUE_INDEX:
-			return dql_json_number(NumericGetDatum(int64_to_numeric(e->index)));
-		case OBJ_VALUE_ARRAY:
-		case OBJ_VALUE_DICTIONARY:
+		case DQL_AST_ARRAY:
+		case OBJ_AST_DICTIONARY:
 			return evaluate_container(e, value);
-		case OBJ_VALUE_PART:
-		case OBJ_VALUE_DEFAULT:
-		case OBJ_VALUE_OPERATOR:
-			return evaluate_operator(e, value);
+		case DQL_AST_CALL:
+			return evaluate_fail(e, value);
+		case OBJ_AST_HAS_KEY:
+			return has_key(e, value);
+		default:
+			return dql_obj_is_default(value) ? evaluate_default(e, value)
+											 : evaluate_operator(e, value);
 	}
-	pg_unreachable();
 }
 
 JsonbValue *
-dql_obj_compute(DqlRun *run, const ObjValue *value)
+dql_obj_compute(DqlRun *run, const DqlAst *value)
 {
 	ObjEvaluator e = {.run = run};
 
 	return dql_obj_evaluate(&e, value);
 }
 
-ObjValue *
-dql_obj_hoist(ObjEvaluator *e, const ObjValue *value)
+const DqlAst *
+dql_obj_hoist(ObjEvaluator *e, const DqlAst *value)
 {
-	List *args = NIL;
+	DqlAst *copy = palloc(sizeof(DqlAst));
+	bool optional = e->optional;
 	ListCell *lc;
 
 	check_stack_depth();
-	if (!(value->uses & OBJ_USES_BATCH))
-		return dql_obj_literal(dql_obj_evaluate(e, value), value->pos);
+	*copy = *value;
+	copy->args = NIL;
+	if (!(dql_obj_uses(value) & (OBJ_USES_BATCH | OBJ_USES_FAIL)))
+	{
+		copy->kind = OBJ_AST_COMPUTED;
+		copy->own = dql_obj_evaluate(e, value);
+		return copy;
+	}
 	foreach(lc, value->args)
-		args = lappend(args, dql_obj_hoist(e, lfirst(lc)));
-	return dql_obj_value_node(value->kind, value->text, args, value->pos);
+	{
+		e->optional |= dql_obj_is_default(value) && copy->args == NIL;
+		copy->args = lappend(copy->args, unconstify(DqlAst *, dql_obj_hoist(e, lfirst(lc))));
+		e->optional = optional;
+	}
+	return copy;
 }

@@ -12,12 +12,19 @@
 
 typedef struct Question
 {
-	const ObjValue *value;
+	const DqlAst *value;
 	ObjValueTest test;
 } Question;
 
+/* A value on its way to a column. */
+typedef struct Written
+{
+	const DqlAst *value;
+	ObjDestination to;
+} Written;
+
 static DqlExpr *
-get_parameter(DqlCompiler *c, const ObjValue *value)
+get_parameter(DqlCompiler *c, const DqlAst *value)
 {
 	DqlName name = {value->text, value->pos};
 	DqlExpr *parameter = c->purpose == DQL_FOR_LINT ? dql_param(c, name) : dql_param_find(c, name);
@@ -29,17 +36,16 @@ get_parameter(DqlCompiler *c, const ObjValue *value)
 	return parameter;
 }
 
+/* A function's arguments are all there, so an unknown name in its body is always a mistake. */
 void
-dql_obj_check_value(DqlCompiler *c, const ObjValue *value)
+dql_obj_check_value(DqlCompiler *c, const DqlAst *value)
 {
 	ListCell *lc;
 
 	check_stack_depth();
-	if (value->kind == OBJ_VALUE_PARAMETER)
+	if (dql_obj_meaning(value, NULL) == OBJ_MEANS_PARAMETER)
 		get_parameter(c, value);
-	if (!(value->uses & OBJ_USES_RUN))
-		return;
-	foreach(lc, value->args)
+	for_each_from(lc, value->args, dql_obj_is_default(value) && c->function == NULL ? 1 : 0)
 		dql_obj_check_value(c, lfirst(lc));
 }
 
@@ -73,11 +79,11 @@ compute_answer(DqlRun *run, const void *arg, DqlValue *value)
 }
 
 bool
-dql_obj_passes(DqlCompiler *c, const ObjValue *value, ObjValueTest test)
+dql_obj_passes(DqlCompiler *c, const DqlAst *value, ObjValueTest test)
 {
 	Question *question;
 
-	if (value->uses == 0)
+	if (dql_obj_uses(value) == 0)
 		return test(dql_obj_compute(NULL, value));
 	question = palloc(sizeof(Question));
 	*question = (Question){value, test};
@@ -93,20 +99,20 @@ dql_obj_report_misfit(const char *column, Oid wanted, Oid given, DqlPos pos)
 }
 
 DqlExpr *
-dql_obj_clock(const ObjValue *value)
+dql_obj_clock(const DqlAst *value)
 {
-	if (value->kind == OBJ_VALUE_NOW)
+	if (value->kind == OBJ_AST_NOW)
 		return dql_call_in("pg_catalog", "now", NIL, value->pos);
-	return value->kind == OBJ_VALUE_TODAY ? dql_keyword(DQL_CURRENT_DATE, DATEOID) : NULL;
+	return value->kind == OBJ_AST_TODAY ? dql_keyword(DQL_CURRENT_DATE, DATEOID) : NULL;
 }
 
 DqlExpr *
-dql_obj_bind(DqlCompiler *c, const ObjValue *value, Oid type)
+dql_obj_bind(DqlCompiler *c, const DqlAst *value, Oid type)
 {
 	/* Alone, these keep their SQL types. */
-	if (!OidIsValid(type) && value->kind == OBJ_VALUE_PARAMETER)
+	if (!OidIsValid(type) && dql_obj_meaning(value, NULL) == OBJ_MEANS_PARAMETER)
 		return get_parameter(c, value);
-	if (!OidIsValid(type) && (value->kind == OBJ_VALUE_NOW || value->kind == OBJ_VALUE_TODAY))
+	if (!OidIsValid(type) && (value->kind == OBJ_AST_NOW || value->kind == OBJ_AST_TODAY))
 		return dql_obj_clock(value);
 
 	dql_obj_check_value(c, value);
@@ -114,8 +120,54 @@ dql_obj_bind(DqlCompiler *c, const ObjValue *value, Oid type)
 }
 
 DqlExpr *
-dql_obj_bind_list(DqlCompiler *c, const ObjValue *value, Oid array_type)
+dql_obj_bind_list(DqlCompiler *c, const DqlAst *value, Oid array_type)
 {
 	dql_obj_check_value(c, value);
 	return dql_input(c, compute_list, value, array_type, value->pos);
+}
+
+static bool
+is_assignable(Oid from, Oid to)
+{
+	return dql_is_json(to) || dql_assign(dql_null(from), to, -1) != NULL;
+}
+
+ObjDestination
+dql_obj_destination(const char *name, Oid type)
+{
+	return (ObjDestination){name, type, is_assignable(INT4OID, type), is_assignable(BOOLOID, type)};
+}
+
+/* A number or a boolean fares as it does when it has its own type: rounded to fit, or refused. */
+JsonbValue *
+dql_obj_assigned(const ObjDestination *to, JsonbValue *json, DqlPos pos)
+{
+	Oid fallback;
+
+	if (dql_json_is(json, jbvNumeric) ? !to->takes_numbers
+									  : dql_json_is(json, jbvBool) && !to->takes_booleans)
+		dql_obj_report_misfit(to->name, to->type, dql_json_type(JsonbValueToJsonb(json), &fallback),
+							  pos);
+	return dql_json_rounded(json, to->type);
+}
+
+static bool
+compute_written(DqlRun *run, const void *arg, DqlValue *value)
+{
+	const Written *written = arg;
+	ObjEvaluator e = {.run = run};
+
+	*value = dql_json_value(
+		dql_obj_assigned(&written->to, dql_obj_evaluate(&e, written->value), written->value->pos));
+	return !e.incomplete;
+}
+
+DqlExpr *
+dql_obj_bind_written(DqlCompiler *c, const DqlAst *value, Oid type, const char *name)
+{
+	Written *written = palloc(sizeof(Written));
+
+	dql_obj_check_value(c, value);
+	*written = (Written){value, dql_obj_destination(name, type)};
+	return dql_input(c, compute_written, written, type, value->pos);
 }

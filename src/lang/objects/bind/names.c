@@ -7,8 +7,43 @@
 #include "miscadmin.h"
 
 #include "dql/lang/objects/bind/scope.h"
+#include "dql/sema/member.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
+
+List *
+dql_obj_path_names(const DqlAst *path)
+{
+	List *names = NIL;
+
+	for (; path->kind == DQL_AST_MEMBER; path = linitial(path->args))
+		names = lcons(dql_copy_name(dql_ast_name(path)), names);
+	return path->kind == DQL_AST_NAME ? lcons(dql_copy_name(dql_ast_name(path)), names) : NIL;
+}
+
+/* Would the path mean something in braces, where its first name, at pos, means nothing here? */
+static bool
+needs_braces(const ObjScope *scope, const DqlAst *path, DqlPos pos)
+{
+	while (path != NULL && path->kind == DQL_AST_MEMBER)
+		path = linitial(path->args);
+	return path != NULL && path->pos.offset == pos.offset &&
+		   (dql_obj_meaning(path, NULL) != OBJ_MEANS_PARAMETER ||
+			dql_param_find(scope->context->compiler, dql_ast_name(path)) != NULL);
+}
+
+static int
+errhint_braces(const DqlAst *path)
+{
+	List *names = dql_obj_path_names(path);
+	StringInfoData written;
+	ListCell *lc;
+
+	initStringInfo(&written);
+	foreach(lc, names)
+		appendStringInfo(&written, "%s%s", written.len ? "." : "", ((DqlName *) lfirst(lc))->text);
+	return errhint("A bare name is a column.  For the variable, write {%s}.", written.data);
+}
 
 static List *
 add_names(List *names, const List *items)
@@ -21,13 +56,11 @@ add_names(List *names, const List *items)
 }
 
 static int
-errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool is_variable)
+errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name)
 {
 	const ObjRelation *relation;
 	List *names;
 
-	if (is_variable)
-		return errhint("A bare name is a column.  For the variable, write {%s}.", name.text);
 	if (source == NULL)
 		return errhint("An insert has no columns in scope; a string is written in double quotes.");
 
@@ -41,6 +74,8 @@ errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool 
 		return errhint("An aggregate's name cannot be used in a subquery or another aggregate.");
 
 	names = add_names(dql_obj_relation_names(&source->target), source->columns);
+	if (source->target.table->rows == NULL && source->scan->kind == DQL_REL_SCAN)
+		names = list_concat(names, dql_member_names(source->target.table));
 	if (source == scope->source)
 		names = add_names(names, scope->definitions);
 	return dql_errhint_nearest(name.text, names);
@@ -49,15 +84,14 @@ errhint_name(const ObjScope *scope, const ObjSource *source, DqlName name, bool 
 /* path is the expression that the name is part of, or NULL. */
 void
 dql_obj_report_name(const ObjScope *scope, const ObjSource *source, DqlName name,
-					const ObjExpr *path)
+					const DqlAst *path)
 {
-	bool is_variable = path != NULL && list_length(path->path) == 1 &&
-					   (path->is_variable || dql_param_find(scope->context->compiler, name));
+	bool is_variable = needs_braces(scope, path, name.pos);
 
 	dql_error(name.pos, "resolution/column_not_found",
 			  source ? errmsg("column \"%s\" of \"%s\" does not exist", name.text, source->name)
 					 : errmsg("column \"%s\" does not exist", name.text),
-			  errhint_name(scope, source, name, is_variable));
+			  is_variable ? errhint_braces(path) : errhint_name(scope, source, name));
 }
 
 static int
@@ -72,10 +106,12 @@ errhint_relation(const ObjScope *scope, const ObjSource *source, DqlName name)
 }
 
 ObjRelation *
-dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name)
+dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name, const DqlAst *path)
 {
 	ObjRelation *relation = dql_obj_relation(scope->context, source, name);
 
+	if (relation == NULL && needs_braces(scope, path, name.pos))
+		dql_obj_report_name(scope, source, name, path);
 	if (relation == NULL)
 		dql_error(name.pos, "resolution/column_not_found",
 				  errmsg("relation \"%s\" of \"%s\" does not exist", name.text, source->name),
@@ -238,6 +274,7 @@ join_relation(ObjScope *scope, const ObjSource *from, const ObjRelation *relatio
 	else
 		scope->rel = dql_join(DQL_JOIN_LEFT, scope->rel, first_related(&related), NULL, pos);
 
+	related.source->optional = true;
 	step = palloc(sizeof(ObjStep));
 	*step = (ObjStep){relation, dql_obj_link(from, relation, pos), related.source};
 	scope->steps = lappend(scope->steps, step);
@@ -246,25 +283,28 @@ join_relation(ObjScope *scope, const ObjSource *from, const ObjRelation *relatio
 
 /* The value at the end of a path, whose names from step on start at source. */
 static ObjItem *
-follow(ObjScope *scope, ObjSource *source, const ObjExpr *path, int step)
+follow(ObjScope *scope, ObjSource *source, const DqlAst *path, int step)
 {
-	DqlName name = *(DqlName *) list_nth(path->path, step);
+	List *names = dql_obj_path_names(path);
+	DqlName name = *(DqlName *) list_nth(names, step);
 	const ObjRelation *relation;
 	ObjScope related;
 	ObjItem *item;
 	DqlRel *rel;
 
 	check_stack_depth();
-	if (step + 1 == list_length(path->path))
+	if (step + 1 == list_length(names))
 	{
 		item = find_column(scope, source, name);
+		if (item == NULL)
+			item = dql_obj_find_member(source, name);
 		if (item == NULL)
 			dql_obj_report_name(scope, source, name, path);
 		return dql_obj_item((DqlName){item->name.text, name.pos},
 							dql_obj_mention(item, name.pos)->expr);
 	}
 
-	relation = dql_obj_get_relation(scope, source, name);
+	relation = dql_obj_get_relation(scope, source, name, path);
 	if (!relation->role->to_one)
 		dql_error(
 			name.pos, "validation/to_many",
@@ -295,21 +335,24 @@ dql_obj_find_outer_join(const ObjScope *scope, DqlName name)
 }
 
 ObjItem *
-dql_obj_lower_path(ObjScope *scope, const ObjExpr *path)
+dql_obj_lower_path(ObjScope *scope, const DqlAst *path)
 {
-	DqlName name = *(DqlName *) linitial(path->path);
-	ObjScope *owner = list_length(path->path) > 1 ? dql_obj_find_scope(scope, name.text) : NULL;
+	List *names = dql_obj_path_names(path);
+	DqlName name = *(DqlName *) linitial(names);
+	ObjScope *owner = list_length(names) > 1 ? dql_obj_find_scope(scope, name.text) : NULL;
 	int step = owner != NULL;
 	const ObjItem *join;
 
 	if (owner == NULL)
 		owner = scope;
-	name = *(DqlName *) list_nth(path->path, step);
+	name = *(DqlName *) list_nth(names, step);
 
-	if (step + 1 == list_length(path->path))
+	if (step + 1 == list_length(names))
 	{
 		ObjItem *item = dql_obj_find_name(owner, name, step > 0);
 
+		if (item == NULL && owner->source != NULL)
+			item = dql_obj_find_member(owner->source, name);
 		if (item == NULL)
 			dql_obj_report_name(owner, owner->source, name, path);
 		if (owner == scope)
@@ -322,7 +365,7 @@ dql_obj_lower_path(ObjScope *scope, const ObjExpr *path)
 	if (join == NULL && step == 0)
 		join = dql_obj_find_outer_join(scope, name);
 	if (join != NULL)
-		return dql_obj_get_part(join, path->path, step + 1);
+		return dql_obj_get_part(join, names, step + 1);
 	if (owner->source == NULL)
 		dql_obj_report_name(owner, NULL, name, path);
 	return follow(owner, owner->source, path, step);

@@ -17,7 +17,7 @@
 /* What is left of an item's path at some level.  With no names left, it is a star. */
 typedef struct Mention
 {
-	const ObjExpr *expr;
+	const DqlAst *expr;
 	int step;
 } Mention;
 
@@ -26,7 +26,8 @@ typedef struct Branch
 {
 	const ObjRelation *relation;
 	const ObjItem *join;
-	ObjItem *item; /* its expr is filled in last */
+	const char *alias; /* from "with relation as alias", or NULL */
+	ObjItem *item;	   /* its expr is filled in last */
 	bool placed;
 	bool whole; /* it is named by itself */
 	List *mentions;
@@ -39,6 +40,7 @@ typedef struct Level
 	ObjScope *scope;
 	bool bare;
 	bool strict;
+	bool nested; /* it is a relation's */
 	List *branches;
 	List *items;
 } Level;
@@ -63,7 +65,7 @@ dql_obj_object(const List *items, DqlPos pos)
 }
 
 static Mention *
-make_mention(const ObjExpr *expr, int step)
+make_mention(const DqlAst *expr, int step)
 {
 	Mention *mention = palloc(sizeof(Mention));
 
@@ -71,30 +73,42 @@ make_mention(const ObjExpr *expr, int step)
 	return mention;
 }
 
+static DqlName
+name_at(const DqlAst *path, int step)
+{
+	for (int i = path->depth; i > step; i--)
+		path = linitial(path->args);
+	return dql_ast_name(path);
+}
+
 static bool
 is_star(const Mention *mention)
 {
-	return mention->expr->kind == OBJ_EXPR_PATH &&
-		   mention->step == list_length(mention->expr->path);
+	const DqlAst *expr = mention->expr;
+
+	return expr->kind == OBJ_AST_STAR ||
+		   (expr->kind != DQL_AST_CALL && mention->step > expr->depth);
 }
 
 static Branch *
-get_branch(Level *level, const ObjRelation *relation, const ObjItem *join, DqlPos pos)
+get_branch(Level *level, const ObjRelation *relation, const ObjItem *join, DqlName alias)
 {
+	const char *name = alias.text ? alias.text : join ? join->name.text : relation->role->name;
 	Branch *branch;
 	ListCell *lc;
 
 	foreach(lc, level->branches)
 	{
 		branch = lfirst(lc);
-		if (branch->relation == relation && branch->join == join)
+		if (branch->relation == relation && branch->join == join &&
+			strcmp(branch->item->name.text, name) == 0)
 			return branch;
 	}
 	branch = palloc0(sizeof(Branch));
 	branch->relation = relation;
 	branch->join = join;
-	branch->item =
-		dql_obj_item((DqlName){join ? join->name.text : relation->role->name, pos}, NULL);
+	branch->alias = alias.text;
+	branch->item = dql_obj_item((DqlName){name, alias.pos}, NULL);
 	level->branches = lappend(level->branches, branch);
 	return branch;
 }
@@ -128,8 +142,8 @@ add_load(Level *level, const ObjLoad *load)
 {
 	ObjScope *scope = level->scope;
 	DqlPos pos = load->name.pos;
-	Branch *branch =
-		get_branch(level, dql_obj_get_relation(scope, scope->source, load->name), NULL, pos);
+	Branch *branch = get_branch(level, dql_obj_get_relation(scope, scope->source, load->name, NULL),
+								NULL, load->alias.text ? load->alias : (DqlName){NULL, pos});
 
 	if (load->clauses != NULL)
 	{
@@ -145,7 +159,7 @@ add_load(Level *level, const ObjLoad *load)
 
 /* step is that of the name after the branch's own. */
 static void
-add_to_branch(Level *level, Branch *branch, const ObjExpr *path, int step)
+add_to_branch(Level *level, Branch *branch, const DqlAst *path, int step)
 {
 	Mention *rest = make_mention(path, step);
 
@@ -158,11 +172,11 @@ add_to_branch(Level *level, Branch *branch, const ObjExpr *path, int step)
 }
 
 static void
-add_last_name(Level *level, const ObjExpr *path, int step)
+add_last_name(Level *level, const DqlAst *path, int step)
 {
 	ObjScope *scope = level->scope;
-	DqlName name = *(DqlName *) list_nth(path->path, step);
-	ObjItem *item = dql_obj_find_name(scope, name, step > 0);
+	DqlName name = name_at(path, step);
+	ObjItem *item = dql_obj_find_name(scope, name, step > 0 && !level->nested);
 	const ObjRelation *relation;
 
 	if (item != NULL && (item->property == NULL || !branch_named(level, item->name.text)))
@@ -171,20 +185,31 @@ add_last_name(Level *level, const ObjExpr *path, int step)
 		return;
 	}
 	relation = dql_obj_relation(scope->context, scope->source, name);
-	if (relation == NULL)
+	item = relation ? NULL : dql_obj_find_member(scope->source, name);
+	if (item != NULL)
+		level->items = lappend(level->items, item);
+	else if (relation == NULL)
 		dql_obj_report_name(scope, scope->source, name, path);
-	add_to_branch(level, get_branch(level, relation, NULL, name.pos), path, step + 1);
+	else
+		add_to_branch(level, get_branch(level, relation, NULL, (DqlName){NULL, name.pos}), path,
+					  step + 1);
 }
 
 static void
-add_path(Level *level, const ObjExpr *path, int step)
+add_path(Level *level, const DqlAst *path, int step)
 {
 	ObjScope *scope = level->scope;
-	DqlName name = *(DqlName *) list_nth(path->path, step);
+	DqlName name = name_at(path, step);
 	const ObjRelation *relation = NULL;
+	Branch *named = branch_named(level, name.text);
 	const ObjItem *join;
 
-	if (step + 1 == list_length(path->path))
+	if (named != NULL && named->alias != NULL)
+	{
+		add_to_branch(level, named, path, step + 1);
+		return;
+	}
+	if (step == path->depth)
 	{
 		add_last_name(level, path, step);
 		return;
@@ -207,8 +232,9 @@ add_path(Level *level, const ObjExpr *path, int step)
 		}
 	}
 	if (join == NULL)
-		relation = dql_obj_get_relation(scope, scope->source, name);
-	add_to_branch(level, get_branch(level, relation, join, name.pos), path, step + 1);
+		relation = dql_obj_get_relation(scope, scope->source, name, path);
+	add_to_branch(level, get_branch(level, relation, join, (DqlName){NULL, name.pos}), path,
+				  step + 1);
 }
 
 /* The columns or group keys, then the definitions, then the relations not named elsewhere. */
@@ -275,7 +301,8 @@ project_join(const Level *level, const Branch *branch)
 	{
 		const Mention *mention = lfirst(lc);
 
-		parts = lappend(parts, dql_obj_get_part(branch->join, mention->expr->path, mention->step));
+		parts = lappend(parts, dql_obj_get_part(branch->join, dql_obj_path_names(mention->expr),
+												mention->step));
 	}
 	check_keys(parts);
 	return wrap(level, branch, parts);
@@ -284,16 +311,12 @@ project_join(const Level *level, const Branch *branch)
 static DqlExpr *
 project_related(const Level *level, const Branch *branch, ObjScope *related)
 {
-	Level inner = {related, level->bare && branch->relation->role->to_one, level->strict};
+	Level inner = {related, level->bare && branch->relation->role->to_one, level->strict, true};
 	List *mentions = branch->mentions;
 
 	if (mentions == NIL)
-	{
-		ObjExpr *star = palloc(sizeof(ObjExpr));
-
-		*star = (ObjExpr){.kind = OBJ_EXPR_PATH, .pos = branch->item->name.pos};
-		mentions = list_make1(make_mention(star, 0));
-	}
+		mentions =
+			list_make1(make_mention(dql_ast(OBJ_AST_STAR, branch->item->name.pos, NULL, NIL), 0));
 	return wrap(&inner, branch, project_level(&inner, mentions, branch->loads));
 }
 
@@ -310,6 +333,7 @@ load_relation(const Level *level, const Branch *branch)
 	List *order;
 	DqlRel *rel;
 
+	related.alias = branch->alias;
 	if (clauses != NULL)
 		dql_obj_lower_clauses(&related, clauses);
 	value = project_related(level, branch, &related);
@@ -369,14 +393,14 @@ project_level(Level *level, const List *mentions, const List *loads)
 	foreach(lc, mentions)
 	{
 		const Mention *mention = lfirst(lc);
-		const ObjExpr *expr = mention->expr;
+		const DqlAst *expr = mention->expr;
 
 		if (is_star(mention))
 		{
-			stars = lcons(unconstify(ObjExpr *, expr), stars);
+			stars = lcons(unconstify(DqlAst *, expr), stars);
 			places = lcons_int(list_length(level->items), places);
 		}
-		else if (expr->kind == OBJ_EXPR_PATH)
+		else if (expr->kind != DQL_AST_CALL)
 			add_path(level, expr, mention->step);
 		else
 			level->items =
@@ -392,7 +416,7 @@ project_level(Level *level, const List *mentions, const List *loads)
 		List *after = list_copy_tail(level->items, place);
 
 		level->items = list_truncate(level->items, place);
-		add_star(level, ((ObjExpr *) lfirst(lc))->pos);
+		add_star(level, ((DqlAst *) lfirst(lc))->pos);
 		level->items = list_concat(level->items, after);
 		check_keys(level->items);
 	}

@@ -144,6 +144,8 @@ dql_obj_find_relation(const ObjCatalog *catalog, const ObjTarget *from, DqlName 
 	ObjRelation *relation = palloc0(sizeof(ObjRelation));
 	DqlTable *far;
 
+	if (from->table->rows != NULL)
+		return NULL;
 	if (field == NULL)
 	{
 		relation->role = dql_role_find(
@@ -173,7 +175,9 @@ List *
 dql_obj_relation_names(const ObjTarget *from)
 {
 	List *names =
-		dql_role_names(&(DqlRoleSearch){.from = from->table, .declared_links_only = true});
+		from->table->rows
+			? NIL
+			: dql_role_names(&(DqlRoleSearch){.from = from->table, .declared_links_only = true});
 	const List *declared = from->schema ? from->schema->relations : NIL;
 	ListCell *lc;
 

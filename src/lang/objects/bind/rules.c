@@ -33,13 +33,13 @@ add_rule(Builder *b, const char *code, DqlExpr *condition, DqlExpr *bound)
 static DqlExpr *
 option_expr(const Builder *b, ObjOptionKind kind, Oid type)
 {
-	const ObjValue *value = dql_obj_option(b->field, kind);
+	const DqlAst *value = dql_obj_option(b->field, kind);
 	ObjEvaluator e = {.run = b->run};
 	const JsonbValue *json;
 
 	if (value == NULL)
 		return NULL;
-	if (b->compiler != NULL && value->uses != 0)
+	if (b->compiler != NULL && dql_obj_uses(value) != 0)
 		return dql_obj_bind(b->compiler, value, type);
 
 	/* dql.lint makes tables, but computes no variables. */

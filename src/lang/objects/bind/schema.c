@@ -95,7 +95,7 @@ dql_obj_field_type(const ObjField *field)
 	return field->many ? dql_array_type(type, field->type.pos) : type;
 }
 
-const ObjValue *
+const DqlAst *
 dql_obj_option(const ObjField *field, ObjOptionKind kind)
 {
 	ListCell *lc;
@@ -119,7 +119,7 @@ is_true(const JsonbValue *json)
 bool
 dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind)
 {
-	const ObjValue *value = dql_obj_option(field, kind);
+	const DqlAst *value = dql_obj_option(field, kind);
 
 	return value != NULL && is_true(dql_obj_compute(run, value));
 }
@@ -127,7 +127,7 @@ dql_obj_flag(DqlRun *run, const ObjField *field, ObjOptionKind kind)
 bool
 dql_obj_compiled_flag(DqlCompiler *c, const ObjField *field, ObjOptionKind kind)
 {
-	const ObjValue *value = field ? dql_obj_option(field, kind) : NULL;
+	const DqlAst *value = field ? dql_obj_option(field, kind) : NULL;
 
 	return value != NULL && dql_obj_passes(c, value, is_true);
 }
@@ -185,7 +185,7 @@ check_options(DqlCompiler *c, const ObjField *field)
 }
 
 static void
-check_default(const ObjField *field, const ObjValue *value, JsonbValue *json)
+check_default(const ObjField *field, const DqlAst *value, JsonbValue *json)
 {
 	Oid type = dql_obj_field_type(field);
 	Oid base = getBaseType(type);
@@ -258,9 +258,9 @@ depends_on_run(const ObjField *field)
 
 	foreach(lc, field->options)
 	{
-		const ObjValue *value = ((ObjOption *) lfirst(lc))->value;
+		const DqlAst *value = ((ObjOption *) lfirst(lc))->value;
 
-		if (value->uses != 0 && value->kind != OBJ_VALUE_NOW && value->kind != OBJ_VALUE_TODAY)
+		if (dql_obj_uses(value) != 0 && value->kind != OBJ_AST_NOW && value->kind != OBJ_AST_TODAY)
 			return true;
 	}
 	return false;
@@ -301,7 +301,7 @@ stored_source(DqlRun *run, const ObjStatement *statement)
 		{
 			const ObjOption *option = lfirst(lc);
 
-			if (option->value->uses == 0 || dql_obj_clock(option->value) != NULL)
+			if (dql_obj_uses(option->value) == 0 || dql_obj_clock(option->value) != NULL)
 				continue;
 			appendBinaryStringInfo(&out, text + copied, option->start - copied);
 			dql_obj_write_literal(&out, dql_obj_compute(run, option->value));

@@ -7,7 +7,10 @@
 #include "miscadmin.h"
 
 #include "dql/ir/follow.h"
+#include "dql/lang/dispatch.h"
 #include "dql/lang/objects/bind/scope.h"
+#include "dql/runtime/local.h"
+#include "dql/sema/member.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 
@@ -137,6 +140,28 @@ dql_obj_property_item(const ObjSource *source, const DqlProperty *property)
 	return NULL;
 }
 
+static DqlExpr *
+read_property(const DqlProperty *property, void *source)
+{
+	const ObjItem *item = dql_obj_property_item(source, property);
+
+	return item ? item->expr : NULL;
+}
+
+ObjItem *
+dql_obj_find_member(ObjSource *source, DqlName name)
+{
+	DqlRow row = {source->target.table, read_property, source, source->optional};
+	const DqlMember *member = row.table->rows ? NULL : dql_derived_member_find(row.table, name);
+	DqlExpr *value = member ? dql_member_value(member, &row, name.pos) : NULL;
+
+	if (member != NULL && value == NULL)
+		dql_error(name.pos, "resolution/column_not_found",
+				  errmsg("member \"%s\" needs the key of \"%s\", which block \"%s\" does not give",
+						 member->name, row.table->name, source->name));
+	return member ? dql_obj_item((DqlName){member->name, name.pos}, value) : NULL;
+}
+
 static void
 add_column(ObjSource *source, const DqlProperty *property, const ObjField *field)
 {
@@ -200,6 +225,8 @@ get_table(const ObjContext *context, const ObjBlock *block)
 	if (block->namespace.text != NULL)
 		return dql_table_get(dql_obj_get_namespace(block->namespace), name, NULL);
 	table = dql_table_find(InvalidOid, name);
+	if (table == NULL)
+		table = dql_local_table(context->compiler, &dql_objects_notation, name);
 	if (table != NULL)
 		return table;
 

@@ -42,17 +42,33 @@ checks_labels(const ObjItem *column)
 		   type_is_enum(getBaseType(column->property->type));
 }
 
-static DqlExpr *
-lower_value(const Writer *w, const ObjItem *column, const ObjValue *value)
+static Oid
+bound_type(const ObjItem *column)
 {
-	Oid type = checks_labels(column) ? TEXTOID : getBaseType(column->property->type);
+	return checks_labels(column) ? TEXTOID : getBaseType(column->property->type);
+}
+
+/* A value whose type, and so whose plan, does not depend on what it comes to. */
+static DqlExpr *
+lower_typed(const Writer *w, const ObjItem *column, const DqlAst *value, Oid type)
+{
+	if (dql_obj_uses(value) & OBJ_USES_BATCH)
+		return dql_obj_batch_written(w->target.context->batch, value, type, column->name.text);
+	return dql_obj_bind_written(w->compiler, value, type, column->name.text);
+}
+
+static DqlExpr *
+lower_value(const Writer *w, const ObjItem *column, const DqlAst *value)
+{
+	Oid type = bound_type(column);
 	DqlExpr *bound;
 
-	if (value->uses & OBJ_USES_BATCH)
-		return dql_obj_batch_written(w->target.context->batch, value, type, column->name.text);
+	if (dql_obj_uses(value) & OBJ_USES_BATCH)
+		return lower_typed(w, column, value, type);
 
 	/* An argument of type json keeps its text, and one of either JSON type keeps JSON's null. */
-	if (dql_is_json(type) && !(value->kind == OBJ_VALUE_PARAMETER && w->compiler->function != NULL))
+	if (dql_is_json(type) &&
+		!(dql_obj_meaning(value, NULL) == OBJ_MEANS_PARAMETER && w->compiler->function != NULL))
 		return dql_obj_bind(w->compiler, value, type);
 	bound = dql_obj_bind(w->compiler, value, InvalidOid);
 	if (dql_is_json(type) && !dql_is_json(getBaseType(bound->type)))
@@ -65,15 +81,26 @@ lower_value(const Writer *w, const ObjItem *column, const ObjValue *value)
 }
 
 static DqlExpr *
-lower_written(const Writer *w, const ObjItem *column, const ObjExpr *expr)
+lower_written(const Writer *w, const ObjItem *column, const DqlAst *expr)
 {
 	Oid type = getBaseType(column->property->type);
 	DqlExpr *value;
 
 	check_stack_depth();
-	if (expr->kind == OBJ_EXPR_VALUE || (expr->kind == OBJ_EXPR_LIST && expr->value != NULL))
-		return lower_value(w, column, expr->value);
-	if (expr->kind == OBJ_EXPR_LIST && dql_is_json(type))
+	if (dql_obj_as_value(expr) != NULL &&
+		(!dql_ast_is_literal(expr) || expr->kind == DQL_AST_STRING))
+		return lower_value(w, column, dql_obj_as_value(expr));
+
+	/* Each branch is a value for the column, where SQL would make two strings text. */
+	if (expr->kind == DQL_AST_IF)
+	{
+		DqlExpr *test = dql_obj_lower_expr(w->values, linitial(expr->args), BOOLOID);
+		DqlExpr *yes = dql_adapt(lower_written(w, column, lsecond(expr->args)), bound_type(column));
+		DqlExpr *no = dql_adapt(lower_written(w, column, lthird(expr->args)), bound_type(column));
+
+		return dql_case(list_make1(test), list_make1(yes), no, expr->pos);
+	}
+	if (expr->kind == DQL_AST_ARRAY && dql_is_json(type))
 	{
 		List *elements = NIL;
 		ListCell *lc;
@@ -83,7 +110,7 @@ lower_written(const Writer *w, const ObjItem *column, const ObjExpr *expr)
 		return dql_json_array(JSONBOID, elements, expr->pos);
 	}
 
-	value = dql_obj_lower_expr(w->values, expr, checks_labels(column) ? TEXTOID : type);
+	value = dql_obj_lower_expr(w->values, expr, bound_type(column));
 	if (dql_is_json(type) && !dql_is_json(getBaseType(value->type)))
 		return dql_builtin(expr->pos, "to_jsonb", value);
 	return value;
@@ -121,6 +148,50 @@ assign(Writer *w, const ObjItem *column, DqlExpr *value, DqlPos name_pos, DqlPos
 							NULL);
 }
 
+/* What the schema gives a field that an insert leaves out, or NULL. */
+static DqlExpr *
+omitted_value(Writer *w, const ObjItem *column)
+{
+	const DqlProperty *property = column->property;
+	const DqlAst *given;
+
+	if (column->field == NULL || property->generated)
+		return NULL;
+	given = dql_obj_option(column->field, OBJ_OPTION_DEFAULT);
+	if (given != NULL)
+		return lower_value(w, column, given);
+	if (!property->has_default &&
+		dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_AUTO))
+		return dql_obj_auto_value(column->field);
+	if (!dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_REQUIRED))
+		return NULL;
+
+	/* A default, or the row that an upsert meets, may yet supply it. */
+	if (!property->not_null && (property->has_default || w->operation->conflict != NIL))
+		w->unproven = lappend(w->unproven, unconstify(ObjItem *, column));
+	else if (!property->has_default)
+		return dql_null(UNKNOWNOID);
+	return NULL;
+}
+
+/* One column of "a, b from {patch}".  Its key is spelled as in the text. */
+static void
+lower_patch(Writer *w, const ObjItem *column, const ObjClause *write)
+{
+	DqlPos pos = write->name.pos;
+	List *patch = list_make1(write->expr);
+	DqlExpr *given =
+		lower_typed(w, column, dql_ast(OBJ_AST_HAS_KEY, pos, write->name.text, patch), BOOLOID);
+	DqlExpr *value = lower_typed(w, column, dql_ast(DQL_AST_MEMBER, pos, write->name.text, patch),
+								 bound_type(column));
+	DqlWritten *written = assign(w, column, value, pos, pos);
+
+	written->given = given;
+	value = w->operation->verb == OBJ_INSERT ? omitted_value(w, column) : NULL;
+	if (value != NULL)
+		written->otherwise = guarded(w, column, value, pos);
+}
+
 static void
 lower_writes(Writer *w)
 {
@@ -134,49 +205,39 @@ lower_writes(Writer *w)
 		if (dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_READ_ONLY))
 			dql_error(write->name.pos, "runtime/readonly",
 					  errmsg("field \"%s\" is read-only", column->name.text));
-		assign(w, column, lower_written(w, column, write->expr), write->name.pos, write->expr->pos);
+		if (write->patches)
+			lower_patch(w, column, write);
+		else
+			assign(w, column, lower_written(w, column, write->expr), write->name.pos,
+				   write->expr->pos);
 	}
-}
-
-/* What the schema gives a field that an insert leaves out, or NULL. */
-static DqlExpr *
-omitted_value(const Writer *w, const ObjItem *column)
-{
-	const ObjValue *given = dql_obj_option(column->field, OBJ_OPTION_DEFAULT);
-
-	if (given != NULL)
-		return lower_value(w, column, given);
-	if (!column->property->has_default &&
-		dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_AUTO))
-		return dql_obj_auto_value(column->field);
-	return NULL;
 }
 
 static void
 lower_omitted(Writer *w)
 {
+	DqlPos pos = w->operation->pos;
 	ListCell *lc;
 
 	foreach(lc, w->target.source->columns)
 	{
-		ObjItem *column = lfirst(lc);
-		const DqlProperty *property = column->property;
-		DqlExpr *value;
+		const ObjItem *column = lfirst(lc);
+		DqlExpr *value =
+			dql_find_written(&w->write, column->property) ? NULL : omitted_value(w, column);
 
-		if (column->field == NULL || property->generated || dql_find_written(&w->write, property))
-			continue;
-		value = omitted_value(w, column);
-		if (value == NULL && dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_REQUIRED))
-		{
-			/* A default, or the row that an upsert meets, may yet supply it. */
-			if (!property->not_null && (property->has_default || w->operation->conflict != NIL))
-				w->unproven = lappend(w->unproven, column);
-			else if (!property->has_default)
-				value = dql_null(UNKNOWNOID);
-		}
 		if (value != NULL)
-			assign(w, column, value, w->operation->pos, w->operation->pos)->only_new = true;
+			assign(w, column, value, pos, pos)->only_new = true;
 	}
+}
+
+/* Call this when nothing more will read the element. */
+static DqlRel *
+batch_rows(Writer *w)
+{
+	DqlRel *rows = dql_obj_batch_rows(w->target.context->batch);
+
+	w->write.element = llast(rows->columns);
+	return rows;
 }
 
 /* An upsert that meets a deleted row revives it. */
@@ -186,7 +247,7 @@ lower_conflict(Writer *w)
 	const ObjSource *source = w->target.source;
 	ListCell *lc;
 
-	w->write.on_clash = DQL_CLASH_UPDATE;
+	w->write.on_clash = w->operation->keeps ? DQL_CLASH_SKIP : DQL_CLASH_UPDATE;
 	foreach(lc, w->operation->conflict)
 	{
 		DqlName name = *(DqlName *) lfirst(lc);
@@ -247,9 +308,7 @@ lower_insert(Writer *w)
 	List *returned;
 	DqlRel *insert;
 
-	if (w->operation->batch != NULL)
-		context->batch = dql_obj_batch(w->compiler, w->operation->batch);
-	w->values = &nothing;
+	w->values = w->operation->conflict != NIL && !w->operation->keeps ? &w->target : &nothing;
 	lower_writes(w);
 	w->values = NULL;
 	if (w->operation->conflict != NIL)
@@ -258,10 +317,7 @@ lower_insert(Writer *w)
 
 	returned = returned_items(w);
 	if (context->batch != NULL)
-	{
-		w->write.rows = dql_obj_batch_rows(context->batch);
-		w->write.element = llast(w->write.rows->columns);
-	}
+		w->write.rows = batch_rows(w);
 	w->write.returning = dql_obj_columns(list_concat_copy(returned, w->unproven));
 	insert = dql_build_insert(&w->write);
 	return w->unproven ? prove_required(w, insert, list_length(returned)) : insert;
@@ -292,7 +348,11 @@ lower_change(Writer *w)
 	terms = dql_conjuncts(dql_and(w->target.conditions));
 	foreach(lc, terms)
 		lfirst(lc) = dql_obj_as_semijoin(lfirst(lc));
-	w->write.rows = dql_filter(source->scan, dql_and(terms));
+	w->write.rows = source->scan;
+	if (operation->batch != NULL)
+		w->write.rows = dql_join(DQL_JOIN_INNER, source->scan, batch_rows(w), NULL, operation->pos);
+	w->write.rows = dql_filter(w->write.rows, dql_and(terms));
+	w->write.may_repeat = operation->verb == OBJ_DELETE;
 	w->write.returning = dql_obj_columns(returned_items(w));
 	return w->write.written ? dql_build_update(&w->write) : dql_build_delete(&w->write);
 }
@@ -305,8 +365,14 @@ dql_obj_lower_write(ObjContext *context, const ObjOperation *write)
 	DqlRel *rel;
 	DqlExpr *some;
 
+	if (write->batch != NULL)
+		context->batch = dql_obj_batch(w.compiler, write->batch);
 	w.target.fixed = true;
 	w.write.target = w.target.source->scan;
+	if (w.write.target->kind != DQL_REL_SCAN)
+		dql_error(write->block->source.pos, "validation/dml/shape",
+				  errmsg("cannot write to \"%s\", which exists only in this text",
+						 write->block->source.text));
 	rel = write->verb == OBJ_INSERT ? lower_insert(&w) : lower_change(&w);
 
 	/* A schema with no fields gives rows all the same, as empty objects. */

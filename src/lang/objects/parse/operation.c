@@ -7,12 +7,10 @@
 #include "dql/lang/objects/parse/parser.h"
 #include "dql/syntax/lists.h"
 
-static const char *const arrows[] = {"?->", "?\?->", "?!->", "?\?!->", NULL};
-
-static void parse_clause(ObjParser *p, bool in_load);
+static void parse_clause(ObjParser *p);
 
 static ObjClause *
-make_clause(DqlName name, ObjExpr *expr)
+make_clause(DqlName name, DqlAst *expr)
 {
 	ObjClause *clause = palloc(sizeof(ObjClause));
 
@@ -61,10 +59,13 @@ at_modifier(const DqlLexer *lexer)
 											"like", "ilike", "between", NULL};
 	DqlLexer after = *lexer;
 
+	if (dql_at(lexer, "lock"))
+		return dql_peek_is(lexer, 1, "skip") || dql_peek_is(lexer, 1, "nowait");
 	if (!dql_at_any(lexer, modifiers))
 		return false;
 	dql_advance(&after);
 	return dql_at_number(&after) || dql_at(&after, "{") ||
+		   (dql_at(lexer, "order") && dql_at(&after, "(")) ||
 		   (after.token.kind == DQL_TOKEN_NAME && !dql_at_any(&after, operators));
 }
 
@@ -83,22 +84,28 @@ at_grouping(const DqlLexer *lexer)
 static void
 parse_order(ObjParser *p)
 {
+	DqlLexer *lexer = &p->lexer;
+
 	do
 	{
-		ObjOrder *order = palloc(sizeof(ObjOrder));
+		DqlLexer start = *lexer;
+		DqlAst *term;
 
-		if (dql_at(&p->lexer, "by") && dql_peek(&p->lexer, 1).kind == DQL_TOKEN_NAME &&
-			!dql_peek_is(&p->lexer, 1, "asc") && !dql_peek_is(&p->lexer, 1, "desc"))
-			dql_syntax_error(&p->lexer, NULL, "The terms follow \"order\" directly.");
-		order->term = dql_obj_parse_term(p);
-		dql_obj_refuse_sql(&p->lexer);
-		order->descending = !dql_accept(&p->lexer, "asc") && dql_accept(&p->lexer, "desc");
-		p->block->order = lappend(p->block->order, order);
-	} while (dql_accept(&p->lexer, ","));
+		if (dql_at(lexer, "by") && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME &&
+			!dql_peek_is(lexer, 1, "asc") && !dql_peek_is(lexer, 1, "desc") &&
+			!dql_peek_is(lexer, 1, "nulls"))
+			dql_syntax_error(lexer, NULL, "The terms follow \"order\" directly.");
+		term = dql_obj_parse_expr(p);
+
+		/* "order {column}" and "order 1" would sort nothing. */
+		if (dql_ast_is_literal(term) || term->kind == OBJ_AST_BRACES)
+			dql_obj_expect_name(&start, "a column name");
+		p->block->order = lappend(p->block->order, dql_parse_sort_key(lexer, term));
+	} while (dql_accept(lexer, ","));
 }
 
 static void
-parse_amount(ObjParser *p, const char *word, ObjExpr **amount)
+parse_amount(ObjParser *p, const char *word, DqlAst **amount)
 {
 	DqlPos pos = dql_here(&p->lexer);
 
@@ -117,7 +124,7 @@ parse_load_clauses(ObjParser *p)
 	dql_expect(&inner.lexer, "(");
 	dql_accept(&inner.lexer, "|");
 	do
-		parse_clause(&inner, true);
+		parse_clause(&inner);
 	while (dql_accept(&inner.lexer, "|"));
 	dql_expect(&inner.lexer, ")");
 	p->lexer = inner.lexer;
@@ -132,6 +139,8 @@ parse_load(ObjParser *p)
 
 	dql_descend(lexer);
 	load->name = dql_obj_expect_name(lexer, "a relation");
+	if (dql_accept(lexer, "as"))
+		load->alias = dql_obj_expect_name(lexer, "a name");
 	if (dql_at(lexer, "("))
 		load->clauses = parse_load_clauses(p);
 	if (dql_obj_at_dot(lexer))
@@ -150,6 +159,11 @@ parse_modifier(ObjParser *p)
 
 	if (dql_accept(&p->lexer, "order"))
 		parse_order(p);
+	else if (dql_accept(&p->lexer, "lock"))
+	{
+		refuse_second(block->lock.text != NULL, "lock", dql_here(&p->lexer));
+		block->lock = dql_expect_name(&p->lexer, "\"skip\" or \"nowait\"");
+	}
 	else if (dql_accept(&p->lexer, "with"))
 	{
 		do
@@ -172,7 +186,7 @@ parse_definition(ObjParser *p)
 	ObjClause *clause =
 		make_clause(name, computed ? dql_obj_parse_expr(p) : dql_obj_parse_subquery(p));
 
-	clause->joins = !computed && clause->expr->block->terminal.kind == OBJ_RETURN_ROWS;
+	clause->joins = !computed && ((ObjBlock *) clause->expr->own)->terminal.kind == OBJ_RETURN_ROWS;
 	block->clauses = lappend(block->clauses, clause);
 	block->definitions =
 		dql_append_bounded(block->definitions, clause, "definitions in a block", name.pos);
@@ -187,18 +201,14 @@ parse_condition(ObjParser *p)
 }
 
 static void
-parse_clause(ObjParser *p, bool in_load)
+parse_clause(ObjParser *p)
 {
 	if (at_modifier(&p->lexer))
 		parse_modifier(p);
-	else if (!at_definition(&p->lexer))
-		parse_condition(p);
-	else if (!in_load)
+	else if (at_definition(&p->lexer))
 		parse_definition(p);
 	else
-		dql_syntax_error(&p->lexer, NULL,
-						 "A relation takes conditions, order, limit, offset and with, but no "
-						 "definitions.");
+		parse_condition(p);
 }
 
 static void
@@ -209,7 +219,6 @@ parse_grouping(ObjParser *p)
 	refuse_second(block->keys != NIL, "+ by", dql_here(&p->lexer));
 	dql_expect(&p->lexer, "+");
 	dql_expect(&p->lexer, "by");
-	block->grouped = true;
 	do
 		block->keys =
 			dql_append_bounded(block->keys, dql_obj_parse_path(p), "group keys", block->source.pos);
@@ -232,14 +241,14 @@ parse_block(ObjParser *p, int depth)
 
 		while (dql_accept(lexer, "|"))
 			bars++;
-		closes = depth > 1 && dql_at_any(lexer, arrows);
+		closes = depth > 1 && dql_obj_at_arrow(lexer);
 
 		if (bars <= depth && at_grouping(lexer))
 			parse_grouping(p);
 		else if (bars == 0 || (bars <= depth && closes))
 			return;
 		else if (bars == depth)
-			parse_clause(p, false);
+			parse_clause(p);
 		else
 			dql_syntax_error(&first, NULL,
 							 depth == 1 ? "Outside a subquery, a clause begins with one bar."
@@ -249,13 +258,13 @@ parse_block(ObjParser *p, int depth)
 	}
 }
 
-static ObjExpr *
+static DqlAst *
 parse_item(ObjParser *p)
 {
 	DqlPos pos = dql_here(&p->lexer);
 
 	if (dql_accept(&p->lexer, "*"))
-		return dql_obj_expr_node(OBJ_EXPR_PATH, pos);
+		return dql_ast(OBJ_AST_STAR, pos, NULL, NIL);
 	return dql_obj_parse_term(p);
 }
 
@@ -279,7 +288,7 @@ parse_rows(ObjParser *p)
 	ObjTerminal *terminal = &p->block->terminal;
 	const char *arrow;
 
-	if (!dql_at_any(lexer, arrows))
+	if (!dql_obj_at_arrow(lexer))
 		dql_syntax_error(lexer, "\"?->\" or \"?\?->\"", NULL);
 	terminal->pos = dql_here(lexer);
 	arrow = dql_advance(lexer).value;
@@ -306,7 +315,7 @@ parse_terminal(ObjParser *p)
 	ObjTerminal *terminal = &p->block->terminal;
 
 	terminal->pos = dql_here(lexer);
-	if (dql_at_any(lexer, arrows))
+	if (dql_obj_at_arrow(lexer))
 		parse_rows(p);
 	else if (dql_accept(lexer, ".->"))
 	{
@@ -317,10 +326,10 @@ parse_terminal(ObjParser *p)
 		dql_syntax_error(lexer, "a terminal: \"?->\", \"?\?->\", \".->\" or \".\"", NULL);
 }
 
-ObjExpr *
+DqlAst *
 dql_obj_parse_subquery(ObjParser *p)
 {
-	ObjExpr *expr = dql_obj_expr_node(OBJ_EXPR_SUBQUERY, dql_here(&p->lexer));
+	DqlAst *expr = dql_ast(OBJ_AST_SUBQUERY, dql_here(&p->lexer), NULL, NIL);
 	ObjParser inner = *p;
 
 	dql_descend(&inner.lexer);
@@ -329,8 +338,8 @@ dql_obj_parse_subquery(ObjParser *p)
 	parse_rows(&inner);
 	dql_ascend(&inner.lexer);
 	p->lexer = inner.lexer;
-	expr->block = inner.block;
-	return expr;
+	expr->own = inner.block;
+	return dql_ast_finish(expr, &p->lexer);
 }
 
 static void
@@ -343,7 +352,7 @@ parse_query(ObjParser *p, ObjOperation *operation)
 		bool gives_rows;
 
 		parse_block(p, 1);
-		gives_rows = dql_at_any(lexer, arrows);
+		gives_rows = dql_obj_at_arrow(lexer);
 		parse_terminal(p);
 		if (!gives_rows || lexer->token.kind != DQL_TOKEN_NAME)
 			return;
@@ -356,6 +365,7 @@ parse_query(ObjParser *p, ObjOperation *operation)
 	}
 }
 
+/* "* each {xs} -> x, i", or "* each xs as x, i" */
 static void
 parse_batch(ObjParser *p, ObjOperation *operation)
 {
@@ -365,17 +375,20 @@ parse_batch(ObjParser *p, ObjOperation *operation)
 	if (operation->batch != NULL || !dql_accept(lexer, "*"))
 		return;
 	dql_expect(lexer, "each");
-	operation->batch = dql_obj_parse_braces(p);
-	dql_expect(lexer, "->");
-	p->element = dql_obj_expect_name(lexer, "a name for the element").text;
+	operation->batch = dql_at(lexer, "{") ? dql_obj_parse_braces(p) : dql_obj_parse_value(p);
+	if (!dql_accept(lexer, "as"))
+		dql_expect(lexer, "->");
+	p->around = palloc(sizeof(ObjSurroundings));
+	*p->around =
+		(ObjSurroundings){p->text, dql_obj_expect_name(lexer, "a name for the element").text};
 	if (!dql_accept(lexer, ","))
 		return;
 
 	index = dql_obj_expect_name(lexer, "a name for the index");
-	if (strcmp(index.text, p->element) == 0)
+	if (strcmp(index.text, p->around->element) == 0)
 		dql_error(index.pos, "validation/duplicate",
 				  errmsg("\"%s\" names both the element and its index", index.text));
-	p->index = index.text;
+	p->around->index = index.text;
 }
 
 static void
@@ -385,8 +398,10 @@ parse_upsert(ObjParser *p, ObjOperation *operation)
 
 	if (!dql_accept(lexer, "|"))
 		return;
-	if (!dql_accept(lexer, "update"))
-		dql_syntax_error(lexer, NULL, "An insert takes \"| update on\", but no other clause.");
+	operation->keeps = dql_accept(lexer, "keep");
+	if (!operation->keeps && !dql_accept(lexer, "update"))
+		dql_syntax_error(lexer, NULL,
+						 "An insert takes \"| update on\" or \"| keep on\", but no other clause.");
 	dql_expect(lexer, "on");
 	do
 		operation->conflict = lappend(operation->conflict,
@@ -408,6 +423,37 @@ parse_conditions(ObjParser *p)
 						 "subquery.");
 }
 
+/* "column: expression", or "column, column from {dictionary}" */
+static void
+parse_written(ObjParser *p, ObjOperation *operation)
+{
+	DqlLexer *lexer = &p->lexer;
+	int first = list_length(operation->writes);
+	bool patches;
+	DqlAst *expr;
+	ListCell *lc;
+
+	do
+	{
+		DqlName column = dql_obj_expect_name(lexer, "a column name");
+
+		operation->writes = dql_append_bounded(operation->writes, make_clause(column, NULL),
+											   "writes in an operation", column.pos);
+	} while (dql_accept(lexer, ","));
+
+	patches = list_length(operation->writes) > first + 1 || dql_at(lexer, "from");
+	dql_expect(lexer, patches ? "from" : ":");
+	if (!patches)
+		expr = dql_obj_parse_expr(p);
+	else
+		expr = dql_obj_at_dictionary(lexer) ? dql_obj_parse_dictionary(p) : dql_obj_parse_braces(p);
+	for_each_from(lc, operation->writes, first)
+	{
+		((ObjClause *) lfirst(lc))->expr = expr;
+		((ObjClause *) lfirst(lc))->patches = patches;
+	}
+}
+
 static void
 parse_write(ObjParser *p, ObjOperation *operation)
 {
@@ -415,9 +461,9 @@ parse_write(ObjParser *p, ObjOperation *operation)
 
 	open_block(p, 1);
 	parse_source(p);
+	parse_batch(p, operation);
 	if (operation->verb == OBJ_INSERT)
 	{
-		parse_batch(p, operation);
 		parse_upsert(p, operation);
 		parse_batch(p, operation);
 	}
@@ -427,14 +473,7 @@ parse_write(ObjParser *p, ObjOperation *operation)
 	if (operation->verb == OBJ_UPDATE && !dql_at(lexer, "|<"))
 		dql_syntax_error(lexer, "a write, such as \"|< name: value\"", NULL);
 	while (operation->verb != OBJ_DELETE && dql_accept(lexer, "|<"))
-	{
-		DqlName column = dql_obj_expect_name(lexer, "a column name");
-
-		dql_expect(lexer, ":");
-		operation->writes =
-			dql_append_bounded(operation->writes, make_clause(column, dql_obj_parse_expr(p)),
-							   "writes in an operation", column.pos);
-	}
+		parse_written(p, operation);
 	parse_terminal(p);
 }
 

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "dql/lang/objects/parse/parser.h"
-#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/lists.h"
 
 static ObjOptionKind
@@ -38,14 +37,14 @@ parse_option(ObjParser *p, DqlName name, bool has_value)
 	option->name = name;
 	option->start = lexer->token.start;
 	if (!has_value)
-		option->value = dql_obj_literal(dql_json_bool(true), name.pos);
+		option->value = dql_ast(DQL_AST_BOOLEAN, name.pos, "true", NIL);
 	else if (option->kind == OBJ_OPTION_PATTERN && dql_at(lexer, "/"))
 	{
 		DqlPos pos = dql_here(lexer);
 
 		dql_rescan_regex(lexer);
-		option->value = dql_obj_literal(
-			dql_json_string(dql_expect_kind(lexer, DQL_TOKEN_REGEX, "a pattern").value), pos);
+		option->value = dql_ast(DQL_AST_STRING, pos,
+								dql_expect_kind(lexer, DQL_TOKEN_REGEX, "a pattern").value, NIL);
 	}
 	else
 		option->value = dql_obj_parse_value(p);

@@ -1,6 +1,6 @@
 /*
  * statement.c
- *	  Parsing statements, and the scope of variables.
+ *	  Parsing statements, and where each variable is in scope.
  *
  * A transaction is flattened into the statements in it, so that each is bound
  * just before it runs.  It needs nothing more: an error undoes the whole call.
@@ -9,43 +9,68 @@
 
 #include "dql/lang/dispatch.h"
 #include "dql/lang/objects/parse/parser.h"
-#include "dql/lang/objects/bind/value.h"
 #include "dql/syntax/map.h"
 
 struct ObjText
 {
-	DqlMap *variables; /* ObjVariable; NULL once its transaction has ended */
-	List *declarations;
+	DqlMap *variables;		/* for each name, a List of its ObjVariables in the text's order */
+	List *declarations;		/* ObjStatement */
+	ObjSurroundings around; /* outside any batch */
 };
 
 static List *parse_statement(ObjParser *p);
 
 const ObjVariable *
-dql_obj_find_variable(const ObjText *text, const char *name)
+dql_obj_find_variable(const ObjText *text, const char *name, int offset)
 {
-	return dql_map_get(text->variables, name);
+	const List *all = dql_map_get(text->variables, name);
+	const ObjVariable *found = NULL;
+
+	for (int low = 0, high = list_length(all); low < high;)
+	{
+		int middle = low + (high - low) / 2;
+		const ObjVariable *variable = list_nth(all, middle);
+
+		if (variable->start > offset)
+			high = middle;
+		else
+		{
+			found = variable;
+			low = middle + 1;
+		}
+	}
+	while (found != NULL && found->end <= offset)
+		found = found->hides;
+	return found;
 }
 
+/* name may be NULL. */
 static ObjVariable *
-declare_variable(ObjText *text, const char *name)
+declare_variable(ObjParser *p, const char *name, const DqlAst *value)
 {
 	ObjVariable *variable = palloc(sizeof(ObjVariable));
-	void **slot = dql_map_slot(&text->variables, name);
+	void **slot;
 
-	*variable = (ObjVariable){name, *slot};
-	*slot = variable;
+	*variable = (ObjVariable){name, p->lexer.previous_end, PG_INT32_MAX, .value = value};
+	if (name == NULL)
+		return variable;
+	variable->hides = dql_obj_find_variable(p->text, name, variable->start);
+	slot = dql_map_slot(&p->text->variables, name);
+	*slot = lappend(*slot, variable);
 	return variable;
 }
 
 static void
-forget_variables(ObjText *text, const List *statements)
+end_variables(const List *statements, int end)
 {
-	for (int i = list_length(statements) - 1; i >= 0; i--)
+	ListCell *lc;
+
+	foreach(lc, statements)
 	{
-		const ObjVariable *variable = ((ObjStatement *) list_nth(statements, i))->variable;
+		ObjVariable *variable = ((ObjStatement *) lfirst(lc))->variable;
 
 		if (variable != NULL)
-			*dql_map_slot(&text->variables, variable->name) = variable->hides;
+			variable->end = end;
 	}
 }
 
@@ -65,13 +90,42 @@ make_statement(ObjParser *p, ObjStatementKind kind, DqlPos pos)
 }
 
 static ObjStatement *
-null_statement(ObjParser *p, DqlPos pos)
+value_statement(ObjParser *p, DqlAst *value, DqlPos pos)
 {
 	ObjStatement *statement = make_statement(p, OBJ_STATEMENT_VALUE, pos);
 
-	statement->value = dql_obj_literal(NULL, pos);
+	statement->value = value ? value : dql_ast(DQL_AST_NULL, pos, NULL, NIL);
 	statement->end = p->lexer.previous_end;
 	return statement;
+}
+
+/* Gives the statements' value to a variable.  If they end in a "let" of their own, it is null. */
+static List *
+keep_value(ObjParser *p, List *statements, const char *name, DqlPos pos)
+{
+	ObjStatement *last = llast(statements);
+
+	if (last->variable != NULL)
+		statements = lappend(statements, last = value_statement(p, NULL, pos));
+	last->variable = declare_variable(p, name, last->value);
+	return statements;
+}
+
+/* "operation ?? value" is two statements, of which the second reads the first's result. */
+static List *
+parse_fallback(ObjParser *p, List *statements, DqlPos pos)
+{
+	DqlPos at = dql_here(&p->lexer);
+	DqlAst *result = dql_ast(OBJ_AST_RESULT, at, NULL, NIL);
+
+	if (!dql_accept(&p->lexer, "??"))
+		return statements;
+	statements = keep_value(p, statements, NULL, pos);
+	result->own = ((ObjStatement *) llast(statements))->variable;
+	return lappend(statements, value_statement(p,
+											   dql_ast(DQL_AST_OPERATOR, at, "??",
+													   list_make2(result, dql_obj_parse_value(p))),
+											   pos));
 }
 
 static List *
@@ -117,8 +171,8 @@ parse_transaction(ObjParser *p)
 	}
 	p->in_transaction = false;
 
-	forget_variables(p->text, statements);
-	return statements ? statements : list_make1(null_statement(p, pos));
+	end_variables(statements, lexer->previous_end);
+	return statements ? statements : list_make1(value_statement(p, NULL, pos));
 }
 
 static bool
@@ -136,7 +190,7 @@ parse_body(ObjParser *p, DqlPos pos)
 	ObjOperation *operation;
 
 	if (dql_at(&p->lexer, "@transaction"))
-		return parse_transaction(p);
+		return parse_fallback(p, parse_transaction(p), pos);
 
 	operation = dql_obj_parse_operation(p);
 	if (operation != NULL)
@@ -152,12 +206,9 @@ parse_body(ObjParser *p, DqlPos pos)
 	else if (at_db_call(&p->lexer, "bind"))
 		dql_syntax_error(&p->lexer, NULL, "A binding needs a name: let Name = db.bind(...).");
 	else
-	{
-		statement = make_statement(p, OBJ_STATEMENT_VALUE, pos);
-		statement->value = dql_obj_parse_value(p);
-	}
+		return list_make1(value_statement(p, dql_obj_parse_value(p), pos));
 	statement->end = p->lexer.previous_end;
-	return list_make1(statement);
+	return operation ? parse_fallback(p, list_make1(statement), pos) : list_make1(statement);
 }
 
 static List *
@@ -166,32 +217,19 @@ parse_let(ObjParser *p)
 	DqlLexer *lexer = &p->lexer;
 	DqlPos pos = dql_here(lexer);
 	DqlName name;
-	List *statements;
-	ObjStatement *last;
+	ObjStatement *binding;
 
 	dql_expect(lexer, "let");
 	name = dql_obj_expect_name(lexer, "a variable name");
 	dql_expect(lexer, "=");
-	if (at_db_call(lexer, "bind"))
-	{
-		last = make_statement(p, OBJ_STATEMENT_BIND, pos);
-		last->call = dql_obj_parse_table_call(p, true);
-		last->call->name = name;
-		last->end = lexer->previous_end;
-		return list_make1(last);
-	}
+	if (!at_db_call(lexer, "bind"))
+		return keep_value(p, parse_body(p, pos), name.text, pos);
 
-	/* A transaction that ends in a "let" of its own has the value null. */
-	statements = parse_body(p, pos);
-	last = llast(statements);
-	if (last->variable != NULL)
-	{
-		last = null_statement(p, pos);
-		statements = lappend(statements, last);
-	}
-	last->variable = declare_variable(p->text, name.text);
-	last->variable->value = last->value;
-	return statements;
+	binding = make_statement(p, OBJ_STATEMENT_BIND, pos);
+	binding->call = dql_obj_parse_table_call(p, true);
+	binding->call->name = name;
+	binding->end = lexer->previous_end;
+	return list_make1(binding);
 }
 
 static List *
@@ -239,7 +277,8 @@ dql_obj_continues(DqlScript *script, int offset)
 	if (text == NULL)
 		return false;
 	lexer = dql_lexer(script->source, &dql_obj_dialect, offset);
-	return dql_at_identifier(&lexer) && dql_obj_find_variable(text, lexer.token.value) != NULL &&
+	return dql_at_identifier(&lexer) &&
+		   dql_obj_find_variable(text, lexer.token.value, offset) != NULL &&
 		   !dql_peek_is(&lexer, 1, "(");
 }
 
@@ -261,17 +300,27 @@ add_statement(const DqlOpening *opening, ObjStatement *syntax)
 	statement->toggles = list_concat_copy(opening->toggles, syntax->toggles);
 }
 
+/* text is NULL at a text's first statement. */
+static ObjParser
+start_parser(const DqlSource *source, int offset, ObjText *text)
+{
+	if (text == NULL)
+	{
+		text = palloc0(sizeof(ObjText));
+		text->around.text = text;
+	}
+	return (ObjParser){dql_lexer(source, &dql_obj_dialect, offset), text, &text->around};
+}
+
 int
 dql_obj_parse(const DqlOpening *opening)
 {
 	void **state = dql_script_state(opening->script, opening->notation);
-	ObjParser p = {.lexer = dql_lexer(opening->script->source, &dql_obj_dialect, opening->start)};
+	ObjParser p = start_parser(opening->script->source, opening->start, *state);
 	List *statements;
 	ListCell *lc;
 
-	if (*state == NULL)
-		*state = palloc0(sizeof(ObjText));
-	p.text = *state;
+	*state = p.text;
 	statements = parse_statement(&p);
 	foreach(lc, statements)
 		add_statement(opening, lfirst(lc));
@@ -281,8 +330,7 @@ dql_obj_parse(const DqlOpening *opening)
 const ObjStatement *
 dql_obj_parse_stored(const DqlSource *source)
 {
-	ObjParser p = {.lexer = dql_lexer(source, &dql_obj_dialect, dql_skip_trivia(source, 0)),
-				   .text = palloc0(sizeof(ObjText))};
+	ObjParser p = start_parser(source, dql_skip_trivia(source, 0), NULL);
 
 	return linitial(parse_statement(&p));
 }

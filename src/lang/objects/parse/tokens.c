@@ -111,6 +111,14 @@ dql_obj_at_dot(const DqlLexer *lexer)
 	return next.kind == DQL_TOKEN_NAME && next.start == lexer->token.end;
 }
 
+bool
+dql_obj_at_arrow(const DqlLexer *lexer)
+{
+	static const char *const arrows[] = {"?->", "?\?->", "?!->", "?\?!->", NULL};
+
+	return dql_at_any(lexer, arrows);
+}
+
 void
 dql_obj_refuse_sql(const DqlLexer *lexer)
 {
@@ -120,7 +128,9 @@ dql_obj_refuse_sql(const DqlLexer *lexer)
 	if (dql_at(lexer, "=") || dql_at(lexer, "<>"))
 		dql_syntax_error(lexer, NULL, "Equality is written \"==\", and inequality \"!=\".");
 	if (dql_at(lexer, "&&"))
-		dql_syntax_error(lexer, NULL, "Conditions are joined by \"and\" and \"or\".");
+		dql_syntax_error(
+			lexer, NULL,
+			"Conditions are joined by \"and\" and \"or\".  PostgreSQL's operator is written operator(&&).");
 	if (dql_at_any(lexer, capitals))
 		dql_syntax_error(lexer, NULL, "Keywords are written in lower case.");
 }

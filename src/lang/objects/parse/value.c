@@ -4,68 +4,62 @@
  */
 #include "postgres.h"
 
-#include "utils/fmgrprotos.h"
-
 #include "dql/lang/objects/parse/parser.h"
-#include "dql/lang/objects/bind/value.h"
-#include "dql/syntax/operators.h"
 
 static const DqlOperator operators[] = {
-	{"??", NULL, 1, DQL_LEFT, OBJ_VALUE_DEFAULT},
-	{"+", NULL, 2, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"-", NULL, 2, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"++", NULL, 2, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"*", NULL, 3, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"/", NULL, 3, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"%", NULL, 3, DQL_LEFT, OBJ_VALUE_OPERATOR},
-	{"-", NULL, 4, DQL_PREFIX, OBJ_VALUE_OPERATOR},
+	{"??", NULL, 1, DQL_LEFT, DQL_AST_OPERATOR},
+	{"+", NULL, 2, DQL_LEFT, DQL_AST_OPERATOR},
+	{"-", NULL, 2, DQL_LEFT, DQL_AST_OPERATOR},
+	{"++", NULL, 2, DQL_LEFT, DQL_AST_OPERATOR},
+	{"*", NULL, 3, DQL_LEFT, DQL_AST_OPERATOR},
+	{"/", NULL, 3, DQL_LEFT, DQL_AST_OPERATOR},
+	{"%", NULL, 3, DQL_LEFT, DQL_AST_OPERATOR},
+	{"-", NULL, 4, DQL_PREFIX, DQL_AST_OPERATOR},
 	{NULL},
 };
 
-ObjValue *
-dql_obj_parse_literal(ObjParser *p)
+static DqlAst *parse_operand(DqlLexer *lexer);
+
+/* After a "let", the next line may open with another notation's comment. */
+static bool
+applies(DqlLexer *lexer, const DqlOperator *op)
 {
-	DqlLexer *lexer = &p->lexer;
-	DqlPos pos = dql_here(lexer);
-
-	if (lexer->token.kind == DQL_TOKEN_STRING)
-		return dql_obj_literal(dql_json_string(dql_advance(lexer).value), pos);
-	if (dql_at_number(lexer))
-	{
-		Datum number = DirectFunctionCall3(numeric_in, CStringGetDatum(dql_advance(lexer).value),
-										   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
-
-		return dql_obj_literal(dql_json_number(number), pos);
-	}
-	if (dql_accept(lexer, "true"))
-		return dql_obj_literal(dql_json_bool(true), pos);
-	if (dql_accept(lexer, "false"))
-		return dql_obj_literal(dql_json_bool(false), pos);
-	if (dql_accept(lexer, "null"))
-		return dql_obj_literal(NULL, pos);
-	if (dql_accept(lexer, "@now"))
-		return dql_obj_value_node(OBJ_VALUE_NOW, NULL, NIL, pos);
-	if (dql_accept(lexer, "@today"))
-		return dql_obj_value_node(OBJ_VALUE_TODAY, NULL, NIL, pos);
-	return NULL;
+	return op->fixity == DQL_PREFIX || !dql_starts_line(lexer) ||
+		   dql_skip_trivia(lexer->source, lexer->token.start) == lexer->token.start;
 }
 
-/* The nearest "each" or "let" variable, else a parameter. */
-ObjValue *
-dql_obj_resolve_name(const ObjParser *p, DqlName name)
+static const DqlGrammar grammar = {operators, parse_operand, .applies = applies, .has_null = true};
+
+DqlAst *
+dql_obj_accept_clock(DqlLexer *lexer)
 {
-	const ObjVariable *variable = dql_obj_find_variable(p->text, name.text);
-	ObjValueKind kind = variable ? OBJ_VALUE_VARIABLE : OBJ_VALUE_PARAMETER;
-	ObjValue *value;
+	DqlPos pos = dql_here(lexer);
+	int kind = dql_at(lexer, "@now") ? OBJ_AST_NOW : OBJ_AST_TODAY;
 
-	if (p->element && strcmp(name.text, p->element) == 0)
-		kind = OBJ_VALUE_ELEMENT;
-	else if (p->index && strcmp(name.text, p->index) == 0)
-		kind = OBJ_VALUE_INDEX;
+	if (!dql_accept(lexer, "@now") && !dql_accept(lexer, "@today"))
+		return NULL;
+	return dql_ast_finish(dql_ast(kind, pos, NULL, NIL), lexer);
+}
 
-	value = dql_obj_value_node(kind, name.text, NIL, name.pos);
-	value->variable = variable;
-	return value;
+DqlAst *
+dql_obj_parse_name(ObjParser *p, const char *what)
+{
+	DqlName name = dql_obj_expect_name(&p->lexer, what);
+	DqlAst *node = dql_ast(DQL_AST_NAME, name.pos, name.text, NIL);
+
+	node->own = p->around;
+	return dql_ast_finish(node, &p->lexer);
+}
+
+/* From the dot. */
+DqlAst *
+dql_obj_parse_member(DqlLexer *lexer, DqlAst *whole, const char *what)
+{
+	DqlName name;
+
+	dql_advance(lexer);
+	name = dql_expect_name(lexer, what);
+	return dql_ast_finish(dql_ast(DQL_AST_MEMBER, name.pos, name.text, list_make1(whole)), lexer);
 }
 
 bool
@@ -74,18 +68,11 @@ dql_obj_at_dictionary(const DqlLexer *lexer)
 	return dql_at(lexer, "{") && (dql_peek_is(lexer, 1, "}") || dql_peek_is(lexer, 2, ":"));
 }
 
-static ObjValue *
-key_literal(DqlName key)
-{
-	return dql_obj_literal(dql_json_string(key.text), key.pos);
-}
-
-ObjValue *
+DqlAst *
 dql_obj_parse_dictionary(ObjParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DqlPos pos = dql_here(lexer);
-	List *args = NIL;
+	DqlAst *node = dql_ast(OBJ_AST_DICTIONARY, dql_here(lexer), NULL, NIL);
 
 	dql_expect(lexer, "{");
 	while (!dql_at(lexer, "}"))
@@ -94,125 +81,108 @@ dql_obj_parse_dictionary(ObjParser *p)
 															: dql_expect_name(lexer, "a key");
 
 		dql_expect(lexer, ":");
-		args = lappend(args, key_literal(key));
-		args = lappend(args, dql_obj_parse_value(p));
+		node->args = lappend(node->args, dql_ast(DQL_AST_STRING, key.pos, key.text, NIL));
+		node->args = lappend(node->args, dql_obj_parse_value(p));
 		if (!dql_accept(lexer, ","))
 			break;
 	}
 	dql_expect(lexer, "}");
-	return dql_obj_value_node(OBJ_VALUE_DICTIONARY, NULL, args, pos);
+	return dql_ast_finish(node, lexer);
 }
 
-static ObjValue *
+/* Unlike a clause's, it may end in a comma. */
+static DqlAst *
 parse_array(ObjParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DqlPos pos = dql_here(lexer);
-	List *elements = NIL;
+	DqlAst *node = dql_ast(DQL_AST_ARRAY, dql_here(lexer), NULL, NIL);
 
 	dql_expect(lexer, "[");
 	while (!dql_at(lexer, "]"))
 	{
-		elements = lappend(elements, dql_obj_parse_value(p));
+		node->args = lappend(node->args, dql_obj_parse_value(p));
 		if (!dql_accept(lexer, ","))
 			break;
 	}
 	dql_expect(lexer, "]");
-	return dql_obj_value_node(OBJ_VALUE_ARRAY, NULL, elements, pos);
+	return dql_ast_finish(node, lexer);
 }
 
-static ObjValue *
+static DqlAst *
+parse_enclosed(ObjParser *p, const char *open, const char *close)
+{
+	DqlAst *value;
+
+	dql_expect(&p->lexer, open);
+	value = dql_obj_parse_value(p);
+	dql_expect(&p->lexer, close);
+	return value;
+}
+
+static DqlAst *
 parse_atom(ObjParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DqlPos pos = dql_here(lexer);
-	ObjValue *value = dql_obj_parse_literal(p);
+	DqlAst *value = dql_accept_literal(lexer, &grammar);
 
+	if (value == NULL)
+		value = dql_obj_accept_clock(lexer);
 	if (value != NULL)
 		return value;
 	if (dql_at(lexer, "{"))
 		return dql_obj_parse_dictionary(p);
 	if (dql_at(lexer, "["))
 		return parse_array(p);
-	if (dql_accept(lexer, "("))
-	{
-		value = dql_obj_parse_value(p);
-		dql_expect(lexer, ")");
-		return value;
-	}
+	if (dql_at(lexer, "("))
+		return parse_enclosed(p, "(", ")");
 	if (lexer->token.kind == DQL_TOKEN_VARIABLE)
 	{
 		if (!isdigit((unsigned char) lexer->token.value[0]))
 			dql_syntax_error(lexer, NULL, "A parameter is named without a dollar sign.");
-		return dql_obj_value_node(OBJ_VALUE_PARAMETER, dql_advance(lexer).value, NIL, pos);
+		return dql_parse_primary(lexer, &grammar);
 	}
-	return dql_obj_resolve_name(p, dql_obj_expect_name(lexer, "a value"));
+
+	value = dql_obj_parse_name(p, "a value");
+	if (strcmp(value->text, "fail") == 0 && dql_at_touching(lexer, "("))
+		return dql_ast_finish(
+			dql_ast(DQL_AST_CALL, value->pos, value->text, list_make1(parse_enclosed(p, "(", ")"))),
+			lexer);
+	return value;
 }
 
-static void *
-parse_operand(void *parser)
+static DqlAst *
+parse_operand(DqlLexer *lexer)
 {
-	ObjParser *p = parser;
-	DqlLexer *lexer = &p->lexer;
-	ObjValue *value = parse_atom(p);
+	ObjParser *p = (ObjParser *) lexer;
+	DqlAst *value = parse_atom(p);
 
-	for (int depth = 1;; depth++)
+	for (;;)
 	{
 		DqlPos pos = dql_here(lexer);
-		ObjValue *key;
 
 		if (dql_obj_at_dot(lexer))
-		{
-			dql_advance(lexer);
-			key = key_literal(dql_expect_name(lexer, "a key"));
-		}
-		else if (!dql_starts_line(lexer) && dql_accept(lexer, "["))
-		{
-			key = dql_obj_parse_value(p);
-			dql_expect(lexer, "]");
-		}
+			value = dql_obj_parse_member(lexer, value, "a key");
+		else if (!dql_starts_line(lexer) && dql_at(lexer, "["))
+			value = dql_ast_finish(dql_ast(DQL_AST_SUBSCRIPT, pos, NULL,
+										   list_make2(value, parse_enclosed(p, "[", "]"))),
+								   lexer);
 		else if (dql_at_touching(lexer, "("))
-			dql_syntax_error(lexer, NULL, "A value cannot call a function.");
+			dql_syntax_error(lexer, NULL,
+							 "A value can call only fail.  In a clause, call a function outside "
+							 "the braces: lower({name}).");
 		else
 			return value;
-
-		dql_check_tree_depth(depth, pos);
-		value = dql_obj_value_node(OBJ_VALUE_PART, NULL, list_make2(value, key), pos);
 	}
 }
 
-static void *
-build(void *parser, const DqlOperator *op, void *left, void *right, DqlPos pos)
-{
-	return dql_obj_value_node(op->code, op->word,
-							  left ? list_make2(left, right) : list_make1(right), pos);
-}
-
-/* After a "let", the next line may open with another notation's comment. */
-static bool
-applies(void *parser, const DqlOperator *op)
-{
-	const DqlLexer *lexer = &((ObjParser *) parser)->lexer;
-
-	return op->fixity == DQL_PREFIX || !dql_starts_line(lexer) ||
-		   dql_skip_trivia(lexer->source, lexer->token.start) == lexer->token.start;
-}
-
-ObjValue *
+DqlAst *
 dql_obj_parse_value(ObjParser *p)
 {
-	static const DqlGrammar grammar = {operators, parse_operand, build, applies};
-
-	return dql_parse_operators(&p->lexer, &grammar, p, 1);
+	return dql_parse_expr(&p->lexer, &grammar, 1);
 }
 
-ObjValue *
+DqlAst *
 dql_obj_parse_braces(ObjParser *p)
 {
-	ObjValue *value;
-
-	dql_expect(&p->lexer, "{");
-	value = dql_obj_parse_value(p);
-	dql_expect(&p->lexer, "}");
-	return value;
+	return parse_enclosed(p, "{", "}");
 }

@@ -20,7 +20,7 @@ typedef struct ObjType
 /* schema.c */
 extern const ObjType *dql_obj_own_type(const ObjField *field); /* NULL for PostgreSQL's */
 extern Oid dql_obj_field_type(const ObjField *field);
-extern const ObjValue *dql_obj_option(const ObjField *field, ObjOptionKind kind); /* or NULL */
+extern const DqlAst *dql_obj_option(const ObjField *field, ObjOptionKind kind); /* or NULL */
 extern void dql_obj_lower_schema(DqlCompiler *c, const ObjStatement *statement);
 
 /* Is the option true?  The first is for actions; the second, whose field may be NULL, is not. */

@@ -11,6 +11,7 @@
 
 #include "dql/lang/objects/bind/schema.h"
 #include "dql/lang/objects/bind/value.h"
+#include "dql/sema/binder.h"
 
 /* One operation being lowered. */
 typedef struct ObjContext
@@ -41,6 +42,7 @@ typedef struct ObjSource
 	int shown;		 /* how many of them a star gives */
 	List *deleted;	 /* DqlProperty: a row exists only while these are null */
 	bool hides;		 /* soft bindings hide the rows related to these */
+	bool optional;	 /* an outer join may leave it without a row */
 	List *relations; /* those found so far */
 } ObjSource;
 
@@ -69,12 +71,14 @@ typedef struct ObjScope
 	List *having;
 	bool lends; /* an inner block reads one of the definitions */
 	bool grouped;
-	List *keys;	 /* ObjItem */
-	List *order; /* DqlSortKey */
+	List *keys;	  /* ObjItem */
+	List *order;  /* DqlSortKey */
+	DqlName lock; /* "lock", or the word after it; its text is NULL if there is none */
 
 	/* While an expression is lowered: */
 	bool strict;
 	bool in_aggregate;
+	bool in_call; /* or in an operand of one of PostgreSQL's operators */
 } ObjScope;
 
 /* A lowered block. */
@@ -92,6 +96,9 @@ extern ObjItem *dql_obj_mention(const ObjItem *item, DqlPos pos);		 /* a copy, p
 extern ObjItem *dql_obj_item_named(const List *items, const char *name); /* exactly; or NULL */
 extern ObjItem *dql_obj_find_item(const List *items, DqlName name);		 /* by the name rule */
 extern ObjItem *dql_obj_property_item(const ObjSource *source, const DqlProperty *property);
+
+/* A computed, a multi member or a function of the row; NULL if there is none. */
+extern ObjItem *dql_obj_find_member(ObjSource *source, DqlName name);
 extern List *dql_obj_columns(const List *items);
 extern List *dql_obj_result_items(const ObjResult *result, const DqlRel *rel);
 extern ObjResult *dql_obj_named_block(const ObjContext *context, const char *name);
@@ -114,25 +121,29 @@ extern ObjScope *dql_obj_find_scope(ObjScope *scope, const char *name);
 /* NULL if there is none.  A qualified name prefers a column to a definition. */
 extern ObjItem *dql_obj_find_name(ObjScope *scope, DqlName name, bool qualified);
 extern ObjItem *dql_obj_get_part(const ObjItem *join, const List *path, int step);
-extern ObjRelation *dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name);
+extern ObjRelation *dql_obj_get_relation(const ObjScope *scope, ObjSource *source, DqlName name,
+										 const DqlAst *path);
 extern ObjStep *dql_obj_find_step(const ObjScope *scope, const ObjRelation *relation);
 extern const ObjItem *dql_obj_find_outer_join(const ObjScope *scope, DqlName name);
-extern ObjItem *dql_obj_lower_path(ObjScope *scope, const ObjExpr *path);
+extern List *dql_obj_path_names(const DqlAst *path); /* DqlName; NIL if it is no path */
+extern ObjItem *dql_obj_lower_path(ObjScope *scope, const DqlAst *path);
 extern void dql_obj_report_name(const ObjScope *scope, const ObjSource *source, DqlName name,
-								const ObjExpr *path) pg_attribute_noreturn();
+								const DqlAst *path) pg_attribute_noreturn();
 
 /* expr.c: type is for an expression that has none of its own, and may be InvalidOid. */
-extern DqlExpr *dql_obj_lower_expr(ObjScope *scope, const ObjExpr *expr, Oid type);
-extern DqlExpr *dql_obj_lower_value(const ObjScope *scope, const ObjValue *value);
+extern const DqlBinder dql_obj_meanings; /* for what needs no scope */
+extern DqlExpr *dql_obj_lower_expr(ObjScope *scope, const DqlAst *expr, Oid type);
+extern DqlExpr *dql_obj_lower_value(const ObjScope *scope, const DqlAst *value);
+extern bool dql_obj_aggregates(const DqlAst *expr); /* short of its subqueries */
 
 /* arithmetic.c: operands are expr's, lowered. */
-extern DqlExpr *dql_obj_arithmetic(const ObjScope *scope, const ObjExpr *expr,
-								   const List *operands);
+extern bool dql_obj_is_arithmetic(const DqlAst *expr);
+extern DqlExpr *dql_obj_arithmetic(const ObjScope *scope, const DqlAst *expr, const List *operands);
 
 /* block.c */
 extern ObjScope dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block);
 extern void dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block);
-extern DqlRel *dql_obj_filtered(const ObjScope *scope);
+extern DqlRel *dql_obj_filtered(const ObjScope *scope); /* and locked */
 extern DqlRel *dql_obj_limited(ObjScope *scope, const ObjBlock *block, DqlRel *rel);
 extern DqlRel *dql_obj_first_row(DqlRel *rel);
 extern DqlRel *dql_obj_count(DqlRel *rel, DqlPos pos);
@@ -140,7 +151,7 @@ extern DqlExpr *dql_obj_lower_scalar(ObjScope *outer, const ObjBlock *block);
 extern DqlRel *dql_obj_lower_query(ObjContext *context, const ObjOperation *query);
 
 /* The rows of the subquery or named block after "in"; NULL for any other expression. */
-extern DqlRel *dql_obj_lower_set(ObjScope *outer, const ObjExpr *set);
+extern DqlRel *dql_obj_lower_set(ObjScope *outer, const DqlAst *set);
 
 /* scalar.c */
 

@@ -2,110 +2,72 @@
  * syntax.h
  *	  The syntax tree of the objects notation.
  *
- * There are two kinds of expression.  A value stands in braces or after "let",
- * and is computed outside SQL.  An expr stands in a clause, and becomes SQL.
+ * Expressions are the shared tree, in two uses.  One in a clause becomes SQL.  A value,
+ * which stands in braces or after "let", is JSON that is computed before SQL runs.
  */
 #ifndef DQL_OBJECTS_SYNTAX_H
 #define DQL_OBJECTS_SYNTAX_H
 
-#include "nodes/pg_list.h"
-#include "utils/jsonb.h"
-
-#include "dql/syntax/source.h"
+#include "dql/syntax/ast.h"
 
 typedef struct ObjBlock ObjBlock;
+typedef struct ObjText ObjText;
+
+/* The notation's own kinds of DqlAst. */
+enum
+{
+	OBJ_AST_NOW = DQL_AST_OWN,
+	OBJ_AST_TODAY,
+	OBJ_AST_DICTIONARY, /* args are a key, its value, and so on */
+	OBJ_AST_BRACES,		/* a value within a clause */
+	OBJ_AST_SUBQUERY,	/* own is its ObjBlock */
+	OBJ_AST_STAR,
+	OBJ_AST_RESULT,	 /* of the operation before "??"; own is the ObjVariable that keeps it */
+	OBJ_AST_HAS_KEY, /* does the dictionary that is its arg have the key text? */
+	OBJ_AST_COMPUTED /* own is the JsonbValue that it came to, or NULL for null */
+};
+
+static inline bool
+dql_obj_is_default(const DqlAst *node)
+{
+	return node->kind == DQL_AST_OPERATOR && strcmp(node->text, "??") == 0;
+}
 
 /* One "let".  Its address is the key under which a run keeps its value. */
 typedef struct ObjVariable
 {
-	const char *name;
-	struct ObjVariable *hides;
-	const struct ObjValue *value; /* NULL if an operation gives it one */
+	const char *name; /* NULL if only an OBJ_AST_RESULT reads it */
+	int start;		  /* the offsets between which it is in scope */
+	int end;
+	const struct ObjVariable *hides; /* the one of its name that was in scope before, or NULL */
+	const DqlAst *value;			 /* NULL if an operation gives it one */
 } ObjVariable;
 
-typedef enum ObjValueKind
+/* What is declared around a DQL_AST_NAME, whose "own" this is. */
+typedef struct ObjSurroundings
 {
-	OBJ_VALUE_LITERAL,
-	OBJ_VALUE_NOW,
-	OBJ_VALUE_TODAY,
-	OBJ_VALUE_PARAMETER, /* text is its name or its position */
-	OBJ_VALUE_VARIABLE,
-	OBJ_VALUE_ELEMENT, /* of a batch */
-	OBJ_VALUE_INDEX,   /* of that element */
-	OBJ_VALUE_ARRAY,
-	OBJ_VALUE_DICTIONARY, /* args are a key, its value, and so on */
-	OBJ_VALUE_PART,		  /* a container and a key or an index */
-	OBJ_VALUE_DEFAULT,	  /* ?? */
-	OBJ_VALUE_OPERATOR	  /* text, on one or two args */
-} ObjValueKind;
+	const ObjText *text;
+	const char *element; /* the names after "each", or NULL */
+	const char *index;
+} ObjSurroundings;
 
-/* What a value depends on.  With neither, the text alone decides it. */
-#define OBJ_USES_RUN 0x01 /* parameters, variables or the clock */
-#define OBJ_USES_BATCH 0x02
+/* The nearest "let" of that name that is in scope at the offset, or NULL. */
+extern const ObjVariable *dql_obj_find_variable(const ObjText *text, const char *name, int offset);
 
-typedef struct ObjValue
-{
-	ObjValueKind kind;
-	DqlPos pos;
-	int uses;
-	const char *text;
-	JsonbValue *literal; /* NULL for null */
-	const ObjVariable *variable;
-	List *args;
-} ObjValue;
-
-typedef enum ObjExprKind
-{
-	OBJ_EXPR_NULL,
-	OBJ_EXPR_BOOLEAN, /* text */
-	OBJ_EXPR_NUMBER,  /* text */
-	OBJ_EXPR_VALUE,
-	OBJ_EXPR_LIST,
-	OBJ_EXPR_PATH,
-	OBJ_EXPR_AGGREGATE, /* text, of one arg or none */
-	OBJ_EXPR_SUBQUERY,
-	OBJ_EXPR_AND,
-	OBJ_EXPR_OR,
-	OBJ_EXPR_NOT,
-	OBJ_EXPR_COMPARE,	 /* text is SQL's operator */
-	OBJ_EXPR_ARITHMETIC, /* likewise, on one or two args */
-	OBJ_EXPR_IS_NULL,
-	OBJ_EXPR_IN,
-	OBJ_EXPR_BETWEEN
-} ObjExprKind;
-
-typedef struct ObjExpr
-{
-	ObjExprKind kind;
-	DqlPos pos;
-	const char *text;
-	List *args;
-	bool negated;	  /* is not null, not in, not between */
-	bool distinct;	  /* count(distinct ...) */
-	ObjValue *value;  /* what it comes to, if it is a literal, a value or a list of those */
-	List *path;		  /* DqlName */
-	bool is_variable; /* a bare name that would mean something in braces */
-	ObjBlock *block;
-} ObjExpr;
-
-/* A name and an expr: a definition or a write.  A condition has no name. */
+/* A name and an expression: a definition or a write.  A condition has no name. */
 typedef struct ObjClause
 {
 	DqlName name;
-	ObjExpr *expr;
-	bool joins; /* expr is a subquery, whose rows are joined to the block's */
+	DqlAst *expr;
+	bool joins;	  /* expr is a subquery, whose rows are joined to the block's */
+	bool patches; /* expr is the dictionary after "from" */
 } ObjClause;
-
-typedef struct ObjOrder
-{
-	ObjExpr *term;
-	bool descending;
-} ObjOrder;
 
 /* One step of a "with" path. */
 typedef struct ObjLoad
 {
 	DqlName name;
+	DqlName alias;	   /* its text is NULL if there is none */
 	ObjBlock *clauses; /* those in its parentheses, or NULL */
 	struct ObjLoad *next;
 } ObjLoad;
@@ -124,7 +86,7 @@ typedef struct ObjTerminal
 	ObjTerminalKind kind;
 	DqlPos pos;
 	bool strict; /* only the schema's fields may be named */
-	List *items; /* ObjExpr; a star is a path of no names */
+	List *items; /* DqlAst */
 } ObjTerminal;
 
 struct ObjBlock
@@ -134,12 +96,12 @@ struct ObjBlock
 	DqlName alias;
 	List *clauses;	   /* ObjClause: conditions and definitions */
 	List *definitions; /* just those */
-	List *keys;		   /* ObjExpr */
-	bool grouped;
-	List *order; /* ObjOrder */
-	ObjExpr *limit;
-	ObjExpr *offset;
-	List *loads;
+	List *keys;		   /* DqlAst */
+	List *order;	   /* DqlAstSortKey */
+	DqlAst *limit;
+	DqlAst *offset;
+	DqlName lock; /* the word after "lock"; a bare one may be a column, so it is a clause */
+	List *loads;  /* ObjLoad */
 	ObjTerminal terminal;
 };
 
@@ -157,8 +119,9 @@ typedef struct ObjOperation
 	DqlPos pos;
 	List *named; /* the blocks before the last */
 	ObjBlock *block;
-	ObjValue *batch;
-	List *conflict; /* DqlName */
+	DqlAst *batch;	/* the array after "each", or NULL */
+	List *conflict; /* DqlName: the columns after "on" */
+	bool keeps;		/* a row that clashes on them is skipped, not updated */
 	List *writes;	/* ObjClause */
 } ObjOperation;
 
@@ -179,8 +142,8 @@ typedef struct ObjOption
 {
 	ObjOptionKind kind;
 	DqlName name;
-	ObjValue *value; /* true, if none was written */
-	int start;		 /* where the value was written */
+	DqlAst *value; /* true, if none was written */
+	int start;	   /* where the value was written */
 	int end;
 } ObjOption;
 
@@ -209,7 +172,7 @@ typedef struct ObjTableCall
 	DqlName name; /* of a binding */
 	DqlName schema;
 	DqlName table;
-	ObjValue *options;
+	DqlAst *options;
 } ObjTableCall;
 
 typedef enum ObjStatementKind
@@ -232,7 +195,7 @@ typedef struct ObjStatement
 	ObjSchema *schema;
 	ObjTableCall *call;
 	ObjOperation *operation;
-	ObjValue *value;
+	DqlAst *value;
 
 	/* The text's schemas, bindings and createTables, of which this many come before it. */
 	List *const *declarations;
