@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 
 #include "dql/ir/node.h"
 #include "dql/ir/passes.h"
@@ -58,6 +59,35 @@ dql_region(const DqlRel *rel)
 	return region;
 }
 
+/* Could "=" take two of the column's values, though they differ, for the same other value? */
+static bool
+compares_coarsely(const DqlExpr *column, const DqlExpr *other)
+{
+	Oid type = dql_base_type(column->type);
+	Oid other_type = dql_base_type(other->type);
+	const DqlProperty *property = dql_column_origin(column->column)->property;
+	List *read = dql_expr_columns(NIL, other);
+	ListCell *lc;
+
+	if ((other_type == FLOAT4OID || other_type == FLOAT8OID) &&
+		(type == INT8OID || type == NUMERICOID))
+		return true;
+	if (type == VARCHAROID && other_type == BPCHAROID)
+		return true;
+
+	/* The other side's collation decides where the column has the default one. */
+	foreach(lc, read)
+	{
+		const DqlProperty *its = dql_column_origin(lfirst(lc))->property;
+
+		if (its != NULL && OidIsValid(its->collation) && type_is_collatable(type) &&
+			(property == NULL || its->collation != property->collation) &&
+			!get_collation_isdeterministic(its->collation))
+			return true;
+	}
+	return false;
+}
+
 /* The column that one side of an equality fixes, given that only the open columns vary. */
 static DqlColumn *
 fixed_column(const DqlJoinTerm *term, int side, const List *open)
@@ -74,7 +104,7 @@ fixed_column(const DqlJoinTerm *term, int side, const List *open)
 	other = list_nth(test->args, 1 - side);
 	if (mine->kind != DQL_EXPR_COLUMN || (other->holds & DQL_HAS_VOLATILE) ||
 		(term->binds != NULL && !list_member_ptr(term->binds->columns, mine->column)) ||
-		dql_reads_any(dql_expr_columns(NIL, other), open))
+		dql_reads_any(dql_expr_columns(NIL, other), open) || compares_coarsely(mine, other))
 		return NULL;
 
 	/* A unique column may hold many nulls. */
@@ -248,7 +278,9 @@ passed_keys(const DqlRel *rel)
 	}
 	if (rel->kind == DQL_REL_GROUP || rel->kind == DQL_REL_FIRST)
 		keys = add_shown_key(keys, rel, rel->exprs);
-	foreach(lc, has_empty_key(keys) ? NIL : unique_keys(rel->input))
+	if (has_empty_key(keys))
+		return keys;
+	foreach(lc, unique_keys(rel->input))
 		keys = add_shown_key(keys, rel, dql_refs(lfirst(lc)));
 	return keys;
 }

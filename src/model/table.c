@@ -137,6 +137,55 @@ index_properties(const DqlTable *table, Form_pg_index index)
 	return properties;
 }
 
+/* How an index compares one of its keys. */
+typedef struct IndexKey
+{
+	Oid collation;
+	Oid family;
+} IndexKey;
+
+static IndexKey
+index_key(HeapTuple row, int position)
+{
+	bool isnull;
+	Datum collations = SysCacheGetAttr(INDEXRELID, row, Anum_pg_index_indcollation, &isnull);
+	Datum classes = SysCacheGetAttr(INDEXRELID, row, Anum_pg_index_indclass, &isnull);
+
+	return (IndexKey){
+		((oidvector *) DatumGetPointer(collations))->values[position],
+		get_opclass_family(((oidvector *) DatumGetPointer(classes))->values[position])};
+}
+
+/* Under COLLATE "C" or text_ops an index admits 'a' and 'A', which the column may take for one. */
+static bool
+compares_as_columns_do(HeapTuple row, const List *properties)
+{
+	ListCell *lc;
+
+	foreach(lc, properties)
+	{
+		const DqlProperty *property = lfirst(lc);
+		IndexKey key = index_key(row, foreach_current_index(lc));
+		Oid equality = lookup_type_cache(getBaseType(property->type), TYPECACHE_EQ_OPR)->eq_opr;
+
+		if (OidIsValid(equality) && !op_in_opfamily(equality, key.family))
+			return false;
+		if (OidIsValid(property->collation) && key.collation != property->collation &&
+			!get_collation_isdeterministic(property->collation))
+			return false;
+	}
+	return true;
+}
+
+static void
+note_leading_column(DqlProperty *property, IndexKey key)
+{
+	const TypeCacheEntry *type =
+		lookup_type_cache(getBaseType(property->type), TYPECACHE_BTREE_OPFAMILY);
+
+	property->indexed |= key.family == type->btree_opf && key.collation == property->collation;
+}
+
 static void
 read_index(DqlTable *table, Oid index)
 {
@@ -147,13 +196,16 @@ read_index(DqlTable *table, Oid index)
 	if (!HeapTupleIsValid(row))
 		return;
 	form = (Form_pg_index) GETSTRUCT(row);
-	if (form->indisunique && form->indisvalid && heap_attisnull(row, Anum_pg_index_indpred, NULL))
+	if (form->indisvalid && heap_attisnull(row, Anum_pg_index_indpred, NULL))
 	{
-		List *properties = index_properties(table, form);
+		List *properties = form->indisunique ? index_properties(table, form) : NIL;
 
+		if (form->indkey.values[0] > 0)
+			note_leading_column(dql_property_numbered(table, form->indkey.values[0]),
+								index_key(row, 0));
 		if (form->indisprimary)
 			table->key = properties;
-		if (form->indimmediate && properties != NIL)
+		if (form->indimmediate && properties != NIL && compares_as_columns_do(row, properties))
 			table->uniques = lappend(table->uniques, properties);
 	}
 	ReleaseSysCache(row);

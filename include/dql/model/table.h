@@ -27,6 +27,7 @@ typedef struct DqlProperty
 	bool own_default; /* an expression of its own, or an identity */
 	bool generated;
 	bool identity;
+	bool indexed; /* it leads a B-tree index over all rows */
 } DqlProperty;
 
 typedef struct DqlTable
