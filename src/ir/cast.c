@@ -13,6 +13,7 @@
 
 #include "dql/ir/node.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/text_form.h"
 
 static void
 label_analysis_error(void *arg)
@@ -77,14 +78,7 @@ make_cast(DqlExpr *arg, Oid type, int32 typmod, int own, DqlPos pos)
 static bool
 reads_clock(const DqlExpr *literal, Oid type)
 {
-	static const char *const words[] = {"now", "today", "tomorrow", "yesterday"};
-
-	for (size_t i = 0; literal->text != NULL && i < lengthof(words); i++)
-	{
-		if (pg_strncasecmp(literal->text, words[i], strlen(words[i])) == 0)
-			return TypeCategory(type) == TYPCATEGORY_DATETIME;
-	}
-	return false;
+	return literal->text != NULL && dql_literal_reads_clock(literal->text, type);
 }
 
 DqlExpr *
