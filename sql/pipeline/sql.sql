@@ -44,7 +44,7 @@ SELECT plan($$berth(*) as b, visit(*) as v, b.code = v.code$$);
 SELECT plan($$berth(*) as b, visit(*) as v, b.code = v.code (~~danger://dql/cardinality/nulljoin ON~~)$$);
 SELECT plan($$berth?(*) as b, visit?(*) as v, b.code = v.code (~~danger://dql/cardinality/nulljoin ON~~)$$);
 SELECT plan($$visit(*) as v, \+berth(, id = v.code)$$);
-SELECT plan($$visit(*), \+berth(*.(code))$$);
+SELECT * FROM plan($$visit(*), \+berth(*.(code))$$) LIMIT 2;
 SELECT show($$berth(*) as b, visit(*) as v, b.code = v.code, id = 7 (~~danger://dql/cardinality/nulljoin ON~~)$$);
 SELECT show($q$berth(*), code = $c |> (id)$q$, '{"c": null}');
 

@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 
 #include "dql/emit/sql_tree.h"
+#include "dql/ir/nulls.h"
 #include "dql/ir/passes.h"
 
 /* A column longer than this is computed in a subquery rather than written again. */
@@ -74,7 +75,9 @@ is_crowded(SqlSelect *select, const List *exprs)
 						   (select->grouped || select->windowed) && select->derives))
 		return true;
 
-	foreach(lc, select->computes && select->target == NULL ? read : NIL)
+	if (!select->computes || select->target != NULL)
+		return false;
+	foreach(lc, read)
 	{
 		const SqlBinding *binding = dql_sql_find(select->scope, lfirst(lc));
 
@@ -140,6 +143,18 @@ bind_computed(SqlSelect *select, const DqlRel *rel)
 	}
 }
 
+/* Adds the relations whose columns may be read from further out. */
+static List *
+add_outer_rels(List *rels, const SqlEnv *outer)
+{
+	for (; outer != NULL; outer = outer->outer)
+	{
+		if (outer->rel != NULL)
+			rels = lappend(rels, unconstify(DqlRel *, outer->rel));
+	}
+	return rels;
+}
+
 static List *
 resolve_condition(SqlStatement *statement, DqlExpr *condition, const SqlEnv *env, List *visible)
 {
@@ -147,12 +162,8 @@ resolve_condition(SqlStatement *statement, DqlExpr *condition, const SqlEnv *env
 
 	if (condition == NULL)
 		return NIL;
-	for (const SqlEnv *around = env->outer; around != NULL; around = around->outer)
-	{
-		if (around->rel != NULL)
-			visible = lappend(visible, unconstify(DqlRel *, around->rel));
-	}
-	condition = dql_plan_null_safety(condition, visible, own, env->outer && env->outer->hashed);
+	condition = dql_plan_null_safety(condition, add_outer_rels(visible, env->outer), own,
+									 env->outer && env->outer->hashed);
 	return dql_sql_resolve_all(statement, dql_conjuncts(condition), env);
 }
 
@@ -375,6 +386,11 @@ dql_sql_fold(SqlStatement *statement, const DqlRel *rel, const SqlEnv *outer)
 	CHECK_FOR_INTERRUPTS();
 	if (rel->kind == DQL_REL_LOCK)
 		return fold_lock(statement, rel, outer);
+
+	/* A union cannot be written to or locked, nor become a semi-join, and a check has no WITH. */
+	if (rel->kind == DQL_REL_FILTER && statement->target == NULL && !statement->bare_columns &&
+		!(outer != NULL && outer->hashed))
+		rel = dql_split_null_safe_filter(rel, add_outer_rels(NIL, outer));
 	if (steps[rel->kind] == NULL)
 		return dql_sql_fold_source(statement, rel, outer);
 

@@ -11,6 +11,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/node.h"
+#include "dql/ir/nulls.h"
 #include "dql/ir/passes.h"
 
 /* Where a condition stands; see dql_plan_null_safety. */
@@ -26,7 +27,9 @@ column_never_null(const DqlColumn *column, const List *visible)
 {
 	ListCell *lc;
 
-	foreach(lc, column->not_null ? visible : NIL)
+	if (!column->not_null)
+		return false;
+	foreach(lc, visible)
 	{
 		const DqlRel *rel = lfirst(lc);
 
@@ -157,8 +160,19 @@ plan_same(DqlExpr *same, const Site *site)
 static DqlExpr *
 plan_condition(DqlExpr *expr, void *site)
 {
+	bool negated = expr->kind == DQL_EXPR_NOT;
+	DqlExpr *split;
+
 	if (expr->kind == DQL_EXPR_SAME)
 		return plan_same(expr, site);
+
+	/* Negated, its first test stands alone, and so becomes an anti-join. */
+	split = dql_split_null_safe_exists(negated ? linitial(expr->args) : expr,
+									   ((const Site *) site)->visible);
+	if (split != NULL && negated)
+		return dql_and(dql_list(dql_not(linitial(split->args)), dql_not(lsecond(split->args))));
+	if (split != NULL)
+		return split;
 	return expr->kind == DQL_EXPR_AND || expr->kind == DQL_EXPR_OR ? NULL : expr;
 }
 
