@@ -10,6 +10,7 @@
 #include "utils/timestamp.h"
 
 #include "dql/api/function.h"
+#include "dql/ir/print.h"
 #include "dql/lang/dispatch.h"
 #include "dql/runtime/verdict.h"
 #include "dql/syntax/diagnostic.h"
@@ -157,20 +158,43 @@ append_sql(DqlRun *run, DqlQuery *query, void *arg)
 	appendStringInfo(out, "%s%s", out->len > 0 ? ";\n" : "", dql_query_sql(query));
 }
 
-PG_FUNCTION_INFO_V1(dql_api_sql);
+static void
+append_ir(DqlRun *run, DqlQuery *query, void *arg)
+{
+	StringInfo out = arg;
 
-Datum
-dql_api_sql(PG_FUNCTION_ARGS)
+	appendStringInfo(out, "%s%s", out->len > 0 ? "\n\n" : "", dql_print_rel(dql_query_rel(query)));
+}
+
+/* What append makes of each query of a text that is compiled and not run. */
+static Datum
+show_queries(FunctionCallInfo fcinfo, void (*append)(DqlRun *run, DqlQuery *query, void *arg))
 {
 	StringInfo out = makeStringInfo();
 
 	run_text(fcinfo, &(DqlRequest){.dry = true,
 								   .target.kind = DQL_TARGET_JSON,
-								   .inspect = append_sql,
+								   .inspect = append,
 								   .inspect_arg = out});
 	if (out->len == 0)
 		PG_RETURN_NULL();
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(out->data, out->len));
+}
+
+PG_FUNCTION_INFO_V1(dql_api_sql);
+
+Datum
+dql_api_sql(PG_FUNCTION_ARGS)
+{
+	return show_queries(fcinfo, append_sql);
+}
+
+PG_FUNCTION_INFO_V1(dql_api_ir);
+
+Datum
+dql_api_ir(PG_FUNCTION_ARGS)
+{
+	return show_queries(fcinfo, append_ir);
 }
 
 static void

@@ -1,13 +1,14 @@
 /*
  * aggregates.c
- *	  The aggregates that PostgreSQL lacks: any one row's value, and jsonb's extremes.
+ *	  The aggregates that PostgreSQL lacks: any one row's value, and any type's extremes.
  */
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "utils/builtins.h"
 #include "utils/datum.h"
-#include "utils/fmgrprotos.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 PG_FUNCTION_INFO_V1(dql_any_one_step);
 PG_FUNCTION_INFO_V1(dql_any_one_final);
@@ -49,13 +50,28 @@ dql_any_one_final(PG_FUNCTION_ARGS)
 	return first->value;
 }
 
+/* By the default order of the arguments' type. */
 static int
 compare_arguments(FunctionCallInfo fcinfo)
 {
-	return DatumGetInt32(DirectFunctionCall2Coll(jsonb_cmp, PG_GET_COLLATION(), PG_GETARG_DATUM(0),
-												 PG_GETARG_DATUM(1)));
+	TypeCacheEntry *type = fcinfo->flinfo->fn_extra;
+
+	if (type == NULL)
+	{
+		Oid oid = get_fn_expr_argtype(fcinfo->flinfo, 0);
+
+		type = lookup_type_cache(getBaseType(oid), TYPECACHE_CMP_PROC_FINFO);
+		if (!OidIsValid(type->cmp_proc))
+			ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+					errmsg("could not identify a comparison function for type %s",
+						   format_type_be(oid)));
+		fcinfo->flinfo->fn_extra = type;
+	}
+	return DatumGetInt32(FunctionCall2Coll(&type->cmp_proc_finfo, PG_GET_COLLATION(),
+										   PG_GETARG_DATUM(0), PG_GETARG_DATUM(1)));
 }
 
+/* These two serve every type, under the names that they were released with. */
 Datum
 dql_jsonb_smaller(PG_FUNCTION_ARGS)
 {

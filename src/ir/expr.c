@@ -56,6 +56,7 @@ dql_make_expr(DqlExpr node)
 	dql_check_tree_depth(++expr->depth, expr->pos);
 	dql_check_tree_size(size, expr->pos);
 	expr->size = (int) size;
+	dql_verify_expr(expr);
 	return expr;
 }
 

@@ -101,6 +101,7 @@ dql_make_rel(DqlRel node)
 				  errmsg("relation has more than %d columns", DQL_MAX_COLUMNS));
 	rel->size = (int) size;
 	rel->outer = outer_columns(rel, read);
+	dql_verify_rel(rel);
 	return rel;
 }
 

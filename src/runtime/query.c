@@ -118,8 +118,10 @@ dql_prepare_query(DqlCompiler *c, DqlRel *rel, bool for_cursor)
 	const CachedPlanSource *source;
 	ListCell *lc;
 
+	Assert(rel->outer == NIL);
 	dql_check_cartesian(rel, &c->gates);
-	*query = (DqlQuery){.sql = dql_write_query(rel),
+	*query = (DqlQuery){.rel = rel,
+						.sql = dql_write_query(rel),
 						.columns = rel->columns,
 						.writes = write ? write->target->table->name : NULL,
 						.breaches = write ? dql_breaches_for(write) : NULL,
@@ -148,6 +150,12 @@ DqlQuery *
 dql_prepare(DqlCompiler *c, DqlRel *rel)
 {
 	return dql_prepare_query(c, rel, false);
+}
+
+const DqlRel *
+dql_query_rel(const DqlQuery *query)
+{
+	return query->rel;
 }
 
 const char *

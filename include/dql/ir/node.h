@@ -13,6 +13,14 @@
 extern DqlExpr *dql_make_expr(DqlExpr node);
 extern DqlRel *dql_make_rel(DqlRel node);
 
+#ifdef USE_ASSERT_CHECKING
+extern void dql_verify_expr(const DqlExpr *expr);
+extern void dql_verify_rel(const DqlRel *rel);
+#else
+#define dql_verify_expr(expr) ((void) 0)
+#define dql_verify_rel(rel) ((void) 0)
+#endif
+
 /*
  * Between these two, what PostgreSQL's analyzer raises gets an identifier and a
  * caret.  No other constructor may be called there.

@@ -35,6 +35,7 @@ typedef struct DqlInput
 
 struct DqlQuery
 {
+	const DqlRel *rel;
 	DqlSql *sql;
 	const List *columns; /* DqlColumn */
 	TupleDesc desc;		 /* NULL if it returns no rows */

@@ -78,6 +78,7 @@ typedef struct DqlRequest
 extern void dql_run_script(DqlScript *script, DqlRequest *request);
 
 /* For inspect. */
+extern const DqlRel *dql_query_rel(const DqlQuery *query);
 extern const char *dql_query_sql(const DqlQuery *query);
 extern TupleDesc dql_query_columns(const DqlQuery *query); /* NULL if it returns no rows */
 extern void dql_explain_query(DqlRun *run, DqlQuery *query, bool analyze, Tuplestorestate *lines);
