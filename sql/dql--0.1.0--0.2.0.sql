@@ -104,3 +104,29 @@ CREATE FUNCTION dql.lint(source text, spans boolean) RETURNS jsonb
     LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_lint';
 COMMENT ON FUNCTION dql.lint(text, boolean) IS
     'the report of dql.lint, with where each diagnostic and statement starts and ends';
+
+-- The extremes of any type that has an order
+
+CREATE FUNCTION dql.smaller(anyelement, anyelement) RETURNS anyelement
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_jsonb_smaller';
+COMMENT ON FUNCTION dql.smaller IS 'smaller of two';
+
+CREATE AGGREGATE dql.min(anyelement) (
+    SFUNC = dql.smaller, STYPE = anyelement, COMBINEFUNC = dql.smaller, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dql.min(anyelement) IS 'the least value, in the order of its type';
+
+CREATE FUNCTION dql.larger(anyelement, anyelement) RETURNS anyelement
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_jsonb_larger';
+COMMENT ON FUNCTION dql.larger IS 'larger of two';
+
+CREATE AGGREGATE dql.max(anyelement) (
+    SFUNC = dql.larger, STYPE = anyelement, COMBINEFUNC = dql.larger, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dql.max(anyelement) IS 'the greatest value, in the order of its type';
+
+CREATE FUNCTION dql.ir(source text, params jsonb DEFAULT '{}') RETURNS text
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_api_ir';
+COMMENT ON FUNCTION dql.ir(text, jsonb) IS 'the relational form that a text compiles to, for debugging';
+
+CREATE FUNCTION dql.check() RETURNS TABLE (object text, problem text)
+    LANGUAGE c ROWS 10 AS 'MODULE_PATHNAME', 'dql_api_check';
+COMMENT ON FUNCTION dql.check() IS 'the stored functions that no longer compile';

@@ -246,8 +246,8 @@ dql_call_handler(PG_FUNCTION_ARGS)
 	return request.value.value;
 }
 
-static void
-check_body(Oid oid)
+void
+dql_function_check(Oid oid)
 {
 	DqlCached *cached = read_function(oid);
 	const DqlFunction *function = cached->owner_data;
@@ -278,7 +278,7 @@ dql_validator(PG_FUNCTION_ARGS)
 	if (is_holder)
 		dql_holder_attach(oid);
 	else if (check_function_bodies)
-		check_body(oid);
+		dql_function_check(oid);
 	dql_attach_support(oid);
 	PG_RETURN_VOID();
 }

@@ -22,6 +22,9 @@ typedef struct DqlFunction
 /* The function's entry in the cache, whose owner_data is a DqlFunction. */
 extern DqlCached *dql_function_load(Oid oid);
 
+/* Compiles its body as the catalogs are now, and raises the first error. */
+extern void dql_function_check(Oid oid);
+
 extern DqlRequest dql_function_request(const DqlFunction *function);
 
 /* Aim a request at the caller's set of rows, whose columns are desc, or else the call's. */
