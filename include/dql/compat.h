@@ -48,6 +48,8 @@
 #endif
 
 #if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
 #define dql_base64_decode(from, length, to, room) pg_b64_decode(from, length, (uint8 *) (to), room)
 #define dql_has_period(constraint) ((constraint)->conperiod)
 

@@ -60,6 +60,17 @@ FROM unnest(ARRAY['n int', 'n int, l int', 'n int, l text, ns int[]', 'n int, l 
                   'n int, l int, ns int[], es text[]', 'n int, l int, ns int[], es int2vector']) c;
 SELECT dql.expand('reach', 'TABLE edge', NULL, NULL, NULL, 1, 2, NULL, 1);
 
+-- Costs
+SET LOCAL IntervalStyle = postgres;
+SELECT cost, try(format($$ 'cheapest, goal', %L, NULL, NULL, NULL, 1, 9, NULL, 1, 3 $$,
+                        format('SELECT *, %s::%s FROM edge', cost, type)),
+                 'n int, l int, ns int[], cost ' || type)
+FROM (VALUES ('0.25', 'numeric'), ('0.25', 'real'), ('''NaN''', 'float8'), ('''1 hour''', 'interval'),
+             ('NULL', 'bigint'), ('(-src)', 'bigint'), ('(2.5 - src)', 'float8'),
+             ('9000000000000000000', 'bigint'), ('1', 'text')) v (cost, type);
+SELECT c, try($$ 'cheapest', 'TABLE edge', NULL, NULL, NULL, 1, 1, NULL, 1 $$, c)
+FROM unnest(ARRAY['c bigint', 'n int, c bigint', 'n int, l int, ns int[], c bigint']) c;
+
 -- A query that calls itself
 CREATE VIEW loop AS
 SELECT n, n AS m FROM dql.expand('reach', 'TABLE loop', NULL, NULL, NULL, 1, 1, NULL, 1) AS s (n int);

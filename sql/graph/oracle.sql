@@ -86,10 +86,46 @@ SELECT (SELECT count(*) FROM got) AS answers,
        (SELECT count(*) FROM (SELECT id, nodes, edges FROM got WHERE length IS NOT NULL
                               EXCEPT ALL SELECT id, nodes, edges FROM allowed) d) AS not_allowed;
 
+-- Cheapest paths, where some edges are free and some have no cost.
+CREATE FUNCTION price(id int) RETURNS bigint IMMUTABLE RETURN CASE WHEN id <> 7 THEN id * id % 5 * id END;
+CREATE VIEW priced AS
+SELECT *, (SELECT coalesce(sum(price(e)), 0) FROM unnest(edges) e) AS cost
+FROM allowed WHERE choice = 'every' AND 7 <> ALL (edges);
+CREATE FUNCTION cheapest(unbounded text)
+RETURNS TABLE (id bigint, last int, length int, nodes int[], edges int[], cost bigint)
+BEGIN ATOMIC
+    SELECT id, s.*
+    FROM asked, dql.expand(replace(options, 'every', 'cheapest') || coalesce(unbounded, ''),
+                           'SELECT src, dst, id, price(id) FROM edge WHERE graph = $2',
+                           'SELECT src, dst, id, price(id) FROM edge WHERE graph = $2 AND src = ANY ($1)',
+                           'SELECT dst, src, id, price(id) FROM edge WHERE graph = $2 AND dst = ANY ($1)',
+                           goal_query, lo, CASE WHEN unbounded IS NULL THEN top ELSE 99 END, k, first, graph, goals)
+                AS s (last int, length int, nodes int[], edges int[], cost bigint)
+    WHERE choice = 'every' AND (goals IS NULL OR last = ANY (goals));
+END;
+CREATE TABLE least_cost AS SELECT id, last, min(cost) AS cost FROM priced GROUP BY id, last;
+CREATE VIEW cheapest_verdict AS
+WITH got AS MATERIALIZED (SELECT * FROM cheapest(NULL))
+SELECT (SELECT count(*) FROM got) AS answers,
+       (SELECT count(*) FROM (TABLE least_cost EXCEPT ALL SELECT id, last, cost FROM got) d) AS missing,
+       (SELECT count(*) FROM (SELECT id, last, cost FROM got EXCEPT ALL TABLE least_cost) d) AS extra,
+       (SELECT count(*) FROM (SELECT id, nodes, edges, cost FROM got
+                              EXCEPT ALL SELECT id, nodes, edges, cost FROM priced) d) AS not_allowed;
+
 SET LOCAL dql.traversal_mode = indexed;
 TABLE verdict;
+TABLE cheapest_verdict;
 SET LOCAL dql.traversal_mode = csr;
 TABLE verdict;
+
+-- No bound is the same as one that is never reached.
+SELECT count(*) AS answers, count(*) FILTER (WHERE a.cost IS DISTINCT FROM b.cost) AS differ
+FROM cheapest('') a FULL JOIN cheapest(', unbounded') b USING (id, last);
+
+-- Lengths are the same when no path is traced.
+SELECT count(*) AS missing_or_extra
+FROM (SELECT FROM (SELECT id, last, length, 1 FROM answer UNION ALL SELECT *, -1 FROM expected) v (id, last, length, n)
+      WHERE id % 7 = 0 GROUP BY id, last, length HAVING sum(n) <> 0) d;
 
 -- With the scan made dear, the ceiling changes the mode in the middle of each search.
 SET LOCAL dql.traversal_mode = auto;

@@ -30,7 +30,7 @@ END $$;
 \pset format unaligned
 \pset tuples_only on
 
--- Few hops from one node are probed for, until the hops pass their ceiling.
+-- A narrow search probes however deep it goes, unless the hops are given a ceiling.
 SELECT count(*), reads() FROM dql.expand('reach', :edges, NULL, 1, 3, NULL, 5) s (n int);
 SELECT count(*), reads() FROM dql.expand('reach', :edges, NULL, 1, 9, NULL, 5) s (n int);
 SELECT count(*), reads() FROM dql.expand('reach, unbounded', :edges, NULL, 1, NULL, NULL, 19999) s (n int);
@@ -75,11 +75,53 @@ FROM (VALUES (1, 3, 2), (1, 3, 2), (1, 3, 3), (1, 2, 3), (1, NULL, 3), (1, 9, 3)
      dql.expand('reach', $$ SELECT src, dst FROM edge WHERE (SELECT note('scan ')) AND dst <= $2 $$,
                 NULL, NULL, $$ SELECT $3 WHERE note('goals ') $$, 1, 5, NULL, start, top, goal) s (n int);
 
+-- A limit or EXISTS ends a search, whatever it is for.
+SELECT n, reads() FROM dql.expand('reach, unbounded', :edges, NULL, 1, NULL, NULL, 5) s (n int) LIMIT 2;
+SELECT choice, (SELECT count(*) FROM (SELECT FROM dql.expand(choice, :edges, NULL, 1, 9000, 2, 5)
+                                                  s (n int, length int, nodes int[]) LIMIT 3) few), reads()
+FROM unnest('{every,shortest,all_shortest,k_shortest}'::text[]) choice;
+SELECT EXISTS (SELECT FROM dql.expand('distance, unbounded', :edges, NULL, 2, NULL, NULL, 5) s (n int)), reads();
+CREATE FUNCTION analyzed(query text, OUT plan json) LANGUAGE plpgsql
+    AS $$ BEGIN EXECUTE 'EXPLAIN (ANALYZE, FORMAT JSON) ' || query INTO plan; END $$;
+SELECT analyzed('SELECT FROM dql.expand(''reach'', ' || :'edges' || ', NULL, 1, 3, NULL, 5) s (n int)')
+       -> 0 -> 'Plan' ->> 'Edge Probes', reads();
+
+-- A listing that is given up leaves nothing behind for the next start node.
+SELECT array_agg((SELECT count(*) FROM (SELECT FROM dql.expand('every, acyclic', :edges, NULL, 1, 9, NULL, i)
+                                                    s (n int, length int, nodes int[]) LIMIT 5) few)), reads()
+FROM generate_series(4, 1, -1) i;
+
+-- A step that is run again with the same arguments gives the same rows, however far each run reads.
+SELECT array_agg((SELECT array_agg(n) FROM (SELECT n FROM dql.expand('reach', :edges, NULL, 1, 4, NULL, start) s (n int)
+                                            LIMIT wanted) few)::text), reads()
+FROM (VALUES (1, 2), (1, 1), (1, 3), (1, 9), (1, 2), (1, 9), (2, 9)) v (start, wanted);
+
+-- Whole rows and ordinality come from the function itself.
+SELECT s FROM dql.expand('shortest', :edges, NULL, 1, 2, NULL, 5) s (n int, length int, nodes int[]);
+SELECT * FROM ROWS FROM (dql.expand('reach', :edges, NULL, 1, 2, NULL, 5) AS (n int)) WITH ORDINALITY;
+SELECT reads();
+
+-- Lengths need no lists of nodes, which on a chain would fill gigabytes.
+SET LOCAL temp_file_limit = '1MB';
+SELECT choice, max(length)
+FROM unnest('{every,shortest,all_shortest}'::text[]) choice,
+     dql.expand(choice, 'TABLE edge', NULL, NULL, NULL, 1, 30000, NULL, 1) s (n int, length int, nodes int[])
+GROUP BY choice ORDER BY choice;
+
 -- Without an index, there is nothing to gain by probing.
 DROP INDEX edge_ahead, edge_behind;
 SELECT count(*), reads() FROM dql.expand('reach', :edges, NULL, 1, 3, NULL, 5) s (n int);
 
--- Nothing outlives its statement.
-SELECT count(*) FROM pg_backend_memory_contexts
-WHERE name LIKE 'dql graph%' OR ident LIKE '%FROM edge WHERE (SELECT note(%';
+-- No edges outlive their statement, and only so many plans do.
+SELECT count(*) FROM generate_series(1, 200) i,
+     dql.expand('reach', 'SELECT 1, ' || i, NULL, NULL, NULL, 1, 1, NULL, 1) s (n int);
+SELECT count(*) FILTER (WHERE name LIKE 'dql graph%'), count(*) FILTER (WHERE name = 'dql feed plan') <= 100
+FROM pg_backend_memory_contexts;
+
+-- A plan's literals are read again when the time zone changes.
+\set noon '$$ SELECT 1, extract(epoch FROM timestamptz ''1970-01-01 12:00'')::int / 3600 $$'
+SET LOCAL timezone = 'UTC';
+SELECT * FROM dql.expand('reach', :noon, NULL, NULL, NULL, 1, 1, NULL, 1) s (n int);
+SET LOCAL timezone = 'Etc/GMT-2';
+SELECT * FROM dql.expand('reach', :noon, NULL, NULL, NULL, 1, 1, NULL, 1) s (n int);
 ROLLBACK;

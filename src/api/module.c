@@ -8,6 +8,7 @@
 
 #include "dql/api/inline.h"
 #include "dql/lang/sdl/notation.h"
+#include "dql/graph/step.h"
 #include "dql/model/side.h"
 #include "dql/model/watch.h"
 #include "dql/settings.h"
@@ -23,4 +24,5 @@ _PG_init(void)
 	dql_watch_catalogs();
 	dql_register_side_reader(dql_sdl_side_members);
 	dql_install_planner_hook();
+	dql_install_step_scan();
 }

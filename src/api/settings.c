@@ -97,12 +97,13 @@ define_traversal_settings(void)
 							 NULL, &dql_traversal_mode, DQL_TRAVERSAL_AUTO, traversal_modes,
 							 PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("dql.expand_indexed_max_frontier",
-							"The most starting nodes for which a graph step probes an index.", NULL,
-							&dql_expand_indexed_max_frontier, 1024, 0, PG_INT32_MAX, PGC_USERSET, 0,
-							NULL, NULL, NULL);
-	DefineCustomIntVariable(
-		"dql.expand_indexed_max_hops", "The most hops for which a graph step probes an index.",
-		NULL, &dql_expand_indexed_max_hops, 6, 0, PG_INT32_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+							"The most starting nodes for which a graph step probes an index.",
+							"-1 leaves it to the costs.", &dql_expand_indexed_max_frontier, -1, -1,
+							PG_INT32_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("dql.expand_indexed_max_hops",
+							"The most hops for which a graph step probes an index.",
+							"-1 leaves it to the costs.", &dql_expand_indexed_max_hops, -1, -1,
+							PG_INT32_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("dql.traversal_mem", "The most memory that one graph step may use.",
 							NULL, &dql_traversal_mem, 1024 * 1024, 64, MAX_KILOBYTES, PGC_USERSET,
 							GUC_UNIT_KB, NULL, NULL, NULL);

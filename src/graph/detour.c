@@ -1,6 +1,6 @@
 /*
  * detour.c
- *	  The shortest paths to one goal that a mode allows, in order of length.
+ *	  The shortest paths to each of some goals that a mode allows, in order of length.
  *
  * This is Lawler's scheme.  A branch is the set of paths that follow an earlier
  * walk for some hops and then leave it.  A sweep that avoids what those hops
@@ -19,20 +19,27 @@
 
 typedef struct Branch
 {
-	pairingheap_node heap;
-	const struct Branch *parent;
-	int fork;	  /* the hops it shares with the parent's walk */
-	int bound;	  /* none of its paths is shorter */
-	DqlPath walk; /* no hops until it is solved */
+	pairingheap_node heap;		 /* in the queue */
+	const struct Branch *parent; /* that it was split from */
+	int fork;					 /* the hops it shares with the parent's walk */
+	int bound;					 /* none of its paths is shorter */
+	DqlPath walk;				 /* no hops until it is solved */
 } Branch;
 
-typedef struct Detours
+typedef struct DqlDetours
 {
 	DqlSearch *search;
+	int next; /* among the unsettled goals */
+
+	/* For the goal at hand: */
 	DqlNode goal;
-	DqlArena *arena;
-	pairingheap queue;
-} Detours;
+	DqlArena *arena;   /* holds the branches */
+	pairingheap queue; /* of branches */
+	DqlHop ends[2];
+	Branch root;  /* stands for the two ends; its one hop is no edge */
+	int64 wanted; /* more answers */
+	int longest;  /* that an answer may be */
+} DqlDetours;
 
 /* The shortest comes first, and among equals the nearest to being an answer. */
 static int
@@ -49,7 +56,7 @@ compare_branches(const pairingheap_node *left, const pairingheap_node *right, vo
 }
 
 static void
-add_branch(Detours *detours, const Branch *parent, int fork)
+add_branch(DqlDetours *detours, const Branch *parent, int fork)
 {
 	Branch *branch = dql_arena_alloc(detours->arena, sizeof(Branch));
 
@@ -73,7 +80,7 @@ set_bans(DqlSearch *search, const Branch *branch, bool banned)
 
 /* The shortest way on from the fork, of at least one hop.  It has no hops if there is none. */
 static DqlPath
-find_rest(Detours *detours, const Branch *branch)
+find_rest(DqlDetours *detours, const Branch *branch)
 {
 	DqlSearch *search = detours->search;
 	DqlSweepRules rules = {.min_hops = Max(search->min_hops - branch->fork, 1),
@@ -96,7 +103,7 @@ find_rest(Detours *detours, const Branch *branch)
 }
 
 static void
-solve(Detours *detours, Branch *branch)
+solve(DqlDetours *detours, Branch *branch)
 {
 	DqlPath rest = find_rest(detours, branch);
 	DqlPath *walk = &branch->walk;
@@ -113,7 +120,7 @@ solve(Detours *detours, Branch *branch)
 
 /* Queue the rest of a solved branch.  Returns whether its walk is an answer. */
 static bool
-split(Detours *detours, const Branch *branch)
+split(DqlDetours *detours, const Branch *branch)
 {
 	DqlSearch *search = detours->search;
 	int fault = dql_path_fault(&search->bans, search->mode, branch->walk);
@@ -125,53 +132,83 @@ split(Detours *detours, const Branch *branch)
 	return fault == 0;
 }
 
-static void
-answer_in_order(Detours *detours, int64 wanted)
+static bool
+next_to_goal(DqlDetours *detours)
 {
 	DqlSearch *search = detours->search;
-	int longest = PG_INT32_MAX;
 
-	while (wanted > 0 && !pairingheap_is_empty(&detours->queue))
+	while (detours->wanted > 0 && !pairingheap_is_empty(&detours->queue))
 	{
 		Branch *branch =
 			pairingheap_container(Branch, heap, pairingheap_remove_first(&detours->queue));
 
 		CHECK_FOR_INTERRUPTS();
-		if (branch->bound > longest)
+		if (branch->bound > detours->longest)
 			break;
 		if (branch->walk.hops == NULL)
 			solve(detours, branch);
 		else if (split(detours, branch))
 		{
-			search->answer(detours->goal, branch->walk, search->arg);
+			search->answer = (DqlAnswer){detours->goal, branch->walk};
 			if (search->choice == DQL_PATHS_ALL_SHORTEST)
-				longest = branch->bound;
+				detours->longest = branch->bound;
 			else
-				wanted--;
+				detours->wanted--;
+			return true;
 		}
 	}
+	return false;
+}
+
+static void
+begin_goal(DqlDetours *detours, DqlNode goal)
+{
+	DqlSearch *search = detours->search;
+
+	if (detours->arena != NULL)
+		MemoryContextDelete(detours->arena->context);
+	detours->arena = dql_arena_branch(search->graph->arena);
+	detours->goal = goal;
+	detours->queue = (pairingheap){.ph_compare = compare_branches};
+	detours->ends[0].node = search->start;
+	detours->ends[1].node = goal;
+	detours->root = (Branch){.walk = {detours->ends, 1}};
+	detours->wanted = search->k;
+	detours->longest = PG_INT32_MAX;
+	if (goal != search->start || search->mode != DQL_PATH_ACYCLIC)
+		add_branch(detours, &detours->root, 0);
+}
+
+static bool
+next_detour(DqlSearch *search)
+{
+	DqlDetours *detours = search->detours;
+
+	while (!next_to_goal(detours))
+	{
+		if (detours->next == search->unsettled.count)
+			return false;
+		begin_goal(detours, search->unsettled.items[detours->next++]);
+		if (detours->goal == search->start && search->min_hops == 0)
+		{
+			search->answer = (DqlAnswer){detours->goal, {detours->ends, 0}};
+			detours->wanted--;
+			return true;
+		}
+	}
+	return true;
 }
 
 void
-dql_search_detours(DqlSearch *search, DqlNode goal)
+dql_start_detours(DqlSearch *search)
 {
-	Detours detours = {.search = search, .goal = goal, .queue.ph_compare = compare_branches};
-	int64 wanted = search->k;
-
-	/* The root stands for the two ends; its one hop is no edge. */
-	DqlHop ends[] = {{.node = search->start}, {.node = goal}};
-	Branch root = {.walk = {ends, 1}};
-
-	if (goal == search->start && search->min_hops == 0)
-	{
-		search->answer(goal, (DqlPath){ends, 0}, search->arg);
-		wanted--;
-	}
-	if (goal == search->start && search->mode == DQL_PATH_ACYCLIC)
+	search->next = search->unsettled.count > 0 ? next_detour : dql_no_answer;
+	if (search->unsettled.count == 0)
 		return;
-
-	detours.arena = dql_arena_branch(search->graph->arena);
-	add_branch(&detours, &root, 0);
-	answer_in_order(&detours, wanted);
-	MemoryContextDelete(detours.arena->context);
+	if (search->detours == NULL)
+		search->detours = MemoryContextAllocZero(search->graph->arena->context, sizeof(DqlDetours));
+	search->detours->search = search;
+	search->detours->next = 0;
+	search->detours->wanted = 0;
+	dql_search_freeze(search);
 }

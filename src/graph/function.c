@@ -2,345 +2,32 @@
  * function.c
  *	  dql.expand, the function that a graph step compiles to.
  *
- * It is called once for each start node.  What it has read of the graph is kept
- * in fn_extra, and so until the statement ends, unless a value that the edge
- * queries capture changes.  Any role may call it, with any arguments.
+ * Most calls never reach it, since the planner gives them to scan.c instead.
  */
 #include "postgres.h"
 
 #include "funcapi.h"
-#include "utils/builtins.h"
-#include "utils/datum.h"
-#include "utils/lsyscache.h"
-#include "utils/varlena.h"
+#include "miscadmin.h"
+#include "utils/tuplestore.h"
 
 #include "dql/compat.h"
-#include "dql/graph/rows.h"
-#include "dql/graph/search.h"
+#include "dql/graph/step.h"
 
-enum
+static DqlStepCall *
+create_call(FunctionCallInfo fcinfo, TupleDesc columns)
 {
-	ARG_OPTIONS,
-	ARG_SCAN,
-	ARG_PROBE_AHEAD,
-	ARG_PROBE_BEHIND,
-	ARG_GOALS,
-	ARG_MIN_HOPS,
-	ARG_MAX_HOPS,
-	ARG_K,
-	ARG_START /* its key; then the goal's, if there is one; then the captured values */
-};
-
-#define TEXT_ARGS ARG_MIN_HOPS
-
-/* An argument as it was in the last call. */
-typedef struct Remembered
-{
-	int16 length;
-	bool by_value;
-	NullableDatum datum;
-} Remembered;
-
-/* What follows from the text arguments. */
-typedef struct Step
-{
-	MemoryContext context;
-	Remembered *args;
-	DqlPathChoice choice;
-	DqlPathMode mode;
-	bool flags[DQL_STEP_FLAG_COUNT];
-	int first_captured;
-	ParamListInfo params;
-	DqlPathRows *rows;
-	DqlEdgeSource source;
-	DqlFeed *goal_feed;
-
-	DqlSearch *search; /* NULL until a graph is read */
-	DqlGoals *goals;
-	bool goals_read;
-} Step;
-
-static void
-report_invalid(const char *problem)
-{
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("invalid arguments for a graph step"), errdetail_internal("%s", problem));
-}
-
-static int
-find_word(const char *const *words, const char *word)
-{
-	for (int i = 0; words[i] != NULL; i++)
-		if (strcmp(words[i], word) == 0)
-			return i;
-	return -1;
-}
-
-static void
-read_options(Step *step, char *options)
-{
-	List *words;
-	ListCell *cell;
-
-	if (!SplitIdentifierString(options, ',', &words))
-		report_invalid("The options must be a list of words.");
-	foreach(cell, words)
-	{
-		int choice = find_word(dql_path_choice_words, lfirst(cell));
-		int mode = find_word(dql_path_mode_words, lfirst(cell));
-		int flag = find_word(dql_step_flag_words, lfirst(cell));
-
-		if (choice >= 0)
-			step->choice = choice;
-		else if (mode >= 0)
-			step->mode = mode;
-		else if (flag >= 0)
-			step->flags[flag] = true;
-		else
-			report_invalid(psprintf("\"%s\" is not an option.", (char *) lfirst(cell)));
-	}
-}
-
-/* $1 to $width are arrays of keys, null except in a probe; the captured values follow. */
-static void
-read_argument_types(Step *step, FunctionCallInfo fcinfo)
-{
-	int width = step->rows->width;
-
-	step->first_captured = ARG_START + (step->flags[DQL_STEP_GOAL] ? 2 : 1) * width;
-	if (PG_NARGS() < step->first_captured)
-		report_invalid("The start or the goal is not a whole key.");
-	step->args = palloc0(PG_NARGS() * sizeof(Remembered));
-	step->params = makeParamList(width + PG_NARGS() - step->first_captured);
-	for (int i = 0; i < width; i++)
-		step->params->params[i] =
-			(ParamExternData){.isnull = true, .ptype = get_array_type(step->rows->edge_types[i])};
+	MemoryContext caller = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
+	DqlStepCall *call = palloc(sizeof(DqlStepCall));
+	Oid *types = palloc(PG_NARGS() * sizeof(Oid));
 
 	for (int i = 0; i < PG_NARGS(); i++)
-	{
-		Oid type = i < TEXT_ARGS ? TEXTOID : get_fn_expr_argtype(fcinfo->flinfo, i);
-
-		if (!OidIsValid(type) || type == UNKNOWNOID)
-			report_invalid(psprintf("Argument %d has no type.", i + 1));
-		get_typlenbyval(type, &step->args[i].length, &step->args[i].by_value);
-		step->args[i].datum.isnull = true;
-		if (i >= step->first_captured)
-			step->params->params[width + i - step->first_captured] =
-				(ParamExternData){.isnull = true, .ptype = type};
-		else if (i >= ARG_START && type != step->rows->edge_types[i - ARG_START])
-			report_invalid(psprintf("Argument %d is not of the key's type.", i + 1));
-	}
-}
-
-static DqlFeed *
-create_feed(const Step *step, FunctionCallInfo fcinfo, int arg, int ncolumns)
-{
-	if (PG_ARGISNULL(arg))
-		return NULL;
-	return dql_feed_create(text_to_cstring(PG_GETARG_TEXT_PP(arg)), step->params, ncolumns,
-						   step->rows->edge_types);
-}
-
-static void
-create_feeds(Step *step, FunctionCallInfo fcinfo)
-{
-	DqlEdgeSource *source = &step->source;
-	int ncolumns;
-
-	source->width = step->rows->width;
-	source->labelled = step->rows->labelled;
-	source->numbered = step->rows->paths || step->mode != DQL_PATH_WALK;
-	source->undirected = step->flags[DQL_STEP_UNDIRECTED];
-	ncolumns = 2 * source->width + (source->labelled ? 1 : 0);
-	source->scan = create_feed(step, fcinfo, ARG_SCAN, ncolumns);
-	source->probes[DQL_AHEAD] = create_feed(step, fcinfo, ARG_PROBE_AHEAD, ncolumns);
-	source->probes[DQL_BEHIND] = create_feed(step, fcinfo, ARG_PROBE_BEHIND, ncolumns);
-	step->goal_feed = create_feed(step, fcinfo, ARG_GOALS, source->width);
-
-	if (PG_ARGISNULL(ARG_PROBE_AHEAD) != PG_ARGISNULL(ARG_PROBE_BEHIND))
-		report_invalid("Either both probes or neither must be given.");
-	for (int i = 0; i < source->width && !PG_ARGISNULL(ARG_PROBE_AHEAD); i++)
-		if (!OidIsValid(step->params->params[i].ptype))
-			report_invalid("A key whose type has no array type cannot be probed for.");
-}
-
-static bool
-is_remembered(const Step *step, FunctionCallInfo fcinfo, int arg)
-{
-	const Remembered *old = &step->args[arg];
-
-	if (old->datum.isnull || PG_ARGISNULL(arg))
-		return old->datum.isnull == PG_ARGISNULL(arg);
-	return datum_image_eq(old->datum.value, PG_GETARG_DATUM(arg), old->by_value, old->length);
-}
-
-static void
-remember(Step *step, FunctionCallInfo fcinfo, int arg)
-{
-	Remembered *old = &step->args[arg];
-	MemoryContext caller = MemoryContextSwitchTo(step->context);
-
-	if (!old->datum.isnull && !old->by_value)
-		pfree(DatumGetPointer(old->datum.value));
-	old->datum = fcinfo->args[arg];
-	if (!old->datum.isnull)
-		old->datum.value = datumCopy(old->datum.value, old->by_value, old->length);
+		types[i] = get_fn_expr_argtype(fcinfo->flinfo, i);
+	*call = (DqlStepCall){.count = PG_NARGS(),
+						  .types = types,
+						  .columns = CreateTupleDescCopy(columns),
+						  .context = CurrentMemoryContext};
 	MemoryContextSwitchTo(caller);
-}
-
-static Step *
-create_step(FunctionCallInfo fcinfo, TupleDesc columns)
-{
-	MemoryContext context =
-		AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "dql graph step", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(context);
-	Step *step = palloc0(sizeof(Step));
-
-	step->context = context;
-	if (PG_ARGISNULL(ARG_OPTIONS) || PG_ARGISNULL(ARG_SCAN))
-		report_invalid("The options and the query for all edges cannot be null.");
-	read_options(step, text_to_cstring(PG_GETARG_TEXT_PP(ARG_OPTIONS)));
-	step->rows = dql_path_rows_create(columns, dql_lists_paths(step->choice),
-									  step->flags[DQL_STEP_BACKWARD]);
-	read_argument_types(step, fcinfo);
-	create_feeds(step, fcinfo);
-	for (int i = 0; i < TEXT_ARGS; i++)
-		remember(step, fcinfo, i);
-	MemoryContextSwitchTo(caller);
-	return step;
-}
-
-static Step *
-get_step(FunctionCallInfo fcinfo, TupleDesc columns)
-{
-	Step *step = fcinfo->flinfo->fn_extra;
-
-	for (int i = 0; step != NULL && i < TEXT_ARGS; i++)
-		if (!is_remembered(step, fcinfo, i))
-		{
-			MemoryContextDelete(step->context);
-			fcinfo->flinfo->fn_extra = step = NULL;
-		}
-	if (step == NULL)
-		fcinfo->flinfo->fn_extra = step = create_step(fcinfo, columns);
-	return step;
-}
-
-/* Bind the captured values, and forget whatever was read with other ones. */
-static void
-bind_captured(Step *step, FunctionCallInfo fcinfo)
-{
-	for (int arg = step->first_captured; arg < PG_NARGS(); arg++)
-	{
-		int param = step->source.width + arg - step->first_captured;
-
-		if (is_remembered(step, fcinfo, arg))
-			continue;
-		remember(step, fcinfo, arg);
-		step->params->params[param].value = step->args[arg].datum.value;
-		step->params->params[param].isnull = step->args[arg].datum.isnull;
-
-		if (step->goal_feed != NULL && bms_is_member(param, step->goal_feed->reads))
-			step->goals_read = false;
-		if (step->search != NULL && bms_is_member(param, step->source.scan->reads))
-		{
-			MemoryContextDelete(step->search->graph->arena->context);
-			step->search = NULL;
-		}
-	}
-}
-
-static DqlSearch *
-get_search(Step *step)
-{
-	if (step->search == NULL)
-	{
-		DqlArena *arena = dql_arena_create(step->context);
-
-		step->search = dql_search_create(dql_graph_create(arena, &step->source));
-		step->search->choice = step->choice;
-		step->search->mode = step->mode;
-		step->search->answer = dql_path_rows_put;
-		step->search->arg = step->rows;
-		step->goals = MemoryContextAllocZero(arena->context, sizeof(DqlGoals));
-		step->goals_read = false;
-		step->rows->graph = step->search->graph;
-	}
-	return step->search;
-}
-
-static DqlNode
-number_argument(const Step *step, FunctionCallInfo fcinfo, int first)
-{
-	Datum key[FUNC_MAX_ARGS];
-	DqlNode node;
-
-	for (int i = 0; i < step->source.width; i++)
-		key[i] = PG_GETARG_DATUM(first + i);
-	dql_keys_number(step->search->graph->keys, key, 1, &node);
-	return node;
-}
-
-static void
-receive_goals(const DqlBatch *batch, void *arg)
-{
-	const Step *step = arg;
-	DqlGraph *graph = step->search->graph;
-	DqlNode nodes[DQL_BATCH_ROWS];
-
-	dql_keys_number(graph->keys, batch->keys, batch->count, nodes);
-	for (int i = 0; i < batch->count; i++)
-		dql_goals_add(graph->arena, step->goals, nodes[i]);
-}
-
-/* Several paths to each node could be too many to list for nodes that are not wanted. */
-static bool
-should_read_goals(const Step *step)
-{
-	const DqlSearch *search = step->search;
-
-	return (dql_lists_paths(step->choice) && step->choice != DQL_PATHS_ANY &&
-			step->choice != DQL_PATHS_SHORTEST) ||
-		   dql_worth_reading(search->graph, step->goal_feed, search->max_hops);
-}
-
-static const DqlGoals *
-get_goals(Step *step, FunctionCallInfo fcinfo)
-{
-	if (step->flags[DQL_STEP_GOAL])
-	{
-		dql_goals_clear(step->goals);
-		dql_goals_add(step->search->graph->arena, step->goals,
-					  number_argument(step, fcinfo, ARG_START + step->source.width));
-		return step->goals;
-	}
-	if (!step->goals_read && step->goal_feed != NULL && should_read_goals(step))
-	{
-		dql_goals_clear(step->goals);
-		dql_feed_run(step->goal_feed, step->source.width, receive_goals, step);
-		step->goals_read = true;
-	}
-	return step->goals_read ? step->goals : NULL;
-}
-
-static bool
-is_used(const Step *step, int arg)
-{
-	if (arg == ARG_MAX_HOPS)
-		return !step->flags[DQL_STEP_UNBOUNDED];
-	return arg != ARG_K || step->choice == DQL_PATHS_K_SHORTEST;
-}
-
-static int64
-get_count(const Step *step, FunctionCallInfo fcinfo, int arg, int64 otherwise)
-{
-	if (!is_used(step, arg))
-		return otherwise;
-	if (PG_GETARG_INT64(arg) < 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				arg == ARG_K ? errmsg("the number of paths cannot be negative")
-							 : errmsg("the number of hops cannot be negative"));
-	return PG_GETARG_INT64(arg);
+	return call;
 }
 
 PG_FUNCTION_INFO_V1(dql_expand_rows);
@@ -349,25 +36,26 @@ Datum
 dql_expand_rows(PG_FUNCTION_ARGS)
 {
 	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
-	Step *step;
-	DqlSearch *search;
+	Datum *values;
+	bool *nulls;
 
 	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
-	step = get_step(fcinfo, set->setDesc);
-	for (int arg = ARG_MIN_HOPS; arg < step->first_captured; arg++)
-		if (PG_ARGISNULL(arg) && is_used(step, arg))
-			return (Datum) 0;
+	if (fcinfo->flinfo->fn_extra == NULL)
+		fcinfo->flinfo->fn_extra = create_call(fcinfo, set->setDesc);
+	values = palloc(set->setDesc->natts * sizeof(Datum));
+	nulls = palloc(set->setDesc->natts * sizeof(bool));
 
-	bind_captured(step, fcinfo);
-	search = get_search(step);
-	search->graph->searches++;
-	search->min_hops = get_count(step, fcinfo, ARG_MIN_HOPS, 0);
-	search->max_hops = get_count(step, fcinfo, ARG_MAX_HOPS, DQL_UNBOUNDED);
-	search->k = get_count(step, fcinfo, ARG_K, 1);
-	search->start = number_argument(step, fcinfo, ARG_START);
-	search->goals = get_goals(step, fcinfo);
-	step->rows->desc = set->setDesc;
-	step->rows->store = set->setResult;
-	dql_search_run(search);
+	dql_step_start(fcinfo->flinfo->fn_extra, fcinfo->args);
+	while (dql_step_next(fcinfo->flinfo->fn_extra, values, nulls))
+		tuplestore_putvalues(set->setResult, set->setDesc, values, nulls);
 	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(dql_expand_support);
+
+/* Being asked is all it is for: that loads the library in time for scan.c's hook. */
+Datum
+dql_expand_support(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_POINTER(NULL);
 }

@@ -47,18 +47,26 @@ dql_graph_create(DqlArena *arena, const DqlEdgeSource *source)
 }
 
 static inline void
-add_edge(DqlGraph *graph, DqlNode from, DqlNode to, const NullableDatum *label)
+add_edge(DqlGraph *graph, DqlNode from, DqlNode to, const NullableDatum *extras)
 {
+	const DqlEdgeSource *source = &graph->source;
+
 	*dql_push(graph->arena, &graph->pairs) = (DqlPair){from, to};
-	if (graph->source.labelled)
+	for (int i = 0; i < source->extras; i++)
 	{
-		Form_pg_attribute type = TupleDescAttr(graph->source.scan->row, 2 * graph->source.width);
-		NullableDatum copy = *label;
+		Form_pg_attribute type = TupleDescAttr(source->scan->row, 2 * source->width + i);
+		NullableDatum copy = extras[i];
 
 		if (!copy.isnull)
 			copy.value = dql_arena_copy(graph->arena, copy.value, type->attbyval, type->attlen);
-		*dql_push(graph->arena, &graph->labels) = copy;
+		*dql_push(graph->arena, &graph->extras) = copy;
 	}
+}
+
+static inline Progress
+progress_of(const DqlGraph *graph, DqlSide side, DqlNode node)
+{
+	return node < graph->progress[side].count ? graph->progress[side].items[node] : UNREAD;
 }
 
 static void
@@ -69,7 +77,8 @@ receive_scanned(const DqlBatch *batch, void *arg)
 
 	dql_keys_number(graph->keys, batch->keys, 2 * batch->count, (DqlNode *) ends);
 	for (int i = 0; i < batch->count; i++)
-		add_edge(graph, ends[i][0], ends[i][1], &batch->labels[i]);
+		if (progress_of(graph, DQL_AHEAD, ends[i][0]) != PROBED)
+			add_edge(graph, ends[i][0], ends[i][1], batch->extras[i]);
 }
 
 static void
@@ -85,10 +94,9 @@ receive_probed(const DqlBatch *batch, void *arg)
 		DqlNode from = ends[i][0];
 
 		/* The query is not trusted to give only what was asked for. */
-		if (from < graph->progress[probe->side].count &&
-			graph->progress[probe->side].items[from] == WANTED &&
+		if (progress_of(graph, probe->side, from) == WANTED &&
 			!(probe->skip_loops && from == ends[i][1]))
-			add_edge(graph, from, ends[i][1], &batch->labels[i]);
+			add_edge(graph, from, ends[i][1], batch->extras[i]);
 	}
 }
 
@@ -106,7 +114,10 @@ store_pairs(DqlGraph *graph, DqlSide side, bool both_ways)
 	graph->pairs.count = 0;
 }
 
-/* The labels of probed edges stay, since a search under way may have passed them. */
+/*
+ * Probed edges keep their labels, since a search under way may have passed them.
+ * In a directed graph the arcs ahead stay too, so no edge gets a second number.
+ */
 void
 dql_graph_scan(DqlGraph *graph)
 {
@@ -116,7 +127,12 @@ dql_graph_scan(DqlGraph *graph)
 		return;
 	dql_keys_index(graph->keys,
 				   (int64) Min(graph->source.scan->rows * DENSE_KEYS_PER_EDGE, affordable));
-	dql_arcs_clear(&graph->arcs[DQL_AHEAD]);
+	if (graph->source.undirected)
+	{
+		dql_arcs_clear(&graph->arcs[DQL_AHEAD]);
+		graph->progress[DQL_AHEAD].count = 0;
+	}
+	graph->source.reads->scans++;
 	dql_arcs_clear(&graph->arcs[DQL_BEHIND]);
 	dql_feed_run(graph->source.scan, 2 * graph->source.width, receive_scanned, graph);
 	store_pairs(graph, DQL_AHEAD, graph->source.undirected);
@@ -154,6 +170,7 @@ probe_nodes(DqlGraph *graph, DqlSide side, const DqlNode *nodes, int count)
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 	Probe probe = {.graph = graph, .side = side};
 
+	source->reads->probes++;
 	bind_keys(graph, nodes, count);
 	dql_feed_run(source->probes[side], 2 * source->width, receive_probed, &probe);
 	if (source->undirected)
@@ -178,18 +195,16 @@ stored_side(const DqlGraph *graph, DqlSide side)
 	return graph->source.undirected ? DQL_AHEAD : side;
 }
 
-void
+bool
 dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node)
 {
-	if (graph->complete || graph->frozen)
-		return;
 	side = stored_side(graph, side);
-	dql_cover(graph->arena, &graph->progress[side], node + 1);
-	if (graph->progress[side].items[node] == UNREAD)
-	{
-		graph->progress[side].items[node] = WANTED;
-		*dql_push(graph->arena, &graph->wanted) = node;
-	}
+	if (graph->complete || graph->frozen || progress_of(graph, side, node) != UNREAD)
+		return false;
+	dql_cover(graph->arena, &graph->progress[side], dql_keys_count(graph->keys));
+	graph->progress[side].items[node] = WANTED;
+	*dql_push(graph->arena, &graph->wanted) = node;
+	return true;
 }
 
 static void

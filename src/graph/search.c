@@ -1,10 +1,6 @@
 /*
  * search.c
  *	  Choosing how to answer a graph step.
- *
- * Reachability and the selectors start from the shortest walks, which take one
- * breadth-first search.  Only for an end where the mode rules one of those out
- * does a dearer search for detours follow.
  */
 #include "postgres.h"
 
@@ -39,9 +35,8 @@ dql_goals_clear(DqlGoals *goals)
 	goals->nodes.count = 0;
 }
 
-/* Read every edge that a path within the bounds could take, and freeze the graph. */
-static void
-freeze_region(DqlSearch *search)
+void
+dql_search_freeze(DqlSearch *search)
 {
 	DqlGraph *graph = search->graph;
 	DqlSweep *sweep = &search->sweeps[DQL_AHEAD];
@@ -62,39 +57,33 @@ freeze_region(DqlSearch *search)
 	dql_bans_cover(&search->bans, graph);
 }
 
-static void
-search_best(DqlSearch *search)
+bool
+dql_no_answer(DqlSearch *search)
 {
-	const DqlNodes *unsettled = &search->unsettled;
-
-	/* Sweeping for k walks to every node is a waste when few are wanted. */
-	search->unsettled.count = 0;
-	if (search->k > 1 && dql_has_few_goals(search))
-		unsettled = &search->goals->nodes;
-	else
-		dql_search_walks(search);
-
-	if (unsettled->count > 0)
-		freeze_region(search);
-	for (int i = 0; i < unsettled->count; i++)
-		dql_search_detours(search, unsettled->items[i]);
+	return false;
 }
 
 void
-dql_search_run(DqlSearch *search)
+dql_search_start(DqlSearch *search)
 {
+	dql_stop_listing(search);
+	dql_graph_thaw(search->graph);
+	search->unsettled.count = 0;
+
 	if (search->min_hops > search->max_hops || search->k == 0 ||
 		(search->goals != NULL && search->goals->nodes.count == 0))
-		return;
-
-	if (search->choice == DQL_PATHS_DISTANCE)
-		dql_search_distances(search);
+		search->next = dql_no_answer;
 	else if (search->choice == DQL_PATHS_ALL)
+		dql_start_listing(search);
+	else if (search->choice == DQL_PATHS_CHEAPEST)
+		dql_start_cheapest(search);
+	else if (search->k > 1 && dql_has_few_goals(search))
 	{
-		freeze_region(search);
-		dql_search_all(search);
+		/* Sweeping for k walks to every node is a waste when few are wanted. */
+		for (int i = 0; i < search->goals->nodes.count; i++)
+			*dql_push(search->graph->arena, &search->unsettled) = search->goals->nodes.items[i];
+		dql_start_detours(search);
 	}
 	else
-		search_best(search);
-	dql_graph_thaw(search->graph);
+		dql_start_shortest(search);
 }

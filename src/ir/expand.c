@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/namespace.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_operator_d.h"
@@ -23,6 +24,7 @@ const char *const dql_path_choice_words[] = {
 	[DQL_PATHS_SHORTEST] = "shortest",
 	[DQL_PATHS_ALL_SHORTEST] = "all_shortest",
 	[DQL_PATHS_K_SHORTEST] = "k_shortest",
+	[DQL_PATHS_CHEAPEST] = "cheapest",
 	NULL,
 };
 
@@ -106,13 +108,56 @@ edge_label(const DqlStep *step)
 	return step->edge && dql_lists_paths(step->choice) ? dql_settle(step->edge) : NULL;
 }
 
+Oid
+dql_cost_operator(Oid type)
+{
+	static const Oid sums[] = {INT8OID, FLOAT4OID, FLOAT8OID, NUMERICOID, INTERVALOID, MONEYOID};
+
+	for (int i = 0; i < lengthof(sums); i++)
+		if (type == sums[i])
+			return OpernameGetOprid(list_make2(makeString("pg_catalog"), makeString("+")), type,
+									type);
+	return InvalidOid;
+}
+
+/* An edge's cost in the type of SQL's sum, or NULL if none is needed. */
+static DqlExpr *
+edge_cost(const DqlStep *step)
+{
+	DqlExpr *cost;
+	Oid type;
+
+	if (step->choice != DQL_PATHS_CHEAPEST)
+		return NULL;
+	cost = dql_settle(step->cost);
+	type = getBaseType(cost->type);
+	if (dql_is_integer(type))
+		type = type == INT8OID ? NUMERICOID : INT8OID;
+	if (!OidIsValid(dql_cost_operator(type)))
+		dql_error(cost->pos, "validation/type",
+				  errmsg("cannot add up costs of type %s", format_type_be(cost->type)),
+				  errhint("A cost is a number, an interval or money."));
+	if (cost->holds & (DQL_HAS_AGGREGATE | DQL_HAS_WINDOW | DQL_HAS_SET))
+		dql_error(cost->pos, "validation/query",
+				  errmsg("the cost of an edge must be one value of that edge alone"));
+	return as_type(cost, type);
+}
+
+/* What the edge queries give after the keys. */
+static List *
+edge_extras(const DqlStep *step)
+{
+	List *extras = edge_label(step) ? list_make1(edge_label(step)) : NIL;
+
+	return edge_cost(step) ? lappend(extras, edge_cost(step)) : extras;
+}
+
 static DqlExpr *
 edge_query(const DqlStep *step, const List *types, DqlRel *edges, const List *near, const List *far)
 {
 	List *exprs = list_concat(as_key(near, types), as_key(far, types));
 
-	if (edge_label(step) != NULL)
-		exprs = lappend(exprs, edge_label(step));
+	exprs = list_concat(exprs, edge_extras(step));
 	return dql_nested_query(select_exprs(dql_unordered(edges), exprs), list_length(types));
 }
 
@@ -231,11 +276,9 @@ expand_call(const DqlStep *step, const List *types)
 static DqlExpr *
 mention_edges(const DqlStep *step)
 {
-	List *read = list_concat_copy(step->from, step->to);
+	List *read = list_concat(list_concat_copy(step->from, step->to), edge_extras(step));
 	DqlExpr *never;
 
-	if (edge_label(step) != NULL)
-		read = lappend(read, edge_label(step));
 	never = dql_and(
 		list_make2(dql_bool(false), dql_test(DQL_IS_NULL, dql_row(read, RECORDOID, step->pos))));
 	return dql_not(dql_exists(dql_filter(dql_unordered(step->edges), never), step->pos));
@@ -272,6 +315,8 @@ result_columns(const DqlStep *step, const List *types)
 	if (edge_label(step) != NULL)
 		columns = lappend(
 			columns, dql_typed_column("edges", list_type(edge_label(step)->type, step->pos), -1));
+	if (edge_cost(step) != NULL)
+		columns = lappend(columns, dql_typed_column("cost", edge_cost(step)->type, -1));
 	return columns;
 }
 
@@ -301,7 +346,8 @@ dql_expand(const DqlStep *step, const DqlGates *gates)
 	{
 		expansion.length = list_nth(refs, width);
 		expansion.nodes = list_truncate(list_copy_tail(refs, width + 1), width);
-		expansion.edges = edge_label(step) ? llast(refs) : NULL;
+		expansion.edges = edge_label(step) ? list_nth(refs, 2 * width + 1) : NULL;
+		expansion.cost = step->choice == DQL_PATHS_CHEAPEST ? llast(refs) : NULL;
 	}
 	return expansion;
 }

@@ -20,19 +20,27 @@ typedef enum DqlSide
 	DQL_SIDES
 } DqlSide;
 
+/* How often edges were read in each way, for EXPLAIN. */
+typedef struct DqlReads
+{
+	int64 probes;
+	int64 scans;
+} DqlReads;
+
 /*
- * Each feed gives the key of an edge's near end, that of its far end, and
- * perhaps a label for paths to list.  A probe gives the edges whose near end is
+ * Each feed gives the key of an edge's near end, that of its far end, perhaps a
+ * label for paths to list, and perhaps a cost.  A probe gives the edges whose near end is
  * in the arrays $1 to $width; for the probe behind, the ends are swapped.
  */
 typedef struct DqlEdgeSource
 {
-	int width;
-	bool labelled;
+	int width;	   /* of a key */
+	int extras;	   /* the columns after the keys */
 	bool numbered; /* must edges be told apart? */
 	bool undirected;
 	DqlFeed *scan;
 	DqlFeed *probes[DQL_SIDES]; /* both or neither may be NULL */
+	DqlReads *reads;			/* counted into */
 } DqlEdgeSource;
 
 typedef struct DqlGraph
@@ -41,28 +49,40 @@ typedef struct DqlGraph
 	DqlEdgeSource source;
 	DqlKeys *keys;
 	int edge_count;
-	DQL_VECTOR(NullableDatum) labels; /* by edge */
+	DQL_VECTOR(NullableDatum) extras; /* source.extras for each edge */
 
 	DqlArcs arcs[DQL_SIDES];
 	DQL_VECTOR(uint8) progress[DQL_SIDES]; /* by node: is it wanted, or already probed? */
 	DqlNodes wanted;
 	DQL_VECTOR(DqlPair) pairs; /* edges being read */
 	bool complete;			   /* the arcs ahead are all there are */
-	bool frozen;
-	DqlArcs mirror; /* the arcs behind, while frozen */
+	bool frozen;			   /* see dql_graph_freeze */
+	DqlArcs mirror;			   /* the arcs behind, while frozen */
 
 	int64 searches; /* the caller counts these, for the cost model */
 	double spent;	/* on probes, in the planner's units */
 } DqlGraph;
+
+static inline NullableDatum
+dql_edge_label(const DqlGraph *graph, DqlEdge edge)
+{
+	return graph->extras.items[(Size) edge * graph->source.extras];
+}
+
+static inline NullableDatum
+dql_edge_cost(const DqlGraph *graph, DqlEdge edge)
+{
+	return graph->extras.items[((Size) edge + 1) * graph->source.extras - 1];
+}
 
 extern DqlGraph *dql_graph_create(DqlArena *arena, const DqlEdgeSource *source);
 
 /*
  * Name the nodes of a level, then get arrays that have their arcs.  The level
  * is depth hops into a search that may take hops_left more.  Reading may number
- * new nodes.
+ * new nodes.  The first says whether a query will be needed for the node.
  */
-extern void dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node);
+extern bool dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node);
 extern const DqlArcs *dql_graph_arcs(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left);
 
 extern void dql_graph_scan(DqlGraph *graph);
@@ -74,7 +94,7 @@ extern void dql_graph_scan(DqlGraph *graph);
 extern void dql_graph_freeze(DqlGraph *graph, const DqlNodes *nodes);
 extern void dql_graph_thaw(DqlGraph *graph);
 
-/* The cost model */
+/* The cost model: choose.c */
 
 /* Of one probe for so many nodes, in the planner's units. */
 extern double dql_probe_cost(DqlGraph *graph, DqlSide side, int nodes);

@@ -24,7 +24,8 @@ typedef enum DqlPathChoice
 	DQL_PATHS_ANY,
 	DQL_PATHS_SHORTEST,
 	DQL_PATHS_ALL_SHORTEST,
-	DQL_PATHS_K_SHORTEST
+	DQL_PATHS_K_SHORTEST,
+	DQL_PATHS_CHEAPEST
 } DqlPathChoice;
 
 static inline bool
@@ -44,6 +45,7 @@ typedef struct DqlStep
 	List *from; /* the key an edge leaves, over edges' columns */
 	List *to;
 	DqlExpr *edge; /* what a path lists for each edge; NULL if that is not needed */
+	DqlExpr *cost; /* of an edge, for DQL_PATHS_CHEAPEST; one with a null cost is ignored */
 	bool undirected;
 
 	List *start;   /* the key to search from, usually outer columns */
@@ -73,10 +75,14 @@ typedef struct DqlExpansion
 	DqlExpr *length;
 	List *nodes;	/* an array for each column of the key, of length + 1 elements */
 	DqlExpr *edges; /* an array of edge, if that was given */
+	DqlExpr *cost;	/* of a cheapest path, in the type of SQL's sum */
 } DqlExpansion;
 
 /* Listing every walk with no bound is behind the unbounded gate. */
 extern DqlExpansion dql_expand(const DqlStep *step, const DqlGates *gates);
+
+/* The + that adds up costs of a type, or InvalidOid if paths cannot be priced in it. */
+extern Oid dql_cost_operator(Oid type);
 
 /* The step reaches the function dql.expand as a list of these words.  Each array ends in NULL. */
 typedef enum DqlStepFlag

@@ -1,5 +1,5 @@
 /*
- * cost.c
+ * choose.c
  *	  Choosing between index probes and one scan of the edges.
  *
  * Costs start from the planner's for the edge queries, so they follow the
@@ -22,7 +22,17 @@
 /* Numbering an edge's ends and storing it, in units of cpu_tuple_cost. */
 #define STORE_COST 2.0
 
-/* What a scan needs for an edge at its peak, besides a label. */
+/*
+ * The planner prices every descent of an index as random reads, which for pages
+ * in memory is some twenty times too much beside a scan.  So a probe by index is
+ * priced in units of cpu_tuple_cost, from measurements: for starting the query,
+ * for each node, and for each edge.
+ */
+#define PROBE_COST 400.0
+#define PROBED_NODE_COST 20.0
+#define PROBED_EDGE_COST 8.0
+
+/* What a scan needs for an edge at its peak, besides a label and a cost. */
 #define BYTES_PER_EDGE 32
 
 static double
@@ -43,36 +53,51 @@ static bool
 scan_fits_memory(const DqlGraph *graph)
 {
 	const DqlFeed *scan = graph->source.scan;
-	int label = graph->source.labelled ? scan->width + (int) sizeof(NullableDatum) : 0;
+	int extras = graph->source.extras * (scan->width + (int) sizeof(NullableDatum));
 
-	return scan->rows * (BYTES_PER_EDGE + label) <= dql_traversal_mem * 1024.0;
+	return scan->rows * (BYTES_PER_EDGE + extras) <= dql_traversal_mem * 1024.0;
 }
 
-/* Fewer nodes are no cheaper, as the plan may not be an index scan at all. */
+static double
+one_probe_cost(DqlFeed *probe, int nodes)
+{
+	/* Without an index, fewer nodes are no cheaper. */
+	if (!dql_feed_prepare(probe)->indexed)
+		return feed_cost(probe) * Max(1, nodes / PLANNED_NODES);
+	return cpu_tuple_cost * (PROBE_COST + nodes * (PROBED_NODE_COST +
+												   PROBED_EDGE_COST * probe->rows / PLANNED_NODES));
+}
+
 double
 dql_probe_cost(DqlGraph *graph, DqlSide side, int nodes)
 {
-	double cost = feed_cost(graph->source.probes[side]);
+	double cost = one_probe_cost(graph->source.probes[side], nodes);
 
 	if (graph->source.undirected)
-		cost += feed_cost(graph->source.probes[DQL_BEHIND]);
-	return cost * Max(1, nodes / PLANNED_NODES);
+		cost += one_probe_cost(graph->source.probes[DQL_BEHIND], nodes);
+	return cost;
+}
+
+static bool
+exceeds(int64 count, int ceiling)
+{
+	return ceiling >= 0 && count > ceiling;
 }
 
 bool
 dql_should_probe(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
 {
-	double hops;
-
 	if (!may_probe(graph))
 		return false;
 	if (dql_traversal_mode == DQL_TRAVERSAL_INDEXED || !scan_fits_memory(graph))
 		return true;
-	if (graph->searches > dql_expand_indexed_max_frontier || depth >= dql_expand_indexed_max_hops)
+	if (exceeds(graph->searches, dql_expand_indexed_max_frontier) ||
+		exceeds(depth + 1, dql_expand_indexed_max_hops))
 		return false;
 
-	hops = (double) Min(hops_left, dql_expand_indexed_max_hops - depth);
-	return graph->spent + hops * dql_probe_cost(graph, side, graph->wanted.count) <
+	/* A level that is not the last is seldom wider than the next. */
+	return graph->spent +
+			   (hops_left > 1 ? 3 : 1) * dql_probe_cost(graph, side, graph->wanted.count) <
 		   feed_cost(graph->source.scan);
 }
 
