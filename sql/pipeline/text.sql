@@ -84,7 +84,7 @@ SELECT dql.run($$port(*) |> %(coast ~> town)$$);
 
 -- Habits from SQL get the form that takes their place
 SELECT show(source) FROM unnest(ARRAY[
-    'port(*), id <> 1', 'port(*), town like "b%"', 'port(*), not id = 1', 'port(*) where id = 1',
+    'port(*), id<>1', 'port(*), town like "b%"', 'port(*), not id = 1', 'port(*) where id = 1',
     'port(*), limit 2', 'port(*), #(id) desc', 'port(*) |> (id::text)', 'port(*) |> (town || coast)',
     'port(*) ~> count:(distinct coast)', 'port(*) |> (ifnull:(coast, "none"))', 'port(*), id in town',
     'port(*) ~> count:(*), sum:(id)', 'ship(*), ship(*), id = 1', 'port(*) : like  like(*) ~> count:(*)'

@@ -14,16 +14,6 @@
 #include "dql/model/watch.h"
 #include "dql/syntax/lexer.h"
 
-List *
-dql_list_from(const void *const *items, int count)
-{
-	List *list = NIL;
-
-	for (int i = 0; i < count; i++)
-		list = lappend(list, unconstify(void *, items[i]));
-	return list;
-}
-
 DqlExpr *
 dql_make_expr(DqlExpr node)
 {

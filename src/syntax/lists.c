@@ -58,3 +58,13 @@ dql_has_string(const List *strings, const char *string)
 	}
 	return false;
 }
+
+List *
+dql_list_from(const void *const *items, int count)
+{
+	List *list = NIL;
+
+	for (int i = 0; i < count; i++)
+		list = lappend(list, unconstify(void *, items[i]));
+	return list;
+}

@@ -140,6 +140,20 @@ may_follow(const DqlGrammar *grammar, const Found *first, const Found *second)
 	return first->op.fixity == DQL_LEFT && strcmp(first->written, second->written) == 0;
 }
 
+/* Only brackets count as nesting, and an operator that groups from the right. */
+static DqlAst *
+parse_right(DqlLexer *lexer, const DqlGrammar *grammar, const DqlOperator *op)
+{
+	DqlAst *right;
+
+	if (op->fixity == DQL_RIGHT)
+		return dql_parse_expr(lexer, grammar, op->precedence);
+	dql_ascend(lexer);
+	right = dql_parse_expr(lexer, grammar, op->precedence + 1);
+	dql_descend(lexer);
+	return right;
+}
+
 static DqlAst *
 parse_infix(DqlLexer *lexer, const DqlGrammar *grammar, const Found *found, DqlAst *left)
 {
@@ -150,7 +164,7 @@ parse_infix(DqlLexer *lexer, const DqlGrammar *grammar, const Found *found, DqlA
 	if (op->fixity == DQL_SUFFIX)
 		return build(lexer, grammar, found, list_make1(left));
 
-	right = dql_parse_expr(lexer, grammar, op->precedence + (op->fixity == DQL_RIGHT ? 0 : 1));
+	right = parse_right(lexer, grammar, op);
 	if (!extends(left, op) || op->finish != NULL)
 		return build(lexer, grammar, found, list_make2(left, right));
 

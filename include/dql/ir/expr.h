@@ -16,16 +16,11 @@
 #include "nodes/pg_list.h"
 
 #include "dql/model/table.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/ast.h"
 
 typedef struct DqlExpr DqlExpr;
 typedef struct DqlRel DqlRel;
-
-/* A list of one or more pointers. */
-#define dql_list(...) \
-	dql_list_from((const void *[]){__VA_ARGS__}, \
-				  sizeof((const void *[]){__VA_ARGS__}) / sizeof(void *))
-extern List *dql_list_from(const void *const *items, int count);
 
 /* A column's identity is its address.  Its name only labels output. */
 typedef struct DqlColumn

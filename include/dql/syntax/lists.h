@@ -1,6 +1,6 @@
 /*
  * lists.h
- *	  Checks on the lists that a text writes out: fields, members, bindings.
+ *	  Making lists, and checking those that a text writes out: fields, members, bindings.
  */
 #ifndef DQL_LISTS_H
 #define DQL_LISTS_H
@@ -8,6 +8,12 @@
 #include "nodes/pg_list.h"
 
 #include "dql/syntax/source.h"
+
+/* A list of one or more pointers. */
+#define dql_list(...) \
+	dql_list_from((const void *[]){__VA_ARGS__}, \
+				  sizeof((const void *[]){__VA_ARGS__}) / sizeof(void *))
+extern List *dql_list_from(const void *const *items, int count);
 
 /* As many as a table has columns.  The bound lets such lists be searched one by one. */
 #define DQL_MAX_LIST 1600

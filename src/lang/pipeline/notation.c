@@ -11,8 +11,29 @@
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/namespace.h"
+#include "dql/lang/pipeline/bind/resolve.h"
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/lang/pipeline/bind/write.h"
+
+static void
+resolve(void *syntax)
+{
+	dql_pl_resolve(syntax);
+}
+
+/* An error in its names is one that the statement may expect, as it may a syntax error. */
+static int
+parse(const DqlOpening *opening)
+{
+	DqlStatement *statement = dql_pl_parse_statement(opening);
+	DqlExpectation *expectation = statement->expectation;
+
+	if (expectation == NULL)
+		dql_pl_resolve(statement->syntax);
+	else if (expectation->parse_error == NULL)
+		expectation->parse_error = dql_pl_try(resolve, statement->syntax);
+	return statement->end;
+}
 
 static void
 give_result(const PlEnv *env, PlRelation *relation)
@@ -144,4 +165,4 @@ offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 }
 
 const DqlNotation dql_pipeline_notation = {
-	.name = "pipeline", .parse = dql_pl_parse, .lower = lower, .offer = offer};
+	.name = "pipeline", .parse = parse, .lower = lower, .offer = offer};

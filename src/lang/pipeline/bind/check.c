@@ -56,17 +56,17 @@ check_columns(const PlClause *clause, const List *columns, List *names)
 
 	forboth(given, names, own, columns)
 	{
-		const PlExpr *name = lfirst(given);
-		const PlExpr *column = lfirst(own);
+		const DqlAst *name = lfirst(given);
+		const DqlAst *column = lfirst(own);
 
-		if (name->kind != PL_COLUMN)
+		if (name->kind != DQL_AST_NAME)
 			lfirst(given) = lfirst(own);
-		else if (column->kind == PL_COLUMN &&
-				 dql_name_match(column->name, name->name) < DQL_MATCH_FOLDED)
+		else if (column->kind == DQL_AST_NAME &&
+				 dql_name_match(column->text, name->text) < DQL_MATCH_FOLDED)
 			dql_error(column->pos, "validation/definition",
 					  errmsg("column %d of \"%s\" is called both \"%s\" and \"%s\"",
-							 foreach_current_index(given) + 1, clause->name.text, name->name,
-							 column->name));
+							 foreach_current_index(given) + 1, clause->name.text, name->text,
+							 column->text));
 	}
 }
 
@@ -139,13 +139,14 @@ check_free_names(const PlContext *context, const PlClause *clause)
 		if (param->name.text != NULL)
 			params = lappend(params, unconstify(char *, param->name.text));
 	}
-	foreach(lc, reads_any_column(clause) ? NIL : clause->mentions)
+	foreach(lc, clause->mentions)
 	{
 		const PlMention *mention = lfirst(lc);
-		DqlName name = mention->ref.name;
+		DqlName name = mention->ref->name;
 
-		if (mention->kind == PL_MENTION_COLUMN &&
-			(context == NULL || dql_pl_argument_number(context, dql_pl_new_column(name)) == 0))
+		if (mention->kind == PL_MENTION_COLUMN && !mention->in_subquery &&
+			mention->node->kind != PL_PARAMETER &&
+			(context == NULL || dql_pl_argument_number(context, mention->node) == 0))
 			dql_error(
 				name.pos, "resolution/column_not_found",
 				errmsg("\"%s\" is not a parameter of \"%s\"", name.text, clause->name.text),
@@ -167,7 +168,8 @@ check_function(const PlContext *context, const PlDefinition *definition)
 			clause != llast(definition->clauses))
 			definition_error(clause, errmsg("a clause of \"%s\" that has no guard must be its last",
 											clause->name.text));
-		check_free_names(context, clause);
+		if (!reads_any_column(clause))
+			check_free_names(context, clause);
 	}
 }
 
@@ -194,8 +196,8 @@ check_bound_calls(PlLowering *lowering, const PlDefinition *binding, DqlPos pos)
 		{
 			const PlMention *mention = lfirst(use);
 
-			if (mention->kind == PL_MENTION_CALL && mention->ref.binding != NULL)
-				check_bound_calls(lowering, mention->ref.binding, mention->ref.name.pos);
+			if (mention->kind == PL_MENTION_CALL && mention->ref->binding != NULL)
+				check_bound_calls(lowering, mention->ref->binding, mention->ref->name.pos);
 		}
 	}
 	known->visiting = false;
@@ -208,8 +210,8 @@ refuse_variables(const PlClause *clause)
 	const PlMention *variable = dql_pl_find_mention(clause->mentions, PL_MENTION_VARIABLE);
 
 	if (variable != NULL)
-		dql_error(variable->ref.name.pos, "resolution/parameter_not_found",
-				  errmsg("parameter \"%s\" does not exist", variable->ref.name.text),
+		dql_error(variable->ref->name.pos, "resolution/parameter_not_found",
+				  errmsg("parameter \"%s\" does not exist", variable->ref->name.text),
 				  errhint("A stored definition has no parameters but those in its head."));
 }
 
@@ -254,7 +256,7 @@ dql_pl_check_definition(const PlContext *context, const PlDefinition *definition
 static List *
 mentioned(const PlContext *context, const PlClause *clause, const PlMention *mention)
 {
-	const PlRef *ref = &mention->ref;
+	const PlRef *ref = mention->ref;
 	PlFound found = {0};
 
 	if (ref->binding != NULL || ref->param != NULL)
@@ -286,7 +288,7 @@ follow(const PlEnv *env, PlFound user, PlFound used, const PlMention *mention, L
 	if (OidIsValid(user.schema) != OidIsValid(used.schema))
 		return;
 	if (used.definition == user.definition && dql_pl_is_function(user.definition->kind))
-		dql_error(mention->ref.name.pos, "validation/recursion",
+		dql_error(mention->ref->name.pos, "validation/recursion",
 				  errmsg("%s \"%s\" reaches itself", dql_pl_kind_name(user.definition->kind),
 						 user.definition->name.text));
 
@@ -296,7 +298,7 @@ follow(const PlEnv *env, PlFound user, PlFound used, const PlMention *mention, L
 							 mention->kind == PL_MENTION_LINK || user.definition->kind == PL_LINK)))
 		return;
 	if (known->visiting)
-		dql_error(mention->ref.name.pos, "validation/recursion",
+		dql_error(mention->ref->name.pos, "validation/recursion",
 				  errmsg("\"%s\" and \"%s\" use each other", used.definition->name.text,
 						 user.definition->name.text));
 

@@ -9,12 +9,13 @@
 
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/step.h"
+#include "dql/sema/apply.h"
 
 /* field is the item's own, and has no name unless the item is a column. */
 PlField *
 dql_pl_name_item(PlField *field, const PlItem *item, int position)
 {
-	const PlExpr *expr = item->expr;
+	const DqlAst *expr = item->expr;
 
 	field->pos = item->alias.text != NULL ? item->alias.pos : expr->pos;
 	field->named = item->alias.text != NULL;
@@ -22,8 +23,7 @@ dql_pl_name_item(PlField *field, const PlItem *item, int position)
 		field->name = item->alias.text;
 	else if (field->name == NULL)
 		field->name = psprintf(
-			"%s_%d", expr->kind == PL_CALL ? dql_fold_case(expr->call->ref.name.text) : "expr",
-			position);
+			"%s_%d", expr->kind == DQL_AST_CALL ? dql_fold_case(expr->text) : "expr", position);
 	return field;
 }
 
@@ -31,7 +31,7 @@ dql_pl_name_item(PlField *field, const PlItem *item, int position)
 List *
 dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item)
 {
-	const PlExpr *expr = item->expr;
+	const DqlAst *expr = item->expr;
 	PlField *field;
 
 	if (list_length(fields) > MaxTupleAttributeNumber)
@@ -40,11 +40,11 @@ dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item)
 	if (dql_pl_is_many(expr))
 		return list_concat(fields, dql_pl_pick(env->row ? env->row->fields : NIL, expr, false));
 
-	if (expr->kind == PL_COLUMN || expr->kind == PL_ORDINAL)
+	if (dql_pl_is_column(expr))
 		field = dql_pl_column(env, expr);
 	else
 		field =
-			dql_pl_field(expr->kind == PL_PARAMETER ? expr->name : NULL, dql_pl_expr(env, expr));
+			dql_pl_field(expr->kind == PL_PARAMETER ? expr->text : NULL, dql_pl_expr(env, expr));
 	return lappend(fields, dql_pl_name_item(field, item, list_length(fields) + 1));
 }
 
@@ -114,7 +114,7 @@ index_of(const List *fields, const PlField *field)
 }
 
 static char *
-name_from_template(const PlExpr *template, const List *fields, const PlField *field)
+name_from_template(const DqlAst *template, const List *fields, const PlField *field)
 {
 	StringInfoData name;
 	ListCell *lc;
@@ -122,12 +122,12 @@ name_from_template(const PlExpr *template, const List *fields, const PlField *fi
 	initStringInfo(&name);
 	foreach(lc, template->args)
 	{
-		const PlExpr *part = lfirst(lc);
+		const DqlAst *part = lfirst(lc);
 
 		if (part->kind == PL_POSITION)
 			appendStringInfo(&name, "%d", index_of(fields, field) + 1);
 		else
-			appendStringInfoString(&name, part->kind == PL_STRING ? part->name : field->name);
+			appendStringInfoString(&name, part->kind == DQL_AST_STRING ? part->text : field->name);
 	}
 	if (name.len == 0)
 		dql_error(template->pos, "build/literal", errmsg("a column's name cannot be empty"));
@@ -225,7 +225,8 @@ covered(const PlRelation *relation, const PlField *old, DqlExpr *value, DqlExpr 
 	if (relation->target != NULL || (value->kind == DQL_EXPR_CONST && value->text == NULL))
 		value = dql_adapt(value, old->value->type);
 	if (condition != NULL)
-		value = dql_pl_case(list_make1(condition), list_make1(value), old->value, pos);
+		value = dql_apply_case(&dql_pl_binder, NULL, list_make1(condition), list_make1(value),
+							   old->value, pos);
 
 	field = dql_pl_field(old->name, value);
 	field->pos = pos;
@@ -259,7 +260,7 @@ dql_pl_cover(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	foreach(lc, step->items)
 	{
 		const PlItem *item = lfirst(lc);
-		const PlExpr *column = item->alias.text ? dql_pl_new_column(item->alias) : item->expr;
+		const DqlAst *column = item->alias.text ? dql_pl_new_column(item->alias) : item->expr;
 		const PlField *old = relation->target != NULL ? dql_pl_find_field(own, column) : NULL;
 
 		if (old == NULL)

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/pipeline/bind/definition.h"
+#include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/namespace.h"
 #include "dql/settings.h"
@@ -16,6 +17,7 @@ new_env(PlContext context)
 {
 	PlEnv *env = palloc0(sizeof(PlEnv));
 
+	env->binder = dql_pl_binder;
 	env->context = pl_copy(PlContext, &context);
 	return env;
 }

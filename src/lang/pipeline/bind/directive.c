@@ -10,7 +10,7 @@
 #include "dql/lang/pipeline/bind/definition.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/namespace.h"
-#include "dql/lang/pipeline/bind/nested.h"
+#include "dql/lang/pipeline/bind/resolve.h"
 #include "dql/runtime/apply.h"
 
 typedef struct Action
@@ -73,8 +73,7 @@ static void
 consult(DqlRun *run, const Action *action, DqlName space)
 {
 	const char *text = fetch_row(run, action->contents).values[0];
-	const PlStatement *group =
-		dql_pl_parse_definitions(dql_source(text, (int) strlen(text)), false);
+	const PlStatement *group = dql_pl_read_definitions(text, false);
 	Oid schema = action->directive->kind == PL_CONSULT ? new_schema(space) : existing_schema(space);
 
 	dql_pl_store(run, group, get_namespace_name(schema));
@@ -104,7 +103,7 @@ act(DqlRun *run, const void *arg)
 {
 	const Action *action = arg;
 	const PlDirective *directive = action->directive;
-	const PlExpr *written[] = {directive->space, directive->origin, directive->remote};
+	const DqlAst *written[] = {directive->space, directive->origin, directive->remote};
 	Row arguments = fetch_row(run, action->arguments);
 	DqlName space = {arguments.values[0], directive->space->pos};
 
@@ -125,13 +124,13 @@ act(DqlRun *run, const void *arg)
 }
 
 static DqlExpr *
-argument(const PlEnv *env, const PlExpr *written)
+argument(const PlEnv *env, const DqlAst *written)
 {
 	if (dql_pl_is_bare_name(written) && dql_pl_argument_number(env->context, written) == 0)
 		dql_error(written->pos, "resolution/parameter_not_found",
-				  errmsg("parameter \"%s\" does not exist", written->name),
-				  errhint("A directive takes strings, as in \"%s\".", written->name));
-	return dql_pl_as_text(dql_pl_expr(env, written));
+				  errmsg("parameter \"%s\" does not exist", written->text),
+				  errhint("A directive takes strings, as in \"%s\".", written->text));
+	return dql_convert(&env->binder, dql_pl_expr(env, written), TEXTOID);
 }
 
 static DqlRel *
@@ -188,7 +187,7 @@ void
 dql_pl_directives(const PlEnv *env, const List *directives)
 {
 	PlLowering *lowering = env->context->lowering;
-	const PlExpr *space = ((PlDirective *) linitial(directives))->space;
+	const DqlAst *space = ((PlDirective *) linitial(directives))->space;
 	PlSpace *local = dql_pl_local_space(lowering, space);
 	ListCell *lc;
 

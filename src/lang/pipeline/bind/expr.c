@@ -1,24 +1,24 @@
 /*
  * expr.c
- *	  Lowering expressions, other than calls, subqueries and nested data.
+ *	  The notation's own part of binding an expression: its names, its "=", and its
+ *	  kinds of node, other than calls, subqueries and nested data.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/nested.h"
+#include "dql/sema/apply.h"
 
 /* From 1, of the argument of the enclosing LANGUAGE dql function that has this bare name. */
 int
-dql_pl_argument_number(const PlContext *context, const PlExpr *name)
+dql_pl_argument_number(const PlContext *context, const DqlAst *name)
 {
 	const DqlSignature *function = context->lowering->c->function;
-	DqlLookup lookup = dql_lookup_start((DqlName){name->name, name->pos});
+	DqlLookup lookup = dql_lookup_start((DqlName){name->text, name->pos});
 	const char **found;
 
-	if (function == NULL || OidIsValid(context->schema) || name->kind != PL_COLUMN ||
-		name->qualifier != NULL)
+	if (function == NULL || OidIsValid(context->schema) || name->kind != DQL_AST_NAME ||
+		name->qualifier.text != NULL)
 		return 0;
 
 	for (int i = 0; i < function->nargs; i++)
@@ -32,17 +32,17 @@ dql_pl_argument_number(const PlContext *context, const PlExpr *name)
 
 /* A new field for a column in scope, or for a function's argument. */
 PlField *
-dql_pl_column(const PlEnv *env, const PlExpr *column)
+dql_pl_column(const PlEnv *env, const DqlAst *column)
 {
 	PlField *field = dql_pl_find_in_scope(env->row, column);
 	int argument = dql_pl_argument_number(env->context, column);
 
 	if (field != NULL && argument > 0)
 		dql_error(column->pos, "validation/ambiguous",
-				  errmsg("\"%s\" is both a column and an argument", column->name),
-				  errhint("Write $%s for the argument, and qualify the column.", column->name));
+				  errmsg("\"%s\" is both a column and an argument", column->text),
+				  errhint("Write $%s for the argument, and qualify the column.", column->text));
 	if (argument > 0)
-		return dql_pl_field(column->name,
+		return dql_pl_field(column->text,
 							dql_param_at(env->context->lowering->c, argument, column->pos));
 	if (field == NULL)
 		dql_pl_no_column(env->row, column);
@@ -67,36 +67,14 @@ passed_value(const PlEnv *env, const PlSymbol *symbol, DqlPos pos)
 }
 
 static DqlExpr *
-parameter(const PlEnv *env, const PlExpr *expr)
+parameter(const PlEnv *env, const DqlAst *expr)
 {
-	const PlSymbol *symbol = dql_pl_symbol(env, expr->param);
+	const PlSymbol *symbol = dql_pl_symbol(env, expr->own);
 
 	if (symbol->value == NULL)
 		dql_error(expr->pos, "validation/type",
-				  errmsg("parameter \"%s\" is a path, not a value", expr->name));
+				  errmsg("parameter \"%s\" is a path, not a value", expr->text));
 	return passed_value(env, symbol, expr->pos);
-}
-
-static DqlExpr *
-extract(const PlEnv *env, const PlExpr *expr)
-{
-	const PlExpr *path = linitial(expr->args);
-
-	if (path->kind == PL_PARAMETER && dql_pl_symbol(env, path->param)->syntax == NULL)
-		dql_error(path->pos, "validation/type",
-				  errmsg("parameter \"%s\" must be a path", path->name),
-				  errhint("A path starts with a dot, as in .size.w."));
-	if (path->kind == PL_PARAMETER)
-		path = dql_pl_symbol(env, path->param)->syntax;
-	return dql_pl_extract(dql_pl_expr(env, expr->operand), path->segments, expr->pos);
-}
-
-DqlExpr *
-dql_pl_compare(const char *op, DqlExpr *left, DqlExpr *right, DqlPos pos)
-{
-	List *sides = dql_pl_reconcile(list_make2(left, right));
-
-	return dql_op(op, linitial(sides), lsecond(sides), pos);
 }
 
 static bool
@@ -110,292 +88,231 @@ is_null_literal(const DqlExpr *value)
 DqlExpr *
 dql_pl_equal(const PlEnv *env, const List *sources, DqlExpr *left, DqlExpr *right, DqlPos pos)
 {
-	List *sides;
-
-	if (list_length(sources) > 1 && !env->context->gates.open[DQL_GATE_NULLJOIN] &&
+	bool joins =
+		list_length(sources) > 1 && !env->context->gates.open[DQL_GATE_NULLJOIN] &&
 		!is_null_literal(left) && !is_null_literal(right) &&
-		dql_pl_count_sources(sources, dql_expr_columns(dql_expr_columns(NIL, left), right)) > 1)
-		return dql_pl_compare("=", left, right, pos);
+		dql_pl_count_sources(sources, dql_expr_columns(dql_expr_columns(NIL, left), right)) > 1;
 
-	sides = dql_pl_reconcile(list_make2(left, right));
-	return dql_same(linitial(sides), lsecond(sides), pos);
+	return dql_apply_operator(&env->binder, joins ? "=" : "same", left, right, pos);
 }
 
 static DqlExpr *
-comparison(const PlEnv *env, const PlExpr *expr, bool joining)
+extract(const PlEnv *env, const DqlAst *node)
 {
-	const char *op = expr->name;
-	DqlExpr *result = dql_pl_expr(env, linitial(expr->args));
-	ListCell *lc;
+	const DqlAst *path = dql_ast_arg(node, 1);
 
-	for_each_from(lc, expr->args, 1)
-	{
-		DqlExpr *right = dql_pl_expr(env, lfirst(lc));
-
-		if (strcmp(op, "=") == 0)
-			result = dql_pl_equal(env, joining ? env->joined : NIL, result, right, expr->pos);
-		else if (strcmp(op, "!=") == 0)
-			result = dql_not(dql_pl_equal(env, NIL, result, right, expr->pos));
-		else if (strcmp(op, "==") == 0 || strcmp(op, "!==") == 0)
-			result = dql_pl_compare(op[0] == '!' ? "<>" : "=", result, right, expr->pos);
-		else
-			result = dql_pl_compare(op, result, right, expr->pos);
-	}
-	return result;
+	if (path->kind != PL_PATH && path->kind != PL_PARAMETER)
+		dql_error(path->pos, "parse", errmsg("a path must start with a dot"),
+				  errhint("A bare name stands here only for a function's parameter."));
+	if (path->kind == PL_PARAMETER && dql_pl_symbol(env, path->own)->syntax == NULL)
+		dql_error(path->pos, "validation/type",
+				  errmsg("parameter \"%s\" must be a path", path->text),
+				  errhint("A path starts with a dot, as in .size.w."));
+	if (path->kind == PL_PARAMETER)
+		path = dql_pl_symbol(env, path->own)->syntax;
+	return dql_jsonb_path(dql_pl_expr(env, dql_ast_arg(node, 0)), path->own, node->pos);
 }
 
+/* a.* = b.* compares the columns that share a name, and a|*| = b|*| those in one position. */
 static DqlExpr *
-same_rows(const PlEnv *env, const PlExpr *expr)
+same_rows(const PlEnv *env, const DqlAst *node)
 {
+	bool by_position = dql_ast_arg(node, 0)->kind == PL_RANGE;
 	List *terms = NIL;
+	List *left;
 	List *right;
 	ListCell *lc;
 
 	if (!env->across_union)
-		dql_error(expr->pos, "parse", errmsg("whole rows can be compared only across a union"),
+		dql_error(node->pos, "parse", errmsg("whole rows can be compared only across a union"),
 				  errhint("Write it directly after the union, with one qualifier from each side."));
 
-	right = dql_pl_pick(env->row->fields, lsecond(expr->args), false);
-	foreach(lc, dql_pl_pick(env->row->fields, linitial(expr->args), false))
+	left = dql_pl_pick(env->row->fields, dql_ast_arg(node, 0), false);
+	right = dql_pl_pick(env->row->fields, dql_ast_arg(node, 1), false);
+	if (by_position && list_length(left) != list_length(right))
+		dql_error(node->pos, "validation/arity",
+				  errmsg("the rows that are compared have %d and %d columns", list_length(left),
+						 list_length(right)));
+	foreach(lc, left)
 	{
 		const PlField *field = lfirst(lc);
-		const PlField *other = dql_pl_named_field(right, field->name, expr->pos);
+		const PlField *other = by_position ? list_nth(right, foreach_current_index(lc))
+										   : dql_pl_named_field(right, field->name, node->pos);
 
 		if (other != NULL)
 			terms =
 				lappend(terms, dql_pl_equal(env, NIL, dql_pl_value_as(field, other->value->type),
-											dql_pl_value_as(other, field->value->type), expr->pos));
+											dql_pl_value_as(other, field->value->type), node->pos));
 	}
 	if (terms == NIL)
-		dql_error(expr->pos, "resolution/column_not_found",
+		dql_error(node->pos, "resolution/column_not_found",
 				  errmsg("the sides of the union share no column"));
 	return dql_and(terms);
 }
 
-static List *
-conditions(const PlEnv *env, const List *exprs, bool joining)
+static DqlExpr *template(const PlEnv *env, const DqlAst *node)
 {
-	List *terms = NIL;
+	List *parts = dql_pl_exprs(env, node->args);
+	DqlExpr *text = parts != NIL ? linitial(parts) : dql_text("");
 	ListCell *lc;
 
-	foreach(lc, exprs)
-		terms = lappend(terms, dql_pl_condition(env, lfirst(lc), joining));
-	return terms;
-}
-
-/* joining says that it is a filter, or lies under one with only and, or and ! between. */
-DqlExpr *
-dql_pl_condition(const PlEnv *env, const PlExpr *expr, bool joining)
-{
-	check_stack_depth();
-	switch (expr->kind)
-	{
-		case PL_AND:
-			return dql_and(conditions(env, expr->args, joining));
-		case PL_OR:
-			return dql_or(conditions(env, expr->args, joining));
-		case PL_NOT:
-			return dql_not(dql_pl_condition(env, expr->operand, joining));
-		case PL_COMPARE:
-			return comparison(env, expr, joining);
-		case PL_PREDICATE:
-			return dql_pl_from_json(dql_pl_call(env, expr, joining), BOOLOID);
-		default:
-			return dql_adapt(dql_pl_from_json(dql_pl_expr(env, expr), BOOLOID), BOOLOID);
-	}
-}
-
-/* A string literal needs no cast, unless it is all there is. */
-static DqlExpr *
-concatenate(const PlEnv *env, const PlExpr *expr)
-{
-	DqlExpr *result = NULL;
-	ListCell *lc;
-
-	foreach(lc, expr->args)
-	{
-		DqlExpr *part = dql_pl_expr(env, lfirst(lc));
-
-		if (part->type != UNKNOWNOID || part->kind != DQL_EXPR_CONST ||
-			list_length(expr->args) == 1)
-			part = dql_pl_as_text(part);
-		result = result != NULL ? dql_op("||", result, part, expr->pos) : part;
-	}
-	return result != NULL ? result : dql_text("");
-}
-
-static DqlExpr *
-number(const PlEnv *env, const PlExpr *expr)
-{
-	return dql_pl_from_json(dql_pl_expr(env, expr), NUMERICOID);
-}
-
-static DqlExpr *
-arithmetic(const PlEnv *env, const PlExpr *expr)
-{
-	DqlExpr *result;
-	ListCell *lc;
-
-	if (strcmp(expr->name, "++") == 0)
-		return concatenate(env, expr);
-	result = number(env, linitial(expr->args));
-	for_each_from(lc, expr->args, 1)
-		result = dql_op(expr->name, result, number(env, lfirst(lc)), expr->pos);
-	return result;
-}
-
-/* The default, which may be NULL, is one of the results. */
-static DqlExpr *
-reconcile_results(List **results, DqlExpr *otherwise)
-{
-	*results = dql_pl_reconcile(otherwise != NULL ? lappend(*results, otherwise) : *results);
-	if (otherwise == NULL)
-		return NULL;
-	otherwise = llast(*results);
-	*results = list_delete_last(*results);
-	return otherwise;
-}
-
-DqlExpr *
-dql_pl_case(List *tests, List *results, DqlExpr *otherwise, DqlPos pos)
-{
-	otherwise = reconcile_results(&results, otherwise);
-	return dql_case(tests, results, otherwise, pos);
+	for_each_from(lc, parts, 1)
+		text = dql_apply_operator(&env->binder, "++", text, lfirst(lc), node->pos);
+	return dql_convert(&env->binder, text, TEXTOID);
 }
 
 /* Commas mean "and" between conditions, and "or" between the values of a simple case. */
 static DqlExpr *
-case_expr(const PlEnv *env, const PlExpr *expr)
+case_expr(const PlEnv *env, const DqlAst *node)
 {
-	bool simple = expr->operand != NULL;
-	List *tests = simple ? list_make1(dql_pl_expr(env, expr->operand)) : NIL;
+	DqlExpr *subject = node->args != NIL ? dql_pl_expr(env, dql_ast_arg(node, 0)) : NULL;
 	DqlExpr *otherwise = NULL;
+	List *tests = NIL;
 	List *results = NIL;
 	ListCell *lc;
 
-	foreach(lc, expr->args)
+	foreach(lc, (List *) node->own)
 	{
 		const PlArm *arm = lfirst(lc);
-		List *own = simple ? dql_pl_exprs(env, arm->tests) : conditions(env, arm->tests, false);
-		DqlExpr *result = dql_pl_expr(env, arm->result);
+		DqlExpr *result;
 
-		if (own == NIL)
+		if (subject != NULL)
+			tests = list_concat(tests, dql_pl_exprs(env, arm->tests));
+		else if (arm->tests != NIL)
+			tests =
+				lappend(tests, dql_pl_expr(env, dql_ast(DQL_AST_AND, node->pos, NULL, arm->tests)));
+		result = dql_pl_expr(env, arm->result);
+		if (arm->tests == NIL)
 			otherwise = result;
-		else
-			tests = simple ? list_concat(tests, own) : lappend(tests, dql_and(own));
-		while (list_length(results) < list_length(tests) - simple)
+		while (list_length(results) < list_length(tests))
 			results = lappend(results, result);
 	}
-	if (!simple)
-		return dql_pl_case(tests, results, otherwise, expr->pos);
-
-	otherwise = reconcile_results(&results, otherwise);
-	tests = dql_pl_reconcile(tests);
-	return dql_simple_case(linitial(tests), list_copy_tail(tests, 1), results, otherwise,
-						   expr->pos);
+	return dql_apply_case(&env->binder, subject, tests, results, otherwise, node->pos);
 }
 
 static DqlExpr *
-function_pipe(const PlEnv *env, const PlExpr *expr)
+function_pipe(const PlEnv *env, const DqlAst *node)
 {
-	DqlExpr *value = dql_pl_expr(env, expr->operand);
+	DqlExpr *value = dql_pl_expr(env, dql_ast_arg(node, 0));
 	ListCell *lc;
 
-	foreach(lc, expr->args)
+	for_each_from(lc, node->args, 1)
 		value = dql_pl_apply(env, lfirst(lc), value);
 	return value;
 }
 
 static void
-pg_attribute_noreturn() refuse(const PlExpr *expr)
+pg_attribute_noreturn() refuse(const DqlAst *node)
 {
-	if (expr->kind == PL_PLACEHOLDER || expr->kind == PL_POSITION)
-		dql_error(expr->pos, "validation/placeholder",
-				  expr->kind == PL_POSITION
+	const char *what = "\"_\"";
+
+	if (node->kind == PL_PLACEHOLDER || node->kind == PL_POSITION)
+		dql_error(node->pos, "validation/placeholder",
+				  node->kind == PL_POSITION
 					  ? errmsg("\"#\" stands only in a template that names columns")
 					  : errmsg("\"@\" stands only in a lambda, a function pipe or a mapper"));
-	if (expr->kind == PL_PIVOT)
-		dql_error(expr->pos, "validation/pivot", errmsg("a pivot stands only after \"~>\""));
-	dql_error(expr->pos, "validation/type",
-			  errmsg("%s cannot stand where a value is needed", expr->kind == PL_LAMBDA ? "a lambda"
-																: expr->kind == PL_PATH ? "a path"
-																: expr->kind == PL_CALLER_ROW
-																	? "\"..\""
-																	: "\"_\""));
+	if (node->kind == PL_PIVOT)
+		dql_error(node->pos, "validation/pivot", errmsg("a pivot stands only after \"~>\""));
+	if (node->kind == PL_LAMBDA)
+		what = "a lambda";
+	else if (node->kind == PL_PATH)
+		what = "a path";
+	else if (node->kind == PL_CALLER_ROW)
+		what = "\"..\"";
+	dql_error(node->pos, "validation/type",
+			  errmsg("%s cannot stand where a value is needed", what));
 }
 
-DqlExpr *
-dql_pl_expr(const PlEnv *env, const PlExpr *expr)
+/* Join position reaches through and, or, ! and predicates, and ends at anything else. */
+static DqlExpr *
+bind_joining(const PlEnv *env, const DqlAst *node)
 {
-	check_stack_depth();
-	CHECK_FOR_INTERRUPTS();
-	switch (expr->kind)
+	PlEnv below = *env;
+	List *sides;
+
+	if (node->kind == DQL_AST_AND || node->kind == DQL_AST_OR || node->kind == DQL_AST_NOT)
+		return NULL;
+	if (node->kind == DQL_AST_CALL && ((PlCall *) node->own)->table != NULL)
+		return dql_pl_call(env, node);
+
+	below.joining = false;
+	if (node->kind != DQL_AST_OPERATOR || strcmp(node->text, "same") != 0)
+		return dql_pl_expr(&below, node);
+	sides = dql_pl_exprs(&below, node->args);
+	return dql_pl_equal(env, env->joined, linitial(sides), lsecond(sides), node->pos);
+}
+
+static DqlExpr *
+bind_node(const DqlBinder *binder, const DqlAst *node)
+{
+	const PlEnv *env = (const PlEnv *) binder;
+
+	if (env->joining)
+		return bind_joining(env, node);
+	switch (node->kind)
 	{
-		case PL_NUMBER:
-			return dql_number(expr->name, expr->pos);
-		case PL_STRING:
-			return dql_string(expr->name, expr->pos);
-		case PL_BOOLEAN:
-			return dql_bool(expr->first);
-		case PL_NULL:
-			return dql_null(UNKNOWNOID);
-		case PL_VARIABLE:
-			return dql_param(env->context->lowering->c, (DqlName){expr->name, expr->pos});
-		case PL_PARAMETER:
-			return parameter(env, expr);
-		case PL_COLUMN:
+		case DQL_AST_VARIABLE:
+			return dql_param(env->context->lowering->c, dql_ast_name(node));
+		case DQL_AST_NAME:
 		case PL_ORDINAL:
-			return dql_pl_column(env, expr)->value;
+			return dql_pl_column(env, node)->value;
+		case DQL_AST_CALL:
+			return dql_pl_call(env, node);
+		case DQL_AST_IN:
+			dql_pl_check_in(env, node);
+			return NULL;
+		case PL_PARAMETER:
+			return parameter(env, node);
 		case PL_PLACEHOLDER:
 			if (env->placeholder.value == NULL)
-				refuse(expr);
-			return passed_value(env, &env->placeholder, expr->pos);
+				refuse(node);
+			return passed_value(env, &env->placeholder, node->pos);
 		case PL_TEMPLATE:
-			return concatenate(env, expr);
-		case PL_AND:
-		case PL_OR:
-		case PL_NOT:
-		case PL_COMPARE:
-		case PL_PREDICATE:
-			return dql_pl_condition(env, expr, false);
-		case PL_MINUS:
-			return dql_op("-", NULL, number(env, expr->operand), expr->pos);
-		case PL_ARITHMETIC:
-			return arithmetic(env, expr);
-		case PL_IS_NULL:
-			return dql_test(expr->first ? DQL_IS_NOT_NULL : DQL_IS_NULL,
-							dql_pl_expr(env, expr->operand));
-		case PL_IN:
-			return dql_pl_membership(env, expr);
+			return template(env, node);
+		case PL_IN_SOURCE:
+			return dql_pl_in_source(env, node);
 		case PL_SAME_ROWS:
-			return same_rows(env, expr);
-		case PL_CALL:
-			return dql_pl_call(env, expr, false);
+			return same_rows(env, node);
 		case PL_EXISTS:
 		case PL_SCALAR:
-			return dql_pl_subquery(env, expr);
+			return dql_pl_subquery(env, node);
 		case PL_CASE:
-			return case_expr(env, expr);
+			return case_expr(env, node);
 		case PL_APPLY:
-			return function_pipe(env, expr);
+			return function_pipe(env, node);
 		case PL_RECORD:
-		case PL_ARRAY:
+		case PL_TUPLE:
 		case PL_KEYED:
-			return dql_pl_nest(env, expr);
+			return dql_pl_nest(env, node);
 		case PL_EXTRACT:
-			return extract(env, expr);
+			return extract(env, node);
 		default:
-			refuse(expr);
+			if (node->kind >= DQL_AST_OWN)
+				refuse(node);
+			return NULL;
 	}
 }
 
-List *
-dql_pl_exprs(const PlEnv *env, const List *exprs)
-{
-	List *values = NIL;
-	ListCell *lc;
+const DqlBinder dql_pl_binder = {.meanings = DQL_JSON_ADAPTS | DQL_BUILTINS_FIRST,
+								 .bind = bind_node};
 
-	foreach(lc, exprs)
-		values = lappend(values, dql_pl_expr(env, lfirst(lc)));
-	return values;
+DqlExpr *
+dql_pl_expr(const PlEnv *env, const DqlAst *node)
+{
+	return dql_bind_expr(&env->binder, node);
+}
+
+List *
+dql_pl_exprs(const PlEnv *env, const List *nodes)
+{
+	return dql_bind_exprs(&env->binder, nodes);
+}
+
+DqlExpr *
+dql_pl_condition(const PlEnv *env, const DqlAst *node, bool joining)
+{
+	PlEnv inner = *env;
+
+	inner.joining = joining;
+	return dql_bind_condition(&inner.binder, node);
 }

@@ -8,14 +8,16 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/lookup.h"
+#include "dql/sema/apply.h"
 
 /* An argument is lowered once, when it is known whether its parameter takes a value. */
 typedef struct Actual
 {
-	const PlExpr *syntax;
+	const DqlAst *syntax;
 	DqlExpr *value;
 } Actual;
 
@@ -30,19 +32,8 @@ typedef struct Calling
 	DqlPos pos;
 } Calling;
 
-void
-dql_pl_refuse_aggregation(const PlExpr *expr)
-{
-	const PlCall *call = expr->call;
-
-	if (call->star || call->distinct || call->filter != NULL || call->over != NULL)
-		dql_error(
-			expr->pos, "validation/grouping", errcode(ERRCODE_WRONG_OBJECT_TYPE),
-			errmsg("\"%s\" is neither an aggregate nor a window function", call->ref.name.text));
-}
-
 static Actual *
-new_actual(const PlExpr *syntax, DqlExpr *value)
+new_actual(const DqlAst *syntax, DqlExpr *value)
 {
 	Actual *actual = palloc(sizeof(Actual));
 
@@ -53,7 +44,7 @@ new_actual(const PlExpr *syntax, DqlExpr *value)
 static PlSymbol
 argument(const Calling *calling, const PlParam *param, Actual *actual)
 {
-	const PlExpr *syntax = actual->syntax;
+	const DqlAst *syntax = actual->syntax;
 
 	if (param->kind == PL_PARAM_FUNCTION)
 	{
@@ -68,7 +59,7 @@ argument(const Calling *calling, const PlParam *param, Actual *actual)
 	if (syntax != NULL && syntax->kind == PL_PATH)
 		return (PlSymbol){.syntax = syntax};
 	if (syntax != NULL && syntax->kind == PL_PARAMETER)
-		return *dql_pl_symbol(calling->env, syntax->param);
+		return *dql_pl_symbol(calling->env, syntax->own);
 	if (actual->value == NULL)
 		actual->value = dql_pl_expr(calling->env, syntax);
 	return (PlSymbol){.value = actual->value, .depth = calling->env->depth};
@@ -105,7 +96,7 @@ bind_caller_row(const Calling *calling, const PlClause *clause, PlEnv *env)
 		foreach(name, calling->passes_row ? param->columns : NIL)
 		{
 			const PlParam *column = lfirst(name);
-			const PlExpr *written = dql_pl_new_column((DqlName){column->name.text, calling->pos});
+			const DqlAst *written = dql_pl_new_column((DqlName){column->name.text, calling->pos});
 
 			dql_pl_declare(env, column, (PlSymbol){.value = dql_pl_expr(calling->env, written)});
 		}
@@ -183,7 +174,8 @@ expand(const Calling *calling)
 			results = lappend(results, dql_pl_expr(env, clause->expr));
 		}
 	}
-	return conditions != NIL ? dql_pl_case(conditions, results, otherwise, calling->pos)
+	return conditions != NIL ? dql_apply_case(&calling->env->binder, NULL, conditions, results,
+											  otherwise, calling->pos)
 							 : otherwise;
 }
 
@@ -227,13 +219,13 @@ add_piped(Calling *calling, const PlCall *call, DqlExpr *piped)
 }
 
 static DqlExpr *
-call_parameter(const PlEnv *env, const PlExpr *expr, DqlExpr *piped)
+call_parameter(const PlEnv *env, const DqlAst *expr, DqlExpr *piped)
 {
-	const PlCall *call = expr->call;
+	const PlCall *call = expr->own;
 	const PlSymbol *symbol = dql_pl_symbol(env, call->ref.param);
-	List *args = dql_pl_exprs(env, call->args);
+	List *args = dql_pl_exprs(env, expr->args);
 
-	dql_pl_refuse_aggregation(expr);
+	dql_check_plain_call(expr);
 	if (piped != NULL && !call->has_placeholder)
 		args = lcons(piped, args);
 	if (list_length(args) != 1 || call->functions != NIL)
@@ -255,10 +247,32 @@ enter_binding(const PlEnv *env, const PlDefinition *binding, DqlPos pos)
 	return body;
 }
 
+/* A call of anything but a definition.  piped, if given, is its first argument. */
 static DqlExpr *
-lower_call(const PlEnv *env, const PlExpr *expr, DqlExpr *piped, bool joining)
+call_routine(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
 {
-	const PlCall *call = expr->call;
+	const PlCall *call = node->own;
+	const PlEnv *finder = dql_pl_find_routine(env, &call->ref);
+	DqlAst qualified = *node;
+	List *args;
+
+	if (finder == NULL)
+		dql_pl_no_function(env->context, &call->ref);
+	if (call->functions != NIL)
+		dql_error(node->pos, "validation/arity",
+				  errmsg("function \"%s\" takes only one group of arguments", node->text));
+
+	if (call->ref.space != NULL)
+		qualified.qualifier =
+			(DqlName){get_namespace_name(linitial_oid(finder->binder.schemas)), node->pos};
+	args = dql_pl_exprs(env, node->args);
+	return dql_bind_call(&finder->binder, &qualified, piped != NULL ? lcons(piped, args) : args);
+}
+
+static DqlExpr *
+bind_call(const PlEnv *env, const DqlAst *expr, DqlExpr *piped, bool joining)
+{
+	const PlCall *call = expr->own;
 	Calling calling = {env, .definition = call->ref.binding, .joining = joining, .pos = expr->pos};
 	ListCell *lc;
 
@@ -271,15 +285,15 @@ lower_call(const PlEnv *env, const PlExpr *expr, DqlExpr *piped, bool joining)
 		PlFound found = dql_pl_find_function(env->context, &call->ref);
 
 		if (found.definition == NULL)
-			return dql_pl_builtin(env, expr, call->has_placeholder ? NULL : piped);
+			return call_routine(env, expr, call->has_placeholder ? NULL : piped);
 		calling.definition = found.definition;
 		calling.body = dql_pl_enter(env, found, expr->pos);
 	}
 
-	dql_pl_refuse_aggregation(expr);
-	foreach(lc, list_concat_copy(call->functions, call->args))
+	dql_check_plain_call(expr);
+	foreach(lc, list_concat_copy(call->functions, expr->args))
 	{
-		const PlExpr *arg = lfirst(lc);
+		const DqlAst *arg = lfirst(lc);
 
 		if (arg->kind == PL_CALLER_ROW && !calling.passes_row)
 			calling.passes_row = true;
@@ -292,19 +306,22 @@ lower_call(const PlEnv *env, const PlExpr *expr, DqlExpr *piped, bool joining)
 }
 
 DqlExpr *
-dql_pl_call(const PlEnv *env, const PlExpr *expr, bool joining)
+dql_pl_call(const PlEnv *env, const DqlAst *expr)
 {
-	return lower_call(env, expr, NULL, joining);
+	PlEnv arguments = *env;
+
+	arguments.joining = false;
+	return bind_call(&arguments, expr, NULL, env->joining);
 }
 
 DqlExpr *
-dql_pl_apply(const PlEnv *env, const PlExpr *mapper, DqlExpr *value)
+dql_pl_apply(const PlEnv *env, const DqlAst *mapper, DqlExpr *value)
 {
 	PlEnv inner = *env;
 
 	check_stack_depth();
 	inner.placeholder = (PlSymbol){.value = value, .depth = env->depth};
-	if (mapper->kind == PL_CALL)
-		return lower_call(&inner, mapper, value, false);
-	return dql_pl_expr(&inner, mapper->kind == PL_LAMBDA ? mapper->operand : mapper);
+	if (mapper->kind == DQL_AST_CALL)
+		return bind_call(&inner, mapper, value, false);
+	return dql_pl_expr(&inner, mapper->kind == PL_LAMBDA ? dql_ast_arg(mapper, 0) : mapper);
 }

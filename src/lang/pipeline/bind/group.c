@@ -12,6 +12,7 @@
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/nested.h"
 #include "dql/lang/pipeline/bind/step.h"
+#include "dql/sema/apply.h"
 
 /* What is added to the aggregates within an expression. */
 typedef struct Feed
@@ -75,19 +76,19 @@ any_one(DqlExpr *value)
 
 /* The column that a pivot is over: written alone, or each {k} of a template. */
 static const PlField *
-pivot_key(const PlEnv *env, const PlExpr *of)
+pivot_key(const PlEnv *env, const DqlAst *of)
 {
 	const PlField *key = NULL;
 	ListCell *lc;
 
 	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
 	{
-		const PlExpr *part = lfirst(lc);
+		const DqlAst *part = lfirst(lc);
 		const PlField *field = NULL;
 
-		if (part->kind == PL_STRING && !part->parenthesized)
+		if (part->kind == DQL_AST_STRING && !part->parenthesized)
 			continue;
-		if (part->kind == PL_COLUMN || part->kind == PL_ORDINAL)
+		if (dql_pl_is_column(part))
 			field = dql_pl_get_field(env->row->fields, part);
 		if (field == NULL || (key != NULL && field != key))
 			dql_error(part->pos, "validation/pivot",
@@ -106,17 +107,18 @@ pivot_key(const PlEnv *env, const PlExpr *of)
 }
 
 static char *
-pivot_name(const PlExpr *of, const PlExpr *choice)
+pivot_name(const DqlAst *of, const DqlAst *choice)
 {
+	const char *value = choice->text != NULL ? choice->text : "null";
 	StringInfoData name;
 	ListCell *lc;
 
 	initStringInfo(&name);
 	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
 	{
-		const PlExpr *part = lfirst(lc);
+		const DqlAst *part = lfirst(lc);
 
-		appendStringInfoString(&name, part->kind == PL_STRING ? part->name : choice->name);
+		appendStringInfoString(&name, part->kind == DQL_AST_STRING ? part->text : value);
 	}
 	if (name.len == 0)
 		dql_error(choice->pos, "validation/pivot", errmsg("an empty string cannot name a column"),
@@ -141,11 +143,11 @@ pivot_cell(const PlGrouping *grouping, DqlExpr *aggregate, DqlExpr *condition)
 }
 
 static List *
-add_pivot(const PlGrouping *grouping, List *fields, const PlExpr *pivot)
+add_pivot(const PlGrouping *grouping, List *fields, const DqlAst *pivot)
 {
-	const PlExpr *of = linitial(pivot->args);
+	const DqlAst *of = dql_ast_arg(pivot, 1);
 	const PlField *key = pivot_key(grouping->env, of);
-	DqlExpr *value = dql_pl_expr(grouping->env, pivot->operand);
+	DqlExpr *value = dql_pl_expr(grouping->env, dql_ast_arg(pivot, 0));
 	ListCell *lc;
 
 	if (list_length(fields) + list_length(key->choices) > MaxTupleAttributeNumber)
@@ -156,9 +158,9 @@ add_pivot(const PlGrouping *grouping, List *fields, const PlExpr *pivot)
 
 	foreach(lc, key->choices)
 	{
-		const PlExpr *choice = linitial(lfirst(lc));
-		DqlExpr *condition =
-			dql_pl_compare("=", key->value, dql_pl_expr(grouping->env, choice), choice->pos);
+		const DqlAst *choice = lfirst(lc);
+		DqlExpr *condition = dql_apply_operator(&dql_pl_binder, "=", key->value,
+												dql_pl_expr(grouping->env, choice), choice->pos);
 		PlField *field =
 			dql_pl_field(pivot_name(of, choice), pivot_cell(grouping, value, condition));
 

@@ -10,6 +10,7 @@
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/runtime/local.h"
+#include "dql/sema/apply.h"
 
 /* What was written for one parameter. */
 typedef struct Given
@@ -69,7 +70,7 @@ names_table(const PlEnv *env, const PlSource *bare)
 
 /* Of an argument that is a bare name, which could be a value or a table. */
 static bool
-names_value(const PlEnv *env, const PlExpr *bare)
+names_value(const PlEnv *env, const DqlAst *bare)
 {
 	return bare->kind == PL_PARAMETER || dql_pl_argument_number(env->context, bare) > 0 ||
 		   dql_pl_find_in_scope(env->row, bare) != NULL;
@@ -227,7 +228,7 @@ static PlSymbol
 scalar_argument(const RuleCall *call, const Given *given, int index)
 {
 	const PlEnv *env = call->env;
-	const PlExpr *expr = given->argument != NULL ? given->argument->value : NULL;
+	const DqlAst *expr = given->argument != NULL ? given->argument->value : NULL;
 	bool unbound;
 
 	if (expr == NULL)
@@ -345,7 +346,7 @@ dql_pl_select_clause(const PlEnv *env, const PlTable *table, const PlClause *cla
 					  errmsg("recursive rule \"%s\" needs a value for each argument", table->name));
 		else if (argument->syntax->kind != PL_WILDCARD)
 			relation->fields = list_insert_nth(list_copy(relation->fields), added++,
-											   dql_pl_field(argument->syntax->name, literal));
+											   dql_pl_field(argument->syntax->text, literal));
 	}
 }
 
@@ -434,10 +435,10 @@ call_query(const PlEnv *env, const PlSource *source, bool piped)
 static PlRelation *
 call_function(const PlEnv *env, const PlSource *source, bool piped)
 {
+	const PlEnv *finder = dql_pl_find_routine(env, &source->ref);
 	DqlExpr *call;
-	Oid schema;
 
-	if (dql_pl_find_routine(env->context, &source->ref, &schema) == NULL)
+	if (finder == NULL)
 		return call_query(env, source, piped);
 	if (piped)
 		dql_error(
@@ -445,7 +446,8 @@ call_function(const PlEnv *env, const PlSource *source, bool piped)
 			errmsg("higher-order rule \"%s\" does not exist", source->ref.name.text),
 			errhint("A function of that name exists, but a relation cannot be piped into it."));
 
-	call = dql_pl_sql_call(env, &source->ref, (DqlCall){.args = value_arguments(env, source)});
+	call = dql_apply_routine(&finder->binder, source->ref.name,
+							 (DqlCall){.args = value_arguments(env, source)});
 	return dql_pl_relation(dql_function_scan(call, NIL, false, source->alias));
 }
 

@@ -51,7 +51,7 @@ unify_header(Joining *j, const List *header)
 
 	forboth(name, header, field, j->right->fields)
 	{
-		const PlExpr *column = lfirst(name);
+		const DqlAst *column = lfirst(name);
 
 		unify_later(j,
 					dql_pl_is_bare_name(column) ? dql_pl_find_field(j->left->fields, column)
@@ -75,7 +75,7 @@ ground(Joining *j, const PlField *field, DqlExpr *value, DqlPos pos)
 }
 
 static bool
-is_variable(const PlEnv *env, const PlExpr *term)
+is_variable(const PlEnv *env, const DqlAst *term)
 {
 	return dql_pl_is_bare_name(term) && dql_pl_argument_number(env->context, term) == 0;
 }
@@ -99,7 +99,7 @@ apply_pattern(Joining *j, const PlSource *source)
 
 	forboth(lt, source->terms, lf, columns)
 	{
-		const PlExpr *term = lfirst(lt);
+		const DqlAst *term = lfirst(lt);
 		const PlField *earlier;
 		PlField *variable;
 
@@ -112,7 +112,7 @@ apply_pattern(Joining *j, const PlSource *source)
 			continue;
 		}
 		variable = dql_pl_copy_field(lfirst(lf));
-		variable->name = term->name;
+		variable->name = term->text;
 		variable->pos = term->pos;
 		variables = lappend(variables, variable);
 		unify_later(j, dql_pl_find_field(j->left->fields, term), variable);
@@ -122,7 +122,7 @@ apply_pattern(Joining *j, const PlSource *source)
 	env = dql_pl_over(j->env, list_difference_ptr(variables, j->unified_right));
 	forboth(lt, source->terms, lf, columns)
 	{
-		const PlExpr *term = lfirst(lt);
+		const DqlAst *term = lfirst(lt);
 
 		if (term->kind != PL_WILDCARD && !is_variable(j->env, term))
 			ground(j, lfirst(lf), dql_pl_expr(term->kind == PL_ORDINAL ? j->env : env, term),

@@ -354,7 +354,7 @@ key_values(const PlJoined *source, const List *properties, DqlPos pos)
 
 	foreach(lc, properties)
 	{
-		const PlExpr *column =
+		const DqlAst *column =
 			dql_pl_new_column((DqlName){((DqlProperty *) lfirst(lc))->name, pos});
 
 		values = lappend(values, dql_pl_get_field(source->fields, column)->value);

@@ -11,8 +11,10 @@
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/namespace.h"
+#include "dql/lang/pipeline/bind/resolve.h"
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/model/search.h"
+#include "dql/sema/builtin.h"
 
 /* One of the three sorts of thing that a name can stand for. */
 typedef struct Sort
@@ -172,7 +174,7 @@ stored_function_by_any_spelling(PlLowering *lowering, Oid schema, DqlName name)
 {
 	PlFound found = stored_function(lowering, schema, name, true);
 
-	if (is_found(found) || dql_pl_is_builtin(name.text) ||
+	if (is_found(found) || dql_find_builtin(&dql_pl_binder, name.text) != NULL ||
 		dql_routines_named(InvalidOid, name.text) != NIL)
 		return found;
 	return stored_function(lowering, schema, name, false);
@@ -203,21 +205,16 @@ dql_pl_find_higher_order(const PlContext *context, const PlRef *ref)
 	return find_in(context, &higher_order_rules, dql_pl_places(context, ref), ref->name);
 }
 
-/* The spelling of PostgreSQL's routines of this name, or NULL.  *schema may be InvalidOid. */
-const char *
-dql_pl_find_routine(const PlContext *context, const PlRef *ref, Oid *schema)
+PlEnv *
+dql_pl_find_routine(const PlEnv *env, const PlRef *ref)
 {
-	ListCell *lc;
+	PlEnv *finder = pl_copy(PlEnv, env);
+	List *schemas = dql_pl_places(env->context, ref).schemas;
 
-	foreach(lc, dql_pl_places(context, ref).schemas)
-	{
-		const char *name = dql_routine_find(lfirst_oid(lc), ref->name);
-
-		*schema = lfirst_oid(lc);
-		if (name != NULL)
-			return name;
-	}
-	return NULL;
+	finder->binder.schemas = schemas;
+	if (ref->space == NULL)
+		return dql_function_exists(&finder->binder, ref->name) ? finder : NULL;
+	return schemas != NIL && dql_routine_find(linitial_oid(schemas), ref->name) ? finder : NULL;
 }
 
 static void
@@ -314,6 +311,7 @@ dql_pl_no_function(const PlContext *context, const PlRef *ref)
 	List *names =
 		list_concat(local_names(context, &functions), local_names(context, &higher_order_rules));
 	const char *hint = other_sort_hint(context, ref);
+	DqlBinder binder = dql_pl_binder;
 	ListCell *lc;
 
 	if (hint == NULL)
@@ -321,15 +319,15 @@ dql_pl_no_function(const PlContext *context, const PlRef *ref)
 
 	check_not_parted(context, &functions, ref);
 	check_not_parted(context, &higher_order_rules, ref);
-	foreach(lc, dql_pl_places(context, ref).schemas)
+	binder.schemas = dql_pl_places(context, ref).schemas;
+	foreach(lc, binder.schemas)
 	{
 		ListCell *holder;
 
 		foreach(holder, dql_holders(lfirst_oid(lc), DQL_HOLDER_NONE))
 			names = lappend(names, unconstify(char *, ((DqlHolder *) lfirst(holder))->name));
-		names = list_concat(names, dql_routine_names(lfirst_oid(lc)));
 	}
-	names = list_concat(names, dql_pl_builtin_names());
+	names = list_concat(names, dql_function_names(&binder));
 
 	dql_error(ref->name.pos, "resolution/function_not_found",
 			  errmsg("function \"%s\" does not exist", as_written(ref)),

@@ -137,9 +137,9 @@ find_space(const PlLowering *lowering, const char *name)
 
 /* NULL unless the directive's argument is a string that names a local namespace. */
 PlSpace *
-dql_pl_local_space(const PlLowering *lowering, const PlExpr *name)
+dql_pl_local_space(const PlLowering *lowering, const DqlAst *name)
 {
-	return name->kind == PL_STRING ? find_space(lowering, name->name) : NULL;
+	return name->kind == DQL_AST_STRING ? find_space(lowering, name->text) : NULL;
 }
 
 void

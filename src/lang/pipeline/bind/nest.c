@@ -17,21 +17,23 @@
 #include "dql/lang/pipeline/bind/step.h"
 #include "dql/syntax/lists.h"
 
-static DqlExpr *gather(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *over,
+static DqlExpr *gather(PlGrouping *grouping, const DqlAst *level, const List *keys, DqlWindow *over,
 					   List **members);
 
 bool
-dql_pl_is_level(const PlExpr *expr)
+dql_pl_is_level(const DqlAst *expr)
 {
-	return expr->kind == PL_RECORD || expr->kind == PL_ARRAY || expr->kind == PL_KEYED;
+	return expr->kind == PL_RECORD || expr->kind == PL_TUPLE || expr->kind == PL_KEYED;
 }
 
 bool
-dql_pl_has_levels(const PlExpr *expr)
+dql_pl_has_levels(const DqlAst *expr)
 {
 	ListCell *lc;
 
-	foreach(lc, expr->kind == PL_RECORD ? expr->args : NIL)
+	if (expr->kind != PL_RECORD)
+		return false;
+	foreach(lc, (List *) expr->own)
 	{
 		if (((PlItem *) lfirst(lc))->expr->kind == PL_LEVEL)
 			return true;
@@ -67,12 +69,12 @@ name_members(List *members)
 }
 
 List *
-dql_pl_members(const PlEnv *env, const PlExpr *record)
+dql_pl_members(const PlEnv *env, const DqlAst *record)
 {
 	List *members = NIL;
 	ListCell *lc;
 
-	foreach(lc, record->args)
+	foreach(lc, (List *) record->own)
 	{
 		const PlItem *item = lfirst(lc);
 
@@ -98,9 +100,9 @@ object_of(const List *members, DqlPos pos)
 
 /* A record or a tuple as a plain value. */
 DqlExpr *
-dql_pl_nest(const PlEnv *env, const PlExpr *expr)
+dql_pl_nest(const PlEnv *env, const DqlAst *expr)
 {
-	if (expr->kind == PL_ARRAY)
+	if (expr->kind == PL_TUPLE)
 		return dql_json_array(JSONBOID, dql_pl_exprs(env, expr->args), expr->pos);
 	if (expr->kind != PL_RECORD || dql_pl_has_levels(expr))
 		dql_error(expr->pos, "validation/grouping",
@@ -177,15 +179,15 @@ aggregate_or(const PlGrouping *grouping, const char *name, List *args, DqlExpr *
 
 /* Gives each level among the members its value, and returns the object. */
 static DqlExpr *
-fill_levels(PlGrouping *grouping, const PlExpr *record, List *members, const List *keys,
+fill_levels(PlGrouping *grouping, const DqlAst *record, List *members, const List *keys,
 			DqlWindow *over)
 {
 	int next = 0;
 	ListCell *lc;
 
-	foreach(lc, record->args)
+	foreach(lc, (List *) record->own)
 	{
-		const PlExpr *expr = ((PlItem *) lfirst(lc))->expr;
+		const DqlAst *expr = ((PlItem *) lfirst(lc))->expr;
 		PlField *member;
 
 		if (expr->kind != PL_LEVEL)
@@ -193,20 +195,21 @@ fill_levels(PlGrouping *grouping, const PlExpr *record, List *members, const Lis
 		do
 			member = list_nth(members, next++);
 		while (member->value != NULL);
-		member->value = gather(grouping, expr->operand, keys, over, &member->members);
+		member->value = gather(grouping, dql_ast_arg(expr, 0), keys, over, &member->members);
 	}
 	return object_of(members, record->pos);
 }
 
 static DqlExpr *
-gather_keyed(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *over)
+gather_keyed(PlGrouping *grouping, const DqlAst *level, const List *keys, DqlWindow *over)
 {
-	DqlExpr *key = dql_pl_as_text(dql_pl_expr(grouping->env, linitial(level->args)));
+	DqlExpr *key =
+		dql_convert(&dql_pl_binder, dql_pl_expr(grouping->env, dql_ast_arg(level, 0)), TEXTOID);
 	List *finer = list_concat_copy(keys, plain_values(list_make1(key)));
 	DqlWindow *window = whole_partition(grouping, finer);
 	List *unused;
 	DqlExpr *value = once_per_partition(
-		grouping, gather(grouping, level->operand, finer, window, &unused), window);
+		grouping, gather(grouping, dql_ast_arg(level, 1), finer, window, &unused), window);
 
 	return aggregate_or(
 		grouping, "jsonb_object_agg", list_make2(key, value),
@@ -219,7 +222,7 @@ gather_keyed(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWin
  * the grouping itself or, given a window over those keys, a window function.
  */
 static DqlExpr *
-gather(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *over, List **members)
+gather(PlGrouping *grouping, const DqlAst *level, const List *keys, DqlWindow *over, List **members)
 {
 	List *present = NIL;
 	DqlExpr *element;
@@ -233,7 +236,7 @@ gather(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *o
 
 	values = plain_values(level->kind == PL_RECORD ? dql_pl_values(*members)
 												   : dql_pl_exprs(grouping->env, level->args));
-	if (level->kind == PL_ARRAY)
+	if (level->kind == PL_TUPLE)
 		element = dql_json_array(JSONBOID, values, level->pos);
 	else if (!dql_pl_has_levels(level))
 		element = object_of(*members, level->pos);
@@ -254,7 +257,7 @@ gather(PlGrouping *grouping, const PlExpr *level, const List *keys, DqlWindow *o
 
 /* The field has no name yet. */
 PlField *
-dql_pl_tree_group(PlGrouping *grouping, const PlExpr *level)
+dql_pl_tree_group(PlGrouping *grouping, const DqlAst *level)
 {
 	PlField *field = dql_pl_field(NULL, NULL);
 
@@ -264,7 +267,7 @@ dql_pl_tree_group(PlGrouping *grouping, const PlExpr *level)
 
 /* A record among the keys, which its plain members are already part of. */
 DqlExpr *
-dql_pl_key_record(PlGrouping *grouping, const PlExpr *record, List *members)
+dql_pl_key_record(PlGrouping *grouping, const DqlAst *record, List *members)
 {
 	return fill_levels(grouping, record, members, grouping->keys, NULL);
 }

@@ -53,7 +53,7 @@ dql_pl_query(const PlEnv *outer, const PlQuery *query)
 		dql_pl_declare(env, binding, symbol);
 	}
 
-	/* The parser has decided which of them each one sees. */
+	/* resolve.c has decided which of them each one sees. */
 	*apart = *env;
 	apart->joined = NIL;
 	foreach(lc, tables)
@@ -84,7 +84,7 @@ is_step(const PlTable *table, const PlClause *clause)
 	foreach(lc, clause->mentions)
 	{
 		const PlMention *mention = lfirst(lc);
-		const PlRef *ref = &mention->ref;
+		const PlRef *ref = mention->ref;
 
 		if (mention->kind != PL_MENTION_TABLE && mention->kind != PL_MENTION_RULE_CALL)
 			continue;
@@ -109,10 +109,10 @@ position_name(const PlDefinition *definition, int position)
 
 	foreach(lc, definition->clauses)
 	{
-		const PlExpr *item = list_nth(((PlClause *) lfirst(lc))->head, position);
+		const DqlAst *item = list_nth(((PlClause *) lfirst(lc))->head, position);
 
-		if (item->kind == PL_COLUMN)
-			return item->name;
+		if (item->kind == DQL_AST_NAME)
+			return item->text;
 	}
 	return psprintf("_col%d", position + 1);
 }
@@ -125,10 +125,10 @@ head_fields(const PlEnv *env, const PlTable *table, const PlClause *clause, cons
 
 	foreach(lc, clause->head)
 	{
-		const PlExpr *item = lfirst(lc);
+		const DqlAst *item = lfirst(lc);
 
 		fields = lappend(
-			fields, item->kind == PL_COLUMN
+			fields, item->kind == DQL_AST_NAME
 						? dql_pl_get_field(body, item)
 						: dql_pl_field(position_name(table->definition, foreach_current_index(lc)),
 									   dql_pl_expr(env, item)));

@@ -210,19 +210,19 @@ dql_pl_named_field(const List *fields, const char *name, DqlPos pos)
 }
 
 PlField *
-dql_pl_find_field(const List *fields, const PlExpr *column)
+dql_pl_find_field(const List *fields, const DqlAst *column)
 {
 	int index;
 
-	fields = dql_pl_with_qualifier(fields, column->qualifier);
-	if (column->kind == PL_COLUMN)
-		return dql_pl_named_field(fields, column->name, column->pos);
-	index = ordinal_index(fields, column->first);
+	fields = dql_pl_with_qualifier(fields, column->qualifier.text);
+	if (column->kind == DQL_AST_NAME)
+		return dql_pl_named_field(fields, column->text, column->pos);
+	index = ordinal_index(fields, column->variant);
 	return index >= 0 ? list_nth(fields, index) : NULL;
 }
 
 PlField *
-dql_pl_get_field(const List *fields, const PlExpr *column)
+dql_pl_get_field(const List *fields, const DqlAst *column)
 {
 	PlField *field = dql_pl_find_field(fields, column);
 
@@ -233,31 +233,31 @@ dql_pl_get_field(const List *fields, const PlExpr *column)
 
 /* A bare ordinal counts only in the nearest relation. */
 PlField *
-dql_pl_find_in_scope(const PlRow *row, const PlExpr *column)
+dql_pl_find_in_scope(const PlRow *row, const DqlAst *column)
 {
 	for (; row != NULL; row = row->outer)
 	{
 		PlField *field = dql_pl_find_field(row->fields, column);
 
-		if (field != NULL || (column->kind == PL_ORDINAL && column->qualifier == NULL))
+		if (field != NULL || (column->kind == PL_ORDINAL && column->qualifier.text == NULL))
 			return field;
 	}
 	return NULL;
 }
 
 static const char *
-as_written(const PlExpr *pick)
+as_written(const DqlAst *pick)
 {
-	const char *qualifier = pick->qualifier != NULL ? pick->qualifier : "";
+	const char *qualifier = pick->qualifier.text != NULL ? pick->qualifier.text : "";
 
 	switch (pick->kind)
 	{
 		case PL_ORDINAL:
-			return psprintf("%s|%d|", qualifier, pick->first);
+			return psprintf("%s|%d|", qualifier, pick->variant);
 		case PL_RANGE:
-			return psprintf("%s|%s|", qualifier, pick->name);
+			return psprintf("%s|%s|", qualifier, pick->text);
 		default:
-			return psprintf("%s%s%s", qualifier, pick->qualifier ? "." : "", pick->name);
+			return psprintf("%s%s%s", qualifier, pick->qualifier.text ? "." : "", pick->text);
 	}
 }
 
@@ -273,7 +273,7 @@ errhint_columns(const List *names)
 }
 
 void
-dql_pl_no_column(const PlRow *row, const PlExpr *column)
+dql_pl_no_column(const PlRow *row, const DqlAst *column)
 {
 	List *names = NIL;
 	List *qualifiers = NIL;
@@ -283,45 +283,46 @@ dql_pl_no_column(const PlRow *row, const PlExpr *column)
 	{
 		foreach(lc, row->fields)
 			qualifiers = list_concat(qualifiers, ((PlField *) lfirst(lc))->qualifiers);
-		foreach(lc, dql_pl_with_qualifier(row->fields, column->qualifier))
+		foreach(lc, dql_pl_with_qualifier(row->fields, column->qualifier.text))
 			names = lappend(names, unconstify(char *, ((PlField *) lfirst(lc))->name));
 	}
 
-	if (column->qualifier != NULL && names == NIL)
+	if (column->qualifier.text != NULL && names == NIL)
 		dql_error(
 			column->pos, "resolution/column_not_found",
 			errmsg("column \"%s\" does not exist", as_written(column)),
 			errhint(
 				"Nothing here is called \"%s\". An alias hides its table's name, and a pipe drops every qualifier.",
-				column->qualifier),
-			dql_errhint_nearest(column->qualifier, qualifiers));
+				column->qualifier.text),
+			dql_errhint_nearest(column->qualifier.text, qualifiers));
 	dql_error(column->pos, "resolution/column_not_found",
 			  errmsg("column \"%s\" does not exist", as_written(column)), errhint_columns(names),
-			  column->kind == PL_COLUMN ? dql_errhint_nearest(column->name, names) : 0);
+			  column->kind == DQL_AST_NAME ? dql_errhint_nearest(column->text, names) : 0);
 }
 
 static List *
-pick_matching(const List *fields, const PlExpr *regex, bool may_be_empty)
+pick_matching(const List *fields, const DqlAst *regex, bool may_be_empty)
 {
 	List *found = NIL;
 	ListCell *lc;
 
-	dql_regex_check(regex->name, regex->pos);
+	dql_regex_check(regex->text, regex->pos);
 	foreach(lc, fields)
 	{
-		if (dql_regex_search(regex->name, ((PlField *) lfirst(lc))->name, regex->pos))
+		if (dql_regex_search(regex->text, ((PlField *) lfirst(lc))->name, regex->pos))
 			found = lappend(found, lfirst(lc));
 	}
 	if (found == NIL && !may_be_empty)
 		dql_error(regex->pos, "resolution/column_not_found",
-				  errmsg("no column matches /%s/", regex->name));
+				  errmsg("no column matches /%s/", regex->text));
 	return found;
 }
 
 /* The fields that a column, a star, a range or a regex stands for. */
 List *
-dql_pl_pick(const List *fields, const PlExpr *pick, bool may_be_empty)
+dql_pl_pick(const List *fields, const DqlAst *pick, bool may_be_empty)
 {
+	const char *colon;
 	List *among;
 	int first;
 	int last;
@@ -331,12 +332,15 @@ dql_pl_pick(const List *fields, const PlExpr *pick, bool may_be_empty)
 	if (pick->kind == PL_REGEX)
 		return pick_matching(fields, pick, may_be_empty);
 
-	among = dql_pl_with_qualifier(fields, pick->qualifier);
-	if (pick->kind == PL_STAR && (among != NIL || pick->qualifier == NULL))
+	among = dql_pl_with_qualifier(fields, pick->qualifier.text);
+	if (strcmp(pick->text, "*") == 0 && (among != NIL || pick->qualifier.text == NULL))
 		return list_copy(among);
 
-	first = ordinal_index(among, pick->first);
-	last = ordinal_index(among, pick->last);
+	colon = strchr(pick->text, ':');
+	first = ordinal_index(among,
+						  colon == NULL || colon == pick->text ? 1 : dql_clamped_int(pick->text));
+	last =
+		ordinal_index(among, colon == NULL || colon[1] == '\0' ? -1 : dql_clamped_int(colon + 1));
 	if (first < 0 || last < first)
 		dql_pl_no_column(&(PlRow){unconstify(List *, fields)}, pick);
 	return list_truncate(list_copy_tail(among, first), last - first + 1);

@@ -158,7 +158,7 @@ dql_pl_crosses_union(const PlRelation *relation, const PlStep *filter)
 		if (mention->kind != PL_MENTION_QUALIFIER)
 			continue;
 		for (int i = 0; i < 2; i++)
-			has[i] = dql_pl_with_qualifier(united->sides[i].fields, mention->ref.name.text) != NIL;
+			has[i] = dql_pl_with_qualifier(united->sides[i].fields, mention->ref->name.text) != NIL;
 		if (has[0] != has[1])
 			mentioned[has[1]] = true;
 	}

@@ -48,7 +48,7 @@ dql_pl_literals(const PlEnv *env, const List *header, const List *rows, const ch
 
 	for (int i = 0; i < width; i++)
 	{
-		const char *name = header != NIL ? ((PlExpr *) list_nth(header, i))->name : NULL;
+		const char *name = header != NIL ? ((DqlAst *) list_nth(header, i))->text : NULL;
 
 		names = lappend(names, name ? unconstify(char *, name) : psprintf("column%d", i + 1));
 	}

@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/formatting.h"
-#include "utils/guc.h"
 
 #include "dql/lang/pipeline/bind/assertion.h"
 #include "dql/lang/pipeline/bind/expr.h"
@@ -16,6 +15,7 @@
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/lang/pipeline/bind/step.h"
 #include "dql/lang/pipeline/bind/write.h"
+#include "dql/syntax/text_form.h"
 
 static void
 join(const PlEnv *env, PlRelation *relation, const PlStep *step)
@@ -24,15 +24,15 @@ join(const PlEnv *env, PlRelation *relation, const PlStep *step)
 }
 
 static bool
-lists_literals(const PlExpr *expr)
+lists_literals(const DqlAst *node)
 {
 	ListCell *lc;
 
-	if (expr->kind != PL_IN || expr->rows == NIL || list_length(expr->args) != 1)
+	if (node->kind != DQL_AST_IN || node->negated || dql_ast_arg(node, 1)->kind != DQL_AST_ARRAY)
 		return false;
-	foreach(lc, expr->rows)
+	foreach(lc, dql_ast_arg(node, 1)->args)
 	{
-		if (!dql_pl_is_literal(linitial(lfirst(lc))))
+		if (!dql_ast_is_literal(lfirst(lc)))
 			return false;
 	}
 	return true;
@@ -40,22 +40,22 @@ lists_literals(const PlExpr *expr)
 
 /* A pivot takes its columns from the latest "k in (...)". */
 void
-dql_pl_note_choices(PlRelation *relation, const PlExpr *filter)
+dql_pl_note_choices(PlRelation *relation, const DqlAst *filter)
 {
-	const PlExpr *column = lists_literals(filter) ? linitial(filter->args) : NULL;
+	const DqlAst *column = lists_literals(filter) ? linitial(filter->args) : NULL;
 	const PlField *field = NULL;
 	ListCell *lc;
 
-	foreach(lc, filter->kind == PL_AND ? filter->args : NIL)
+	foreach(lc, filter->kind == DQL_AST_AND ? filter->args : NIL)
 		dql_pl_note_choices(relation, lfirst(lc));
 
-	if (column != NULL && (column->kind == PL_COLUMN || column->kind == PL_ORDINAL))
+	if (column != NULL && dql_pl_is_column(column))
 		field = dql_pl_find_field(relation->fields, column);
 	if (field != NULL)
 	{
 		PlField *listed = dql_pl_copy_field(field);
 
-		listed->choices = filter->rows;
+		listed->choices = dql_ast_arg(filter, 1)->args;
 		relation->fields = dql_pl_replace_field(relation->fields, field, listed);
 	}
 }
@@ -75,26 +75,10 @@ filter(const PlEnv *env, PlRelation *relation, const PlStep *step)
 		dql_pl_filter(env, relation, step);
 }
 
-List *
-dql_pl_sort_keys(const PlEnv *env, const List *items)
-{
-	List *keys = NIL;
-	ListCell *lc;
-
-	foreach(lc, items)
-	{
-		const PlItem *item = lfirst(lc);
-
-		keys = lappend(
-			keys, dql_sort_key(dql_pl_expr(env, item->expr), item->descending, DQL_NULLS_LARGEST));
-	}
-	return keys;
-}
-
 static void
 order(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
-	List *keys = dql_pl_sort_keys(dql_pl_over(env, relation->fields), step->items);
+	List *keys = dql_bind_sort_keys(&dql_pl_over(env, relation->fields)->binder, step->keys);
 
 	dql_pl_restart(relation, dql_order(dql_pl_close(relation), keys));
 	if (step->piped)
@@ -106,14 +90,14 @@ static void
 limit(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
 	DqlRel *rel = dql_pl_close(relation);
-	const PlExpr *written = step->expr;
+	const DqlAst *written = step->expr;
 	DqlExpr *count;
 
 	if (dql_pl_is_bare_name(written) && dql_pl_argument_number(env->context, written) == 0 &&
 		dql_pl_find_in_scope(env->row, written) == NULL)
 		dql_error(written->pos, "resolution/parameter_not_found",
-				  errmsg("parameter \"%s\" does not exist", written->name));
-	count = dql_pl_from_json(dql_pl_expr(env, written), INT8OID);
+				  errmsg("parameter \"%s\" does not exist", written->text));
+	count = dql_from_jsonb(dql_pl_expr(env, written), INT8OID);
 
 	rel = step->kind == PL_STEP_LIMIT ? dql_limit(rel, count, NULL) : dql_limit(rel, NULL, count);
 	dql_pl_restart(relation, rel);
@@ -122,13 +106,10 @@ limit(const PlEnv *env, PlRelation *relation, const PlStep *step)
 static char *
 type_name(Oid type)
 {
-	int level = NewGUCNestLevel();
-	const char *name;
+	int level = dql_begin_exact_text();
+	const char *name = format_type_be(type);
 
-	set_config_option("quote_all_identifiers", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-					  true, 0, false);
-	name = format_type_be(type);
-	AtEOXact_GUC(true, level);
+	dql_end_exact_text(level);
 	return asc_toupper(name, strlen(name));
 }
 

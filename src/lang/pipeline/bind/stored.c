@@ -6,6 +6,7 @@
 
 #include "dql/lang/pipeline/bind/definition.h"
 #include "dql/lang/pipeline/bind/lookup.h"
+#include "dql/lang/pipeline/bind/resolve.h"
 #include "dql/lang/pipeline/routine.h"
 #include "dql/model/view.h"
 
@@ -55,7 +56,7 @@ dql_pl_sole_definition(const PlStatement *group)
 static const PlDefinition *
 routine_definition(const char *name, const char *body)
 {
-	const PlStatement *group = dql_pl_parse_definitions(dql_source(body, (int) strlen(body)), true);
+	const PlStatement *group = dql_pl_read_definitions(body, true);
 	const PlDefinition *definition = group != NULL ? dql_pl_sole_definition(group) : NULL;
 
 	if (definition == NULL || !dql_pl_is_function(definition->kind) ||
@@ -86,12 +87,12 @@ dql_pipeline_routine_kind(const char *name, const char *source)
 static const PlDefinition *
 held_definition(const DqlHolder *holder)
 {
-	const DqlSource *source = dql_source(holder->source, (int) strlen(holder->source));
 	const PlDefinition *definition =
-		dql_pl_sole_definition(dql_pl_parse_definitions(source, false));
+		dql_pl_sole_definition(dql_pl_read_definitions(holder->source, false));
 
 	if (definition == NULL || holder_kinds[definition->kind] != holder->kind)
-		dql_error(((DqlPos){source, 0}), "validation/definition",
+		dql_error(((DqlPos){dql_source(holder->source, (int) strlen(holder->source)), 0}),
+				  "validation/definition",
 				  errmsg("function \"%s\" does not hold the clauses of one %s",
 						 dql_holder_function_name(holder->kind, holder->name),
 						 dql_holder_word(holder->kind)));

@@ -69,18 +69,18 @@ match(Matching *matching, const PlPattern *pattern, DqlExpr *value, List *path)
 	{
 		case PL_PATTERN_FIELD:
 			if (pattern->name.text != NULL)
-				add_field(matching, pattern->name, dql_pl_extract(value, path, pos));
+				add_field(matching, pattern->name, dql_jsonb_path(value, path, pos));
 			return;
 		case PL_PATTERN_PARTS:
 			break;
 		case PL_PATTERN_EACH:
-			value = only(path ? dql_pl_extract(value, path, pos) : value, "array");
+			value = only(path ? dql_jsonb_path(value, path, pos) : value, "array");
 			value =
 				linitial(join_rows(matching, DQL_JOIN_LEFT, "jsonb_array_elements", value, false));
 			path = NIL;
 			break;
 		case PL_PATTERN_KEYS:
-			value = only(path ? dql_pl_extract(value, path, pos) : value, "object");
+			value = only(path ? dql_jsonb_path(value, path, pos) : value, "object");
 			columns = join_rows(matching, DQL_JOIN_LEFT, "jsonb_each", value, false);
 			add_field(matching, pattern->name, linitial(columns));
 			value = lsecond(columns);
@@ -94,7 +94,7 @@ match(Matching *matching, const PlPattern *pattern, DqlExpr *value, List *path)
 static DqlExpr *
 subject(const PlEnv *env, const PlRelation *relation, const PlStep *step)
 {
-	return dql_pl_to_jsonb(dql_pl_expr(dql_pl_over(env, relation->fields), step->expr));
+	return dql_to_jsonb(dql_pl_expr(dql_pl_over(env, relation->fields), step->expr));
 }
 
 void
@@ -152,7 +152,7 @@ members_of(const PlEnv *env, const PlField *field, DqlPos pos)
 	PlTable *rule;
 
 	check_stack_depth();
-	if (field->members != NIL || field->view == NULL || !dql_pl_is_jsonb(field->value))
+	if (field->members != NIL || field->view == NULL || !dql_is_jsonb(field->value))
 		return field->members;
 	holder = dql_pl_view_holder(field->view);
 	if (holder == NULL)

@@ -6,13 +6,13 @@
 
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
-#include "dql/lang/pipeline/bind/nested.h"
+#include "dql/sema/apply.h"
 
 static DqlExpr *
 equate(const PlField *left, const PlField *right, DqlPos pos)
 {
-	return dql_pl_compare("=", dql_pl_value_as(left, right->value->type),
-						  dql_pl_value_as(right, left->value->type), pos);
+	return dql_apply_operator(&dql_pl_binder, "=", dql_pl_value_as(left, right->value->type),
+							  dql_pl_value_as(right, left->value->type), pos);
 }
 
 /* The right field leaves scope, and the left one stands for both. */
@@ -27,7 +27,8 @@ merge(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
 		List *both = list_make2(dql_pl_value_as(left, right->value->type),
 								dql_pl_value_as(right, left->value->type));
 
-		merged = dql_pl_field(left->name, dql_choice(DQL_COALESCE, dql_pl_reconcile(both), pos));
+		merged = dql_pl_field(left->name,
+							  dql_choice(DQL_COALESCE, dql_reconcile(&dql_pl_binder, both), pos));
 		merged->qualifiers = left->qualifiers;
 		joined->merged = dql_expr_columns(joined->merged, right->value);
 	}
@@ -50,10 +51,10 @@ dql_pl_unify(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
 }
 
 static void
-pg_attribute_noreturn() report_shared_twice(const PlExpr *column)
+pg_attribute_noreturn() report_shared_twice(const DqlAst *column)
 {
 	dql_error(column->pos, "validation/duplicate",
-			  errmsg("column \"%s\" is shared more than once", column->name));
+			  errmsg("column \"%s\" is shared more than once", column->text));
 }
 
 /* The columns that the step lists or, for .*, the names that both sides have. */
@@ -88,7 +89,7 @@ correlate(const PlEnv *env, PlRelation *relation, const PlStep *step)
 
 	foreach(lc, using_columns(step, env->row->fields, relation->fields))
 	{
-		const PlExpr *column = lfirst(lc);
+		const DqlAst *column = lfirst(lc);
 		const PlField *inner = dql_pl_get_field(relation->fields, column);
 		const PlField *outer = dql_pl_find_in_scope(env->row, column);
 
@@ -114,7 +115,7 @@ dql_pl_using(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	}
 	foreach(lc, using_columns(step, left, right))
 	{
-		const PlExpr *column = lfirst(lc);
+		const DqlAst *column = lfirst(lc);
 		PlField *theirs = dql_pl_get_field(right, column);
 
 		if (!list_member_ptr(relation->fields, theirs))
@@ -135,7 +136,7 @@ dql_pl_using_inside(const PlRelation *left, PlRelation *inner, const PlStep *ste
 
 	foreach(lc, using_columns(step, left->fields, inner->fields))
 	{
-		const PlExpr *column = lfirst(lc);
+		const DqlAst *column = lfirst(lc);
 		PlField *theirs = dql_pl_get_field(inner->fields, column);
 
 		if (list_member_ptr(shared, theirs))

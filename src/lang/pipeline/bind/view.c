@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/pipeline/bind/assertion.h"
-#include "dql/lang/pipeline/bind/nested.h"
+#include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/step.h"
 
 DqlExpr *
@@ -35,8 +35,8 @@ make_comparable(PlField *a, PlField *b)
 	List *values = list_make2(a->value, b->value);
 
 	if (a->value->type == JSONOID)
-		linitial(values) = dql_pl_to_jsonb(a->value);
-	values = dql_pl_reconcile(values);
+		linitial(values) = dql_to_jsonb(a->value);
+	values = dql_reconcile(&dql_pl_binder, values);
 	a->value = linitial(values);
 	b->value = lsecond(values);
 }

@@ -16,7 +16,6 @@
 #include "dql/lang/pipeline/bind/assertion.h"
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
-#include "dql/lang/pipeline/bind/nested.h"
 #include "dql/lang/pipeline/bind/write.h"
 
 /* Of the first mention of this kind that is not the one allowed, which may be NULL. */
@@ -30,8 +29,8 @@ stray(const List *mentions, PlMentionKind kind, const PlSource *allowed)
 		const PlMention *mention = lfirst(lc);
 
 		if (mention->kind == kind &&
-			(allowed == NULL || mention->ref.name.pos.offset != allowed->ref.name.pos.offset))
-			return &mention->ref;
+			(allowed == NULL || mention->ref->name.pos.offset != allowed->ref.name.pos.offset))
+			return mention->ref;
 	}
 	return NULL;
 }
@@ -194,7 +193,7 @@ static DqlAssignment *
 assign(const DqlProperty *property, const PlField *field)
 {
 	return dql_assignment(property,
-						  dql_pl_from_json(dql_pl_value_as(field, property->type), property->type));
+						  dql_from_jsonb(dql_pl_value_as(field, property->type), property->type));
 }
 
 static DqlRel *

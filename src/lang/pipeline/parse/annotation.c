@@ -7,6 +7,7 @@
 #include "parser/scansup.h"
 
 #include "dql/lang/pipeline/parse/parser.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 /* What follows "://" in the opening that is next; NULL if it has no URI. */

@@ -9,38 +9,41 @@
 
 #include "dql/lang/pipeline/parse/parser.h"
 
-static PlExpr *
-new_call(PlExprKind kind, PlRef ref)
+static DqlAst *
+new_call(PlParser *p, PlRef ref)
 {
-	PlExpr *expr = dql_pl_new_expr(kind, ref.name.pos);
+	DqlAst *node = dql_ast(DQL_AST_CALL, ref.name.pos, ref.name.text, NIL);
+	PlCall *call = palloc0(sizeof(PlCall));
 
-	expr->call = palloc0(sizeof(PlCall));
-	expr->call->ref = ref;
-	return expr;
+	call->ref = ref;
+	node->own = call;
+	dql_pl_mention(p, PL_MENTION_CALL, &call->ref);
+	return node;
 }
 
 /* unbounded is the direction that "_" has at this end of the frame. */
-static PlBound
+static DqlAstFrameBound
 parse_bound(PlParser *p, int unbounded)
 {
-	int direction;
+	DqlAst *offset;
 
 	if (pl_accept(p, "."))
-		return (PlBound){0, NULL};
-	if (pl_at(p, "_") && (dql_peek_is(&p->lexer, 1, ",") || dql_peek_is(&p->lexer, 1, ")")))
-	{
-		pl_advance(p);
-		return (PlBound){unbounded, NULL};
-	}
-	direction = pl_at(p, "-") ? -1 : 1;
-	pl_accept(p, direction < 0 ? "-" : "+");
-	return (PlBound){direction, dql_pl_parse_operand(p)};
+		return (DqlAstFrameBound){0, NULL};
+	if (dql_pl_accept_wildcard(p) != NULL)
+		return (DqlAstFrameBound){unbounded, NULL};
+
+	/* The sign of -$n or -"1 day" is the direction, since those have no type to negate yet. */
+	pl_accept(p, "+");
+	offset = dql_pl_parse_expr(p);
+	if (offset->kind == DQL_AST_OPERATOR && list_length(offset->args) == 1)
+		return (DqlAstFrameBound){-1, dql_ast_arg(offset, 0)};
+	return (DqlAstFrameBound){1, offset};
 }
 
-static PlWindow *
+static DqlAstWindow *
 parse_window(PlParser *p)
 {
-	PlWindow *window = palloc0(sizeof(PlWindow));
+	DqlAstWindow *window = palloc0(sizeof(DqlAstWindow));
 
 	if (pl_accept(p, "%"))
 	{
@@ -72,25 +75,26 @@ parse_window(PlParser *p)
 	return window;
 }
 
-static PlExpr *
+static DqlAst *
 parse_argument(PlParser *p)
 {
 	DqlPos pos = pl_here(p);
 
 	if (pl_accept(p, ".."))
-		return dql_pl_new_expr(PL_CALLER_ROW, pos);
+		return dql_pl_node(PL_CALLER_ROW, pos, NULL);
 	return pl_at(p, ".") ? dql_pl_parse_path(p) : dql_pl_parse_expr(p);
 }
 
 static void
-parse_argument_group(PlParser *p, PlCall *call)
+parse_argument_group(PlParser *p, DqlAst *node)
 {
+	DqlAstCall *call = node->call;
+
 	pl_expect(p, "(");
 	call->star = pl_accept(p, "*");
 	call->distinct = !call->star && pl_accept(p, "%");
-	call->args = NIL;
 	if (call->distinct || !(call->star || pl_at(p, ")") || pl_at(p, "|") || pl_at(p, "<~")))
-		call->args = dql_pl_parse_list(p, parse_argument);
+		node->args = dql_pl_parse_list(p, parse_argument);
 	if (pl_accept(p, "|"))
 		call->filter = dql_pl_parse_expr(p);
 	if (pl_accept(p, "<~"))
@@ -107,31 +111,40 @@ holds_steps(DqlLexer lexer)
 	return dql_pl_step_starts(lexer);
 }
 
-static PlExpr *
-parse_scalar(PlParser *p, PlRef ref, bool called)
+static DqlAst *
+subquery(int kind, PlSource *source)
 {
-	PlExpr *scalar = dql_pl_new_expr(PL_SCALAR, ref.name.pos);
+	PlPipeline *pipeline = palloc0(sizeof(PlPipeline));
 
-	scalar->source = dql_pl_new_source(ref.name.pos);
-	scalar->source->ref = ref;
-	p->subqueries++;
-	if (called)
-		dql_pl_parse_arguments(p, scalar->source);
-	else
-		dql_pl_use(p, PL_MENTION_TABLE, &scalar->source->ref);
-	dql_pl_parse_inside(p, scalar->source);
-	p->subqueries--;
-	return scalar;
+	pipeline->source = source;
+	return dql_pl_node(kind, source->pos, pipeline);
 }
 
-PlExpr *
+static DqlAst *
+parse_scalar(PlParser *p, PlRef ref, bool called)
+{
+	PlSource *source = dql_pl_new_source(ref.name.pos);
+
+	source->ref = ref;
+	p->subqueries++;
+	if (called)
+		dql_pl_parse_arguments(p, source);
+	else
+		dql_pl_mention(p, PL_MENTION_TABLE, &source->ref);
+	dql_pl_parse_inside(p, source);
+	p->subqueries--;
+	return subquery(PL_SCALAR, source);
+}
+
+DqlAst *
 dql_pl_parse_call(PlParser *p)
 {
 	PlRef ref = dql_pl_parse_ref(p, "a function");
 	int placeholders = p->placeholders;
 	DqlLexer second;
 	bool two_groups;
-	PlExpr *expr;
+	PlCall *call;
+	DqlAst *expr;
 
 	pl_expect(p, ":");
 	if (holds_steps(p->lexer))
@@ -141,36 +154,31 @@ dql_pl_parse_call(PlParser *p)
 	if (two_groups && holds_steps(second))
 		return parse_scalar(p, ref, true);
 
-	dql_pl_use(p, PL_MENTION_CALL, &ref);
-	expr = new_call(PL_CALL, ref);
+	expr = new_call(p, ref);
+	call = expr->own;
 	if (two_groups)
 	{
 		pl_expect(p, "(");
 		if (!pl_at(p, ")"))
-			expr->call->functions = dql_pl_parse_list(p, dql_pl_parse_mapper);
+			call->functions = dql_pl_parse_list(p, dql_pl_parse_mapper);
 		pl_expect(p, ")");
 	}
-	parse_argument_group(p, expr->call);
-	expr->call->has_placeholder = p->placeholders > placeholders;
+	parse_argument_group(p, expr);
+	call->has_placeholder = p->placeholders > placeholders;
 	return expr;
 }
 
 /* A lambda, or a constant. */
-PlExpr *
+DqlAst *
 dql_pl_parse_colon(PlParser *p)
 {
 	DqlPos pos = pl_here(p);
 	int placeholders = p->placeholders;
-	PlExpr *lambda;
+	DqlAst *lambda;
 
 	pl_expect(p, ":");
 	if (dql_touches(&p->lexer) && dql_at_identifier(&p->lexer))
-	{
-		PlRef ref = dql_pl_parse_ref(p, "a constant");
-
-		dql_pl_use(p, PL_MENTION_CALL, &ref);
-		return new_call(PL_CALL, ref);
-	}
+		return new_call(p, dql_pl_parse_ref(p, "a constant"));
 
 	if (!dql_accept_touching(&p->lexer, "("))
 		dql_syntax_error(&p->lexer, "a constant's name or \"(\" directly after the colon", NULL);
@@ -192,18 +200,18 @@ parse_arm(PlParser *p, List *tests)
 }
 
 static void
-parse_arms(PlParser *p, PlExpr *expr)
+parse_arms(PlParser *p, DqlAst *expr)
 {
 	List *tests = dql_pl_parse_list(p, dql_pl_parse_expr);
-	PlExpr *first = linitial(tests);
+	DqlAst *first = linitial(tests);
 
 	if (list_length(tests) == 1 &&
 		(pl_accept(p, "@") || (first->kind == PL_PLACEHOLDER && !pl_at(p, "->"))))
 	{
-		expr->operand = first;
+		expr->args = list_make1(first);
 		tests = dql_pl_parse_list(p, dql_pl_parse_expr);
 	}
-	expr->args = list_make1(parse_arm(p, tests));
+	expr->own = list_make1(parse_arm(p, tests));
 
 	while (tests != NIL && pl_accept(p, ";"))
 	{
@@ -214,15 +222,15 @@ parse_arms(PlParser *p, PlExpr *expr)
 		}
 		else
 			tests = dql_pl_parse_list(p, dql_pl_parse_expr);
-		expr->args = lappend(expr->args, parse_arm(p, tests));
+		expr->own = lappend(expr->own, parse_arm(p, tests));
 	}
 }
 
 /* What starts with "_:(": a case, or a pipeline as a scalar subquery. */
-PlExpr *
+DqlAst *
 dql_pl_parse_case(PlParser *p)
 {
-	PlExpr *expr = dql_pl_new_expr(PL_CASE, pl_here(p));
+	DqlAst *expr = dql_pl_node(PL_CASE, pl_here(p), NULL);
 
 	pl_expect(p, "_");
 	pl_expect(p, ":");
@@ -232,7 +240,7 @@ dql_pl_parse_case(PlParser *p)
 	{
 		expr->kind = PL_SCALAR;
 		p->subqueries++;
-		expr->pipeline = dql_pl_parse_pipeline(p);
+		expr->own = dql_pl_parse_pipeline(p);
 		p->subqueries--;
 	}
 	else
@@ -252,37 +260,48 @@ predicate_starts(DqlLexer lexer)
 		   !dql_pl_step_starts(lexer);
 }
 
+static DqlAst *
+parse_predicate_argument(PlParser *p)
+{
+	DqlAst *wildcard = dql_pl_accept_wildcard(p);
+
+	return wildcard != NULL ? wildcard : parse_argument(p);
+}
+
+static DqlAst *
+parse_predicate(PlParser *p)
+{
+	DqlAst *node = new_call(p, dql_pl_parse_ref(p, "a predicate"));
+	PlCall *call = node->own;
+
+	call->table = palloc(sizeof(PlRef));
+	*call->table = call->ref;
+	dql_pl_mention(p, PL_MENTION_BARE_ARGUMENT, call->table);
+	pl_expect(p, "(");
+	node->args = dql_pl_parse_list(p, parse_predicate_argument);
+	pl_expect(p, ")");
+	return node;
+}
+
 /* After "+" or "\+". */
-PlExpr *
+DqlAst *
 dql_pl_parse_test(PlParser *p)
 {
-	PlExpr *test;
 	PlSource *source;
 	ListCell *lc;
 
 	if (predicate_starts(p->lexer))
-	{
-		PlRef ref = dql_pl_parse_ref(p, "a predicate");
-
-		dql_pl_use(p, PL_MENTION_CALL, &ref);
-		test = new_call(PL_PREDICATE, ref);
-		pl_expect(p, "(");
-		test->call->args = dql_pl_parse_list(p, parse_argument);
-		pl_expect(p, ")");
-		return test;
-	}
+		return parse_predicate(p);
 
 	p->subqueries++;
 	source = dql_pl_parse_source(p);
 	p->subqueries--;
-	test = dql_pl_new_expr(source->header != NIL ? PL_IN : PL_EXISTS, source->pos);
-	if (test->kind == PL_EXISTS)
-		test->source = source;
-	else
-		test->rows = source->rows;
+	if (source->header == NIL)
+		return subquery(PL_EXISTS, source);
+
 	foreach(lc, source->header)
-		test->args = lappend(test->args, dql_pl_bind_column(p, lfirst(lc)));
-	return test;
+		dql_pl_as_value(p, lfirst(lc));
+	return dql_pl_in_rows(dql_pl_row(source->header), source->rows, source->pos);
 }
 
 static char
@@ -301,10 +320,10 @@ template_escape(DqlPos pos)
 }
 
 /* Reads up to the next brace or to end, and moves *offset there. */
-static PlExpr *
+static DqlAst *
 parse_template_text(const DqlSource *source, int *offset, int end)
 {
-	PlExpr *text = dql_pl_new_expr(PL_STRING, (DqlPos){source, *offset});
+	DqlAst *text = dql_pl_node(DQL_AST_STRING, (DqlPos){source, *offset}, NULL);
 	StringInfoData value;
 
 	initStringInfo(&value);
@@ -315,16 +334,16 @@ parse_template_text(const DqlSource *source, int *offset, int end)
 		else
 			appendStringInfoChar(&value, source->text[*offset]);
 	}
-	text->name = pstrdup(value.data);
+	text->text = pstrdup(value.data);
 	pfree(value.data);
 	return text;
 }
 
-PlExpr *
+DqlAst *
 dql_pl_parse_template(PlParser *p)
 {
 	DqlToken token = p->lexer.token;
-	PlExpr *template = dql_pl_new_expr(PL_TEMPLATE, pl_here(p));
+	DqlAst *template = dql_pl_node(PL_TEMPLATE, pl_here(p), NULL);
 	int offset;
 	int end;
 
@@ -335,7 +354,7 @@ dql_pl_parse_template(PlParser *p)
 
 	while (offset < end)
 	{
-		PlExpr *part;
+		DqlAst *part;
 
 		if (p->lexer.source->text[offset] != '{')
 			part = parse_template_text(p->lexer.source, &offset, end);
@@ -344,7 +363,7 @@ dql_pl_parse_template(PlParser *p)
 			DqlPos pos = {p->lexer.source, offset};
 
 			dql_seek(&p->lexer, offset + 1);
-			part = pl_accept(p, "#") ? dql_pl_new_expr(PL_POSITION, pos) : dql_pl_parse_expr(p);
+			part = pl_accept(p, "#") ? dql_pl_node(PL_POSITION, pos, NULL) : dql_pl_parse_expr(p);
 			part->parenthesized = true;
 			if (!pl_at(p, "}") || p->lexer.token.end > end)
 				dql_syntax_error(&p->lexer, "\"}\"", NULL);
@@ -357,12 +376,12 @@ dql_pl_parse_template(PlParser *p)
 }
 
 /* An "@" inside belongs to this mapper, and not to one around it. */
-PlExpr *
+DqlAst *
 dql_pl_parse_mapper(PlParser *p)
 {
 	DqlLexer start = p->lexer;
 	int placeholders = p->placeholders;
-	PlExpr *mapper = dql_pl_parse_operand(p);
+	DqlAst *mapper = dql_pl_parse_operand(p);
 
 	if (!dql_pl_is_mapper(mapper))
 		dql_syntax_error(&start, "a call, a lambda, a template or a case", NULL);

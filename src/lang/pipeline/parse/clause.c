@@ -6,7 +6,6 @@
 
 #include "dql/lang/pipeline/parse/parser.h"
 #include "dql/syntax/lists.h"
-#include "dql/syntax/names.h"
 
 static PlClause *
 new_clause(PlDefinitionKind kind, DqlName name)
@@ -16,17 +15,6 @@ new_clause(PlDefinitionKind kind, DqlName name)
 	clause->kind = kind;
 	clause->name = name;
 	return clause;
-}
-
-PlDefinition *
-dql_pl_new_definition(PlClause *clause)
-{
-	PlDefinition *definition = palloc0(sizeof(PlDefinition));
-
-	definition->kind = clause->kind;
-	definition->name = clause->name;
-	definition->space = clause->space;
-	return definition;
 }
 
 static PlParam *
@@ -51,34 +39,8 @@ parse_param_names(PlParser *p)
 	return params;
 }
 
-/* Brings the parameters into scope.  Those before the index outer are not this clause's. */
-static void
-declare_params(PlParser *p, const List *params, int outer)
-{
-	List *names = NIL;
-	ListCell *lc;
-
-	foreach(lc, params)
-	{
-		PlParam *param = lfirst(lc);
-
-		if (param->kind == PL_PARAM_CALLER_ROW)
-			declare_params(p, param->columns, outer);
-		if (param->name.text == NULL)
-			continue;
-		if (list_length(p->params) - outer >= FUNC_MAX_ARGS)
-			dql_error(param->name.pos, "limitation/size",
-					  errmsg("a definition cannot have more than %d parameters", FUNC_MAX_ARGS));
-		p->params = lappend(p->params, param);
-	}
-	for_each_from(lc, p->params, outer)
-		names = lappend(names, &((PlParam *) lfirst(lc))->name);
-	dql_check_distinct(names, "parameter");
-}
-
-/* A guard may read later parameters, so it is passed over here and its place is noted. */
 static PlParam *
-parse_function_param(PlParser *p, PlParamKind kind, List **guards)
+parse_function_param(PlParser *p, PlClause *clause, PlParamKind kind)
 {
 	PlParam *param = new_param(PL_PARAM_CALLER_ROW, (DqlName){NULL, pl_here(p)});
 
@@ -101,55 +63,36 @@ parse_function_param(PlParser *p, PlParamKind kind, List **guards)
 		pl_expect(p, ")");
 	}
 	else if (pl_accept(p, "|"))
-	{
-		*guards = lappend_int(*guards, p->lexer.previous_end);
-		while (!pl_at(p, ",") && !pl_at(p, ")") && !pl_at_kind(p, DQL_TOKEN_END))
-			dql_skip_group(&p->lexer);
-	}
+		clause->guards = lappend(clause->guards, dql_pl_parse_expr(p));
 	return param;
 }
 
 static void
-parse_function_group(PlParser *p, PlClause *clause, PlParamKind kind, List **guards)
+parse_function_group(PlParser *p, PlClause *clause, PlParamKind kind)
 {
 	pl_expect(p, "(");
 	if (pl_accept(p, ")"))
 		return;
 	do
-		clause->params = lappend(clause->params, parse_function_param(p, kind, guards));
+		clause->params = lappend(clause->params, parse_function_param(p, clause, kind));
 	while (pl_accept(p, ","));
 	pl_expect(p, ")");
 }
 
-/* From the colon on.  Leaves the parameters in scope. */
+/* From the colon on. */
 static void
 parse_function_head(PlParser *p, PlClause *clause)
 {
-	List *guards = NIL;
-	DqlLexer after;
-	ListCell *lc;
-
 	pl_expect(p, ":");
 	if (dql_pl_group_follows(p->lexer))
-		parse_function_group(p, clause, PL_PARAM_FUNCTION, &guards);
-	parse_function_group(p, clause, PL_PARAM_VALUE, &guards);
-	declare_params(p, clause->params, list_length(p->params));
-
-	after = p->lexer;
-	foreach(lc, guards)
-	{
-		dql_seek(&p->lexer, lfirst_int(lc));
-		clause->guards = lappend(clause->guards, dql_pl_parse_expr(p));
-		if (!pl_at(p, ","))
-			pl_expect(p, ")");
-	}
-	p->lexer = after;
+		parse_function_group(p, clause, PL_PARAM_FUNCTION);
+	parse_function_group(p, clause, PL_PARAM_VALUE);
 }
 
-static PlExpr *
+static DqlAst *
 parse_head_item(PlParser *p)
 {
-	PlExpr *literal = dql_pl_parse_literal(p);
+	DqlAst *literal = dql_pl_parse_literal(p);
 
 	return literal ? literal : dql_pl_new_column(dql_pl_parse_name(p, "a column or a literal"));
 }
@@ -175,39 +118,14 @@ query_of(PlPipeline *pipeline)
 	return query;
 }
 
-static void
-add_binding(PlParser *p, PlClause *clause)
-{
-	PlDefinition *binding = NULL;
-	ListCell *lc;
-
-	foreach(lc, p->bindings)
-	{
-		PlDefinition *earlier = lfirst(lc);
-
-		if (earlier->kind == clause->kind &&
-			dql_name_match(clause->name.text, earlier->name.text) >= DQL_MATCH_FOLDED)
-			binding = earlier;
-	}
-	if (binding == NULL)
-	{
-		binding = dql_pl_new_definition(clause);
-		p->bindings = lappend(p->bindings, binding);
-	}
-	binding->clauses = lappend(binding->clauses, clause);
-}
-
 static PlClause *
 parse_function_binding(PlParser *p)
 {
 	PlClause *clause = new_clause(PL_FUNCTION, dql_pl_parse_name(p, "a function"));
-	int outer = list_length(p->params);
 
-	add_binding(p, clause);
 	parse_function_head(p, clause);
 	pl_expect(p, ":");
 	clause->expr = dql_pl_parse_expr(p);
-	p->params = list_truncate(p->params, outer);
 	return clause;
 }
 
@@ -220,14 +138,13 @@ parse_headed_binding(PlParser *p)
 	clause->head = parse_head(p);
 	foreach(lc, clause->head)
 	{
-		const PlExpr *item = lfirst(lc);
+		const DqlAst *item = lfirst(lc);
 
-		if (item->kind != PL_COLUMN)
+		if (item->kind != DQL_AST_NAME)
 			dql_error(item->pos, "parse", errmsg("the head of a binding lists only columns"));
 	}
 	pl_expect(p, ":");
 	clause->query = query_of(dql_pl_parse_pipeline(p));
-	add_binding(p, clause);
 	return clause;
 }
 
@@ -241,7 +158,6 @@ parse_binding_name(PlParser *p, PlPipeline *pipeline)
 						 "A binding is written name(*) : pipeline, or pipeline : name.");
 	clause = new_clause(PL_BINDING, dql_pl_parse_name(p, "a name for the pipeline"));
 	clause->query = query_of(pipeline);
-	add_binding(p, clause);
 	return clause;
 }
 
@@ -277,14 +193,15 @@ dql_pl_parse_query(PlParser *p)
 		{
 			query->pipeline = dql_pl_parse_pipeline(p);
 			if (!pl_accept(p, ":"))
-				break;
+			{
+				query->mentions = list_copy_tail(p->mentions, mentioned);
+				return query;
+			}
 			clause = parse_binding_name(p, query->pipeline);
 		}
 		clause->mentions = list_copy_tail(p->mentions, mentioned);
+		query->clauses = lappend(query->clauses, clause);
 	}
-	query->bindings = p->bindings;
-	p->bindings = NIL;
-	return query;
 }
 
 static bool
@@ -353,7 +270,6 @@ parse_rule_params(PlParser *p, PlClause *clause)
 		clause->params = lappend(clause->params, parse_rule_param(p));
 	while (pl_accept(p, ","));
 	pl_expect(p, ")");
-	declare_params(p, clause->params, 0);
 }
 
 static void
@@ -368,7 +284,7 @@ parse_fact(PlParser *p, PlClause *clause)
 	dql_pl_parse_cells(p, pipeline->source);
 	foreach(lc, pipeline->source->header)
 	{
-		const PlExpr *column = lfirst(lc);
+		const DqlAst *column = lfirst(lc);
 
 		if (!dql_pl_is_bare_name(column))
 			dql_error(column->pos, "parse", errmsg("the header of a fact lists only names"));
@@ -380,23 +296,23 @@ parse_fact(PlParser *p, PlClause *clause)
 static void
 parse_predicate_body(PlParser *p, PlClause *clause)
 {
+	DqlPos pos = pl_here(p);
+	List *terms;
 	ListCell *lc;
 
 	clause->kind = PL_PREDICATE_RULE;
 	foreach(lc, clause->head)
 	{
-		const PlExpr *item = lfirst(lc);
+		const DqlAst *item = lfirst(lc);
 
-		if (item->kind != PL_COLUMN)
+		if (item->kind != DQL_AST_NAME)
 			dql_error(item->pos, "parse", errmsg("the head of a predicate lists only parameters"));
-		clause->params =
-			lappend(clause->params, new_param(PL_PARAM_VALUE, (DqlName){item->name, item->pos}));
+		clause->params = lappend(clause->params, new_param(PL_PARAM_VALUE, dql_ast_name(item)));
 	}
 	clause->head = NIL;
-	declare_params(p, clause->params, 0);
-
-	clause->expr = dql_pl_new_expr(PL_AND, pl_here(p));
-	clause->expr->args = dql_pl_parse_list(p, dql_pl_parse_expr);
+	terms = dql_pl_parse_list(p, dql_pl_parse_expr);
+	clause->expr =
+		list_length(terms) == 1 ? linitial(terms) : dql_ast(DQL_AST_AND, pos, NULL, terms);
 }
 
 static bool
@@ -450,6 +366,5 @@ dql_pl_parse_clause(PlParser *p)
 		parse_neck(p, clause);
 		clause->expr = dql_pl_parse_expr(p);
 	}
-	p->params = NIL;
 	return clause;
 }

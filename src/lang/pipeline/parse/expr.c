@@ -1,6 +1,6 @@
 /*
  * expr.c
- *	  Parsing operators and literals.  Only "and" and "or" have a precedence.
+ *	  The notation's operators and operands.  Only "and" and "or" have a precedence.
  */
 #include "postgres.h"
 
@@ -9,19 +9,24 @@
 
 #include "dql/compat.h"
 #include "dql/lang/pipeline/parse/parser.h"
+#include "dql/syntax/grammar.h"
 
-/* A hint quotes operands up to this long. */
+/* A message quotes a literal up to this long. */
 #define HINT_BYTES 120
 
-static const char *const comparisons[] = {"=", "==", "!=", "!==", "<", "<=", ">", ">=", NULL};
-
-PlExpr *
-dql_pl_wrap(PlExprKind kind, PlExpr *operand, DqlPos pos)
+enum
 {
-	PlExpr *expr = dql_pl_new_expr(kind, pos);
+	PRECEDENCE_OR = 1,
+	PRECEDENCE_AND,
+	PRECEDENCE_OTHER
+};
 
-	expr->operand = operand;
-	return expr;
+static const DqlGrammar grammar;
+
+DqlAst *
+dql_pl_wrap(int kind, DqlAst *operand, DqlPos pos)
+{
+	return dql_ast(kind, pos, NULL, list_make1(operand));
 }
 
 List *
@@ -46,6 +51,27 @@ dql_pl_parse_rows(PlParser *p)
 	return rows;
 }
 
+/* One value is no row. */
+DqlAst *
+dql_pl_row(List *values)
+{
+	DqlAst *first = linitial(values);
+
+	return list_length(values) == 1 ? first : dql_ast(DQL_AST_ROW, first->pos, NULL, values);
+}
+
+DqlAst *
+dql_pl_in_rows(DqlAst *left, const List *rows, DqlPos pos)
+{
+	List *values = NIL;
+	ListCell *lc;
+
+	foreach(lc, rows)
+		values = lappend(values, dql_pl_row(lfirst(lc)));
+	return dql_ast(DQL_AST_IN, pos, NULL,
+				   list_make2(left, dql_ast(DQL_AST_ARRAY, pos, NULL, values)));
+}
+
 static char *
 decode_base64(const char *encoded, DqlPos pos)
 {
@@ -61,116 +87,128 @@ decode_base64(const char *encoded, DqlPos pos)
 	return pg_any_to_server(decoded, length, PG_UTF8);
 }
 
-/* NULL if no literal is next. */
-PlExpr *
+/* NULL if no literal is next.  A number may be signed. */
+DqlAst *
 dql_pl_parse_literal(PlParser *p)
 {
 	DqlLexer scout = p->lexer;
-	PlExpr *literal;
-	bool negative;
+	DqlPos pos = pl_here(p);
+	const char *sign = pl_at(p, "-") ? "-" : "";
 
 	if (!dql_pl_skip_literal(&scout))
 		return NULL;
-
-	literal = dql_pl_new_expr(PL_NUMBER, pl_here(p));
-	negative = pl_at(p, "-");
-	if (pl_at_kind(p, DQL_TOKEN_SYMBOL))
-		pl_advance(p);
-	literal->name = negative ? psprintf("-%s", p->lexer.token.value) : p->lexer.token.value;
-
 	if (pl_at_kind(p, PL_TOKEN_BASE64))
-		literal->name = decode_base64(literal->name, literal->pos);
-	if (pl_at_kind(p, DQL_TOKEN_STRING) || pl_at_kind(p, PL_TOKEN_BASE64))
-		literal->kind = PL_STRING;
-	else if (pl_at_kind(p, DQL_TOKEN_NAME))
-	{
-		literal->kind = pl_at(p, "null") ? PL_NULL : PL_BOOLEAN;
-		literal->first = pl_at(p, "true");
-	}
-	p->lexer = scout;
-	return literal;
+		return dql_ast(DQL_AST_STRING, pos, decode_base64(pl_advance(p).value, pos), NIL);
+	if (!pl_at_kind(p, DQL_TOKEN_SYMBOL))
+		return dql_accept_literal(&p->lexer, &grammar);
+	pl_advance(p);
+	return dql_ast(DQL_AST_NUMBER, pos, psprintf("%s%s", sign, pl_advance(p).value), NIL);
 }
 
-/* One expression, alternatives parted by semicolons, or a tuple. */
-static PlExpr *
+/* One expression, alternatives parted by semicolons, or a row. */
+static DqlAst *
 parse_parentheses(PlParser *p)
 {
 	DqlPos pos = pl_here(p);
-	PlExpr *expr;
+	DqlAst *node;
 
 	pl_expect(p, "(");
-	expr = dql_pl_parse_expr(p);
+	node = dql_pl_parse_expr(p);
 	if (pl_at(p, ";") || pl_at(p, ","))
 	{
 		const char *separator = p->lexer.token.value;
-		List *args = list_make1(expr);
+		List *args = list_make1(node);
 
 		while (pl_accept(p, separator))
 			args = lappend(args, dql_pl_parse_expr(p));
-		expr = dql_pl_new_expr(*separator == ';' ? PL_OR : PL_TUPLE, pos);
-		expr->args = args;
+		node = dql_ast(*separator == ';' ? DQL_AST_OR : DQL_AST_ROW, pos, NULL, args);
+		p->loose_rows += node->kind == DQL_AST_ROW;
 	}
 	pl_expect(p, ")");
-	expr->parenthesized = true;
-
-	if (expr->kind == PL_TUPLE && !pl_at(p, "in") && !pl_at(p, "not"))
-		dql_syntax_error(&p->lexer, NULL, "A tuple stands only before \"in\" or \"not in\".");
-	return expr;
+	node->parenthesized = true;
+	return node;
 }
 
-static PlExpr *
+/* a.* = b.* or a|*| = b|*|; NULL if neither is next. */
+static DqlAst *
+parse_same_rows(PlParser *p)
+{
+	DqlLexer scout = p->lexer;
+	DqlAst *left;
+	DqlAst *right;
+
+	dql_advance(&scout);
+	if (!dql_touches(&scout) ||
+		!(scout.token.kind == PL_TOKEN_RANGE || dql_pl_accept_pair(&scout, ".", "*")) ||
+		strcmp(scout.token.value, "*") != 0 || !dql_peek_is(&scout, 1, "="))
+		return NULL;
+
+	left = dql_pl_parse_many(p);
+	pl_expect(p, "=");
+	scout = p->lexer;
+	right = dql_pl_parse_many(p);
+	if (right == NULL || right->kind != left->kind || right->qualifier.text == NULL ||
+		strcmp(right->text, "*") != 0)
+		dql_syntax_error(
+			&scout, left->kind == PL_STAR ? "a qualifier and \".*\"" : "a qualifier and \"|*|\"",
+			NULL);
+	return dql_ast(PL_SAME_ROWS, left->pos, NULL, list_make2(left, right));
+}
+
+static DqlAst *
 parse_named_operand(PlParser *p)
 {
 	DqlLexer scout = p->lexer;
-	PlExpr *column;
+	DqlAst *node = pl_at_kind(p, DQL_TOKEN_NAME) ? parse_same_rows(p) : NULL;
 
+	if (node != NULL)
+		return node;
 	if (dql_pl_accept_pair(&scout, "_", ":"))
 		return dql_pl_parse_case(p);
 	if (dql_pl_call_starts(p->lexer))
 		return dql_pl_parse_call(p);
 
-	column = dql_pl_bind_column(p, dql_pl_parse_column(p));
-	if (dql_at_touching(&p->lexer, "(") && column->name != NULL)
+	node = dql_pl_as_value(p, dql_pl_parse_column(p));
+	if (dql_at_touching(&p->lexer, "(") && node->text != NULL)
 		dql_syntax_error(
 			&p->lexer, NULL,
-			psprintf("A function is called with a colon, as in %s:(...).", column->name));
-	return dql_pl_parse_extract(p, column);
+			psprintf("A function is called with a colon, as in %s:(...).", node->text));
+	return dql_pl_parse_extract(p, node);
 }
 
-static PlExpr *
-parse_operand(PlParser *p)
+static DqlAst *
+parse_primary(PlParser *p)
 {
 	DqlPos pos = pl_here(p);
-	PlExpr *expr = dql_pl_parse_literal(p);
+	DqlAst *node = dql_pl_parse_literal(p);
 
-	if (expr != NULL)
-		return expr;
+	if (node != NULL)
+		return node;
 	if (pl_at_kind(p, DQL_TOKEN_NAME) || pl_at_kind(p, PL_TOKEN_ORDINAL))
 		return parse_named_operand(p);
 	if (pl_at_kind(p, PL_TOKEN_TEMPLATE))
 		return dql_pl_parse_template(p);
 	if (pl_at_kind(p, DQL_TOKEN_VARIABLE))
 	{
-		expr = dql_pl_new_expr(PL_VARIABLE, pos);
-		expr->name = pl_advance(p).value;
-		dql_pl_mention(p, PL_MENTION_VARIABLE, (PlRef){.name = {expr->name, pos}});
-		return dql_pl_parse_extract(p, expr);
+		node = dql_ast(DQL_AST_VARIABLE, pos, pl_advance(p).value, NIL);
+		dql_pl_mention_name(p, PL_MENTION_VARIABLE, dql_ast_name(node));
+		return dql_pl_parse_extract(p, node);
 	}
 	if (pl_accept(p, "@"))
 	{
 		p->placeholders++;
-		return dql_pl_parse_extract(p, dql_pl_new_expr(PL_PLACEHOLDER, pos));
+		return dql_pl_parse_extract(p, dql_pl_node(PL_PLACEHOLDER, pos, NULL));
 	}
 	if (pl_at(p, "("))
 		return parse_parentheses(p);
 	if (pl_accept(p, "!"))
-		return dql_pl_wrap(PL_NOT, parse_parentheses(p), pos);
+		return dql_pl_wrap(DQL_AST_NOT, parse_parentheses(p), pos);
 	if (pl_accept(p, "-"))
-		return dql_pl_wrap(PL_MINUS, dql_pl_parse_operand(p), pos);
+		return dql_ast(DQL_AST_OPERATOR, pos, "-", list_make1(dql_pl_parse_operand(p)));
 	if (pl_accept(p, "+"))
 		return dql_pl_parse_test(p);
 	if (pl_accept(p, "\\+"))
-		return dql_pl_wrap(PL_NOT, dql_pl_parse_test(p), pos);
+		return dql_pl_wrap(DQL_AST_NOT, dql_pl_parse_test(p), pos);
 	if (pl_at(p, ":"))
 		return dql_pl_parse_colon(p);
 	if (pl_at(p, "{") || pl_at(p, "["))
@@ -178,224 +216,158 @@ parse_operand(PlParser *p)
 	dql_pl_unexpected(&p->lexer, "a value");
 }
 
-PlExpr *
-dql_pl_parse_operand(PlParser *p)
+static DqlAst *
+operand(DqlLexer *lexer)
 {
-	PlExpr *operand;
+	int start = lexer->token.start;
+	DqlAst *node = parse_primary((PlParser *) lexer);
 
-	dql_descend(&p->lexer);
-	operand = parse_operand(p);
-	dql_ascend(&p->lexer);
-	return operand;
+	node->start = start;
+	return dql_parse_subscripts(lexer, &grammar, dql_ast_finish(node, lexer));
 }
 
-/* These symbols may also start a set operation, a predicate's head or a comment. */
+/* These symbols may also start a step, a statement or a comment. */
 static bool
-at_arithmetic(const PlParser *p)
+applies(DqlLexer *lexer, const DqlOperator *op)
 {
-	static const char *const operators[] = {"+", "-", "*", "/", "%", "++", NULL};
+	static const char *const pipes[] = {"|>", "~>", "<~", "~?", NULL};
 
-	if (!dql_at_any(&p->lexer, operators))
-		return false;
-	if (pl_at(p, "-"))
-		return !dql_pl_step_starts(p->lexer);
-	if (pl_at(p, "+"))
-		return !dql_pl_head_starts(p->lexer);
-	return !pl_at(p, "/") || p->lexer.source->text[p->lexer.token.end] != '*';
+	if (op->kind == DQL_AST_SQL_OPERATOR)
+		return !dql_at_any(lexer, pipes);
+	if (op->kind == DQL_AST_IS_NULL)
+		return !dql_pl_source_starts(*lexer);
+	if (dql_at(lexer, "-"))
+		return !dql_pl_step_starts(*lexer);
+	if (dql_at(lexer, "+"))
+		return !dql_pl_head_starts(*lexer);
+	return !dql_at(lexer, "/") || lexer->source->text[lexer->token.end] != '*';
 }
 
-static bool
-at_membership(const PlParser *p)
+static DqlAst *
+finish_comparison(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node)
 {
-	return pl_at(p, "in") || (pl_at(p, "not") && dql_peek_is(&p->lexer, 1, "in"));
+	if (dql_ast_arg(node, 0)->kind == DQL_AST_ROW && dql_ast_arg(node, 1)->kind == DQL_AST_ROW)
+		((PlParser *) lexer)->loose_rows -= 2;
+	return node;
 }
 
-static bool
-at_null_test(const PlParser *p)
+static DqlAst *
+finish_membership(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node)
 {
-	return pl_at(p, "is") && !dql_pl_source_starts(p->lexer);
-}
+	PlParser *p = (PlParser *) lexer;
+	DqlAst *left = dql_ast_arg(node, 0);
 
-static PlExpr *
-parse_membership(PlParser *p, PlExpr *left)
-{
-	DqlPos pos = pl_here(p);
-	bool negated = pl_accept(p, "not");
-	PlExpr *in = dql_pl_new_expr(PL_IN, pos);
-
-	pl_expect(p, "in");
-	in->args = left->kind == PL_TUPLE ? left->args : list_make1(left);
-	dql_descend(&p->lexer);
+	p->loose_rows -= left->kind == DQL_AST_ROW;
 	if (pl_accept(p, "("))
 	{
-		in->rows = dql_pl_parse_rows(p);
+		node->args = dql_pl_in_rows(left, dql_pl_parse_rows(p), node->pos)->args;
 		pl_expect(p, ")");
 	}
-	else if (dql_pl_source_starts(p->lexer) || dql_pl_marked_source_starts(p->lexer))
+	else if (dql_pl_source_starts(*lexer) || dql_pl_marked_source_starts(*lexer))
 	{
+		node->kind = PL_IN_SOURCE;
 		p->subqueries++;
-		in->source = p->in_item ? dql_pl_parse_unaliased(p) : dql_pl_parse_source(p);
+		node->own = p->in_item ? dql_pl_parse_unaliased(p) : dql_pl_parse_source(p);
 		p->subqueries--;
 	}
-	else if (pl_at_kind(p, DQL_TOKEN_VARIABLE) || dql_at_identifier(&p->lexer))
-		in->operand = parse_operand(p);
+	else if (pl_at_kind(p, DQL_TOKEN_VARIABLE) || dql_at_identifier(lexer))
+		node->args = lappend(node->args, dql_pl_parse_operand(p));
 	else
-		dql_syntax_error(&p->lexer, "rows in parentheses, a source or a parameter", NULL);
-	dql_ascend(&p->lexer);
-	return negated ? dql_pl_wrap(PL_NOT, in, pos) : in;
+		dql_syntax_error(lexer, "rows in parentheses, a source or a parameter", NULL);
+	return node;
 }
 
-static PlExpr *
-parse_null_test(PlParser *p, PlExpr *left)
+static DqlAst *
+finish_function_pipe(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node)
 {
-	PlExpr *test = dql_pl_wrap(PL_IS_NULL, left, pl_here(p));
-
-	pl_expect(p, "is");
-	test->first = pl_accept(p, "not");
-	pl_expect(p, "null");
-	return test;
-}
-
-/* A comparison, or one arithmetic operator any number of times. */
-static PlExpr *
-parse_operator(PlParser *p, PlExprKind kind, PlExpr *left)
-{
-	PlExpr *expr = dql_pl_new_expr(kind, pl_here(p));
-
-	expr->name = p->lexer.token.value;
-	expr->args = list_make1(left);
 	do
 	{
-		dql_check_tree_depth(list_length(expr->args), pl_here(p));
-		pl_advance(p);
-		expr->args = lappend(expr->args, dql_pl_parse_operand(p));
-	} while (pl_at(p, expr->name) && at_arithmetic(p));
-	return expr;
+		dql_check_tree_depth(list_length(node->args) - 1, dql_here(lexer));
+		node->args = lappend(node->args, dql_pl_parse_mapper((PlParser *) lexer));
+	} while (dql_accept(lexer, "/->"));
+	return node;
 }
 
-static PlExpr *
-parse_function_pipe(PlParser *p, PlExpr *value)
-{
-	PlExpr *expr = dql_pl_wrap(PL_APPLY, value, pl_here(p));
-
-	while (pl_accept(p, "/->"))
-	{
-		dql_check_tree_depth(list_length(expr->args), pl_here(p));
-		expr->args = lappend(expr->args, dql_pl_parse_mapper(p));
+#define COMPARISON(word, meaning) \
+	{ \
+		word, NULL, PRECEDENCE_OTHER, DQL_NONASSOC, DQL_AST_OPERATOR, meaning, finish_comparison \
 	}
-	return expr;
-}
+#define ARITHMETIC(word) \
+	{ \
+		word, NULL, PRECEDENCE_OTHER, DQL_LEFT, DQL_AST_OPERATOR \
+	}
+#define SUFFIX(word, second, kind, finish) \
+	{ \
+		word, second, PRECEDENCE_OTHER, DQL_SUFFIX, kind, NULL, finish \
+	}
 
-static PlExpr *
-parse_same_rows(PlParser *p)
+static const DqlOperator operators[] = {
+	{"or", NULL, PRECEDENCE_OR, DQL_LEFT, DQL_AST_OR},
+	{"and", NULL, PRECEDENCE_AND, DQL_LEFT, DQL_AST_AND},
+	COMPARISON("=", "same"),
+	COMPARISON("!=", "not same"),
+	COMPARISON("==", "="),
+	COMPARISON("!==", "<>"),
+	COMPARISON("<", NULL),
+	COMPARISON("<=", NULL),
+	COMPARISON(">", NULL),
+	COMPARISON(">=", NULL),
+	ARITHMETIC("+"),
+	ARITHMETIC("-"),
+	ARITHMETIC("*"),
+	ARITHMETIC("/"),
+	ARITHMETIC("%"),
+	ARITHMETIC("++"),
+	SUFFIX("is", "not", DQL_AST_IS_NULL, dql_finish_null_test),
+	SUFFIX("is", NULL, DQL_AST_IS_NULL, dql_finish_null_test),
+	SUFFIX("not", "in", DQL_AST_IN, finish_membership),
+	SUFFIX("in", NULL, DQL_AST_IN, finish_membership),
+	SUFFIX("/->", NULL, PL_APPLY, finish_function_pipe),
+	{NULL},
+};
+
+static const char *const free_symbols[] = {"?", NULL};
+
+static const DqlGrammar grammar = {
+	.operators = operators,
+	.operand = operand,
+	.applies = applies,
+	.sql_precedence = PRECEDENCE_OTHER,
+	.free_symbols = free_symbols,
+	.unmixed_precedence = PRECEDENCE_OTHER,
+	.has_null = true,
+};
+
+static DqlAst *
+parse_expr(PlParser *p, int precedence, bool in_item)
 {
-	DqlLexer scout = p->lexer;
-	PlExpr *same;
-
-	if (dql_advance(&scout).kind != DQL_TOKEN_NAME || !dql_touches(&scout) ||
-		!dql_pl_accept_pair(&scout, ".", "*") || !dql_peek_is(&scout, 1, "="))
-		return NULL;
-
-	same = dql_pl_new_expr(PL_SAME_ROWS, pl_here(p));
-	same->args = list_make1(dql_pl_parse_many(p));
-	pl_expect(p, "=");
-	if (!pl_at_kind(p, DQL_TOKEN_NAME) || !dql_peek_is(&p->lexer, 2, "*"))
-		dql_syntax_error(&p->lexer, "a qualifier and \".*\"", NULL);
-	same->args = lappend(same->args, dql_pl_parse_pick(p));
-	if (((PlExpr *) lsecond(same->args))->kind != PL_STAR)
-		dql_syntax_error(&p->lexer, "\".*\"", NULL);
-	return same;
-}
-
-/* start is where the first operation began. */
-static void
-refuse_second_operator(const PlParser *p, const PlExpr *first, int start)
-{
-	const DqlLexer *lexer = &p->lexer;
-	bool short_enough = lexer->previous_end - start <= HINT_BYTES;
-
-	if (first->kind == PL_COMPARE && (at_arithmetic(p) || pl_at(p, "/->")))
-		dql_syntax_error(
-			lexer, NULL,
-			psprintf("Operators have no precedence, so write parentheses, as in a %s (b %s c).",
-					 first->name, lexer->token.value));
-	dql_syntax_error(
-		lexer, NULL,
-		psprintf("Operators have no precedence, so write parentheses, as in (%s) %s ...",
-				 short_enough ? dql_source_slice(lexer->source, start, lexer->previous_end) : "...",
-				 lexer->token.value));
-}
-
-static PlExpr *
-parse_operation(PlParser *p)
-{
-	int start = p->lexer.token.start;
-	PlExpr *expr = parse_same_rows(p);
-
-	if (expr != NULL)
-		return expr;
-
-	expr = dql_pl_parse_operand(p);
-	if (at_membership(p) || expr->kind == PL_TUPLE)
-		expr = parse_membership(p, expr);
-	else if (dql_at_any(&p->lexer, comparisons))
-		expr = parse_operator(p, PL_COMPARE, expr);
-	else if (at_arithmetic(p))
-		expr = parse_operator(p, PL_ARITHMETIC, expr);
-	else if (at_null_test(p))
-		expr = parse_null_test(p, expr);
-	else if (pl_at(p, "/->"))
-		expr = parse_function_pipe(p, expr);
-	else
-		return expr;
-
-	if (dql_at_any(&p->lexer, comparisons) || at_arithmetic(p) || at_membership(p) ||
-		at_null_test(p) || pl_at(p, "/->"))
-		refuse_second_operator(p, expr, start);
-	return expr;
-}
-
-static PlExpr *
-parse_connected(PlParser *p, PlExprKind kind, const char *word, PlExprParser term)
-{
-	PlExpr *first = term(p);
-	PlExpr *expr;
-
-	if (!pl_at(p, word))
-		return first;
-	expr = dql_pl_new_expr(kind, first->pos);
-	expr->args = list_make1(first);
-	while (pl_accept(p, word))
-		expr->args = lappend(expr->args, term(p));
-	return expr;
-}
-
-static PlExpr *
-parse_conjunction(PlParser *p)
-{
-	return parse_connected(p, PL_AND, "and", parse_operation);
-}
-
-static PlExpr *
-parse_disjunction(PlParser *p, bool in_item)
-{
+	int loose_rows = p->loose_rows;
 	bool outer = p->in_item;
-	PlExpr *expr;
+	DqlAst *node;
 
 	p->in_item = in_item;
-	expr = parse_connected(p, PL_OR, "or", parse_conjunction);
+	node = dql_parse_expr(&p->lexer, &grammar, precedence);
 	p->in_item = outer;
-	return expr;
+	if (p->loose_rows > loose_rows)
+		dql_syntax_error(&p->lexer, NULL,
+						 "A tuple stands only before \"in\", or in a comparison with another.");
+	return node;
 }
 
-PlExpr *
+DqlAst *
+dql_pl_parse_operand(PlParser *p)
+{
+	return parse_expr(p, PRECEDENCE_OTHER + 1, p->in_item);
+}
+
+DqlAst *
 dql_pl_parse_expr(PlParser *p)
 {
-	return parse_disjunction(p, false);
+	return parse_expr(p, PRECEDENCE_OR, false);
 }
 
-PlExpr *
+DqlAst *
 dql_pl_parse_item_expr(PlParser *p)
 {
-	return parse_disjunction(p, true);
+	return parse_expr(p, PRECEDENCE_OR, true);
 }

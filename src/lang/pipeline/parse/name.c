@@ -1,13 +1,12 @@
 /*
  * name.c
- *	  Parsing the names of tables and columns, and tying them to what is in scope.
+ *	  Parsing the names of tables and columns, and noting where they are mentioned.
  */
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
 
 #include "dql/lang/pipeline/parse/parser.h"
-#include "dql/syntax/names.h"
 
 void
 dql_pl_left_out(DqlPos pos, const char *what)
@@ -58,71 +57,24 @@ dql_pl_parse_ref(PlParser *p, const char *what)
 	return ref;
 }
 
-void
-dql_pl_mention(PlParser *p, PlMentionKind kind, PlRef ref)
+/* ref is the tree's own, so that what it is tied to shows there. */
+PlMention *
+dql_pl_mention(PlParser *p, PlMentionKind kind, PlRef *ref)
 {
 	PlMention *mention = palloc(sizeof(PlMention));
 
-	mention->kind = kind;
-	mention->ref = ref;
+	*mention = (PlMention){kind, ref, .in_fork = p->in_fork, .in_subquery = p->subqueries > 0};
 	p->mentions = lappend(p->mentions, mention);
+	return mention;
 }
 
-/* A later parameter hides an earlier one, as a function binding's hides its rule's. */
-static PlParam *
-find_param(const PlParser *p, PlParamKind kind, DqlName name)
+PlMention *
+dql_pl_mention_name(PlParser *p, PlMentionKind kind, DqlName name)
 {
-	DqlLookup lookup = dql_lookup_start(name);
-	ListCell *lc;
+	PlRef *ref = palloc(sizeof(PlRef));
 
-	foreach(lc, p->params)
-	{
-		PlParam *param = lfirst(lc);
-
-		if (param->kind == kind)
-			dql_lookup_offer(&lookup, param->name.text, param);
-	}
-	list_free(lookup.offered);
-	return lookup.items != NIL ? llast(lookup.items) : NULL;
-}
-
-static const PlDefinition *
-find_binding(const PlParser *p, PlDefinitionKind kind, DqlName name)
-{
-	DqlLookup lookup = dql_lookup_start(name);
-	ListCell *lc;
-
-	foreach(lc, p->bindings)
-	{
-		PlDefinition *binding = lfirst(lc);
-
-		if (binding->kind == kind)
-			dql_lookup_offer(&lookup, binding->name.text, binding);
-	}
-	list_free(lookup.offered);
-	return dql_lookup_finish(&lookup, "binding");
-}
-
-/* Notes the use of a table or a function, which may be a binding or a parameter. */
-void
-dql_pl_use(PlParser *p, PlMentionKind kind, PlRef *ref)
-{
-	bool call = kind == PL_MENTION_CALL;
-
-	if (ref->space == NULL)
-	{
-		PlParam *param = find_param(p, call ? PL_PARAM_FUNCTION : PL_PARAM_TABLE, ref->name);
-
-		/* A function's parameter is nearer than its statement's bindings, and a rule's is not. */
-		if (param == NULL || !call)
-			ref->binding = find_binding(p, call ? PL_FUNCTION : PL_BINDING, ref->name);
-		if (param != NULL && ref->binding == NULL)
-		{
-			param->uses += !p->in_fork; /* an annotation must not change the SQL */
-			ref->param = param;
-		}
-	}
-	dql_pl_mention(p, kind, *ref);
+	*ref = (PlRef){.name = name};
+	return dql_pl_mention(p, kind, ref);
 }
 
 int
@@ -150,86 +102,71 @@ qualifies_by_dot(DqlLexer lexer, bool star)
 		   dql_touches(&lexer) && (star ? dql_at(&lexer, "*") : dql_at_identifier(&lexer));
 }
 
-static const char *
+static DqlName
 parse_qualifier(PlParser *p)
 {
 	DqlName name = dql_expect_name(&p->lexer, "a qualifier");
 
-	dql_pl_mention(p, PL_MENTION_QUALIFIER, (PlRef){.name = name});
+	dql_pl_mention_name(p, PL_MENTION_QUALIFIER, name);
 	pl_accept(p, ".");
-	return name.text;
+	return name;
 }
 
-PlExpr *
+DqlAst *
 dql_pl_parse_column(PlParser *p)
 {
-	PlExpr *column = dql_pl_new_expr(PL_COLUMN, pl_here(p));
+	DqlAst *column = dql_pl_node(DQL_AST_NAME, pl_here(p), NULL);
 
 	if (qualifies(p->lexer, PL_TOKEN_ORDINAL) || qualifies_by_dot(p->lexer, false))
 		column->qualifier = parse_qualifier(p);
 	if (pl_at_kind(p, PL_TOKEN_ORDINAL))
 	{
 		column->kind = PL_ORDINAL;
-		column->first = dql_clamped_int(pl_advance(p).value);
+		column->variant = dql_clamped_int(pl_advance(p).value);
 	}
 	else
-		column->name = dql_pl_parse_name(p, "a column").text;
+		column->text = dql_pl_parse_name(p, "a column").text;
 	return column;
 }
 
-/* Where a column stands as a value, a parameter of its name hides it. */
-PlExpr *
-dql_pl_bind_column(PlParser *p, PlExpr *column)
+/* Where a bare name stands as a value, it may turn out to be a parameter. */
+DqlAst *
+dql_pl_as_value(PlParser *p, DqlAst *column)
 {
-	DqlName name = {column->name, column->pos};
-
-	if (column->kind != PL_COLUMN || column->qualifier != NULL)
-		return column;
-
-	column->param = find_param(p, PL_PARAM_VALUE, name);
-	if (column->param != NULL)
-		column->kind = PL_PARAMETER;
-	else if (p->subqueries == 0)
-		dql_pl_mention(p, PL_MENTION_COLUMN, (PlRef){.name = name});
+	if (dql_pl_is_bare_name(column))
+		dql_pl_mention_name(p, PL_MENTION_COLUMN, dql_ast_name(column))->node = column;
 	return column;
 }
 
 /* NULL if what is next does not stand for several columns. */
-PlExpr *
+DqlAst *
 dql_pl_parse_many(PlParser *p)
 {
 	DqlPos pos = pl_here(p);
-	const char *qualifier = NULL;
-	PlExpr *many;
+	DqlName qualifier = {0};
+	DqlAst *many;
 
 	if (qualifies(p->lexer, PL_TOKEN_RANGE) || qualifies_by_dot(p->lexer, true))
 		qualifier = parse_qualifier(p);
 
 	if (pl_at(p, "*"))
-		many = dql_pl_new_expr(PL_STAR, pos);
+		many = dql_pl_node(PL_STAR, pos, NULL);
 	else if (pl_at_kind(p, DQL_TOKEN_REGEX))
-		many = dql_pl_new_expr(PL_REGEX, pos);
+		many = dql_pl_node(PL_REGEX, pos, NULL);
 	else if (pl_at_kind(p, PL_TOKEN_RANGE))
-	{
-		const char *ends = p->lexer.token.value;
-		const char *last = strchr(ends, ':') + 1;
-
-		many = dql_pl_new_expr(PL_RANGE, pos);
-		many->first = *ends == ':' ? 1 : dql_clamped_int(ends);
-		many->last = *last == '\0' ? -1 : dql_clamped_int(last);
-	}
+		many = dql_pl_node(PL_RANGE, pos, NULL);
 	else
 		return NULL;
 
 	many->qualifier = qualifier;
-	many->name = pl_advance(p).value;
-	return many;
+	many->text = pl_advance(p).value;
+	return dql_ast_finish(many, &p->lexer);
 }
 
-PlExpr *
+DqlAst *
 dql_pl_parse_pick(PlParser *p)
 {
-	PlExpr *many = dql_pl_parse_many(p);
+	DqlAst *many = dql_pl_parse_many(p);
 
 	return many != NULL ? many : dql_pl_parse_column(p);
 }

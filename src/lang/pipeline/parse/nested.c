@@ -7,6 +7,7 @@
 #include "lib/stringinfo.h"
 
 #include "dql/lang/pipeline/parse/parser.h"
+#include "dql/syntax/lists.h"
 
 /*
  * Reads a segment at offset, and leaves the lexer after it.  It goes by the
@@ -41,26 +42,25 @@ parse_more_segments(PlParser *p, List *segments)
 	return segments;
 }
 
-PlExpr *
+DqlAst *
 dql_pl_parse_path(PlParser *p)
 {
-	PlExpr *path = dql_pl_new_expr(PL_PATH, pl_here(p));
+	DqlAst *path = dql_pl_node(PL_PATH, pl_here(p), NULL);
 	const char *first;
 
 	if (!pl_at(p, "."))
 		dql_syntax_error(&p->lexer, "a path", NULL);
 	first = parse_segment(p, p->lexer.token.end);
 	if (first != NULL)
-		path->segments = parse_more_segments(p, dql_list(first));
+		path->own = parse_more_segments(p, dql_list(first));
 	return path;
 }
 
 /* The value itself, unless ":{" or ":[" follows it. */
-PlExpr *
-dql_pl_parse_extract(PlParser *p, PlExpr *column)
+DqlAst *
+dql_pl_parse_extract(PlParser *p, DqlAst *column)
 {
-	PlExpr *extract;
-	PlExpr *path;
+	DqlAst *path;
 
 	if (!dql_touches(&p->lexer) ||
 		!(dql_pl_accept_pair(&p->lexer, ":", "{") || dql_pl_accept_pair(&p->lexer, ":", "[")))
@@ -68,38 +68,30 @@ dql_pl_parse_extract(PlParser *p, PlExpr *column)
 
 	if (pl_accept(p, "{"))
 	{
-		DqlLexer start = p->lexer;
-
-		path = dql_at_identifier(&p->lexer) ? dql_pl_bind_column(p, dql_pl_parse_column(p))
+		path = dql_at_identifier(&p->lexer) ? dql_pl_as_value(p, dql_pl_parse_column(p))
 											: dql_pl_parse_path(p);
-		if (path->kind != PL_PATH && path->kind != PL_PARAMETER)
-			dql_syntax_error(&start, NULL, "A path starts with a dot; a bare name is a parameter.");
 		pl_expect(p, "}");
 	}
 	else
 	{
 		pl_expect(p, "[");
-		path = dql_pl_new_expr(PL_PATH, pl_here(p));
+		path = dql_pl_node(PL_PATH, pl_here(p), NULL);
 		if (!dql_at_number(&p->lexer))
 			dql_syntax_error(&p->lexer, "a position, counted from 0", NULL);
-		path->segments = list_make1(unconstify(char *, parse_segment(p, p->lexer.token.start)));
-		path->segments = parse_more_segments(p, path->segments);
+		path->own = parse_more_segments(p, dql_list(parse_segment(p, p->lexer.token.start)));
 		pl_expect(p, "]");
 	}
-	extract = dql_pl_wrap(PL_EXTRACT, column, column->pos);
-	extract->args = list_make1(path);
-	return extract;
+	return dql_ast(PL_EXTRACT, column->pos, NULL, list_make2(column, path));
 }
 
-PlExpr *
-dql_pl_parse_keyed(PlParser *p, PlExpr *column)
+DqlAst *
+dql_pl_parse_keyed(PlParser *p, DqlAst *column)
 {
-	PlExpr *keyed = dql_pl_new_expr(PL_KEYED, column->pos);
+	DqlAst *keyed = dql_pl_node(PL_KEYED, column->pos, NULL);
 
 	pl_expect(p, ":~>");
 	dql_descend(&p->lexer);
-	keyed->args = list_make1(column);
-	keyed->operand = dql_pl_parse_level(p);
+	keyed->args = list_make2(column, dql_pl_parse_level(p));
 	dql_ascend(&p->lexer);
 	return keyed;
 }
@@ -112,7 +104,7 @@ parse_member(PlParser *p)
 
 	if (!pl_at_kind(p, DQL_TOKEN_STRING))
 	{
-		member->expr = dql_pl_bind_column(p, dql_pl_parse_pick(p));
+		member->expr = dql_pl_as_value(p, dql_pl_parse_pick(p));
 		return member;
 	}
 
@@ -129,26 +121,26 @@ parse_member(PlParser *p)
 }
 
 /* A record, a tuple, or a column and the level that it keys. */
-PlExpr *
+DqlAst *
 dql_pl_parse_level(PlParser *p)
 {
-	PlExpr *level = dql_pl_new_expr(PL_RECORD, pl_here(p));
+	DqlAst *level = dql_pl_node(PL_RECORD, pl_here(p), NULL);
 
 	if (pl_accept(p, "["))
 	{
-		level->kind = PL_ARRAY;
+		level->kind = PL_TUPLE;
 		if (!pl_at(p, "]"))
 			level->args = dql_pl_parse_list(p, dql_pl_parse_expr);
 		pl_expect(p, "]");
 		return level;
 	}
 	if (!pl_accept(p, "{"))
-		return dql_pl_parse_keyed(p, dql_pl_bind_column(p, dql_pl_parse_column(p)));
+		return dql_pl_parse_keyed(p, dql_pl_as_value(p, dql_pl_parse_column(p)));
 
 	if (!pl_at(p, "}"))
 	{
 		do
-			level->args = lappend(level->args, parse_member(p));
+			level->own = lappend(level->own, parse_member(p));
 		while (pl_accept(p, ","));
 	}
 	pl_expect(p, "}");
@@ -185,7 +177,7 @@ parse_field(PlParser *p, bool by_last_segment)
 	DqlName alias;
 
 	if (pl_at(p, "."))
-		field->path = dql_pl_parse_path(p)->segments;
+		field->path = dql_pl_parse_path(p)->own;
 	else
 		field->path = dql_list(dql_pl_parse_name(p, "a key or a path").text);
 

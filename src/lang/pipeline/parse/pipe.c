@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/pipeline/parse/parser.h"
+#include "dql/syntax/grammar.h"
 
 typedef PlItem *(*ItemParser)(PlParser *p);
 
@@ -63,12 +64,12 @@ parse_item(PlParser *p)
 	{
 		item->expr = dql_pl_wrap(PL_PIVOT, item->expr, pl_here(p));
 		pl_advance(p);
-		item->expr->args = list_make1(pl_at_kind(p, PL_TOKEN_TEMPLATE) ? dql_pl_parse_template(p)
+		item->expr->args =
+			lappend(item->expr->args, pl_at_kind(p, PL_TOKEN_TEMPLATE) ? dql_pl_parse_template(p)
 																	   : dql_pl_parse_column(p));
 		return item;
 	}
-	if (pl_at(p, ":~>") && (item->expr->kind == PL_COLUMN || item->expr->kind == PL_ORDINAL ||
-							item->expr->kind == PL_PARAMETER))
+	if (pl_at(p, ":~>") && dql_pl_is_column(item->expr))
 		item->expr = dql_pl_parse_keyed(p, item->expr);
 	item->alias = dql_pl_parse_alias(p);
 	return item;
@@ -80,7 +81,7 @@ parse_cover_item(PlParser *p)
 	PlItem *item = dql_pl_new_item(dql_pl_parse_item_expr(p));
 
 	item->alias = dql_pl_parse_alias(p);
-	if (item->alias.text == NULL && item->expr->kind != PL_COLUMN)
+	if (item->alias.text == NULL && item->expr->kind != DQL_AST_NAME)
 		dql_syntax_error(&p->lexer, "\"as\" and the column to replace", NULL);
 	return item;
 }
@@ -92,19 +93,20 @@ parse_pick_item(PlParser *p)
 }
 
 /* It holds only text, {@} and {#}. */
-static PlExpr *
+static DqlAst *
 parse_name_template(PlParser *p)
 {
 	int placeholders = p->placeholders;
-	PlExpr *template = dql_pl_parse_template(p);
+	DqlAst *template = dql_pl_parse_template(p);
 	ListCell *lc;
 
 	p->placeholders = placeholders;
 	foreach(lc, template->args)
 	{
-		const PlExpr *part = lfirst(lc);
+		const DqlAst *part = lfirst(lc);
 
-		if (part->kind != PL_STRING && part->kind != PL_PLACEHOLDER && part->kind != PL_POSITION)
+		if (part->kind != DQL_AST_STRING && part->kind != PL_PLACEHOLDER &&
+			part->kind != PL_POSITION)
 			dql_error(part->pos, "parse", errmsg("a name template cannot hold an expression"),
 					  errhint("Write {@} for the old name, or {#} for the position."));
 	}
@@ -131,8 +133,8 @@ parse_move(PlParser *p)
 
 	if (pl_at_kind(p, DQL_TOKEN_INTEGER) || pl_at(p, "-"))
 	{
-		item->expr = dql_pl_new_expr(PL_ORDINAL, pl_here(p));
-		item->expr->first = dql_pl_parse_integer(p);
+		item->expr = dql_pl_node(PL_ORDINAL, pl_here(p), NULL);
+		item->expr->variant = dql_pl_parse_integer(p);
 	}
 	else
 		item->expr = dql_pl_parse_column(p);
@@ -142,21 +144,30 @@ parse_move(PlParser *p)
 	return item;
 }
 
-static PlItem *
+/* A direction may be written in full. */
+static DqlAstSortKey *
 parse_sort_key(PlParser *p)
 {
-	PlItem *key = dql_pl_new_item(dql_pl_parse_expr(p));
+	DqlAst *expr = dql_pl_parse_expr(p);
 
-	if (!pl_accept(p, "asc") && !pl_accept(p, "ascending"))
-		key->descending = pl_accept(p, "desc") || pl_accept(p, "descending");
-	return key;
+	if (pl_at(p, "ascending") || pl_at(p, "descending"))
+		dql_set_token(&p->lexer.token, DQL_TOKEN_NAME, p->lexer.token.end,
+					  pl_at(p, "ascending") ? "asc" : "desc");
+	return dql_parse_sort_key(&p->lexer, expr);
 }
 
 /* After "#". */
 List *
 dql_pl_parse_order(PlParser *p)
 {
-	return parse_enclosed(p, parse_sort_key);
+	List *keys = NIL;
+
+	pl_expect(p, "(");
+	do
+		keys = lappend(keys, parse_sort_key(p));
+	while (pl_accept(p, ","));
+	pl_expect(p, ")");
+	return keys;
 }
 
 static void
@@ -247,7 +258,7 @@ parse_write(PlParser *p, PlStep *step)
 	pl_expect(p, "(");
 	step->source = dql_pl_new_source(pl_here(p));
 	step->source->ref = dql_pl_parse_ref(p, "a table");
-	dql_pl_use(p, PL_MENTION_WRITE, &step->source->ref);
+	dql_pl_mention(p, PL_MENTION_WRITE, &step->source->ref);
 	expect_star_group(p);
 	pl_expect(p, ")");
 	dql_descend(&p->lexer);
@@ -316,7 +327,7 @@ dql_pl_parse_pipe(PlParser *p)
 	else if (pl_accept(p, "#"))
 	{
 		step->kind = PL_STEP_ORDER;
-		step->items = dql_pl_parse_order(p);
+		step->keys = dql_pl_parse_order(p);
 	}
 	else if (pl_accept(p, "$$"))
 	{

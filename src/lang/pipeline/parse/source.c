@@ -40,10 +40,10 @@ header_starts(DqlLexer lexer)
 	return false;
 }
 
-static PlExpr *
+static DqlAst *
 parse_header_column(PlParser *p)
 {
-	PlExpr *column = dql_pl_parse_column(p);
+	DqlAst *column = dql_pl_parse_column(p);
 
 	if (pl_at(p, "?"))
 		dql_pl_left_out(pl_here(p), "a sparse header");
@@ -65,8 +65,9 @@ dql_pl_parse_cells(PlParser *p, PlSource *source)
 	pl_expect(p, ")");
 }
 
-static PlExpr *
-parse_wildcard(PlParser *p)
+/* NULL unless a "_" stands alone next. */
+DqlAst *
+dql_pl_accept_wildcard(PlParser *p)
 {
 	DqlLexer scout = p->lexer;
 	DqlPos pos = pl_here(p);
@@ -75,13 +76,13 @@ parse_wildcard(PlParser *p)
 		!(dql_at(&scout, ",") || dql_at(&scout, ")") || dql_at(&scout, ";") || dql_at(&scout, "&")))
 		return NULL;
 	p->lexer = scout;
-	return dql_pl_new_expr(PL_WILDCARD, pos);
+	return dql_pl_node(PL_WILDCARD, pos, NULL);
 }
 
-static PlExpr *
+static DqlAst *
 parse_term(PlParser *p)
 {
-	PlExpr *wildcard = parse_wildcard(p);
+	DqlAst *wildcard = dql_pl_accept_wildcard(p);
 
 	return wildcard != NULL ? wildcard : dql_pl_parse_operand(p);
 }
@@ -111,12 +112,12 @@ parse_argument(PlParser *p, char separator)
 
 		argument->source = dql_pl_new_source(pl_here(p));
 		argument->source->ref = dql_pl_parse_ref(p, "a table");
-		dql_pl_use(p, PL_MENTION_BARE_ARGUMENT, &argument->source->ref);
+		dql_pl_mention(p, PL_MENTION_BARE_ARGUMENT, &argument->source->ref);
 		if (dql_peek_is(&start, 1, "::"))
 			return argument;
 		p->lexer = start;
 	}
-	argument->value = parse_wildcard(p);
+	argument->value = dql_pl_accept_wildcard(p);
 	if (argument->value == NULL)
 		argument->value = dql_pl_parse_expr(p);
 	return argument;
@@ -128,7 +129,7 @@ dql_pl_parse_arguments(PlParser *p, PlSource *source)
 	char separator = '&';
 
 	source->called = true;
-	dql_pl_mention(p, PL_MENTION_RULE_CALL, source->ref);
+	dql_pl_mention(p, PL_MENTION_RULE_CALL, &source->ref);
 	pl_expect(p, "(");
 	if (pl_accept(p, ")"))
 		return;
@@ -187,13 +188,13 @@ dql_pl_parse_table(PlParser *p, PlSource *source, bool piped)
 		report_bare_name(&start, p, &source->ref);
 
 	if (source->marked)
-		dql_pl_mention(p, PL_MENTION_MARKER, source->ref);
+		dql_pl_mention(p, PL_MENTION_MARKER, &source->ref);
 	if (!source->marked && dql_pl_group_follows(p->lexer))
 		dql_pl_parse_arguments(p, source);
 	else if (piped)
-		dql_pl_mention(p, PL_MENTION_RULE_CALL, source->ref);
+		dql_pl_mention(p, PL_MENTION_RULE_CALL, &source->ref);
 	else
-		dql_pl_use(p, PL_MENTION_TABLE, &source->ref);
+		dql_pl_mention(p, PL_MENTION_TABLE, &source->ref);
 	dql_pl_parse_inside(p, source);
 }
 

@@ -31,13 +31,13 @@ static const struct
 	{"part", "n", PL_DELIST, 1},
 };
 
-static PlExpr *
+static DqlAst *
 parse_directive_argument(PlParser *p)
 {
 	DqlLexer start = p->lexer;
-	PlExpr *argument = dql_pl_parse_expr(p);
+	DqlAst *argument = dql_pl_parse_expr(p);
 
-	if (argument->kind != PL_STRING && argument->kind != PL_VARIABLE &&
+	if (argument->kind != DQL_AST_STRING && argument->kind != DQL_AST_VARIABLE &&
 		!dql_pl_is_bare_name(argument))
 		dql_syntax_error(&start, "a string or a parameter", NULL);
 	return argument;
@@ -45,7 +45,7 @@ parse_directive_argument(PlParser *p)
 
 /* piped is the namespace of the directive before, if this one follows "|>". */
 static PlDirective *
-parse_directive(PlParser *p, PlExpr *piped)
+parse_directive(PlParser *p, DqlAst *piped)
 {
 	PlDirective *directive = palloc0(sizeof(PlDirective));
 	List *args = piped != NULL ? list_make1(piped) : NIL;
@@ -228,15 +228,15 @@ new_statement(PlText *text)
 }
 
 /* Parsing holds no resource, so its own errors are caught without a subtransaction. */
-static void
-parse_guarded(StatementParser *s)
+ErrorData *
+dql_pl_try(void (*body)(void *arg), void *arg)
 {
 	MemoryContext context = CurrentMemoryContext;
 	ErrorData *volatile error = NULL;
 
 	PG_TRY();
 	{
-		parse_statement(s);
+		body(arg);
 	}
 	PG_CATCH();
 	{
@@ -247,18 +247,17 @@ parse_guarded(StatementParser *s)
 		FlushErrorState();
 	}
 	PG_END_TRY();
-
-	if (error != NULL && !recover(s, error))
-		ReThrowError(error);
+	return error;
 }
 
-int
-dql_pl_parse(const DqlOpening *opening)
+DqlStatement *
+dql_pl_parse_statement(const DqlOpening *opening)
 {
 	void **state = dql_script_state(opening->script, opening->notation);
 	StatementParser s = {.start = opening->gated};
 	PlStatement *syntax;
 	DqlStatement *statement;
+	ErrorData *error;
 
 	if (*state == NULL)
 		*state = palloc0(sizeof(PlText));
@@ -266,7 +265,9 @@ dql_pl_parse(const DqlOpening *opening)
 	s.p.lexer = dql_lexer(opening->script->source, &dql_pl_dialect, opening->start);
 	s.p.toggles = list_copy(opening->toggles);
 	s.statement = syntax = new_statement(s.p.text);
-	parse_guarded(&s);
+	error = dql_pl_try(parse_statement, &s);
+	if (error != NULL && !recover(&s, error))
+		ReThrowError(error);
 
 	syntax->expects_error = s.p.expectation != NULL;
 	if (!syntax->expects_error && (syntax->spaces != NIL || syntax->directives != NIL))
@@ -280,7 +281,7 @@ dql_pl_parse(const DqlOpening *opening)
 	statement->expectation = s.p.expectation;
 	statement->writes = syntax->directives != NIL ||
 						dql_pl_find_mention(syntax->mentions, PL_MENTION_WRITE) != NULL;
-	return s.p.lexer.previous_end;
+	return statement;
 }
 
 PlStatement *

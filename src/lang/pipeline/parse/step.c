@@ -22,7 +22,7 @@ parse_order_or_limit(PlParser *p, PlStep *step)
 	if (!pl_at(p, "<") && !pl_at(p, ">"))
 	{
 		step->kind = PL_STEP_ORDER;
-		step->items = dql_pl_parse_order(p);
+		step->keys = dql_pl_parse_order(p);
 		return;
 	}
 
@@ -128,7 +128,7 @@ parse_step(PlParser *p)
 			PlStep *step = dql_pl_new_step(before_source[i].kind, pos);
 
 			if (before_source[i].symbol[0] == '&')
-				dql_pl_mention(p, PL_MENTION_LINK, (PlRef){.name.pos = pos});
+				dql_pl_mention_name(p, PL_MENTION_LINK, (DqlName){NULL, pos});
 			step->source = dql_pl_parse_source(p);
 			return step;
 		}

@@ -61,6 +61,8 @@ scan_bars(const DqlSource *source, DqlToken *token)
 	int end = scan_positions(source->text, token->start);
 	const char *inside;
 
+	if (starts_with(source->text + token->start, "|*|"))
+		return dql_set_token(token, PL_TOKEN_RANGE, token->start + 3, "*");
 	if (end == token->start)
 		return false;
 	inside = dql_source_slice(source, token->start + 1, end - 1);

@@ -5,29 +5,24 @@
 #include "postgres.h"
 
 #include "dql/lang/pipeline/parse/tree.h"
-#include "dql/syntax/names.h"
 
-PlExpr *
-dql_pl_new_expr(PlExprKind kind, DqlPos pos)
+DqlAst *
+dql_pl_node(int kind, DqlPos pos, void *own)
 {
-	PlExpr *expr = palloc0(sizeof(PlExpr));
+	DqlAst *node = dql_ast(kind, pos, NULL, NIL);
 
-	expr->kind = kind;
-	expr->pos = pos;
-	return expr;
+	node->own = own;
+	return node;
 }
 
-PlExpr *
+DqlAst *
 dql_pl_new_column(DqlName name)
 {
-	PlExpr *column = dql_pl_new_expr(PL_COLUMN, name.pos);
-
-	column->name = name.text;
-	return column;
+	return dql_ast(DQL_AST_NAME, name.pos, name.text, NIL);
 }
 
 PlItem *
-dql_pl_new_item(PlExpr *expr)
+dql_pl_new_item(DqlAst *expr)
 {
 	PlItem *item = palloc0(sizeof(PlItem));
 
@@ -36,29 +31,28 @@ dql_pl_new_item(PlExpr *expr)
 }
 
 bool
-dql_pl_is_literal(const PlExpr *expr)
+dql_pl_is_column(const DqlAst *node)
 {
-	return expr->kind == PL_NUMBER || expr->kind == PL_STRING || expr->kind == PL_BOOLEAN ||
-		   expr->kind == PL_NULL;
+	return node->kind == DQL_AST_NAME || node->kind == PL_ORDINAL;
 }
 
 bool
-dql_pl_is_many(const PlExpr *expr)
+dql_pl_is_many(const DqlAst *expr)
 {
 	return expr->kind == PL_STAR || expr->kind == PL_RANGE || expr->kind == PL_REGEX;
 }
 
 bool
-dql_pl_is_mapper(const PlExpr *expr)
+dql_pl_is_mapper(const DqlAst *expr)
 {
-	return expr->kind == PL_CALL || expr->kind == PL_TEMPLATE || expr->kind == PL_CASE ||
-		   expr->kind == PL_LAMBDA;
+	return (expr->kind == DQL_AST_CALL && ((PlCall *) expr->own)->table == NULL) ||
+		   expr->kind == PL_TEMPLATE || expr->kind == PL_CASE || expr->kind == PL_LAMBDA;
 }
 
 bool
-dql_pl_is_bare_name(const PlExpr *expr)
+dql_pl_is_bare_name(const DqlAst *expr)
 {
-	return expr->kind == PL_COLUMN && expr->qualifier == NULL && !expr->parenthesized;
+	return expr->kind == DQL_AST_NAME && expr->qualifier.text == NULL && !expr->parenthesized;
 }
 
 bool
@@ -120,10 +114,4 @@ char *
 dql_pl_link_name(const char *first, const char *second, const char *context)
 {
 	return psprintf("%s&%s within %s", first, second, context);
-}
-
-const PlDefinition *
-dql_pl_latest_definition(const PlText *text, const char *name)
-{
-	return text->definitions ? dql_map_get(text->definitions, dql_fold_case(name)) : NULL;
 }

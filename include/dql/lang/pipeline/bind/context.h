@@ -10,6 +10,7 @@
 #include "dql/lang/pipeline/bind/scope.h"
 #include "dql/model/holder.h"
 #include "dql/runtime/compile.h"
+#include "dql/sema/coerce.h"
 
 typedef struct PlEnv PlEnv;
 typedef struct PlTable PlTable;
@@ -21,7 +22,7 @@ typedef struct PlSymbol
 	const struct PlSymbol *next;
 	DqlExpr *value;
 	int depth;			  /* at which the value was lowered */
-	const PlExpr *syntax; /* a path or a mapper */
+	const DqlAst *syntax; /* a path or a mapper */
 	const PlEnv *env;	  /* of that mapper, or of a function binding */
 	PlTable *table;
 } PlSymbol;
@@ -83,6 +84,7 @@ typedef struct PlContext
 
 struct PlEnv
 {
+	DqlBinder binder; /* first, for its hook */
 	PlContext *context;
 	const PlSymbol *symbols;
 	const PlRow *row;
@@ -90,6 +92,7 @@ struct PlEnv
 	PlSymbol placeholder;
 	int depth;		   /* how many subqueries are around this point */
 	List *joined;	   /* PlJoined: an "=" between two of these is in join position */
+	bool joining;	   /* this is a filter, or lies under one with only and, or and ! between */
 	bool across_union; /* a.* = b.* may stand here */
 };
 

@@ -15,7 +15,10 @@ extern const PlDefinition *dql_pl_find_pending(const PlLowering *lowering, Oid s
 extern PlFound dql_pl_find_table(const PlContext *context, const PlRef *ref);
 extern PlFound dql_pl_find_function(const PlContext *context, const PlRef *ref);
 extern PlFound dql_pl_find_higher_order(const PlContext *context, const PlRef *ref);
-extern const char *dql_pl_find_routine(const PlContext *context, const PlRef *ref, Oid *schema);
+
+/* A binder that looks for routines where ref is sought; NULL if that has none of its name. */
+extern PlEnv *dql_pl_find_routine(const PlEnv *env, const PlRef *ref);
+
 extern void dql_pl_no_table(const PlEnv *env, const PlRef *ref) pg_attribute_noreturn();
 extern void dql_pl_no_function(const PlContext *context, const PlRef *ref) pg_attribute_noreturn();
 

@@ -29,7 +29,7 @@ extern const char *dql_pl_inner_space(const char *outer, const char *space);
 extern Oid dql_pl_home(const PlLowering *lowering, const PlDefinition *definition);
 extern PlPlaces dql_pl_places(const PlContext *context, const PlRef *ref);
 extern void dql_pl_survey_spaces(PlLowering *lowering);
-extern PlSpace *dql_pl_local_space(const PlLowering *lowering, const PlExpr *name);
+extern PlSpace *dql_pl_local_space(const PlLowering *lowering, const DqlAst *name);
 extern void dql_pl_enlist_local(PlLowering *lowering, PlSpace *space, bool enlisted);
 extern List *dql_pl_parted(void);
 extern void dql_pl_check_space(const char *space, DqlPos pos);

@@ -5,6 +5,7 @@
 #ifndef DQL_PIPELINE_SCOPE_H
 #define DQL_PIPELINE_SCOPE_H
 
+#include "dql/ir/rel.h"
 #include "dql/lang/pipeline/parse/tree.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
@@ -25,7 +26,7 @@ typedef struct PlField
 	bool named;	  /* by "as", in the step at hand */
 	bool untyped; /* text only because its strings and nulls met no other type */
 
-	const List *choices;  /* the literals that a filter has listed for it, for a pivot */
+	const List *choices;  /* DqlAst: the literals that a filter has listed for it, for a pivot */
 	List *members;		  /* the fields of its elements, if it is a tree group of records */
 	const DqlTable *view; /* the view it is read from, whose source may tell those members */
 	const char *view_column;
@@ -49,11 +50,11 @@ extern List *dql_pl_qualify(const List *fields, const List *qualifiers);
 extern List *dql_pl_replace_field(const List *fields, const PlField *old, PlField *new);
 extern List *dql_pl_unique(List *fields);
 extern List *dql_pl_with_qualifier(const List *fields, const char *qualifier);
-extern PlField *dql_pl_find_field(const List *fields, const PlExpr *column);
-extern PlField *dql_pl_get_field(const List *fields, const PlExpr *column);
-extern PlField *dql_pl_find_in_scope(const PlRow *row, const PlExpr *column);
+extern PlField *dql_pl_find_field(const List *fields, const DqlAst *column);
+extern PlField *dql_pl_get_field(const List *fields, const DqlAst *column);
+extern PlField *dql_pl_find_in_scope(const PlRow *row, const DqlAst *column);
 extern PlField *dql_pl_named_field(const List *fields, const char *name, DqlPos pos); /* or NULL */
-extern List *dql_pl_pick(const List *fields, const PlExpr *pick, bool may_be_empty);
-extern void dql_pl_no_column(const PlRow *row, const PlExpr *column) pg_attribute_noreturn();
+extern List *dql_pl_pick(const List *fields, const DqlAst *pick, bool may_be_empty);
+extern void dql_pl_no_column(const PlRow *row, const DqlAst *column) pg_attribute_noreturn();
 
 #endif

@@ -11,9 +11,8 @@
 /* Returns whether a view was among them. */
 extern bool dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
 extern PlRelation *dql_pl_pipeline(const PlEnv *env, const PlPipeline *pipeline);
-extern List *dql_pl_sort_keys(const PlEnv *env, const List *items);
 extern PlStepFn dql_pl_filter;
-extern void dql_pl_note_choices(PlRelation *relation, const PlExpr *filter);
+extern void dql_pl_note_choices(PlRelation *relation, const DqlAst *filter);
 
 /* columns.c */
 extern List *dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item);

@@ -10,7 +10,7 @@
 
 typedef struct PlParser
 {
-	DqlLexer lexer;
+	DqlLexer lexer; /* first, for the shared parser's hooks */
 	PlText *text;
 
 	/* What the statement or clause has gathered so far. */
@@ -18,12 +18,9 @@ typedef struct PlParser
 	List *toggles;
 	DqlExpectation *expectation;
 
-	/* What is in scope. */
-	List *bindings;
-	List *params;
-
 	int subqueries;	  /* around this point */
 	int placeholders; /* seen in the innermost mapper */
+	int loose_rows;	  /* in this expression, that nothing compares yet */
 	bool in_fork;
 	bool in_item; /* an "as" that follows is the item's */
 } PlParser;
@@ -39,39 +36,41 @@ typedef struct PlParser
 extern DqlName dql_pl_parse_name(PlParser *p, const char *what);
 extern DqlName dql_pl_parse_alias(PlParser *p);
 extern PlRef dql_pl_parse_ref(PlParser *p, const char *what);
-extern void dql_pl_mention(PlParser *p, PlMentionKind kind, PlRef ref);
-extern void dql_pl_use(PlParser *p, PlMentionKind kind, PlRef *ref);
-extern PlExpr *dql_pl_parse_column(PlParser *p);
-extern PlExpr *dql_pl_bind_column(PlParser *p, PlExpr *column);
-extern PlExpr *dql_pl_parse_many(PlParser *p);
-extern PlExpr *dql_pl_parse_pick(PlParser *p);
+extern PlMention *dql_pl_mention(PlParser *p, PlMentionKind kind, PlRef *ref);
+extern PlMention *dql_pl_mention_name(PlParser *p, PlMentionKind kind, DqlName name);
+extern DqlAst *dql_pl_parse_column(PlParser *p);
+extern DqlAst *dql_pl_as_value(PlParser *p, DqlAst *column);
+extern DqlAst *dql_pl_parse_many(PlParser *p);
+extern DqlAst *dql_pl_parse_pick(PlParser *p);
 extern int dql_pl_parse_integer(PlParser *p);
 extern void dql_pl_left_out(DqlPos pos, const char *what) pg_attribute_noreturn();
 
 /* expr.c */
-typedef PlExpr *(*PlExprParser)(PlParser *p);
+typedef DqlAst *(*PlExprParser)(PlParser *p);
 
 extern List *dql_pl_parse_list(PlParser *p, PlExprParser element);
-extern PlExpr *dql_pl_parse_expr(PlParser *p);
-extern PlExpr *dql_pl_parse_item_expr(PlParser *p);
-extern PlExpr *dql_pl_parse_operand(PlParser *p);
-extern PlExpr *dql_pl_parse_literal(PlParser *p);
+extern DqlAst *dql_pl_parse_expr(PlParser *p);
+extern DqlAst *dql_pl_parse_item_expr(PlParser *p);
+extern DqlAst *dql_pl_parse_operand(PlParser *p);
+extern DqlAst *dql_pl_parse_literal(PlParser *p);
 extern List *dql_pl_parse_rows(PlParser *p);
-extern PlExpr *dql_pl_wrap(PlExprKind kind, PlExpr *operand, DqlPos pos);
+extern DqlAst *dql_pl_in_rows(DqlAst *left, const List *rows, DqlPos pos);
+extern DqlAst *dql_pl_row(List *values);
+extern DqlAst *dql_pl_wrap(int kind, DqlAst *operand, DqlPos pos);
 
 /* call.c */
-extern PlExpr *dql_pl_parse_call(PlParser *p);
-extern PlExpr *dql_pl_parse_colon(PlParser *p);
-extern PlExpr *dql_pl_parse_case(PlParser *p);
-extern PlExpr *dql_pl_parse_test(PlParser *p);
-extern PlExpr *dql_pl_parse_template(PlParser *p);
-extern PlExpr *dql_pl_parse_mapper(PlParser *p);
+extern DqlAst *dql_pl_parse_call(PlParser *p);
+extern DqlAst *dql_pl_parse_colon(PlParser *p);
+extern DqlAst *dql_pl_parse_case(PlParser *p);
+extern DqlAst *dql_pl_parse_test(PlParser *p);
+extern DqlAst *dql_pl_parse_template(PlParser *p);
+extern DqlAst *dql_pl_parse_mapper(PlParser *p);
 
 /* nested.c */
-extern PlExpr *dql_pl_parse_path(PlParser *p);
-extern PlExpr *dql_pl_parse_extract(PlParser *p, PlExpr *column);
-extern PlExpr *dql_pl_parse_level(PlParser *p);
-extern PlExpr *dql_pl_parse_keyed(PlParser *p, PlExpr *column);
+extern DqlAst *dql_pl_parse_path(PlParser *p);
+extern DqlAst *dql_pl_parse_extract(PlParser *p, DqlAst *column);
+extern DqlAst *dql_pl_parse_level(PlParser *p);
+extern DqlAst *dql_pl_parse_keyed(PlParser *p, DqlAst *column);
 extern PlPattern *dql_pl_parse_pattern(PlParser *p);
 extern PlPattern *dql_pl_parse_fields(PlParser *p, bool by_last_segment);
 
@@ -80,6 +79,7 @@ extern PlSource *dql_pl_new_source(DqlPos pos);
 extern PlSource *dql_pl_parse_source(PlParser *p);
 extern PlSource *dql_pl_parse_unaliased(PlParser *p);
 extern void dql_pl_parse_table(PlParser *p, PlSource *source, bool piped);
+extern DqlAst *dql_pl_accept_wildcard(PlParser *p);
 extern void dql_pl_parse_cells(PlParser *p, PlSource *source);
 extern void dql_pl_parse_arguments(PlParser *p, PlSource *source);
 extern void dql_pl_parse_inside(PlParser *p, PlSource *source);
@@ -105,7 +105,6 @@ extern void dql_pl_parse_annotation_end(PlParser *p);
 /* clause.c */
 extern PlClause *dql_pl_parse_clause(PlParser *p);
 extern PlQuery *dql_pl_parse_query(PlParser *p);
-extern PlDefinition *dql_pl_new_definition(PlClause *clause);
 
 /* group.c */
 extern void dql_pl_parse_group(PlParser *p, PlStatement *group, int start);
