@@ -6,8 +6,9 @@
 
 #include "dql/lang/decl/bind/attribute.h"
 #include "dql/lang/decl/bind/declare.h"
+#include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/query.h"
-#include "dql/lang/decl/bind/rules.h"
+#include "dql/lang/decl/lint.h"
 #include "dql/lang/dispatch.h"
 
 /* A text's rules are defined together after its last definition, and no query is stored before. */
@@ -87,4 +88,6 @@ const DqlNotation dql_decl_notation = {
 	.claims = dql_decl_claims,
 	.parse = dql_decl_parse,
 	.lower = lower_statement,
+	.lint = dql_decl_lint,
+	.offer = dql_decl_offer,
 };

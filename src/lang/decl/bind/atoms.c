@@ -282,7 +282,7 @@ prepare_atom(DeclScope *scope, const DqlAst *node)
 		node->kind == DECL_TYPED && atom_type(scope, node) && dql_decl_key(atom_type(scope, node));
 	atom->relation =
 		node->kind == DQL_AST_MEMBER || (node->kind == DQL_AST_CALL && atom->slots &&
-										 dql_decl_names_relation(scope->env, dql_decl_name(node)));
+										 dql_decl_names_relation(scope, dql_decl_name(node)));
 	connect_variables(atom);
 	weigh_variables(atom);
 	return atom;

@@ -42,7 +42,8 @@ is_allowed(const DeclAttribute *attribute, DeclItemKind kind)
 		return is_table || kind == DECL_ITEM_DERIVE;
 	if (attribute_is(attribute, "rename_from", NULL))
 		return is_table || kind == DECL_ITEM_STRUCT;
-	return kind == DECL_ITEM_QUERY && attribute_is(attribute, "strict", NULL);
+	return kind == DECL_ITEM_QUERY &&
+		   (attribute_is(attribute, "strict", NULL) || attribute_is(attribute, "tagged", NULL));
 }
 
 void
@@ -58,6 +59,11 @@ dql_decl_check_attributes(const DeclItem *item)
 		if (attribute_is(attribute, "world", "closed") &&
 			dql_decl_has_attribute(item, "world", "open"))
 			dql_decl_report_two_worlds(item, attribute->name.pos);
+		if (attribute_is(attribute, "tagged", NULL) && item->kind == DECL_ITEM_QUERY &&
+			(item->across == NIL || dql_decl_has_attribute(item, "strict", NULL)))
+			dql_error(attribute->name.pos, "validation/attribute",
+					  errmsg("query \"%s\" has no tags to pass on", item->name.text),
+					  errhint("#[tagged] is for a query that has across, and is not #[strict]."));
 		if (!is_allowed(attribute, item->kind))
 			dql_error(
 				attribute->name.pos, "validation/attribute",
@@ -66,6 +72,6 @@ dql_decl_check_attributes(const DeclItem *item)
 								: attribute->name.text,
 					   item->name.text),
 				errhint(
-					"A type, rel or rule takes #[world(open)] or #[world(closed)], and a query #[strict]."));
+					"A type, rel or rule takes #[world(open)] or #[world(closed)], and a query #[strict] or #[tagged]."));
 	}
 }

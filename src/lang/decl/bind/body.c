@@ -99,33 +99,6 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	return rows;
 }
 
-static DqlRel *
-project_value(const DeclRows *rows, DeclValue **model)
-{
-	List *columns = NIL;
-
-	*model = dql_decl_to_columns(rows->scope, *model, rows->name, &columns);
-	return dql_project(dql_unordered(dql_decl_rel(rows->scope)), columns);
-}
-
-static DeclRows
-lower_set_operation(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
-{
-	DeclWanted operand = {.as_set = body->operation != DQL_UNION_ALL, .map = wanted.map};
-	DeclRows left = dql_decl_body(env, body->left, operand);
-	DeclRows right = dql_decl_body(env, body->right, operand);
-	DeclRows rows = {
-		.scope = dql_decl_scope(env, NULL), .name = left.name, .distinct = operand.as_set};
-	DqlRel *first;
-
-	dql_decl_align(left.scope, &left.value, &right.value, body->pos);
-	first = project_value(&left, &left.value);
-	rows.scope->rel =
-		dql_setop(body->operation, first, project_value(&right, &right.value), body->pos);
-	rows.value = dql_decl_from_columns(rows.scope, left.value, rows.scope->rel->columns);
-	return rows;
-}
-
 /* Outside parentheses only the result's columns have names. */
 static DeclRows
 lower_parenthesized(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
@@ -157,9 +130,10 @@ bind_withs(const DeclEnv *env, const List *withs)
 		if (dql_decl_find_binding(own, name) || dql_decl_find_binding(env->params, name))
 			dql_error(with->name.pos, "validation/duplicate",
 					  errmsg("name \"%s\" is given twice", with->name.text));
-		rows = dql_decl_body(env, with->body, (DeclWanted){0});
+		rows = dql_decl_body(env, with->body, (DeclWanted){.tagged = env->passes_tags});
 		*binding = (DeclBinding){with->name, rows.value};
-		binding->cte = dql_cte(with->name.text, project_value(&rows, &binding->value));
+		binding->cte = dql_cte(with->name.text,
+							   dql_decl_project_rows(&rows, &binding->value, env->passes_tags));
 
 		own = lappend(own, binding);
 		*wider = *env;
@@ -266,7 +240,7 @@ dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
 		rows = lower_select(env, body, wanted, &keyed);
 	else
 	{
-		rows = body->right ? lower_set_operation(env, body, wanted)
+		rows = body->right ? dql_decl_set_operation(env, body, wanted)
 						   : lower_parenthesized(env, body, wanted);
 		rows.scope->windowing = true;
 		dql_decl_order(&rows, body->order);

@@ -8,6 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/decl/bind/expr.h"
+#include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/step.h"
 #include "dql/sema/builtin.h"
@@ -53,9 +54,8 @@ earlier_query(const DeclEnv *env, DeclName name)
 	return found && !names_local_predicate(env, name) ? found : NULL;
 }
 
-/* Has the name tuples, so that a call of it can bind its arguments? */
-bool
-dql_decl_names_relation(const DeclEnv *env, DeclName name)
+static bool
+names_own_relation(const DeclEnv *env, DeclName name)
 {
 	ListCell *cell;
 
@@ -66,6 +66,16 @@ dql_decl_names_relation(const DeclEnv *env, DeclName name)
 			dql_decl_find_refutations(lfirst_oid(cell), name.name))
 			return true;
 	return false;
+}
+
+/* Has the name tuples, so that a call of it can bind its arguments? */
+bool
+dql_decl_names_relation(const DeclScope *scope, DeclName name)
+{
+	if (names_own_relation(scope->env, name))
+		return true;
+	return !earlier_query(scope->env, name) && !dql_function_exists(&scope->binder, name.name) &&
+		   dql_decl_foreign_rule(scope->env, name) != NULL;
 }
 
 static List *
@@ -159,6 +169,21 @@ declared_result(const DeclScope *scope, Oid function, const DqlRel *scan)
 	return type;
 }
 
+/* One row of a function's scan that has no named type. */
+static DeclType *
+record_type(const DqlRel *scan)
+{
+	DeclType *row = dql_decl_struct_type(NIL, NIL);
+	ListCell *cell;
+
+	foreach(cell, scan->columns)
+	{
+		row->labels = lappend(row->labels, unconstify(char *, ((DqlColumn *) lfirst(cell))->name));
+		row->fields = lappend(row->fields, dql_decl_sql_type(((DqlColumn *) lfirst(cell))->type));
+	}
+	return row;
+}
+
 static DeclValue *
 routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 {
@@ -166,7 +191,6 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 	DeclType *row = dql_decl_sql_type(call->type);
 	DeclType *type;
 	DqlRel *scan;
-	ListCell *cell;
 
 	/* Reading a row's fields from the call itself would make the call once for each. */
 	if (!many && (row->table == NULL || scope->aggregates || (call->holds & DQL_HAS_WINDOW) ||
@@ -175,16 +199,7 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 
 	scan = dql_function_scan(call, NIL, false, NULL);
 	if (call->type == RECORDOID)
-	{
-		row = dql_decl_struct_type(NIL, NIL);
-		foreach(cell, scan->columns)
-		{
-			row->labels =
-				lappend(row->labels, unconstify(char *, ((DqlColumn *) lfirst(cell))->name));
-			row->fields =
-				lappend(row->fields, dql_decl_sql_type(((DqlColumn *) lfirst(cell))->type));
-		}
-	}
+		row = record_type(scan);
 
 	type = many ? declared_result(scope, call->call->function, scan) : row;
 	return dql_decl_read_result(scope, scan, type ? type : dql_decl_list_type(row, pos), pos);
@@ -206,8 +221,43 @@ callable_names(const DeclEnv *env, const DqlBinder *binder, const List *patterns
 	return list_concat(names, dql_function_names(binder));
 }
 
+/* A call of a name that is nothing in decl or in the database: another notation's, or an error. */
 static DeclValue *
-routine_call(DeclScope *scope, const DqlAst *node, const List *patterns)
+foreign_call(DeclScope *scope, const DqlBinder *binder, const DqlAst *node, List *patterns)
+{
+	const DeclEnv *env = scope->env;
+	DeclName name = dql_decl_name(node);
+	bool all_given = true;
+	DeclPredicate *predicate;
+	DqlRel *rows = NULL;
+	ListCell *cell;
+
+	if (patterns == NIL && names_own_relation(env, name))
+		dql_error(node->pos, "validation/arity",
+				  errmsg("predicate \"%s\" needs arguments", dql_decl_written(name)));
+
+	foreach(cell, patterns)
+		all_given &= ((DeclPattern *) lfirst(cell))->value != NULL;
+	if (all_given)
+		rows = dql_decl_foreign_call(
+			env, name,
+			pass_arguments(scope, argument_values(scope, node, patterns), false, node->pos));
+	if (rows)
+	{
+		DeclType *row = record_type(rows);
+
+		row = list_length(row->fields) == 1 ? linitial(row->fields) : row;
+		return dql_decl_read_result(scope, rows, dql_decl_list_type(row, node->pos), node->pos);
+	}
+
+	predicate = dql_decl_foreign_predicate(env, name, dql_decl_pattern_types(patterns));
+	if (predicate == NULL)
+		dql_decl_report_no_table(env, name, callable_names(env, binder, patterns));
+	return dql_decl_truth_value(dql_decl_ask(scope, predicate, patterns));
+}
+
+static DeclValue *
+routine_call(DeclScope *scope, const DqlAst *node, List *patterns)
 {
 	const DeclEnv *env = scope->env;
 	DqlBinder binder = scope->binder;
@@ -218,13 +268,7 @@ routine_call(DeclScope *scope, const DqlAst *node, const List *patterns)
 	if (node->qualifier.text)
 		binder.schemas = list_make1_oid(dql_decl_standpoint(node->qualifier));
 	if (!dql_function_exists(&binder, dql_ast_name(node)))
-	{
-		if (patterns == NIL && dql_decl_names_relation(env, dql_decl_name(node)))
-			dql_error(
-				node->pos, "validation/arity",
-				errmsg("predicate \"%s\" needs arguments", dql_decl_written(dql_decl_name(node))));
-		dql_decl_report_no_table(env, dql_decl_name(node), callable_names(env, &binder, patterns));
-	}
+		return foreign_call(scope, &binder, node, patterns);
 	if (node->call->over && !scope->windowing)
 		dql_error(node->pos, "validation/grouping",
 				  errmsg("window function %s cannot stand here", node->text),
@@ -262,6 +306,20 @@ role_call(DeclScope *scope, const DqlAst *node, List *patterns)
 	return dql_decl_truth_value(dql_decl_take_step(scope, subject, &step, patterns, node->pos));
 }
 
+/* P(x) is x.P for a computed, as it is for a boolean column.  A function of that name wins. */
+static DeclValue *
+member_call(DeclScope *scope, const DqlAst *node, const List *patterns)
+{
+	DeclValue *subject = ((DeclPattern *) linitial(patterns))->value;
+	DqlMember *member;
+
+	if (node->qualifier.text || list_length(patterns) > 1 || !subject || !subject->table ||
+		dql_function_exists(&scope->binder, dql_ast_name(node)))
+		return NULL;
+	member = dql_derived_member_find(subject->table, dql_ast_name(node));
+	return member ? dql_decl_member(scope, subject, member, node->pos) : NULL;
+}
+
 DeclValue *
 dql_decl_call(DeclScope *scope, const DqlAst *node, bool binding)
 {
@@ -273,8 +331,12 @@ dql_decl_call(DeclScope *scope, const DqlAst *node, bool binding)
 	if (node->variant == DECL_FUNCTION_CALL)
 		return routine_call(scope, node, patterns);
 	if (query)
-		return dql_decl_expand_query(scope, query, argument_values(scope, node, patterns),
-									 node->pos);
+	{
+		DeclResult result =
+			dql_decl_expand_query(scope, query, argument_values(scope, node, patterns), node->pos);
+
+		return dql_decl_read_result(scope, result.rel, result.type, node->pos);
+	}
 	if (patterns == NIL)
 		return routine_call(scope, node, NIL);
 
@@ -283,5 +345,7 @@ dql_decl_call(DeclScope *scope, const DqlAst *node, bool binding)
 	if (predicate)
 		return dql_decl_truth_value(dql_decl_ask(scope, predicate, patterns));
 	value = role_call(scope, node, patterns);
+	if (value == NULL)
+		value = member_call(scope, node, patterns);
 	return value ? value : routine_call(scope, node, patterns);
 }

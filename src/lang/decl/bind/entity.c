@@ -202,6 +202,31 @@ dql_decl_properties(DeclValue *entity, const List *properties, DqlPos pos)
 	return exprs;
 }
 
+static DqlExpr *
+read_for_member(const DqlProperty *property, void *entity)
+{
+	return dql_decl_property(entity, property, DQL_NOWHERE)->expr;
+}
+
+/* A computed, a multi member or a function of the row.  Many values are a Set. */
+DeclValue *
+dql_decl_member(DeclScope *scope, DeclValue *entity, const DqlMember *member, DqlPos pos)
+{
+	DqlRow row = {entity->table, read_for_member, entity,
+				  .optional = !entity->never_none || !entity->has_row};
+	DqlExpr *expr = dql_member_value(member, &row, pos);
+	DeclValue *value = dql_decl_scalar(expr);
+
+	if (member->many)
+	{
+		value = dql_decl_as_list(scope, value, pos);
+		value->set = true;
+	}
+	else if (dql_table_of_type(expr->type))
+		value = dql_decl_unpack(scope, expr, dql_decl_sql_type(expr->type));
+	return value;
+}
+
 /* Keep only the bindings in which the entity, whose home is scope, has a row. */
 void
 dql_decl_join_row(DeclScope *scope, DeclValue *entity, const char *alias, DqlPos pos)

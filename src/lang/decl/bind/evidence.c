@@ -74,7 +74,7 @@ read_rule(DeclTuples *tuples, const DeclEnv *env, const DeclPredicate *predicate
 		DqlTable *table = list_nth(predicate->types, list_length(fields));
 		DeclValue *value = dql_decl_scalar(dql_ref(column, pos));
 
-		value->never_none = true;
+		value->never_none = !rule->foreign;
 		labels = lappend(labels, unconstify(char *, column->name));
 		fields = lappend(fields, value);
 		if (table)
@@ -84,7 +84,7 @@ read_rule(DeclTuples *tuples, const DeclEnv *env, const DeclPredicate *predicate
 		tuples->values = lappend(tuples->values, value);
 	}
 	tuples->row = dql_decl_struct(labels, fields);
-	tuples->distinct = true;
+	tuples->distinct = !rule->foreign;
 }
 
 /* All its rows, whatever its flag says of them. */
@@ -101,8 +101,8 @@ dql_decl_source_tuples(const DeclEnv *env, const DeclPredicate *predicate, const
 	{
 		DeclValue *value;
 
-		tuples->rel = dql_cte_scan(source->with->cte, NULL, predicate->name.pos);
-		value = dql_decl_from_columns(NULL, source->with->value, tuples->rel->columns);
+		tuples = dql_decl_scan_with(env, source->with, predicate->name.pos);
+		value = linitial(tuples->values);
 		tuples->values = value->fields ? value->fields : list_make1(value);
 		tuples->row = value->fields ? value : NULL;
 	}
@@ -233,6 +233,9 @@ dql_decl_predicate_tuples(DeclScope *scope, const DeclPredicate *predicate)
 	DqlTruth evidence;
 	ListCell *cell;
 
+	/* A with name is its own only source, and has tags if any. */
+	if (tuples->disputed)
+		return tuples;
 	foreach(cell, tuples->values)
 		patterns = lappend(patterns, dql_decl_pattern(lfirst(cell), NULL, predicate->name.pos));
 	evidence = joined_evidence(scope, predicate, patterns, false);
@@ -251,8 +254,12 @@ dql_decl_ask(DeclScope *scope, const DeclPredicate *predicate, List *patterns)
 	ListCell *cell;
 
 	foreach(cell, predicate->sources)
+	{
+		const DeclSource *source = lfirst(cell);
+
 		searches |=
-			((DeclSource *) lfirst(cell))->rule && ((DeclSource *) lfirst(cell))->rule->cycle;
+			(source->rule && source->rule->cycle) || (source->with && scope->env->passes_tags);
+	}
 	forboth(cell, patterns, type, predicate->types)
 	{
 		dql_decl_learn_type(scope, lfirst(cell), lfirst(type));
@@ -277,7 +284,10 @@ rule_atom(DeclScope *scope, const DqlAst *node, DeclRule *rule, List *patterns)
 	while (list_length(predicate.types) < list_length(rule->types))
 		predicate.types = lappend(predicate.types, NULL);
 	tuples = dql_decl_source_tuples(scope->env, &predicate, &(DeclSource){.rule = rule});
+
+	/* Each row counts, as those of a view do. */
 	tuples->values = list_make1(tuples->row);
+	tuples->distinct = true;
 	return dql_decl_match(scope, tuples, patterns, rule->open);
 }
 
@@ -302,6 +312,11 @@ dql_decl_type_atom(DeclScope *scope, const DqlAst *node, bool binding)
 		return rule_atom(scope, node, rule, patterns);
 
 	/* What has no key cannot become a row, but may be a predicate that holds of the value. */
+	if (rule && rule->foreign)
+		return dql_decl_ask(
+			scope,
+			dql_decl_foreign_predicate(env, dql_decl_name(node), dql_decl_pattern_types(patterns)),
+			patterns);
 	if (rule ||
 		(value && !dql_decl_key(table) && (!value->table || value->table->oid != table->oid)))
 		return dql_decl_ask(

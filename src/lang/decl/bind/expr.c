@@ -62,7 +62,7 @@ find_name(DeclScope *scope, const DqlAst *node)
 	const DeclVariable *variable = dql_decl_find_variable(scope, node);
 	const DeclBinding *with = dql_decl_find_binding(scope->env->withs, dql_decl_name(node));
 	DeclValue *column;
-	DqlRel *scan;
+	DeclTuples *rows;
 
 	if (variable && variable->value == NULL)
 		dql_decl_report_unbound(scope, dql_ast_name(node));
@@ -72,8 +72,12 @@ find_name(DeclScope *scope, const DqlAst *node)
 	column = node->qualifier.text ? NULL : result_column(scope, dql_ast_name(node));
 	if (column || with == NULL)
 		return column;
-	scan = dql_cte_scan(with->cte, NULL, node->pos);
-	return dql_decl_query_list(scan, dql_decl_from_columns(NULL, with->value, scan->columns), NIL);
+
+	/* A collection shows no tags, so what is disputed is not in it. */
+	rows = dql_decl_scan_with(scope->env, with, node->pos);
+	return dql_decl_query_list(
+		dql_filter(rows->rel, rows->disputed ? dql_not(rows->disputed) : NULL),
+		linitial(rows->values), NIL);
 }
 
 /* The members of a type, or of a rule with one column. */
@@ -94,6 +98,9 @@ extent(DeclScope *scope, const DqlAst *node)
 		DeclPredicate *predicate =
 			dql_decl_find_predicate(scope->env, dql_decl_name(node), list_make1(NULL));
 
+		if (predicate == NULL)
+			predicate =
+				dql_decl_foreign_predicate(scope->env, dql_decl_name(node), list_make1(NULL));
 		return dql_decl_set_of(dql_decl_predicate_tuples(scope, predicate), NULL);
 	}
 

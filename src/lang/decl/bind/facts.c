@@ -15,6 +15,7 @@
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/lang/decl/bind/predicate.h"
 #include "dql/runtime/apply.h"
+#include "dql/sema/write.h"
 
 /* A table with the properties that a fact's arguments go in. */
 typedef struct FactTable
@@ -116,18 +117,17 @@ static bool
 insert_fact(DeclScope *scope, const FactTable *target, const DeclItem *fact, bool may_skip)
 {
 	DqlCompiler *c = scope->env->context->c;
-	DqlRel *scan = dql_scan(target->table, NULL, fact->name.pos);
-	DqlConflict *skip = may_skip ? palloc0(sizeof(DqlConflict)) : NULL;
-	List *assignments = NIL;
+	DqlPos pos = fact->name.pos;
+	DqlWrite write = {.target = dql_write_target(target->table, NULL, pos),
+					  .on_clash = may_skip ? DQL_CLASH_SKIP : DQL_CLASH_FAIL,
+					  .clash_on = may_skip ? target->unique : NIL};
+	List *values = arguments_for(scope, target, fact);
 	ListCell *property;
 	ListCell *value;
 
-	forboth(property, target->properties, value, arguments_for(scope, target, fact))
-		assignments = lappend(assignments, dql_assignment(lfirst(property), lfirst(value)));
-	if (may_skip)
-		skip->properties = target->unique;
-	return dql_execute(c->run,
-					   dql_prepare(c, dql_insert(scan, dql_unit(), assignments, skip, NIL))) > 0;
+	forboth(property, target->properties, value, values)
+		dql_write_column(&write, lfirst(property), lfirst(value), pos, NULL);
+	return dql_execute(c->run, dql_prepare(c, dql_build_insert(&write))) > 0;
 }
 
 /*

@@ -112,6 +112,24 @@ is_reached(DeclScope *scope, const DqlAst *in)
 	return dql_truth_test(dql_decl_step_formula(scope, step, false), DQL_TRUTH_IS);
 }
 
+/* Under #[tagged], x in w is both where all the rows of w that are x are disputed. */
+static DqlTruth
+tagged_membership(DeclScope *scope, const DeclBinding *with, const DqlAst *node,
+				  DeclPattern *pattern)
+{
+	DeclTuples *rows = dql_decl_scan_with(scope->env, with, node->pos);
+	DeclValue *all = dql_decl_query_list(rows->rel, linitial(rows->values), NIL);
+	DeclValue *undisputed = dql_decl_collection(scope, dql_decl_right(node));
+
+	if (pattern->value == NULL)
+		return dql_decl_match(scope, rows, list_make1(pattern), false);
+	dql_decl_learn_type(scope, pattern, with->value->table);
+	return dql_truth_judge(
+		dql_evidence(dql_decl_contains(scope, all, pattern->value, node->pos),
+					 dql_not(dql_decl_contains(scope, undisputed, pattern->value, node->pos))),
+		DQL_FDE, NULL);
+}
+
 static DqlTruth
 membership(DeclScope *scope, const DqlAst *node, bool binding)
 {
@@ -119,16 +137,22 @@ membership(DeclScope *scope, const DqlAst *node, bool binding)
 		linitial(dql_decl_patterns(scope, dql_list(dql_decl_left(node)), binding));
 	DqlTable *type = linitial(dql_decl_pattern_types(list_make1(pattern)));
 	List *patterns = list_make1(pattern);
+	const DqlAst *right = dql_decl_right(node);
+	const DeclBinding *with = right->kind == DQL_AST_NAME
+								  ? dql_decl_find_binding(scope->env->withs, dql_decl_name(right))
+								  : NULL;
 	DeclValue *list;
 	DeclTuples members;
 
-	if (pattern->value && dql_decl_right(node)->kind == DQL_AST_ARRAY)
-		return of_boolean(in_literal_list(scope, pattern->value, dql_decl_right(node), node->pos));
+	if (with && scope->env->passes_tags)
+		return tagged_membership(scope, with, node, pattern);
+	if (pattern->value && right->kind == DQL_AST_ARRAY)
+		return of_boolean(in_literal_list(scope, pattern->value, right, node->pos));
 	if (pattern->value && pattern->value->never_none && is_search_for(node))
 		return of_boolean(is_reached(scope, node));
 
 	/* A JSON array takes the type of what is sought in it. */
-	list = dql_decl_collection(scope, dql_decl_right(node));
+	list = dql_decl_collection(scope, right);
 	if (list->sort == DECL_SORT_SCALAR && list->expr->type == UNKNOWNOID &&
 		(type || pattern->value))
 	{
@@ -139,7 +163,7 @@ membership(DeclScope *scope, const DqlAst *node, bool binding)
 			dql_adapt(list->expr,
 					  dql_decl_list_type(dql_decl_sql_type(getBaseType(element)), node->pos)->oid));
 	}
-	list = dql_decl_as_list(scope, list, dql_decl_right(node)->pos);
+	list = dql_decl_as_list(scope, list, right->pos);
 
 	if (pattern->value && !(binding && list->tuples && dql_decl_is_recursive(list->tuples->rel)))
 	{
@@ -147,7 +171,7 @@ membership(DeclScope *scope, const DqlAst *node, bool binding)
 		return of_boolean(dql_decl_contains(scope, list, pattern->value, node->pos));
 	}
 
-	list = dql_decl_unnest(scope, list, dql_decl_right(node)->pos);
+	list = dql_decl_unnest(scope, list, right->pos);
 	if (list->owner)
 		patterns = lcons(dql_decl_pattern(list->owner, NULL, node->pos), patterns);
 

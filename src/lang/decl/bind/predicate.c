@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/decl/bind/attribute.h"
+#include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/predicate.h"
 #include "dql/syntax/names.h"
 
@@ -317,6 +318,17 @@ dql_decl_find_refutations(Oid layer, DqlName name)
 	return dql_table_find(layer, refuted_name(name));
 }
 
+static DeclSource *
+rule_source(const DeclEnv *env, const DeclPredicate *predicate, DeclRule *rule, DqlName name)
+{
+	dql_decl_lower_rule(env->context, rule, name.pos);
+	if (list_length(rule->types) != list_length(predicate->types))
+		report_arity(
+			predicate->name, list_length(predicate->types),
+			psprintf("The head of rule \"%s\" has %d.", name.text, list_length(rule->types)));
+	return new_source((DeclSource){.rule = rule});
+}
+
 /* The layer's rule or table of this name, or NULL. */
 static DeclSource *
 find_source(const DeclEnv *env, const DeclPredicate *predicate, Oid layer, DqlName name)
@@ -327,15 +339,7 @@ find_source(const DeclEnv *env, const DeclPredicate *predicate, Oid layer, DqlNa
 	if (table)
 		return table_source(table, predicate->name, predicate->types,
 							predicate->sources ? linitial(predicate->sources) : NULL);
-	if (rule == NULL)
-		return NULL;
-
-	dql_decl_lower_rule(env->context, rule, name.pos);
-	if (list_length(rule->types) != list_length(predicate->types))
-		report_arity(
-			predicate->name, list_length(predicate->types),
-			psprintf("The head of rule \"%s\" has %d.", name.text, list_length(rule->types)));
-	return new_source((DeclSource){.rule = rule});
+	return rule ? rule_source(env, predicate, rule, name) : NULL;
 }
 
 /* The first source overrules the atom about an argument's type; later ones only fill gaps. */
@@ -436,6 +440,19 @@ dql_decl_find_predicate(const DeclEnv *env, DeclName name, List *types)
 	if (list_length(types) == 1 && linitial(types) == NULL && linitial(predicate->types) &&
 		list_length(env->layers) > 1)
 		return dql_decl_find_predicate(env, name, predicate->types);
+	return predicate;
+}
+
+/* A rule of another notation, for a name that has found nothing else; or NULL. */
+DeclPredicate *
+dql_decl_foreign_predicate(const DeclEnv *env, DeclName name, List *types)
+{
+	DeclRule *rule = dql_decl_foreign_rule(env, name);
+	DeclPredicate *predicate = new_predicate(name.name, types);
+
+	if (rule == NULL)
+		return NULL;
+	predicate->sources = list_make1(rule_source(env, predicate, rule, name.name));
 	return predicate;
 }
 

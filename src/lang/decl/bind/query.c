@@ -190,7 +190,7 @@ pass_value(DeclScope *scope, DeclValue *value, DeclType *type, DqlPos pos)
 }
 
 /* A query of the same text is not a function, so its body takes the place of the call. */
-DeclValue *
+DeclResult
 dql_decl_expand_query(DeclScope *scope, const DeclItem *query, List *args, DqlPos pos)
 {
 	DqlCompiler *c = scope->env->context->c;
@@ -216,5 +216,5 @@ dql_decl_expand_query(DeclScope *scope, const DeclItem *query, List *args, DqlPo
 	result = apply_query(env, types, arguments);
 	c->gates = around;
 	result.rel->gates = gates;
-	return dql_decl_read_result(scope, result.rel, result.type, pos);
+	return result;
 }

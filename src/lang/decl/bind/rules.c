@@ -15,7 +15,7 @@
 #include "dql/lang/decl/bind/attribute.h"
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/expr.h"
-#include "dql/lang/decl/bind/rules.h"
+#include "dql/lang/decl/bind/local.h"
 #include "dql/sema/termination.h"
 #include "dql/syntax/names.h"
 
@@ -102,23 +102,28 @@ dql_decl_find_rule(const DeclEnv *env, Oid layer, DqlName name)
 	return NULL;
 }
 
-/* The rule that a type's name means, or NULL. */
+/* The rule that a type's name means, or NULL.  Another notation's comes after all else. */
 DeclRule *
 dql_decl_type_rule(const DeclEnv *env, DeclName name)
 {
+	List *layers = NIL;
 	ListCell *cell;
 
 	if (name.schema.text)
 		return dql_decl_find_rule(env, dql_decl_standpoint(name.schema), name.name);
-	foreach(cell, env->context->text->clauses ? lappend_oid(list_copy(env->layers), env->standpoint)
-											  : NIL)
+	if (env->context->text->clauses)
+		layers = lappend_oid(list_copy(env->layers), env->standpoint);
+	foreach(cell, layers)
 	{
 		DeclRule *rule = dql_decl_find_rule(env, lfirst_oid(cell), name.name);
 
 		if (rule || dql_table_find(lfirst_oid(cell), name.name))
 			return rule;
 	}
-	return NULL;
+	if (dql_decl_is_builtin_type(name) || dql_decl_find_type(env, name) ||
+		OidIsValid(dql_user_type_find(InvalidOid, name.name)))
+		return NULL;
+	return dql_decl_foreign_rule(env, name);
 }
 
 static const DeclItem *

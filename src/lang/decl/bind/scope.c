@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/decl/bind/attribute.h"
 #include "dql/lang/decl/bind/expr.h"
 #include "dql/settings.h"
 #include "dql/syntax/names.h"
@@ -53,6 +54,7 @@ dql_decl_env(DeclContext *context, const DeclItem *item)
 	env->context = context;
 	env->item = item;
 	env->across = item->across != NIL;
+	env->passes_tags = dql_decl_has_attribute(item, "tagged", NULL);
 	env->layers = list_make1_oid(InvalidOid);
 	if (item->standpoint)
 		env->standpoint = dql_decl_standpoint(item->standpoint->name);
@@ -73,6 +75,19 @@ dql_decl_find_binding(const List *bindings, DeclName name)
 		if (strcmp(((DeclBinding *) lfirst(cell))->name.text, name.name.text) == 0)
 			return lfirst(cell);
 	return NULL;
+}
+
+/* Its rows, each as one value. */
+DeclTuples *
+dql_decl_scan_with(const DeclEnv *env, const DeclBinding *with, DqlPos pos)
+{
+	DeclTuples *tuples = palloc0(sizeof(DeclTuples));
+
+	tuples->rel = dql_cte_scan(with->cte, NULL, pos);
+	tuples->values = list_make1(dql_decl_from_columns(NULL, with->value, tuples->rel->columns));
+	if (env->passes_tags)
+		tuples->disputed = dql_ref(llast(tuples->rel->columns), pos);
+	return tuples;
 }
 
 /* To the shared binder every operand is one SQL value. */

@@ -69,10 +69,16 @@ dql_decl_resolve_step(DeclScope *scope, DqlTable *from, const DqlAst *node, cons
 	if (role)
 		return dql_decl_role_step(scope->env, role, name.pos);
 
-	if (step.property == NULL)
-		report_no_member(psprintf("type \"%s\"", from->name), name,
-						 list_concat(dql_property_names(from->properties),
-									 dql_role_names(&(DqlRoleSearch){.from = from})));
+	step.derived = step.property ? NULL : dql_derived_member_find(from, name);
+	if (step.property == NULL && step.derived == NULL)
+		step.predicate = dql_decl_foreign_predicate(scope->env, dql_decl_name(node),
+													lcons(from, dql_decl_pattern_types(patterns)));
+	if (step.predicate)
+		return step;
+	if (step.property == NULL && step.derived == NULL)
+		report_no_member(
+			psprintf("type \"%s\"", from->name), name,
+			list_concat(dql_member_names(from), dql_role_names(&(DqlRoleSearch){.from = from})));
 	if (!binary || dql_decl_repeat(node))
 		dql_error(name.pos, "validation/type",
 				  errmsg("\"%s\" is a property of type \"%s\", not a role", name.text, from->name),
@@ -107,12 +113,21 @@ dql_decl_step_tuples(DeclScope *scope, const DeclStep *step, DqlPos pos)
 	return tuples;
 }
 
+/* A backward role gives a Set even along a unique key; a single computed link does not. */
+static bool
+is_single(const DqlRole *role)
+{
+	return role->to_one && role->kind != DQL_ROLE_BACKWARD;
+}
+
 /* The one value that the step gives, or NULL if it gives a set. */
 static DeclValue *
 single_value(DeclScope *scope, DeclValue *subject, const DeclStep *step, DqlPos pos)
 {
 	if (step->property)
 		return dql_decl_property(subject, step->property, pos);
+	if (step->derived)
+		return dql_decl_member(scope, subject, step->derived, pos);
 	if (step->role && step->role->kind == DQL_ROLE_FORWARD)
 		return dql_decl_follow(scope, subject, step->role->from.key, pos);
 	return NULL;
@@ -127,6 +142,8 @@ dql_decl_take_step(DeclScope *scope, DeclValue *subject, const DeclStep *step, L
 	DeclPattern *to = linitial(patterns);
 	DeclValue *value = single_value(scope, subject, step, pos);
 
+	if (step->derived && step->derived->many)
+		return dql_decl_match(scope, dql_decl_unnest(scope, value, pos)->tuples, patterns, false);
 	if (value)
 		return dql_decl_unify(scope, subject, value, to);
 	if (step->role == NULL || step->role->through)
@@ -266,7 +283,8 @@ step_from(DeclScope *scope, DeclValue *subject, const DqlAst *node, List *patter
 							   NULL);
 
 	step = dql_decl_resolve_step(scope, subject->table, node, patterns);
-	*single = step.property || (step.role && step.role->kind == DQL_ROLE_FORWARD);
+	*single = step.property || (step.derived && !step.derived->many) ||
+			  (step.role && is_single(step.role));
 	return dql_decl_take_step(scope, subject, &step, patterns, node->pos);
 }
 
@@ -274,6 +292,17 @@ static List *
 any_end(const DqlAst *node)
 {
 	return list_make1(dql_decl_pattern(NULL, NULL, node->pos));
+}
+
+static DeclValue *
+only_element(DeclScope *scope, DeclValue *set, DqlPos pos)
+{
+	DeclScope *inner = dql_decl_scope(scope->env, scope);
+	DeclValue *element;
+
+	inner->as_set = true;
+	element = dql_decl_open(inner, set, NULL, pos);
+	return dql_decl_single(scope, dql_limit(dql_decl_rel(inner), dql_int(1), NULL), element, pos);
 }
 
 /* A step with no arguments. */
@@ -293,7 +322,10 @@ dql_decl_step_value(DeclScope *scope, const DqlAst *node)
 
 	step = dql_decl_resolve_step(scope, subject->table, node, any_end(node));
 	value = single_value(scope, subject, &step, node->pos);
-	return value ? value : dql_decl_set_of(dql_decl_step_tuples(scope, &step, node->pos), subject);
+	if (value)
+		return value;
+	value = dql_decl_set_of(dql_decl_step_tuples(scope, &step, node->pos), subject);
+	return step.role && is_single(step.role) ? only_element(scope, value, node->pos) : value;
 }
 
 /* As an atom, l.is_active is is_active(l), of which every layer may tell. */
@@ -340,5 +372,8 @@ dql_decl_step_formula(DeclScope *scope, const DqlAst *node, bool binding)
 	step = dql_decl_resolve_step(scope, subject->table, node, patterns);
 	if (step.property)
 		return property_formula(scope, subject, step.property, node->pos);
+	if (step.derived && !step.derived->many)
+		return dql_decl_truth(scope, dql_decl_member(scope, subject, step.derived, node->pos),
+							  node->pos);
 	return dql_decl_take_step(scope, subject, &step, patterns, node->pos);
 }

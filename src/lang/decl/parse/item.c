@@ -299,6 +299,8 @@ parse_attributes(DeclParser *p, DeclItem *item)
 		attribute->name = (DqlName){"rename_from", dql_here(lexer)};
 		if (!parse_rename(p, &item->renamed_from))
 			parse_attribute(lexer, attribute);
+		if (strcmp(attribute->name.text, "tagged") == 0)
+			dql_decl_note_addition(p, "#[tagged]", attribute->name.pos);
 		item->attributes =
 			dql_append_bounded(item->attributes, attribute, "attributes", attribute->name.pos);
 		item->doc = doc_before(p, item->doc);

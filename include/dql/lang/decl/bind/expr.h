@@ -22,7 +22,7 @@ extern DeclValue *dql_decl_truth_value(DqlTruth truth);
 
 /* call.c */
 extern DeclValue *dql_decl_call(DeclScope *scope, const DqlAst *node, bool binding);
-extern bool dql_decl_names_relation(const DeclEnv *env, DeclName name);
+extern bool dql_decl_names_relation(const DeclScope *scope, DeclName name);
 
 /* aggregate.c */
 extern bool dql_decl_aggregates(const DeclScope *scope, const List *nodes);

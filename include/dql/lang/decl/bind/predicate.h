@@ -29,6 +29,7 @@ typedef struct DeclPredicate
 
 /* predicate.c */
 extern DeclPredicate *dql_decl_find_predicate(const DeclEnv *env, DeclName name, List *types);
+extern DeclPredicate *dql_decl_foreign_predicate(const DeclEnv *env, DeclName name, List *types);
 extern DeclPredicate *dql_decl_role_predicate(const DeclEnv *env, const DqlRole *role, DqlPos pos);
 extern DeclPredicate *dql_decl_key_predicate(const DeclEnv *env, DqlTable *table, DqlPos pos);
 extern DeclPredicate *dql_decl_type_predicate(const DeclEnv *env, DeclName name, DqlTable *table);

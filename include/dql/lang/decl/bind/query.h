@@ -17,7 +17,7 @@ typedef struct DeclResult
 /* query.c */
 extern void dql_decl_lower_query(DeclContext *context, const DeclItem *item, bool run);
 extern void dql_decl_lower_bare_body(DeclContext *context, const DeclItem *item);
-extern DeclValue *dql_decl_expand_query(DeclScope *scope, const DeclItem *query, List *args,
+extern DeclResult dql_decl_expand_query(DeclScope *scope, const DeclItem *query, List *args,
 										DqlPos pos);
 extern List *dql_decl_parameter_types(const DeclEnv *env);
 

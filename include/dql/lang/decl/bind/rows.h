@@ -31,6 +31,10 @@ typedef struct DeclWanted
 /* body.c */
 extern DeclRows dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted);
 
+/* setop.c */
+extern DqlRel *dql_decl_project_rows(const DeclRows *rows, DeclValue **model, bool tagged);
+extern DeclRows dql_decl_set_operation(const DeclEnv *env, const DeclBody *body, DeclWanted wanted);
+
 /* rows.c */
 extern DeclValue *dql_decl_key_value(DeclScope *scope, const DqlAst *node);
 extern void dql_decl_order(DeclRows *rows, const List *order);

@@ -15,8 +15,9 @@ typedef struct DeclRule
 	Oid layer;
 	List *clauses;
 	bool open;
-	bool closed; /* some clause says so */
-	bool stored; /* its view has been defined, and is read instead */
+	bool closed;  /* some clause says so */
+	bool foreign; /* another notation's, with no clauses here; it may hold nulls and repeats */
+	bool stored;  /* its view has been defined, and is read instead */
 
 	/* Once it has been lowered: */
 	List *declared; /* for each head variable the DeclType that some clause gives it, or NULL */

@@ -38,8 +38,9 @@ struct DeclEnv
 	Oid standpoint; /* the enclosing one */
 	List *layers;
 	bool across;
-	List *params; /* DeclBinding */
-	List *withs;  /* DeclBinding, the innermost first */
+	bool passes_tags; /* #[tagged]: with names and set operations keep disputed rows */
+	List *params;	  /* DeclBinding */
+	List *withs;	  /* DeclBinding, the innermost first */
 };
 
 /* The most that an atom about one variable alone says of it. */
@@ -105,6 +106,7 @@ extern DeclEnv *dql_decl_env(DeclContext *context, const DeclItem *item);
 extern void dql_decl_refuse_unportable(const DqlCompiler *c, DqlName form, const char *code);
 extern Oid dql_decl_standpoint(DqlName name);
 extern DeclBinding *dql_decl_find_binding(const List *bindings, DeclName name);
+extern DeclTuples *dql_decl_scan_with(const DeclEnv *env, const DeclBinding *with, DqlPos pos);
 extern DeclScope *dql_decl_scope(const DeclEnv *env, DeclScope *parent);
 extern DeclVariable *dql_decl_add_variable(DeclScope *scope, DqlName name);
 extern DeclVariable *dql_decl_find_variable(DeclScope *scope, const DqlAst *node);

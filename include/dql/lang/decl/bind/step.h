@@ -12,6 +12,7 @@
 typedef struct DeclStep
 {
 	DqlProperty *property;
+	DqlMember *derived; /* a computed, a multi member or a function of the row */
 	DqlRole *role;
 	DeclPredicate *predicate; /* of a role through a table too */
 } DeclStep;

@@ -9,6 +9,7 @@
 #ifndef DQL_DECL_VALUE_H
 #define DQL_DECL_VALUE_H
 
+#include "dql/sema/member.h"
 #include "dql/ir/follow.h"
 #include "dql/lang/decl/bind/type.h"
 
@@ -101,6 +102,8 @@ extern DeclValue *dql_decl_as_entity(DeclScope *scope, DeclValue *value, DqlTabl
 									 DqlPos pos);
 extern void dql_decl_check_comparable(const DqlTable *a, const DqlTable *b, DqlPos pos);
 extern DeclValue *dql_decl_property(DeclValue *entity, const DqlProperty *property, DqlPos pos);
+extern DeclValue *dql_decl_member(DeclScope *scope, DeclValue *entity, const DqlMember *member,
+								  DqlPos pos);
 extern List *dql_decl_properties(DeclValue *entity, const List *properties, DqlPos pos);
 extern void dql_decl_join_row(DeclScope *scope, DeclValue *entity, const char *alias, DqlPos pos);
 extern DeclValue *dql_decl_referent(DeclScope *scope, DeclValue *entity, const DqlForeignKey *key,
