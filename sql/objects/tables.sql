@@ -91,4 +91,15 @@ $$);
 SELECT conrelid::regclass::text, confrelid::regclass FROM pg_constraint
 WHERE contype = 'f' AND conrelid IN ('mark'::regclass, 'charts'::regclass, 'old_charts'::regclass) ORDER BY 1;
 
+-- a default is the same value whatever the session prints
+SET TimeZone = 'Asia/Kolkata'; SET DateStyle = 'SQL, DMY'; SET extra_float_digits = 0; SET IntervalStyle = sql_standard;
+SELECT dql.define($$
+    @schema Tide { at: datetime = "2020-01-02T12:00:00Z", rise: float = 0.30000000000000004, lag: interval = "P-1DT-2H" }
+    db.createTable(Tide)
+$$);
+SELECT dql.run('@insert(tide |< at, rise, lag from {} .)');
+RESET TimeZone; RESET DateStyle; RESET extra_float_digits; RESET IntervalStyle;
+INSERT INTO tide DEFAULT VALUES;
+SELECT at = '2020-01-02 12:00+00', rise = 0.30000000000000004, lag = '-1 day -2 hours' FROM tide;
+
 DROP SCHEMA objects_tables CASCADE;

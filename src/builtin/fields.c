@@ -11,6 +11,7 @@
 #include "utils/timestamp.h"
 
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/names.h"
 
 #define SHOWN_BYTES 64
 
@@ -62,6 +63,15 @@ errmsg_rule(const char *field, const char *rule, const char *bound)
 	return errmsg("field \"%s\" must match /%s/", field, bound);
 }
 
+/* The constraint has the name that a table's own check of the rule would have. */
+static int
+errfields(const char *field, const char *rule)
+{
+	err_generic_string(PG_DIAG_COLUMN_NAME, field);
+	return err_generic_string(PG_DIAG_CONSTRAINT_NAME,
+							  psprintf("%s_%s_rule", field, dql_fold_case(rule)));
+}
+
 /* check_field(value, passes, field, rule, bound) returns value, unless passes is false. */
 Datum
 dql_check_field(PG_FUNCTION_ARGS)
@@ -79,10 +89,11 @@ dql_check_field(PG_FUNCTION_ARGS)
 	field = text_argument(fcinfo, 2);
 	rule = text_argument(fcinfo, 3);
 	if (strcmp(rule, "REQUIRED") == 0)
-		dql_error(DQL_NOWHERE, "runtime/required", errmsg("field \"%s\" is required", field));
+		dql_error(DQL_NOWHERE, "runtime/required", errmsg("field \"%s\" is required", field),
+				  errfields(field, rule));
 	value = describe_value(fcinfo);
 	dql_error_detail(DQL_NOWHERE, "validation/field", rule, value,
-					 errmsg_rule(field, rule, text_argument(fcinfo, 4)));
+					 errmsg_rule(field, rule, text_argument(fcinfo, 4)), errfields(field, rule));
 }
 
 /* Milliseconds since 1970, then 80 random bits, in Crockford's base 32. */

@@ -111,6 +111,21 @@ bind_optional(const DqlBinder *binder, const ObjScope *scope, const DqlAst *node
 							  node->pos);
 }
 
+/*
+ * A statement is compiled anew when a value becomes null or ceases to be.  So the test in
+ * "{state} is null or state == {state}" is decided now, and an index can serve the rest.
+ */
+static DqlExpr *
+bind_null_test(const DqlBinder *binder, const ObjScope *scope, const DqlAst *node)
+{
+	DqlExpr *test = dql_bind_shared(binder, node);
+	const DqlExpr *value = linitial(test->args);
+
+	if (value->kind != DQL_EXPR_PARAM || !value->param->is_json || scope->context->batch != NULL)
+		return test;
+	return dql_bool(value->param->not_null == node->negated);
+}
+
 /* One bound array serves for any number of strings. */
 static bool
 is_bound_list(const ObjScope *scope, const DqlAst *list)
@@ -180,6 +195,8 @@ bind_node(const DqlBinder *binder, const DqlAst *node)
 		case DQL_AST_CALL:
 		case DQL_AST_SQL_OPERATOR:
 			return bind_call(binder, scope, node);
+		case DQL_AST_IS_NULL:
+			return bind_null_test(binder, scope, node);
 		case DQL_AST_IN:
 			return node->negated ? dql_not(bind_membership(binder, scope, node))
 								 : bind_membership(binder, scope, node);
