@@ -53,8 +53,7 @@ connect_columns(Components *components, const List *columns, int member)
 		const DqlColumn *column = lfirst(lc);
 		int source;
 
-		/* A DqlCte's mark of itself has no type, and is nobody's column. */
-		if (!OidIsValid(column->type))
+		if (column->kind == DQL_COLUMN_WORKING_TABLE)
 			continue;
 		CHECK_FOR_INTERRUPTS();
 		source = source_of(components, column);

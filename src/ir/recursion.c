@@ -23,7 +23,7 @@ pg_attribute_noreturn() refuse_step(const DqlCte *cte, DqlPos pos, const char *r
 static bool
 reads_self(const DqlRel *rel, const DqlCte *cte)
 {
-	return list_member_ptr(rel->outer, &cte->self);
+	return list_member_ptr(rel->outer, cte->self);
 }
 
 int
@@ -118,7 +118,7 @@ trace(const DqlCte *cte, DqlRecursiveStep *step, DqlRel *rel)
 	}
 	foreach(lc, dql_rel_exprs(rel))
 	{
-		if (list_member_ptr(dql_expr_columns(NIL, lfirst(lc)), &cte->self))
+		if (list_member_ptr(dql_expr_columns(NIL, lfirst(lc)), cte->self))
 			refuse_step(cte, ((DqlExpr *) lfirst(lc))->pos,
 						"cannot read it in a test or a subquery");
 	}
@@ -217,8 +217,8 @@ dql_begin_recursion(const char *name, DqlRel *base, DqlStepBuilder builder, void
 					.columns = base->columns,
 					.rel = base,
 					.distinct = true,
-					.self.name = name,
-					.outer = list_make1(&cte->self)};
+					.self = dql_working_table_column(name)};
+	cte->outer = list_make1(cte->self);
 	foreach(lc, build_steps(cte, builder, arg, pos))
 	{
 		DqlRecursiveStep *step = palloc0(sizeof(DqlRecursiveStep));
@@ -255,6 +255,6 @@ dql_finish_recursion(DqlCte *cte, const List *steps)
 		cte->depth = Max(cte->depth, clause->depth + 1);
 		cte->holds |= clause->holds;
 	}
-	cte->outer = list_delete_ptr(cte->outer, &cte->self);
+	cte->outer = list_delete_ptr(cte->outer, cte->self);
 	return cte;
 }

@@ -116,17 +116,6 @@ node_over(DqlRelKind kind, DqlRel *input)
 					.input = input};
 }
 
-DqlColumn *
-dql_column(const char *name, DqlExpr *expr)
-{
-	DqlColumn *column;
-
-	expr = dql_settle(expr);
-	column = dql_typed_column(name, expr->type, expr->typmod);
-	column->expr = expr;
-	return column;
-}
-
 List *
 dql_computed_columns(const DqlRel *input, const List *columns)
 {
@@ -144,9 +133,9 @@ dql_computed_columns(const DqlRel *input, const List *columns)
 			 list_nth(input->columns, position) == column) ||
 			dql_rel_provides(input, column))
 			continue;
-		if (column->expr == NULL)
+		if (column->kind != DQL_COLUMN_COMPUTED)
 			elog(ERROR, "column \"%s\" is neither computed nor in the input", column->name);
-		column->not_null = dql_never_null(column->expr, visible);
+		dql_set_column_not_null(column, dql_never_null(column->expr, visible));
 		computed = lappend(computed, column);
 	}
 	return computed;
@@ -293,7 +282,8 @@ dql_group(DqlRel *input, List *keys, List *columns, DqlPos pos)
 			{
 				DqlColumn *computed = lfirst(item);
 
-				computed->expr = dql_expr_rewrite(computed->expr, replace_key, column);
+				dql_redefine_column(computed,
+									dql_expr_rewrite(computed->expr, replace_key, column));
 			}
 			key = dql_ref(column, key->pos);
 		}
@@ -303,7 +293,7 @@ dql_group(DqlRel *input, List *keys, List *columns, DqlPos pos)
 	{
 		DqlColumn *column = lfirst(lc);
 
-		column->expr = dql_expr_rewrite(column->expr, localize_aggregate, &node);
+		dql_redefine_column(column, dql_expr_rewrite(column->expr, localize_aggregate, &node));
 	}
 	return dql_make_rel(node);
 }
@@ -378,26 +368,6 @@ dql_lock(DqlRel *input, DqlRel *scan, int mode)
 	return dql_make_rel(node);
 }
 
-DqlColumn *
-dql_column_origin(DqlColumn *column)
-{
-	while (column->expr != NULL && column->expr->kind == DQL_EXPR_COLUMN)
-		column = column->expr->column;
-	return column;
-}
-
-bool
-dql_is_untyped(const DqlColumn *column)
-{
-	const DqlExpr *origin = column->expr;
-
-	while (origin != NULL && origin->kind == DQL_EXPR_COLUMN)
-		origin = origin->column->expr;
-	if (origin != NULL && origin->kind == DQL_EXPR_PARAM)
-		return origin->param->is_json && origin->type == TEXTOID;
-	return origin != NULL && origin->kind == DQL_EXPR_CONST && origin->variant == DQL_CONST_SETTLED;
-}
-
 DqlExpr *
 dql_union_operand(DqlColumn *column)
 {
@@ -446,12 +416,11 @@ dql_setop(DqlSetOp op, DqlRel *left, DqlRel *right, DqlPos pos)
 	{
 		List *both = list_make2(dql_union_operand(lfirst(l)), dql_union_operand(lfirst(r)));
 		Oid type = dql_common_type(both, context, pos);
-		DqlColumn *column =
-			dql_typed_column(((DqlColumn *) lfirst(l))->name, type, dql_common_typmod(both, type));
+		bool not_null = dql_never_null(linitial(both), list_make1(left)) &&
+						dql_never_null(lsecond(both), list_make1(right));
 
-		column->not_null = dql_never_null(linitial(both), list_make1(left)) &&
-						   dql_never_null(lsecond(both), list_make1(right));
-		columns = lappend(columns, column);
+		columns = lappend(columns, dql_supplied_column(((DqlColumn *) lfirst(l))->name, type,
+													   dql_common_typmod(both, type), not_null));
 	}
 	return dql_make_rel((DqlRel){.kind = DQL_REL_SETOP,
 								 .pos = pos,

@@ -13,16 +13,6 @@
 #include "dql/model/watch.h"
 #include "dql/syntax/diagnostic.h"
 
-DqlColumn *
-dql_typed_column(const char *name, Oid type, int32 typmod)
-{
-	DqlColumn *column = palloc(sizeof(DqlColumn));
-
-	dql_watch_type(type);
-	*column = (DqlColumn){.name = name, .type = type, .typmod = typmod};
-	return column;
-}
-
 DqlRel *
 dql_unit(void)
 {
@@ -39,7 +29,8 @@ scan_local(const DqlTable *table, const char *alias, DqlPos pos)
 
 	scan->table = table;
 	forboth(column, scan->columns, property, table->properties)
-		((DqlColumn *) lfirst(column))->property = lfirst(property);
+		lfirst(column) =
+			dql_stored_column(lfirst(property), ((DqlColumn *) lfirst(column))->not_null);
 	return scan;
 }
 
@@ -55,12 +46,10 @@ dql_scan(const DqlTable *table, const char *alias, DqlPos pos)
 	foreach(lc, table->properties)
 	{
 		const DqlProperty *property = lfirst(lc);
-		DqlColumn *column = dql_typed_column(property->name, property->type, property->typmod);
 
 		/* A child table may drop a NOT NULL that it inherited. */
-		column->property = property;
-		column->not_null = property->not_null && !table->inherited;
-		columns = lappend(columns, column);
+		columns =
+			lappend(columns, dql_stored_column(property, property->not_null && !table->inherited));
 	}
 	return dql_make_rel((DqlRel){.kind = DQL_REL_SCAN,
 								 .pos = pos,
@@ -89,17 +78,14 @@ dql_scan_system_column(DqlRel *scan, AttrNumber number)
 {
 	const FormData_pg_attribute *attribute = SystemAttributeDefinition(number);
 	DqlProperty *property = palloc(sizeof(DqlProperty));
-	DqlColumn *column = dql_typed_column(NameStr(attribute->attname), attribute->atttypid, -1);
 
-	*property = (DqlProperty){.name = column->name,
+	*property = (DqlProperty){.name = NameStr(attribute->attname),
 							  .number = number,
-							  .type = column->type,
+							  .type = attribute->atttypid,
 							  .typmod = -1,
 							  .not_null = true};
-	column->property = property;
-	column->not_null = true;
-	scan->columns = lappend(scan->columns, column);
-	return column;
+	scan->columns = lappend(scan->columns, dql_stored_column(property, true));
+	return llast(scan->columns);
 }
 
 /* Types one column of some rows, whose cells are replaced. */
@@ -107,24 +93,22 @@ static DqlColumn *
 values_column(const char *name, const List *rows, int position, DqlPos pos)
 {
 	List *cells = NIL;
-	DqlColumn *column;
+	bool not_null = true;
 	ListCell *lc;
 	Oid type;
 
 	foreach(lc, rows)
 		cells = lappend(cells, list_nth(lfirst(lc), position));
 	type = dql_common_type(cells, "VALUES", pos);
-	column = dql_typed_column(name, type, dql_common_typmod(cells, type));
-	column->not_null = true;
 
 	foreach(lc, rows)
 	{
 		ListCell *cell = list_nth_cell(lfirst(lc), position);
 
 		lfirst(cell) = dql_fit(lfirst(cell), type);
-		column->not_null &= dql_never_null(lfirst(cell), NIL);
+		not_null &= dql_never_null(lfirst(cell), NIL);
 	}
-	return column;
+	return dql_supplied_column(name, type, dql_common_typmod(cells, type), not_null);
 }
 
 DqlRel *
@@ -202,10 +186,7 @@ dql_function_scan(DqlExpr *call, List *record, bool ordinality, const char *alia
 
 	columns = record ? list_copy(record) : function_columns(call);
 	if (ordinality)
-	{
-		columns = lappend(columns, dql_typed_column("ordinality", INT8OID, -1));
-		((DqlColumn *) llast(columns))->not_null = true;
-	}
+		columns = lappend(columns, dql_supplied_column("ordinality", INT8OID, -1, true));
 	return dql_make_rel((DqlRel){.kind = DQL_REL_FUNCTION,
 								 .pos = call->pos,
 								 .columns = columns,
@@ -243,7 +224,7 @@ dql_view_cte(const DqlTable *view)
 DqlRel *
 dql_cte_scan(DqlCte *cte, const char *alias, DqlPos pos)
 {
-	bool in_own_step = list_member_ptr(cte->outer, &cte->self);
+	bool in_own_step = list_member_ptr(cte->outer, cte->self);
 	bool plain = cte->steps == NIL && !in_own_step;
 	List *columns = NIL;
 	ListCell *lc;
@@ -259,10 +240,10 @@ dql_cte_scan(DqlCte *cte, const char *alias, DqlPos pos)
 	for (int i = 0; i < list_length(cte->columns) - cte->hidden; i++)
 	{
 		DqlColumn *inner = list_nth(cte->columns, i);
-		DqlColumn *column = dql_typed_column(inner->name, inner->type, inner->typmod);
+		bool not_null = plain && dql_never_null(dql_ref(inner, pos), list_make1(cte->rel));
 
-		column->not_null = plain && dql_never_null(dql_ref(inner, pos), list_make1(cte->rel));
-		columns = lappend(columns, column);
+		columns = lappend(columns,
+						  dql_supplied_column(inner->name, inner->type, inner->typmod, not_null));
 	}
 	return dql_make_rel((DqlRel){.kind = DQL_REL_WITH,
 								 .pos = pos,

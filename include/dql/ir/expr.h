@@ -15,23 +15,11 @@
 #include "catalog/pg_type_d.h"
 #include "nodes/pg_list.h"
 
-#include "dql/model/table.h"
+#include "dql/ir/column.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/ast.h"
 
-typedef struct DqlExpr DqlExpr;
 typedef struct DqlRel DqlRel;
-
-/* A column's identity is its address.  Its name only labels output. */
-typedef struct DqlColumn
-{
-	const char *name;
-	Oid type;
-	int32 typmod;
-	DqlExpr *expr;				 /* what a project or group computes it from */
-	const DqlProperty *property; /* what a scan reads it from */
-	bool not_null;				 /* unless an outer join has padded it since */
-} DqlColumn;
 
 typedef enum DqlExprKind
 {

@@ -80,7 +80,7 @@ typedef struct DqlCte
 	List *steps;	   /* DqlRel; NIL unless recursive */
 	bool distinct;	   /* recursion by UNION rather than UNION ALL */
 	bool materialized; /* set this to have it computed once, whatever the planner thinks */
-	DqlColumn self;	   /* stands among the outer columns of whatever reads it from its own steps */
+	DqlColumn *self;   /* a DQL_COLUMN_WORKING_TABLE; NULL unless it was begun as a recursion */
 	List *outer;
 	int depth;	/* more than that of any WITH query it reads */
 	int hidden; /* how many of the last columns only its own steps see */
@@ -146,18 +146,6 @@ struct DqlRel
 	List *assignments;
 	DqlConflict *conflict;
 };
-
-/* A new column, for one project, group or write to compute. */
-extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
-
-/* The column that it is a mere renaming of, or else itself. */
-extern DqlColumn *dql_column_origin(DqlColumn *column);
-
-/* Is it a string or null, bare or bound, which is text only because it met no other type? */
-extern bool dql_is_untyped(const DqlColumn *column);
-
-/* A new column that is not computed: of a function's record, for one. */
-extern DqlColumn *dql_typed_column(const char *name, Oid type, int32 typmod);
 
 /* Sources.  alias may be NULL. */
 extern DqlRel *dql_unit(void);

@@ -83,8 +83,6 @@ dql_decl_unnest(DeclScope *scope, DeclValue *list, DqlPos pos)
 		NIL, true, "element");
 	rel->literal = !(((DqlExpr *) linitial(list->arrays))->holds &
 					 (DQL_HAS_COLUMN | DQL_HAS_PARAM | DQL_HAS_SUBQUERY));
-	if (list_length(rel->columns) == 2 && (list->by_key || type->sort == DECL_SORT_SCALAR))
-		((DqlColumn *) linitial(rel->columns))->name = "value";
 	columns = dql_refs(rel->columns);
 	position = llast(columns);
 	columns = list_delete_last(columns);

@@ -245,7 +245,7 @@ dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos)
 		DqlColumn *column = lfirst(cell);
 
 		if (belongs_above(column->expr, below))
-			column->expr = dql_expr_rewrite(column->expr, lift, &lifting);
+			dql_redefine_column(column, dql_expr_rewrite(column->expr, lift, &lifting));
 		else
 			lifting.columns = lappend(lifting.columns, column);
 	}
