@@ -65,7 +65,7 @@ CALL fetch_name(1, NULL);
 CALL fetch_name(9, NULL);
 
 -- What cannot be returned or taken is refused
-CREATE FUNCTION f() RETURNS trigger LANGUAGE dql AS $$ bay(*) $$;
+CREATE FUNCTION f() RETURNS event_trigger LANGUAGE dql AS $$ bay(*) $$;
 CREATE FUNCTION f(anyelement) RETURNS integer LANGUAGE dql AS $$ _(n @ 1) $$;
 CREATE FUNCTION f() RETURNS integer LANGUAGE dql AS $$ $$;
 CREATE FUNCTION f() RETURNS date LANGUAGE dql AS $$ bay(*) |> (id) $$;

@@ -39,9 +39,13 @@ check_types(Form_pg_proc proc)
 		dql_error(DQL_NOWHERE, "limitation/not_supported",
 				  errmsg("dql functions cannot be window functions"));
 	if (get_typtype(proc->prorettype) == TYPTYPE_PSEUDO && proc->prorettype != RECORDOID &&
-		(proc->prorettype != VOIDOID || proc->proretset))
+		((proc->prorettype != VOIDOID && proc->prorettype != TRIGGEROID) || proc->proretset))
 		dql_error(DQL_NOWHERE, "limitation/not_supported",
 				  errmsg("dql functions cannot return type %s", format_type_be(proc->prorettype)));
+	if (proc->prorettype == TRIGGEROID && proc->pronargs > 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_FUNCTION_DEFINITION),
+				errmsg("trigger functions cannot have declared arguments"),
+				errhint("Their parameters are new, old and tg_op."));
 	for (int i = 0; i < proc->pronargs; i++)
 	{
 		if (get_typtype(proc->proargtypes.values[i]) == TYPTYPE_PSEUDO)
@@ -79,7 +83,7 @@ read_target(Form_pg_proc proc)
 	DqlTarget target = {.type = proc->prorettype,
 						.domain = get_typtype(proc->prorettype) == TYPTYPE_DOMAIN};
 
-	if (target.type == VOIDOID)
+	if (target.type == VOIDOID || target.type == TRIGGEROID)
 		return (DqlTarget){.kind = DQL_TARGET_NOTHING};
 	if (dql_is_json(target.type) && !proc->proretset)
 		return (DqlTarget){.kind = DQL_TARGET_JSON};
@@ -113,50 +117,61 @@ lock_row_type(Oid relation)
 		LockRelationOid(relation, AccessShareLock);
 }
 
-static DqlCached *
-read_function(Oid oid)
+static void
+read_header(void *arg)
 {
-	uint64 generation = dql_catalog_generation();
-	DqlCached *cached = dql_cached_create();
-	MemoryContext caller = MemoryContextSwitchTo(cached->context);
-	DqlFunction *function = palloc(sizeof(DqlFunction));
-	HeapTuple tuple = open_function(oid);
+	DqlFunction *function = arg;
+	HeapTuple tuple = open_function(function->signature.oid);
 	Form_pg_proc proc = (Form_pg_proc) GETSTRUCT(tuple);
-	char *body = read_body(tuple);
-	Oid row_relation = typeOrDomainTypeRelid(proc->prorettype);
 
 	if (dql_is_holder(tuple))
 		dql_error(DQL_NOWHERE, "limitation/not_supported",
 				  errmsg("\"%s\" holds a definition and cannot be called", NameStr(proc->proname)));
 	check_types(proc);
-	lock_row_type(row_relation);
-	*function = (DqlFunction){.signature = read_signature(tuple),
-							  .target = read_target(proc),
-							  .row_relation = row_relation,
-							  .read_only = proc->provolatile != PROVOLATILE_VOLATILE,
-							  .returns_jsonb = proc->prorettype == JSONBOID && !proc->proretset,
-							  .generation = generation};
-	ReleaseSysCache(tuple);
+	function->is_trigger = proc->prorettype == TRIGGEROID;
+	function->row_relation = typeOrDomainTypeRelid(proc->prorettype);
+	lock_row_type(function->row_relation);
+	dql_watch_relation(function->row_relation);
+	dql_watch_type(proc->prorettype);
 
+	function->signature = read_signature(tuple);
+	function->target = read_target(proc);
+	function->read_only = proc->provolatile != PROVOLATILE_VOLATILE;
+	function->returns_jsonb = proc->prorettype == JSONBOID && !proc->proretset;
+	function->body = read_body(tuple);
+	ReleaseSysCache(tuple);
+}
+
+static DqlCached *
+read_function(Oid oid, Oid table)
+{
+	DqlCached *cached = dql_cached_create();
+	MemoryContext caller = MemoryContextSwitchTo(cached->context);
+	DqlFunction *function = palloc0(sizeof(DqlFunction));
+
+	function->signature.oid = oid;
+	dql_with_watch(&function->watch, read_header, function);
+	if (OidIsValid(table))
+		dql_add_trigger_parameters(&function->signature, get_rel_type_id(table));
 	cached->owner_data = function;
-	cached->script = dql_parse_script(dql_source(body, (int) strlen(body)));
+	cached->script = dql_parse_script(dql_source(function->body, (int) strlen(function->body)));
 	MemoryContextSwitchTo(caller);
 	return cached;
 }
 
 /* Replacing the function changes the catalogs, like anything else that it depends on. */
 DqlCached *
-dql_function_load(Oid oid)
+dql_function_load(Oid oid, Oid table)
 {
-	DqlCacheKey key = {.function = oid};
+	DqlCacheKey key = {.function = oid, .hash = table};
 	DqlCached *cached = dql_cache_find(key);
-	const DqlFunction *function = cached ? cached->owner_data : NULL;
+	DqlFunction *function = cached ? cached->owner_data : NULL;
 
 	if (function != NULL)
 		lock_row_type(function->row_relation);
-	if (function == NULL || function->generation != dql_catalog_generation())
+	if (function == NULL || !dql_watch_holds(&function->watch))
 	{
-		cached = read_function(oid);
+		cached = read_function(oid, table);
 		dql_cache_add(cached, key);
 	}
 	return cached;
@@ -214,16 +229,17 @@ row_of_nulls(FunctionCallInfo fcinfo)
 	return HeapTupleGetDatum(heap_form_tuple(desc, palloc0(desc->natts * sizeof(Datum)), nulls));
 }
 
-PG_FUNCTION_INFO_V1(dql_call_handler);
-
-Datum
-dql_call_handler(PG_FUNCTION_ARGS)
+static Datum
+call_function(FunctionCallInfo fcinfo)
 {
-	DqlCached *cached = dql_function_load(fcinfo->flinfo->fn_oid);
+	DqlCached *cached = dql_function_load(fcinfo->flinfo->fn_oid, InvalidOid);
 	const DqlFunction *function = cached->owner_data;
 	DqlRequest request = dql_function_request(function);
 	bool returns_jsonb = function->returns_jsonb;
 
+	if (function->is_trigger)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("trigger functions can only be called as triggers"));
 	request.args = fcinfo->args;
 	if (request.target.kind == DQL_TARGET_ROWS)
 		dql_return_rows(fcinfo, &request);
@@ -246,15 +262,27 @@ dql_call_handler(PG_FUNCTION_ARGS)
 	return request.value.value;
 }
 
+PG_FUNCTION_INFO_V1(dql_call_handler);
+
+Datum
+dql_call_handler(PG_FUNCTION_ARGS)
+{
+	if (CALLED_AS_TRIGGER(fcinfo))
+		PG_RETURN_POINTER(dql_run_trigger(fcinfo->flinfo->fn_oid, (TriggerData *) fcinfo->context));
+	return call_function(fcinfo);
+}
+
+/* A trigger function's is only parsed: there is no table yet, to give new and old their type. */
 void
 dql_function_check(Oid oid)
 {
-	DqlCached *cached = read_function(oid);
+	DqlCached *cached = read_function(oid, InvalidOid);
 	const DqlFunction *function = cached->owner_data;
 	DqlRequest request = dql_function_request(function);
 
 	request.dry = true;
-	dql_run_script(cached->script, &request);
+	if (!function->is_trigger)
+		dql_run_script(cached->script, &request);
 	MemoryContextDelete(cached->context);
 }
 

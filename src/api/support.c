@@ -23,6 +23,7 @@
 #include "catalog/pg_type_d.h"
 #include "commands/defrem.h"
 #include "commands/event_trigger.h"
+#include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
 #include "parser/parse_func.h"
 #include "utils/syscache.h"
@@ -81,10 +82,17 @@ dql_planner_support(PG_FUNCTION_ARGS)
 	Node *request = (Node *) PG_GETARG_POINTER(0);
 	PlannerInfo *root =
 		IsA(request, SupportRequestSimplify) ? ((SupportRequestSimplify *) request)->root : NULL;
+	DqlPlanning planning = {0};
 
-	if (root != NULL && root->parse != NULL && root->parse->jointree != NULL &&
-		!root->hasLateralRTEs && root->simple_rte_array == NULL && has_conditions(root->parse))
-		dql_inline_calls(root->parse, root);
+	if (root == NULL || root->parse == NULL || root->parse->jointree == NULL ||
+		root->hasLateralRTEs || root->simple_rte_array != NULL || !has_conditions(root->parse))
+		PG_RETURN_POINTER(NULL);
+
+	planning.params = root->glob->boundParams;
+	dql_inline_calls(root->parse, &planning);
+	root->glob->relationOids = list_concat(root->glob->relationOids, planning.relations);
+	root->glob->invalItems = list_concat(root->glob->invalItems, planning.functions);
+	root->glob->dependsOnRole |= planning.functions != NIL;
 	PG_RETURN_POINTER(NULL);
 }
 

@@ -13,7 +13,7 @@
 #include "utils/plancache.h"
 
 #include "dql/graph/feed.h"
-#include "dql/runtime/stamp.h"
+#include "dql/runtime/environment.h"
 
 /* The most plans that a connection keeps while no feed uses them. */
 #define KEPT_PLANS 96
@@ -24,8 +24,9 @@ typedef struct DqlFeedPlan
 	MemoryContext context; /* that it lives in */
 	const char *sql;
 	int nparams;
-	Oid *types;		/* of the parameters */
-	DqlStamp stamp; /* PostgreSQL would not read its literals again when a setting changes */
+	Oid *types; /* of the parameters */
+	DqlEnvironment
+		environment; /* PostgreSQL would not read its literals again when a setting changes */
 	SPIPlanPtr spi;
 	int users; /* feeds */
 } DqlFeedPlan;
@@ -113,7 +114,7 @@ plan_serves(const DqlFeedPlan *plan, const DqlFeed *feed)
 	for (int i = 0; i < plan->nparams; i++)
 		if (plan->types[i] != feed->params->params[i].ptype)
 			return false;
-	return dql_stamp_is_current(&plan->stamp);
+	return dql_environment_is_current(&plan->environment);
 }
 
 static DqlFeedPlan *
@@ -155,7 +156,7 @@ make_plan(const DqlFeed *feed)
 						  .sql = pstrdup(feed->sql),
 						  .nparams = feed->params->numParams,
 						  .types = palloc(feed->params->numParams * sizeof(Oid)),
-						  .stamp = dql_stamp()};
+						  .environment = dql_environment()};
 	for (int i = 0; i < plan->nparams; i++)
 		plan->types[i] = feed->params->params[i].ptype;
 

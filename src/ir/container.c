@@ -9,6 +9,7 @@
 #include "utils/typcache.h"
 
 #include "dql/ir/node.h"
+#include "dql/model/vector.h"
 #include "dql/syntax/diagnostic.h"
 
 /* PostgreSQL's arrays of arrays are just arrays with one more dimension. */
@@ -166,6 +167,19 @@ build_json(const char *schema, const char *function, const List *args, DqlPos po
 					   build_json(schema, function, list_copy_tail(args, half), pos), pos);
 }
 
+/* PostgreSQL's builders make a string of a vector, and ours does not. */
+static DqlExpr *
+json_member(DqlExpr *value)
+{
+	DqlExpr *key;
+
+	if (!dql_may_hold_vector(value->type))
+		return value;
+	key = dql_string("v", value->pos);
+	return dql_builtin(value->pos, "json_object_field",
+					   dql_call_in("dql", "build_object", list_make2(key, value), value->pos), key);
+}
+
 DqlExpr *
 dql_json_object(Oid type, const List *keys, const List *values, DqlPos pos)
 {
@@ -174,7 +188,8 @@ dql_json_object(Oid type, const List *keys, const List *values, DqlPos pos)
 	ListCell *value;
 
 	forboth(key, keys, value, values)
-		args = lappend(lappend(args, dql_string(lfirst(key), pos)), lfirst(value));
+		args = lappend(lappend(args, dql_string(lfirst(key), pos)),
+					   type == JSONOID ? lfirst(value) : json_member(lfirst(value)));
 	if (type == JSONOID && args != NIL)
 		return build_json("dql", "build_object", args, pos);
 	return build_json("pg_catalog", type == JSONOID ? "json_build_object" : "jsonb_build_object",
@@ -184,8 +199,13 @@ dql_json_object(Oid type, const List *keys, const List *values, DqlPos pos)
 DqlExpr *
 dql_json_array(Oid type, const List *values, DqlPos pos)
 {
+	List *args = NIL;
+	ListCell *lc;
+
+	foreach(lc, values)
+		args = lappend(args, json_member(lfirst(lc)));
 	return build_json("pg_catalog", type == JSONOID ? "json_build_array" : "jsonb_build_array",
-					  values, pos);
+					  args, pos);
 }
 
 DqlExpr *
@@ -193,7 +213,7 @@ dql_json_gather(Oid type, DqlExpr *value, List *order, DqlExpr *filter)
 {
 	DqlCall gather = {.schema = "pg_catalog",
 					  .name = type == JSONOID ? "json_agg" : "jsonb_agg",
-					  .args = list_make1(value),
+					  .args = list_make1(json_member(value)),
 					  .filter = filter,
 					  .order = order};
 

@@ -17,6 +17,7 @@
 #include "dql/compat.h"
 #include "dql/model/key.h"
 #include "dql/model/search.h"
+#include "dql/model/watch.h"
 
 /* A row of pg_constraint, taken apart. */
 typedef struct StoredKey
@@ -121,6 +122,8 @@ dql_key_sketches(const DqlTable *target)
 	List *sketches = NIL;
 	ListCell *lc;
 
+	if (target == NULL)
+		dql_watch_all_relations();
 	foreach(lc, keys)
 	{
 		StoredKey *key = lfirst(lc);
@@ -131,6 +134,8 @@ dql_key_sketches(const DqlTable *target)
 			continue;
 		sketch = palloc0(sizeof(DqlKeySketch));
 		sketch->table = key->form.conrelid;
+		if (target != NULL)
+			dql_watch_relation(sketch->table);
 		sketch->table_name = get_rel_name(sketch->table);
 		sketch->target_name = get_rel_name(target_of(key));
 		for (int i = 0; i < key->count; i++)

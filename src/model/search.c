@@ -23,6 +23,7 @@
 #include "dql/model/holder.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
+#include "dql/model/watch.h"
 #include "dql/syntax/names.h"
 
 static bool
@@ -165,6 +166,7 @@ dql_search_names(const DqlCatalog *catalog, const List *schemas)
 	List *entries = dql_search_prefix(catalog, schemas, "");
 	ListCell *lc;
 
+	dql_watch_all_relations();
 	foreach(lc, entries)
 		names = lappend(names, unconstify(char *, ((DqlEntry *) lfirst(lc))->name));
 	return names;
@@ -193,6 +195,7 @@ dql_search(const DqlCatalog *catalog, const List *schemas, DqlName name)
 	List *entries = entries_like(catalog, schemas, name.text);
 	ListCell *lc;
 
+	dql_watch_name(list_length(schemas) == 1 ? linitial_oid(schemas) : InvalidOid, name.text);
 	foreach(lc, entries)
 		dql_lookup_offer(&lookup, ((DqlEntry *) lfirst(lc))->name, lfirst(lc));
 	return dql_lookup_finish(&lookup, catalog->what);

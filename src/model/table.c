@@ -27,6 +27,7 @@
 #include "dql/model/family.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
+#include "dql/model/watch.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 
@@ -220,6 +221,7 @@ read_table(Relation relation)
 	ListCell *lc;
 
 	table->oid = RelationGetRelid(relation);
+	dql_watch_relation(table->oid);
 	table->schema_oid = form->relnamespace;
 	table->row_type = form->reltype;
 	table->owner = form->relowner;
@@ -280,6 +282,8 @@ dql_table_named(Oid schema, const char *name)
 	if (strlen(name) >= NAMEDATALEN)
 		return NULL;
 
+	dql_watch_name(schema, name);
+
 	/* This checks the schema's rights, and looks again if the name moves while we wait. */
 	qualified = makeRangeVar(OidIsValid(schema) ? get_namespace_name(schema) : NULL,
 							 unconstify(char *, name), -1);
@@ -319,6 +323,7 @@ dql_user_tables(void)
 	List *relids = NIL;
 	HeapTuple row;
 
+	dql_watch_all_relations();
 	while ((row = systable_getnext(scan)) != NULL)
 	{
 		Form_pg_class form = (Form_pg_class) GETSTRUCT(row);

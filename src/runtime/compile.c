@@ -35,7 +35,7 @@ begin_program(DqlRun *run, const DqlStatement *statement)
 	program = palloc(sizeof(DqlProgram));
 	*program = (DqlProgram){.context = context,
 							.statement = statement,
-							.stamp = dql_stamp(),
+							.environment = dql_environment(),
 							.purpose = run->request->purpose,
 							.target = wanted_target(run),
 							.gives_result = run->gives_result};
@@ -87,12 +87,11 @@ give_hint(void *hint)
 		errhint("%s", (const char *) hint);
 }
 
-/* The program goes with the current memory context. */
-DqlProgram *
-dql_compile(DqlRun *run, const DqlStatement *statement)
+static void
+bind_statement(void *arg)
 {
-	MemoryContext caller = CurrentMemoryContext;
-	DqlCompiler *c = begin_program(run, statement);
+	DqlCompiler *c = arg;
+	const DqlStatement *statement = c->program->statement;
 	ErrorContextCallback hint = {error_context_stack, give_hint,
 								 unconstify(char *, statement->hint)};
 
@@ -100,6 +99,16 @@ dql_compile(DqlRun *run, const DqlStatement *statement)
 		error_context_stack = &hint;
 	statement->notation->lower(c, statement);
 	error_context_stack = hint.previous;
+}
+
+/* The program goes with the current memory context. */
+DqlProgram *
+dql_compile(DqlRun *run, const DqlStatement *statement)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	DqlCompiler *c = begin_program(run, statement);
+
+	dql_with_watch(&c->program->watch, bind_statement, c);
 	if (c->gives_result && !has_result(c->program))
 		dql_check_no_result(run, statement->pos);
 	MemoryContextSwitchTo(caller);
@@ -124,13 +133,14 @@ same_target(const DqlTarget *a, const DqlTarget *b)
 }
 
 static bool
-can_run(DqlRun *run, const DqlProgram *program)
+can_run(DqlRun *run, DqlProgram *program)
 {
 	DqlTarget target = wanted_target(run);
 	ListCell *lc;
 
 	if (program->purpose != run->request->purpose || program->gives_result != run->gives_result ||
-		!same_target(&program->target, &target) || !dql_stamp_is_current(&program->stamp) ||
+		!same_target(&program->target, &target) ||
+		!dql_environment_is_current(&program->environment) || !dql_watch_holds(&program->watch) ||
 		!dql_guards_hold(run, program))
 		return false;
 
@@ -139,7 +149,7 @@ can_run(DqlRun *run, const DqlProgram *program)
 		LockRelationOid(lfirst_oid(lc), AccessShareLock);
 	if (program->relations == NIL)
 		AcceptInvalidationMessages();
-	return program->stamp.generation == dql_catalog_generation();
+	return dql_watch_holds(&program->watch);
 }
 
 static void
@@ -152,7 +162,7 @@ keep_program(DqlScript *script, DqlStatement *statement, DqlProgram *program)
 	{
 		DqlProgram *old = lfirst(lc);
 
-		if (old->stamp.generation != dql_catalog_generation() ||
+		if (!dql_watch_holds(&old->watch) ||
 			list_length(statement->programs) >= MAX_PROGRAMS_PER_STATEMENT)
 		{
 			script->retired = lappend(script->retired, old);

@@ -26,7 +26,7 @@ note_query(DqlInlining *inlining, const DqlAction *action)
 	return true;
 }
 
-/* Called for each statement of the body; program is NULL if it expects an error. */
+/* Called for each statement of the body. */
 void
 dql_note_inlining(DqlRun *run, const DqlProgram *program)
 {
@@ -34,8 +34,7 @@ dql_note_inlining(DqlRun *run, const DqlProgram *program)
 	MemoryContext context = MemoryContextSwitchTo(run->caller);
 	ListCell *lc;
 
-	inlining->refused |= program == NULL;
-	foreach(lc, program ? program->actions : NIL)
+	foreach(lc, program->actions)
 	{
 		const DqlAction *action = lfirst(lc);
 
@@ -45,5 +44,7 @@ dql_note_inlining(DqlRun *run, const DqlProgram *program)
 				 !note_query(inlining, action))
 			inlining->refused = true;
 	}
+	if (!inlining->refused)
+		inlining->relations = list_concat(inlining->relations, dql_watch_for_plan(&program->watch));
 	MemoryContextSwitchTo(context);
 }

@@ -5,9 +5,9 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
-#include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
@@ -16,16 +16,27 @@
 #include "utils/memutils.h"
 
 #include "dql/runtime/program.h"
-#include "dql/model/table.h"
+#include "dql/model/vector.h"
+#include "dql/syntax/text_form.h"
+
+/* to_json would quote a vector of pgvector's, whose text is a JSON array already. */
+typedef enum JsonForm
+{
+	JSON_FORM_STANDARD,
+	JSON_FORM_VECTOR,
+	JSON_FORM_ROW,	/* that may hold a vector */
+	JSON_FORM_ARRAY /* likewise */
+} JsonForm;
 
 typedef struct DqlJsonColumn
 {
 	char *key; /* quoted, with the punctuation around it */
 	Oid type;
-	FmgrInfo convert; /* to_json, or a vector's output function */
-	bool is_vector;	  /* pgvector's, whose text is a JSON array that to_json would quote */
-	TupleDesc row;	  /* only if it is a row that holds a vector */
-	struct DqlJsonColumn *fields;
+	JsonForm form;
+	FmgrInfo convert;			 /* to_json, or a vector's output function */
+	TupleDesc row;				 /* of the last row written: a record's is known only then */
+	struct DqlJsonColumn *parts; /* a row's fields, or an array's element */
+	MemoryContext context;		 /* of those two */
 } DqlJsonColumn;
 
 typedef struct JsonWriter
@@ -35,44 +46,36 @@ typedef struct JsonWriter
 	bool as_objects;
 	bool as_array;
 	bool nullable;
+	bool exact; /* it is to be read back, and not shown */
 	bool any_row;
 	bool is_null;
 	MemoryContext parent;
 	MemoryContext scratch; /* made when a value first needs it */
 } JsonWriter;
 
+static void describe_column(DqlJsonColumn *column, int position, const char *name, Oid type);
 static void append_converted(StringInfo out, DqlJsonColumn *column, Datum value);
 
 PG_FUNCTION_INFO_V1(dql_build_object);
 
-static bool
-is_vector(Oid type)
+static void
+describe_fields(DqlJsonColumn *column, TupleDesc row)
 {
-	return type >= FirstNormalObjectId &&
-		   getBaseType(type) == dql_extension_type("vector", "vector");
-}
-
-/* NULL unless the type is a row with a vector among its fields. */
-static TupleDesc
-row_with_vector(Oid type)
-{
-	TupleDesc row;
-
-	if (type < FirstNormalObjectId || get_typtype(type) != TYPTYPE_COMPOSITE)
-		return NULL;
-	row = lookup_rowtype_tupdesc_copy(type, -1);
-	for (int i = 0; i < row->natts; i++)
+	column->parts = palloc(row->natts * sizeof(DqlJsonColumn));
+	for (int i = 0, shown = 0; i < row->natts; i++)
 	{
-		if (is_vector(TupleDescAttr(row, i)->atttypid))
-			return row;
+		Form_pg_attribute field = TupleDescAttr(row, i);
+
+		if (!field->attisdropped)
+			describe_column(&column->parts[i], shown++, NameStr(field->attname), field->atttypid);
 	}
-	FreeTupleDesc(row);
-	return NULL;
+	column->row = row;
 }
 
 static void
 describe_column(DqlJsonColumn *column, int position, const char *name, Oid type)
 {
+	Oid element = get_base_element_type(type);
 	StringInfoData key;
 	Oid output;
 	bool is_varlena;
@@ -80,29 +83,26 @@ describe_column(DqlJsonColumn *column, int position, const char *name, Oid type)
 	check_stack_depth();
 	initStringInfo(&key);
 	escape_json(&key, name);
-	column->key = psprintf("%s%s:", position > 0 ? "," : "", key.data);
+	*column = (DqlJsonColumn){.key = psprintf("%s%s:", position > 0 ? "," : "", key.data),
+							  .type = type,
+							  .context = CurrentMemoryContext};
 	pfree(key.data);
-	column->type = type;
-	column->is_vector = is_vector(type);
-	column->row = row_with_vector(type);
-	if (column->is_vector)
-	{
-		getTypeOutputInfo(type, &output, &is_varlena);
-		fmgr_info(output, &column->convert);
-	}
-	else if (column->row == NULL)
+
+	if (!dql_may_hold_vector(type))
 		dql_lookup_for_type(F_TO_JSON, type, &column->convert);
+	else if (OidIsValid(element))
+	{
+		column->form = JSON_FORM_ARRAY;
+		column->parts = palloc(sizeof(DqlJsonColumn));
+		describe_column(column->parts, 0, "", element);
+	}
+	else if (type_is_rowtype(type))
+		column->form = JSON_FORM_ROW;
 	else
 	{
-		column->fields = palloc(column->row->natts * sizeof(DqlJsonColumn));
-		for (int i = 0, shown = 0; i < column->row->natts; i++)
-		{
-			Form_pg_attribute field = TupleDescAttr(column->row, i);
-
-			if (!field->attisdropped)
-				describe_column(&column->fields[i], shown++, NameStr(field->attname),
-								field->atttypid);
-		}
+		column->form = JSON_FORM_VECTOR;
+		getTypeOutputInfo(type, &output, &is_varlena);
+		fmgr_info(output, &column->convert);
 	}
 }
 
@@ -162,15 +162,24 @@ append_simple(StringInfo out, Oid type, Datum value, bool isnull)
 }
 
 static void
-append_fields(StringInfo out, const DqlJsonColumn *column, HeapTupleHeader header)
+append_fields(StringInfo out, DqlJsonColumn *column, HeapTupleHeader header)
 {
 	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header), .t_data = header};
 
 	check_stack_depth();
+	if (column->row == NULL || column->row->tdtypeid != HeapTupleHeaderGetTypeId(header) ||
+		column->row->tdtypmod != HeapTupleHeaderGetTypMod(header))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(column->context);
+
+		describe_fields(column, lookup_rowtype_tupdesc_copy(HeapTupleHeaderGetTypeId(header),
+															HeapTupleHeaderGetTypMod(header)));
+		MemoryContextSwitchTo(caller);
+	}
 	appendStringInfoCharMacro(out, '{');
 	for (int i = 0; i < column->row->natts; i++)
 	{
-		DqlJsonColumn *field = &column->fields[i];
+		DqlJsonColumn *field = &column->parts[i];
 		bool isnull;
 		Datum value;
 
@@ -184,12 +193,41 @@ append_fields(StringInfo out, const DqlJsonColumn *column, HeapTupleHeader heade
 	appendStringInfoCharMacro(out, '}');
 }
 
+/* Each slice of an array of several dimensions is an array. */
+static void
+append_elements(StringInfo out, DqlJsonColumn *element, ArrayIterator elements, const int *lengths,
+				int dimensions)
+{
+	appendStringInfoCharMacro(out, '[');
+	for (int i = 0; dimensions > 0 && i < lengths[0]; i++)
+	{
+		bool isnull;
+		Datum value;
+
+		CHECK_FOR_INTERRUPTS();
+		appendStringInfoString(out, i > 0 ? "," : "");
+		if (dimensions > 1)
+			append_elements(out, element, elements, lengths + 1, dimensions - 1);
+		else if (array_iterate(elements, &value, &isnull) &&
+				 !append_simple(out, element->type, value, isnull))
+			append_converted(out, element, value);
+	}
+	appendStringInfoCharMacro(out, ']');
+}
+
 static void
 append_converted(StringInfo out, DqlJsonColumn *column, Datum value)
 {
-	if (column->is_vector)
+	if (column->form == JSON_FORM_ARRAY)
+	{
+		ArrayType *array = DatumGetArrayTypeP(value);
+
+		append_elements(out, column->parts, array_create_iterator(array, 0, NULL), ARR_DIMS(array),
+						ARR_NDIM(array));
+	}
+	else if (column->form == JSON_FORM_VECTOR)
 		appendStringInfoString(out, OutputFunctionCall(&column->convert, value));
-	else if (column->row != NULL)
+	else if (column->form == JSON_FORM_ROW)
 		append_fields(out, column, DatumGetHeapTupleHeader(value));
 	else
 	{
@@ -205,13 +243,17 @@ append_value(JsonWriter *writer, const TupleTableSlot *slot, int i)
 {
 	DqlJsonColumn *column = &writer->query->json[i];
 	MemoryContext executor;
+	int level;
 
 	if (append_simple(&writer->out, column->type, slot->tts_values[i], slot->tts_isnull[i]))
 		return;
 	if (writer->scratch == NULL)
 		writer->scratch = AllocSetContextCreate(writer->parent, "dql json", ALLOCSET_DEFAULT_SIZES);
 	executor = MemoryContextSwitchTo(writer->scratch);
+	level = writer->exact ? dql_begin_exact_text() : 0;
 	append_converted(&writer->out, column, slot->tts_values[i]);
+	if (writer->exact)
+		dql_end_exact_text(level);
 	MemoryContextSwitchTo(executor);
 	MemoryContextReset(writer->scratch);
 }
@@ -259,6 +301,7 @@ dql_execute_to_json(DqlRun *run, DqlQuery *query, DqlShape shape, bool single,
 						 .nullable = shape == DQL_SHAPE_NULLABLE_ROWS,
 						 .as_objects = rows || shape == DQL_SHAPE_ROW,
 						 .as_array = rows || shape == DQL_SHAPE_VALUES,
+						 .exact = context != run->caller,
 						 .parent = CurrentMemoryContext};
 	DqlReceiver receiver = dql_receiver(query, single, append_row, &writer);
 

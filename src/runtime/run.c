@@ -7,9 +7,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "dql/runtime/lint.h"
 #include "dql/runtime/program.h"
-#include "dql/runtime/turn.h"
+#include "dql/runtime/ddl_lock.h"
 #include "dql/syntax/diagnostic.h"
 
 /* A longer script is one that loads or declares, and its plans are not worth their memory. */
@@ -154,7 +153,7 @@ run_statement(DqlRun *run, DqlStatement *statement)
 	if (statement->expectation != NULL)
 	{
 		if (request->inlining != NULL)
-			dql_note_inlining(run, NULL);
+			request->inlining->refused = true;
 		run_expecting_error(run);
 		return;
 	}
@@ -283,7 +282,7 @@ dql_run_script(DqlScript *script, DqlRequest *request)
 			   changes_schema(request, list_nth(script->statements, stretch.end)))
 			stretch.end++;
 		if (stretch.end > stretch.first)
-			dql_in_turn(run_stretch, &stretch);
+			dql_retry_on_conflict(run_stretch, &stretch);
 		else
 		{
 			stretch.end++;

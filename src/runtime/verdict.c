@@ -7,6 +7,7 @@
 #include "common/hashfn.h"
 #include "lib/ilist.h"
 #include "mb/pg_wchar.h"
+#include "miscadmin.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
@@ -21,9 +22,17 @@
 /* Of a remembered statement or detail, so that the log's size has a bound. */
 #define MAX_REMEMBERED_BYTES 8192
 
+/* A pooled connection serves one role after another, and each sees only its own verdicts. */
+typedef struct Key
+{
+	Oid role;
+	const char *name;
+} Key;
+
 typedef struct Remembered
 {
-	DqlVerdict verdict; /* first, since its name is the key */
+	Key key;
+	DqlVerdict verdict;
 	char *query;
 	TimestampTz at;
 	dlist_node age;
@@ -36,7 +45,7 @@ static dlist_head by_age = DLIST_STATIC_INIT(by_age);
 static uint32
 hash_name(const void *key, Size size)
 {
-	const char *name = *(const char *const *) key;
+	const char *name = ((const Key *) key)->name;
 
 	return hash_bytes((const unsigned char *) name, (int) strlen(name));
 }
@@ -44,13 +53,16 @@ hash_name(const void *key, Size size)
 static int
 compare_names(const void *a, const void *b, Size size)
 {
-	return strcmp(*(const char *const *) a, *(const char *const *) b);
+	const Key *left = a;
+	const Key *right = b;
+
+	return left->role != right->role || strcmp(left->name, right->name) != 0;
 }
 
 static void
 create_log(void)
 {
-	HASHCTL control = {.keysize = sizeof(char *),
+	HASHCTL control = {.keysize = sizeof(Key),
 					   .entrysize = sizeof(Remembered),
 					   .hash = hash_name,
 					   .match = compare_names};
@@ -67,7 +79,7 @@ forget(Remembered *entry)
 	char *texts = unconstify(char *, entry->verdict.name);
 
 	dlist_delete(&entry->age);
-	hash_search(by_name, &entry->verdict.name, HASH_REMOVE, NULL);
+	hash_search(by_name, &entry->key, HASH_REMOVE, NULL);
 	pfree(texts);
 }
 
@@ -92,7 +104,7 @@ remember(const DqlVerdict *verdict, const DqlStatement *statement)
 
 	if (by_name == NULL)
 		create_log();
-	entry = hash_search(by_name, &verdict->name, HASH_FIND, NULL);
+	entry = hash_search(by_name, &(Key){GetUserId(), verdict->name}, HASH_FIND, NULL);
 	if (entry != NULL)
 		forget(entry);
 	else if (hash_get_num_entries(by_name) >= MAX_VERDICTS)
@@ -100,7 +112,8 @@ remember(const DqlVerdict *verdict, const DqlStatement *statement)
 
 	name = MemoryContextAllocZero(log_context, name_length + query_length + detail_length + 3);
 	strlcpy(name, verdict->name, name_length + 1);
-	entry = hash_search(by_name, &name, HASH_ENTER, NULL);
+	entry = hash_search(by_name, &(Key){GetUserId(), name}, HASH_ENTER, NULL);
+	entry->verdict.name = name;
 	entry->query = memcpy(name + name_length + 1, source, query_length);
 	entry->verdict.passed = verdict->passed;
 	entry->verdict.detail =
@@ -121,14 +134,21 @@ dql_each_verdict(void (*visit)(const DqlVerdict *verdict, const char *query, Tim
 	{
 		const Remembered *entry = dlist_container(Remembered, age, iter.cur);
 
-		visit(&entry->verdict, entry->query, entry->at, arg);
+		if (entry->key.role == GetUserId())
+			visit(&entry->verdict, entry->query, entry->at, arg);
 	}
+}
+
+static DqlOnAssert
+on_assert(const DqlRun *run)
+{
+	return run->request->enforcing ? DQL_ON_ASSERT_ERROR : (DqlOnAssert) dql_on_assert;
 }
 
 bool
 dql_verdicts_wanted(const DqlRun *run)
 {
-	return dql_on_assert != DQL_ON_ASSERT_OFF || run->request->testing || run->expects_error;
+	return on_assert(run) != DQL_ON_ASSERT_OFF || run->request->testing || run->expects_error;
 }
 
 /* failure says what went wrong, or is NULL. */
@@ -151,7 +171,7 @@ give_verdict(DqlRun *run, DqlName name, const char *failure)
 		MemoryContextSwitchTo(context);
 	}
 	else if (failure != NULL)
-		ereport(dql_on_assert == DQL_ON_ASSERT_WARN && !run->expects_error ? WARNING : ERROR,
+		ereport(on_assert(run) == DQL_ON_ASSERT_WARN && !run->expects_error ? WARNING : ERROR,
 				dql_errid("runtime/assertion", NULL, failure), dql_errpos(name.pos),
 				errmsg("assertion \"%s\" failed", name.text));
 }

@@ -65,9 +65,8 @@ dql_exact_text(Datum value, Oid type)
 	return text;
 }
 
-/* Does the type pass the test, or any that it is made of? */
-static bool
-holds_type(Oid type, bool (*test)(Oid type))
+bool
+dql_type_holds(Oid type, bool (*test)(Oid type))
 {
 	TupleDesc row;
 	bool found = false;
@@ -75,18 +74,18 @@ holds_type(Oid type, bool (*test)(Oid type))
 	check_stack_depth();
 	type = getBaseType(type);
 	if (OidIsValid(get_element_type(type)))
-		return holds_type(get_element_type(type), test);
+		return dql_type_holds(get_element_type(type), test);
 	if (type_is_range(type))
-		return holds_type(get_range_subtype(type), test);
+		return dql_type_holds(get_range_subtype(type), test);
 	if (type_is_multirange(type))
-		return holds_type(get_multirange_range(type), test);
+		return dql_type_holds(get_multirange_range(type), test);
 	if (get_typtype(type) != TYPTYPE_COMPOSITE)
 		return test(type);
 
 	row = lookup_rowtype_tupdesc_copy(type, -1);
 	for (int i = 0; !found && i < row->natts; i++)
 		found = !TupleDescAttr(row, i)->attisdropped &&
-				holds_type(TupleDescAttr(row, i)->atttypid, test);
+				dql_type_holds(TupleDescAttr(row, i)->atttypid, test);
 	FreeTupleDesc(row);
 	return found;
 }
@@ -117,7 +116,7 @@ dql_literal_reads_clock(const char *text, Oid type)
 {
 	return (has_word(text, "now") || has_word(text, "today") || has_word(text, "tomorrow") ||
 			has_word(text, "yesterday")) &&
-		   holds_type(type, is_time);
+		   dql_type_holds(type, is_time);
 }
 
 static bool
@@ -156,7 +155,7 @@ dql_literal_reads_settings(const char *text, Oid type)
 		case INTERVALOID:
 			return strchr(text, '-') != NULL;
 		default:
-			return holds_type(type, follows_settings) ||
+			return dql_type_holds(type, follows_settings) ||
 				   (OidIsValid(get_base_element_type(type)) && has_word(text, "null"));
 	}
 }

@@ -17,7 +17,7 @@
 
 #include "dql/model/object.h"
 #include "dql/model/spec.h"
-#include "dql/runtime/turn.h"
+#include "dql/runtime/ddl_lock.h"
 
 /* By the name rule, else created in snake_case or, if verbatim, only as spelled. */
 extern Oid dql_declare_schema(DqlName name, bool verbatim, const char *comment);

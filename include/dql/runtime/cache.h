@@ -12,7 +12,7 @@
 typedef struct DqlCacheKey
 {
 	Oid function; /* or InvalidOid */
-	uint32 hash;  /* of the text, if there is no function */
+	uint32 hash;  /* of the text, if there is no function; a trigger function's table */
 } DqlCacheKey;
 
 typedef struct DqlCached

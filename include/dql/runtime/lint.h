@@ -5,7 +5,7 @@
 #ifndef DQL_LINT_H
 #define DQL_LINT_H
 
-#include "dql/runtime/run.h"
+#include "dql/runtime/script.h"
 
 typedef enum DqlSeverity
 {
@@ -45,8 +45,5 @@ extern DqlDiagnostic *dql_add_error(DqlLintReport *report, const ErrorData *erro
 
 /* Compiles each statement of report->script, and lets its notation look at it. */
 extern void dql_lint_script(DqlLintReport *report);
-
-/* Run one statement of a script, which gives no result.  inspect is shown all its queries. */
-extern void dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request);
 
 #endif

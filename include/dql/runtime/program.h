@@ -8,9 +8,10 @@
 #include "executor/spi.h"
 
 #include "dql/emit/writer.h"
+#include "dql/model/watch.h"
 #include "dql/runtime/breach.h"
+#include "dql/runtime/environment.h"
 #include "dql/runtime/run.h"
-#include "dql/runtime/stamp.h"
 #include "dql/syntax/map.h"
 
 /* What compiling learned from an input's value. */
@@ -84,7 +85,8 @@ typedef struct DqlProgram
 	DqlMap *parameters; /* DqlInput, one for each name that was asked for */
 
 	/* It may run again only while these are as they were: */
-	DqlStamp stamp;
+	DqlEnvironment environment;
+	DqlWatch watch;
 	DqlPurpose purpose;
 	bool gives_result;
 	DqlTarget target;

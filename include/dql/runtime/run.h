@@ -44,6 +44,7 @@ typedef struct DqlInlining
 	const char *sql;
 	List *arguments; /* the position of the argument behind $1, $2... */
 	List *required;	 /* the positions of those that must not be null */
+	List *relations; /* the OIDs of those that compiling it read */
 } DqlInlining;
 
 typedef struct DqlRequest
@@ -53,8 +54,9 @@ typedef struct DqlRequest
 	const NullableDatum *args; /* the function's */
 	Jsonb *params;			   /* or NULL */
 	bool read_only;
-	bool dry;	  /* compile each statement, and run none */
-	bool testing; /* list the verdicts instead of raising, and open no cursors */
+	bool dry;		/* compile each statement, and run none */
+	bool testing;	/* list the verdicts instead of raising, and open no cursors */
+	bool enforcing; /* assertions guard a table, so no writer's dql.on_assert may relax them */
 	DqlTarget target;
 	Tuplestorestate *rows; /* for DQL_TARGET_ROWS */
 	const char *cursor;	   /* for DQL_TARGET_CURSOR */
@@ -86,12 +88,7 @@ extern void dql_explain_query(DqlRun *run, DqlQuery *query, bool analyze, Tuples
 /* Run one action with no script around it, as dql.load does. */
 extern void dql_run_alone(DqlActionFn action, const void *arg);
 
-/*
- * For dql.lint: compile each statement, running only declarations and undoing
- * them at the end.  Returns each statement's ErrorData, or NULL where it has
- * none.  inspect is called with that list before the declarations are undone.
- */
-extern List *dql_check_script(DqlScript *script, void (*inspect)(const List *errors, void *arg),
-							  void *arg);
+/* Run one statement of a script, which gives no result.  inspect is shown all its queries. */
+extern void dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request);
 
 #endif

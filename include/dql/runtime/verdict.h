@@ -9,7 +9,7 @@
 
 #include "dql/runtime/run.h"
 
-/* Oldest first. */
+/* The current role's, oldest first. */
 extern void dql_each_verdict(void (*visit)(const DqlVerdict *verdict, const char *query,
 										   TimestampTz at, void *arg),
 							 void *arg);

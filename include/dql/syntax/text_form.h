@@ -20,6 +20,9 @@ extern void dql_end_exact_text(int level);
 /* One value, which is not null, between those two. */
 extern char *dql_exact_text(Datum value, Oid type);
 
+/* Does the type pass the test, or any of its elements, bounds or fields, at any depth? */
+extern bool dql_type_holds(Oid type, bool (*test)(Oid type));
+
 /* Does the literal, read as this type, name a moving time: "now", "08:00 today", "[now,)"? */
 extern bool dql_literal_reads_clock(const char *text, Oid type);
 

@@ -236,9 +236,12 @@ may_renew(PlFound found, const char *name, Oid owner)
 static void
 compile_again(Storing *storing, PlFound found)
 {
-	DqlTable *view = dql_table_of_type(found.holder->subject);
-	ErrorContextCallback callback = {error_context_stack, name_stale_rule, view};
+	ErrorContextCallback callback = {error_context_stack, name_stale_rule};
+	DqlTable *view;
 
+	/* It may be in another schema than what has made it stale. */
+	dql_lock_definitions(found.holder->schema, true);
+	callback.arg = view = dql_table_of_type(found.holder->subject);
 	if (view == NULL || !may_renew(found, view->name, view->owner))
 		return;
 
@@ -364,6 +367,7 @@ survey(Storing *storing, const PlStatement *group)
 		PlFound found = {definition, dql_pl_home(lowering, definition)};
 
 		dql_pl_check_definition(NULL, definition);
+		dql_lock_definitions(found.schema, !dql_pl_is_relation(definition->kind));
 		if (replaced_by(found) == NIL || dql_pl_is_relation(definition->kind))
 			continue;
 		dql_pl_known(lowering, definition)->stale = true;

@@ -1,18 +1,17 @@
 /*
- * stamp.h
- *	  Everything outside a text that compiling it may depend on.
+ * environment.h
+ *	  The session's state that compiling a text may depend on; model/watch.h has the catalogs.
  */
-#ifndef DQL_STAMP_H
-#define DQL_STAMP_H
+#ifndef DQL_ENVIRONMENT_H
+#define DQL_ENVIRONMENT_H
 
 #include "pgtime.h"
 
 #include "dql/compat.h"
 #include "dql/syntax/gates.h"
 
-typedef struct DqlStamp
+typedef struct DqlEnvironment
 {
-	uint64 generation;
 	Oid role;
 	SearchPathMatcher *path;
 	int baselines[DQL_GATE_COUNT];
@@ -27,9 +26,9 @@ typedef struct DqlStamp
 	int interval_style;
 	bool array_nulls;
 	const char *monetary_locale;
-} DqlStamp;
+} DqlEnvironment;
 
-extern DqlStamp dql_stamp(void);
-extern bool dql_stamp_is_current(const DqlStamp *stamp);
+extern DqlEnvironment dql_environment(void);
+extern bool dql_environment_is_current(const DqlEnvironment *environment);
 
 #endif
