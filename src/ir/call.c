@@ -79,6 +79,30 @@ is_undetermined(const Resolution *r)
 	return polymorphic;
 }
 
+/* In percentile_disc($fractions, x), a JSON array cannot be the number that SQL would guess. */
+static bool
+settle_arrays(Resolution *r)
+{
+	bool settled = false;
+	ListCell *lc;
+
+	if (r->code == FUNCDETAIL_COERCION)
+		return false;
+	foreach(lc, r->args)
+	{
+		DqlExpr *arg = lfirst(lc);
+
+		if (arg->kind == DQL_EXPR_PARAM && arg->type == UNKNOWNOID &&
+			type_is_array(arg->param->fallback) &&
+			TypeCategory(r->declared[foreach_current_index(lc)]) == TYPCATEGORY_NUMERIC)
+		{
+			lfirst(lc) = dql_settle(arg);
+			settled = true;
+		}
+	}
+	return settled;
+}
+
 static bool
 resolve(const DqlCall *call, Resolution *r)
 {
@@ -89,13 +113,18 @@ resolve(const DqlCall *call, Resolution *r)
 	if (call->schema != NULL)
 		r->name = lcons(makeString(unconstify(char *, call->schema)), r->name);
 	r->args = list_copy(call->args);
-	foreach(lc, call->within_group ? call->order : NIL)
-		r->args = lappend(r->args, ((DqlSortKey *) lfirst(lc))->expr);
+	if (call->within_group)
+	{
+		foreach(lc, call->order)
+			r->args = lappend(r->args, ((DqlSortKey *) lfirst(lc))->expr);
+	}
 
 	r->code = FUNCDETAIL_NOTFOUND;
 	if (list_length(r->args) > FUNC_MAX_ARGS)
 		return false;
 	found = look_up(r);
+	if (found && settle_arrays(r))
+		found = look_up(r);
 	if (found && !is_undetermined(r))
 		return true;
 

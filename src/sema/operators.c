@@ -6,6 +6,7 @@
 
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
 #include "dql/sema/builtin.h"
@@ -215,6 +216,11 @@ fit_sql_operand(const char *name, DqlExpr *value, const DqlExpr *other)
 	if (value->kind == DQL_EXPR_ARRAY && dql_is_jsonb(other) &&
 		(strcmp(name, "@>") == 0 || strcmp(name, "<@") == 0))
 		return dql_builtin(value->pos, "to_jsonb", value);
+
+	/* Where brackets make JSON, tags @> ["a"] still means the array. */
+	if (value->kind == DQL_EXPR_CALL && value->call->function == F_JSONB_BUILD_ARRAY_ANY &&
+		type_is_array_domain(other->type))
+		value = dql_array(value->args, InvalidOid, value->pos);
 	return dql_fit_array_literal(value, other);
 }
 
