@@ -75,10 +75,10 @@ CREATE FUNCTION dql.row_value(number integer, of_type anyelement) RETURNS anyele
     LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_batch_row_value';
 COMMENT ON FUNCTION dql.row_value IS 'a value that begin_row noted for the row being written';
 
-CREATE FUNCTION dql.refuse_second_update(target text, one bigint, other bigint) RETURNS boolean
-    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_refuse_second_update';
-COMMENT ON FUNCTION dql.refuse_second_update IS
-    'an error: two elements of a batch would update one row';
+CREATE FUNCTION dql.update_once(target text, element bigint, identity record) RETURNS boolean
+    LANGUAGE c VOLATILE STRICT AS 'MODULE_PATHNAME', 'dql_batch_update_once';
+COMMENT ON FUNCTION dql.update_once IS
+    'true, or an error if another element of the batch has updated this row';
 
 -- Recursion
 

@@ -8,10 +8,12 @@
  */
 #include "postgres.h"
 
+#include "common/hashfn.h"
 #include "fmgr.h"
 #include "lib/ilist.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
+#include "utils/hsearch.h"
 #include "utils/lsyscache.h"
 
 #include "dql/builtin/batch.h"
@@ -34,13 +36,20 @@ typedef struct OpenRow
 	CarriedValue values[FLEXIBLE_ARRAY_MEMBER];
 } OpenRow;
 
+/* A row that an element has updated. */
+typedef struct UpdatedRow
+{
+	Datum identity; /* a record; the hash key */
+	int64 element;
+} UpdatedRow;
+
 /* Newest first.  There are several when a trigger writes a batch of its own. */
 static dlist_head open_rows = DLIST_STATIC_INIT(open_rows);
 static uint64 rows_begun;
 
 PG_FUNCTION_INFO_V1(dql_batch_begin_row);
 PG_FUNCTION_INFO_V1(dql_batch_row_value);
-PG_FUNCTION_INFO_V1(dql_refuse_second_update);
+PG_FUNCTION_INFO_V1(dql_batch_update_once);
 
 static void
 close_row(void *row)
@@ -101,14 +110,54 @@ dql_batch_row_value(PG_FUNCTION_ARGS)
 	return datumCopy(value->datum.value, by_value, length);
 }
 
-Datum
-dql_refuse_second_update(PG_FUNCTION_ARGS)
+static uint32
+hash_identity(const void *key, Size size)
 {
-	dql_error(DQL_NOWHERE, "runtime/cardinality",
-			  errmsg("elements %lld and %lld of the batch update the same row of \"%s\"",
-					 (long long) ((uint64) PG_GETARG_INT64(1) - 1),
-					 (long long) ((uint64) PG_GETARG_INT64(2) - 1),
-					 text_to_cstring(PG_GETARG_TEXT_PP(0))));
+	return datum_image_hash(*(const Datum *) key, false, -1);
+}
+
+static int
+compare_identities(const void *a, const void *b, Size size)
+{
+	return !datum_image_eq(*(const Datum *) a, *(const Datum *) b, false, -1);
+}
+
+/*
+ * update_once(table, element, identity) is true, unless another element came with this
+ * identity.  Both read it from the same stored row, so it is compared byte by byte.
+ */
+Datum
+dql_batch_update_once(PG_FUNCTION_ARGS)
+{
+	HASHCTL control = {.keysize = sizeof(Datum),
+					   .entrysize = sizeof(UpdatedRow),
+					   .hash = hash_identity,
+					   .match = compare_identities,
+					   .hcxt = fcinfo->flinfo->fn_mcxt};
+	int64 element = Max(PG_GETARG_INT64(1), 1) - 1;
+	Datum identity = PointerGetDatum(PG_DETOAST_DATUM(PG_GETARG_DATUM(2)));
+	UpdatedRow *row;
+	bool found;
+
+	if (fcinfo->flinfo->fn_extra == NULL)
+		fcinfo->flinfo->fn_extra =
+			hash_create("dql updated rows", 64, &control,
+						HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);
+	row = hash_search(fcinfo->flinfo->fn_extra, &identity, HASH_ENTER, &found);
+	if (!found)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(control.hcxt);
+
+		*row = (UpdatedRow){datumCopy(identity, false, -1), element};
+		MemoryContextSwitchTo(caller);
+	}
+	if (row->element != element)
+		dql_error(DQL_NOWHERE, "runtime/cardinality",
+				  errmsg("elements %lld and %lld of the batch update the same row of \"%s\"",
+						 (long long) Min(row->element, element),
+						 (long long) Max(row->element, element),
+						 text_to_cstring(PG_GETARG_TEXT_PP(0))));
+	PG_RETURN_BOOL(true);
 }
 
 uint64

@@ -20,14 +20,12 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "dql/model/table.h"
+#include "dql/ir/expr.h"
 #include "dql/runtime/value.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 #include "dql/syntax/json.h"
 #include "dql/syntax/text_form.h"
-
-static DqlValue read_json(JsonbValue *json, Oid type, int32 typmod);
 
 DqlValue
 dql_sql_value(Datum datum, bool isnull, Oid type)
@@ -137,7 +135,7 @@ dql_json_type(Jsonb *json, Oid *fallback)
 JsonbValue *
 dql_json_rounded(JsonbValue *json, Oid type)
 {
-	if (!dql_json_is(json, jbvNumeric) || !dql_is_integer(getBaseType(type)))
+	if (!dql_json_is(json, jbvNumeric) || !dql_is_integer(dql_base_type(type)))
 		return json;
 	return dql_json_number(
 		DirectFunctionCall2(numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(0)));
@@ -185,6 +183,16 @@ read_text(char *text, Oid type, int32 typmod)
 static Datum
 read_number(const JsonbValue *json, Oid type, int32 typmod)
 {
+	/* The commonest case needs no text. */
+	if ((type == INT4OID || type == INT8OID) &&
+		DatumGetInt32(DirectFunctionCall1(numeric_scale, NumericGetDatum(json->val.numeric))) == 0)
+	{
+		bool overflow = false;
+		int32 value = numeric_int4_opt_error(json->val.numeric, &overflow);
+
+		if (!overflow)
+			return type == INT4OID ? Int32GetDatum(value) : Int64GetDatum(value);
+	}
 	return read_text(dql_is_integer(type) ? trimmed_digits(json) : dql_json_text(json), type,
 					 typmod);
 }
@@ -210,7 +218,7 @@ read_array(JsonbContainer *array, Oid type, int32 typmod)
 
 		if (token != WJB_ELEM)
 			continue;
-		item = read_json(&json, item_type, typmod);
+		item = dql_json_as(&json, item_type, typmod);
 		accumArrayResultAny(state, item.datum, item.isnull, item_type, CurrentMemoryContext);
 	}
 	return makeArrayResultAny(state, CurrentMemoryContext, false);
@@ -229,8 +237,9 @@ dql_json_row(JsonbContainer *object, TupleDesc desc)
 		DqlValue field = {.isnull = true};
 
 		if (!attribute->attisdropped)
-			field = read_json(getKeyJsonValueFromContainer(object, name, (int) strlen(name), NULL),
-							  attribute->atttypid, attribute->atttypmod);
+			field =
+				dql_json_as(getKeyJsonValueFromContainer(object, name, (int) strlen(name), NULL),
+							attribute->atttypid, attribute->atttypmod);
 		values[i] = field.datum;
 		nulls[i] = field.isnull;
 	}
@@ -280,10 +289,10 @@ read_as_base_type(JsonbValue *json, Oid type, int32 typmod)
 	return read_text(dql_json_print(json), type, typmod);
 }
 
-static DqlValue
-read_json(JsonbValue *json, Oid type, int32 typmod)
+DqlValue
+dql_json_as(JsonbValue *json, Oid type, int32 typmod)
 {
-	Oid base = getBaseTypeAndTypmod(type, &typmod);
+	Oid base = dql_base_type(type) == type ? type : getBaseTypeAndTypmod(type, &typmod);
 	DqlValue value = {0, json == NULL || json->type == jbvNull, type};
 
 	check_stack_depth();
@@ -325,6 +334,6 @@ dql_value_as(DqlValue value, Oid type, int32 typmod)
 		return value.type == type && typmod < 0 ? value : assign(value, type, typmod);
 	if (type == JSONBOID)
 		return (DqlValue){value.datum, value.isnull, type};
-	return read_json(value.isnull ? NULL : dql_json_root(DatumGetJsonbP(value.datum)), type,
-					 typmod);
+	return dql_json_as(value.isnull ? NULL : dql_json_root(DatumGetJsonbP(value.datum)), type,
+					   typmod);
 }

@@ -189,25 +189,17 @@ columns_tested(const DqlRel *rel, const DqlRel *target)
 	return dql_refs(list_difference_ptr(read, list_difference_ptr(read, target->columns)));
 }
 
-/* SQL would update such a row from whichever element it met first. */
+/* SQL would update a row from whichever element it met first, and pass over the others. */
 static DqlExpr *
-no_row_hit_twice(const DqlWrite *write)
+update_once(const DqlWrite *write)
 {
 	DqlPos pos = write->target->pos;
-	DqlExpr *element = dql_ref(write->element, pos);
-	DqlColumn *first = dql_column("first", dql_builtin(pos, "min", element));
-	DqlColumn *last = dql_column("last", dql_builtin(pos, "max", element));
-	List *keys = identity_of(write->target);
-	DqlRel *hits = dql_group(write->rows, keys ? keys : columns_tested(write->rows, write->target),
-							 list_make2(first, last), pos);
-	DqlExpr *refusal;
+	List *identity = identity_of(write->target);
 
-	hits = dql_filter(hits, dql_op("<", dql_ref(first, pos), dql_ref(last, pos), pos));
-	hits = dql_cte_scan(dql_cte("hit_twice", hits), NULL, pos);
-	refusal = dql_own(pos, "refuse_second_update", dql_text(write->target->table->name),
-					  dql_ref(linitial(hits->columns), pos), dql_ref(lsecond(hits->columns), pos));
-	return dql_test(DQL_IS_NULL,
-					dql_scalar(dql_project(hits, list_make1(dql_column("refusal", refusal))), pos));
+	if (identity == NIL)
+		identity = lcons(dql_bool(true), columns_tested(write->rows, write->target));
+	return dql_own(pos, "update_once", dql_text(write->target->table->name),
+				   dql_ref(write->element, pos), dql_row(identity, RECORDOID, pos));
 }
 
 /* PostgreSQL computes the new values in the table's order, so the first notes the element. */
@@ -223,6 +215,8 @@ note_element(const DqlWrite *write, const List *assignments)
 		if (((DqlAssignment *) lfirst(lc))->property->number < first->property->number)
 			first = lfirst(lc);
 	}
+	if (!write->may_repeat)
+		note = dql_and(dql_list(update_once(write), note));
 	if (note != NULL)
 		first->value = dql_value_or(first->property, note, first->value, NULL);
 }
@@ -268,12 +262,7 @@ dql_build_update(const DqlWrite *write)
 		assignments = lappend(assignments, dql_assignment(written->property, value));
 	}
 	if (write->element != NULL)
-	{
 		note_element(write, assignments);
-		return change_in_place(
-			write, dql_filter(write->rows, write->may_repeat ? NULL : no_row_hit_twice(write)),
-			assignments);
-	}
 	if (dql_is_writable(write->rows, target) && is_flat(write->rows, target, read_twice(values)))
 		return change_in_place(write, write->rows, assignments);
 

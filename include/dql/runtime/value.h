@@ -40,6 +40,7 @@ extern Jsonb *dql_value_to_jsonb(DqlValue value);
  * function.  A SQL value takes an assignment cast.
  */
 extern DqlValue dql_value_as(DqlValue value, Oid type, int32 typmod);
+extern DqlValue dql_json_as(JsonbValue *json, Oid type, int32 typmod); /* json may be NULL */
 
 /* A number as its assignment to an integer type leaves it; otherwise json itself. */
 extern JsonbValue *dql_json_rounded(JsonbValue *json, Oid type);

@@ -248,7 +248,7 @@ compute_cell(Pass *pass, const Cell *cell, const DqlAst *value)
 		json = dql_obj_json_list(json);
 	else if (cell->to.name != NULL)
 		json = dql_obj_assigned(&cell->to, json, cell->value->pos);
-	return dql_value_as(dql_json_value(json), cell->column->type, -1);
+	return dql_json_as(json, cell->column->type, -1);
 }
 
 /* values are the cells' own, hoisted. */
