@@ -11,6 +11,7 @@
 
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
+#include "dql/syntax/json.h"
 #include "dql/syntax/names.h"
 
 typedef struct Variable
@@ -68,6 +69,25 @@ dql_run_is_dry(const DqlRun *run)
 	return run->request->dry;
 }
 
+/* "a.b" is that key if there is one, and otherwise b within a. */
+static JsonbValue *
+find_key(JsonbContainer *object, const char *name, JsonbValue *buffer)
+{
+	for (;;)
+	{
+		int length = (int) strcspn(name, ".");
+		JsonbValue *json = getKeyJsonValueFromContainer(object, name, (int) strlen(name), buffer);
+
+		if (json != NULL || name[length] == '\0')
+			return json;
+		json = getKeyJsonValueFromContainer(object, name, length, buffer);
+		if (!dql_json_is(json, jbvObject))
+			return NULL;
+		object = json->val.binary.data;
+		name += length + 1;
+	}
+}
+
 bool
 dql_run_param(DqlRun *run, const char *name, DqlValue *value)
 {
@@ -85,8 +105,7 @@ dql_run_param(DqlRun *run, const char *name, DqlValue *value)
 	}
 
 	if (request->params != NULL && JB_ROOT_IS_OBJECT(request->params))
-		json =
-			getKeyJsonValueFromContainer(&request->params->root, name, (int) strlen(name), &buffer);
+		json = find_key(&request->params->root, name, &buffer);
 	else if (request->params != NULL && position_of(name) >= 0)
 		json = getIthJsonbValueFromContainer(&request->params->root, position_of(name));
 	if (json != NULL)
@@ -234,11 +253,29 @@ named_input(DqlCompiler *c, const char *name)
 	return input;
 }
 
+/* $new.price, of an argument that is a row. */
+static DqlExpr *
+field_of_argument(DqlCompiler *c, DqlName name, const char *dot)
+{
+	DqlExpr *row = dql_param_find(c, (DqlName){pnstrdup(name.text, dot - name.text), name.pos});
+	const DqlProperty *field;
+
+	if (row == NULL || !type_is_rowtype(row->type))
+		return NULL;
+	field = dql_property_find(&(DqlTable){.properties = dql_type_fields(getBaseType(row->type))},
+							  (DqlName){dot + 1, name.pos});
+	return dql_field(row, field ? field->name : dot + 1, name.pos);
+}
+
 DqlExpr *
 dql_param_find(DqlCompiler *c, DqlName name)
 {
 	DqlInput *input = c->no_parameters ? NULL : named_input(c, name.text);
+	const char *dot = strrchr(name.text, '.');
 
+	check_stack_depth();
+	if (input == NULL && dot != NULL)
+		return field_of_argument(c, name, dot);
 	if (input == NULL || !input->class.present)
 		return NULL;
 	return dql_param_ref(&input->param, input->class.type, name.pos);

@@ -64,7 +64,8 @@ extern void dql_count_expansion(DqlCompiler *c, DqlPos pos);
 
 /*
  * Parameters: the keys or elements of params, or a function's arguments.  name
- * may be digits, for a position from 1.  dql_param raises
+ * may be digits, for a position from 1, or "new.price", for a field of one.
+ *  dql_param raises
  * resolution/parameter_not_found where dql_param_find returns NULL.  A JSON
  * number, boolean or object has its own type, and any other value is unknown.
  */

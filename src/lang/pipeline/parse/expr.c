@@ -191,6 +191,12 @@ parse_primary(PlParser *p)
 	if (pl_at_kind(p, DQL_TOKEN_VARIABLE))
 	{
 		node = dql_ast(DQL_AST_VARIABLE, pos, pl_advance(p).value, NIL);
+		while (dql_at_touching(&p->lexer, ".") &&
+			   dql_scan_name(pos.source, p->lexer.token.end) > p->lexer.token.end)
+		{
+			pl_advance(p);
+			node->text = psprintf("%s.%s", node->text, pl_advance(p).value);
+		}
 		dql_pl_mention_name(p, PL_MENTION_VARIABLE, dql_ast_name(node));
 		return dql_pl_parse_extract(p, node);
 	}
