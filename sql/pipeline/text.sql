@@ -67,7 +67,6 @@ SELECT show($$port(*), town = ‘kiel’$$);
 SELECT show($$port(*) ^^$$);
 SELECT show($$port(*) |*> (id)$$);
 SELECT show($$port(*) qua p$$);
-SELECT show($$_(a, b? @ 1, 2)$$);
 SELECT show($$ns/port(*)$$);
 SELECT show($$a^b(*)$$);
 SELECT show($$ns::(*)$$);

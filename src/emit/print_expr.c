@@ -369,6 +369,20 @@ print_call(SqlPrinter *printer, const SqlExpr *expr)
 		print_window(printer, call->over, expr->children, next);
 }
 
+/* A key that an earlier step has made a constant must not be taken for a position. */
+static void
+print_grouping_keys(SqlPrinter *printer, const List *keys)
+{
+	ListCell *lc;
+
+	foreach(lc, keys)
+	{
+		put(printer, foreach_current_index(lc) == 0 ? "(" : ", ");
+		dql_sql_print_key(printer, lfirst(lc));
+	}
+	put(printer, ")");
+}
+
 static void
 print_case(SqlPrinter *printer, const List *children, bool has_subject)
 {
@@ -519,6 +533,10 @@ print_node(SqlPrinter *printer, const SqlExpr *expr)
 		case DQL_EXPR_CHOICE:
 			put(printer, node->text);
 			print_enclosed(printer, "(", expr->children, ")");
+			break;
+		case DQL_EXPR_GROUPING:
+			put(printer, node->text);
+			print_grouping_keys(printer, expr->children);
 			break;
 		case DQL_EXPR_CASE:
 			print_case(printer, expr->children, node->variant);

@@ -53,7 +53,8 @@ static bool
 commutes(const DqlRel *rel)
 {
 	return rel->kind == DQL_REL_FILTER || rel->kind == DQL_REL_PROJECT ||
-		   rel->kind == DQL_REL_ORDER || (rel->kind == DQL_REL_GROUP && rel->exprs != NIL);
+		   rel->kind == DQL_REL_ORDER ||
+		   (rel->kind == DQL_REL_GROUP && rel->exprs != NIL && !dql_has_subtotals(rel));
 }
 
 static DqlRel *

@@ -295,6 +295,8 @@ dql_group(DqlRel *input, List *keys, List *columns, DqlPos pos)
 
 		dql_redefine_column(column, dql_expr_rewrite(column->expr, localize_aggregate, &node));
 	}
+	if (dql_has_subtotals(&node))
+		node.padded = list_concat_copy(node.padded, node.columns);
 	return dql_make_rel(node);
 }
 

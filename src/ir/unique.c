@@ -271,6 +271,8 @@ passed_keys(const DqlRel *rel)
 	List *keys = NIL;
 	ListCell *lc;
 
+	if (dql_has_subtotals(rel))
+		return NIL;
 	foreach(lc, rel->computed)
 	{
 		if (((DqlColumn *) lfirst(lc))->expr->holds & DQL_HAS_SET)

@@ -45,6 +45,7 @@ typedef enum DqlExprKind
 	DQL_EXPR_ROW,
 	DQL_EXPR_FIELD,	   /* text */
 	DQL_EXPR_ELEMENT,  /* an array and an index, or two for a slice */
+	DQL_EXPR_GROUPING, /* variant is a DqlGrouping, and text its keyword */
 	DQL_EXPR_SUBQUERY, /* variant is a DqlSubquery; args are the left side of IN */
 	DQL_EXPR_NESTED	   /* rel as SQL text; variant counts its placeholders */
 } DqlExprKind;
@@ -83,6 +84,14 @@ typedef enum DqlChoice
 	DQL_GREATEST,
 	DQL_LEAST
 } DqlChoice;
+
+/* The first two stand only among a group's keys, and the last among its aggregates. */
+typedef enum DqlGrouping
+{
+	DQL_ROLLUP,
+	DQL_CUBE,
+	DQL_GROUPING_MASK
+} DqlGrouping;
 
 typedef enum DqlSubquery
 {
@@ -207,6 +216,7 @@ extern bool dql_call_fits(const DqlCall *call); /* would exactly one routine tak
 #define dql_builtin(pos, name, ...) dql_call_in("pg_catalog", name, dql_list(__VA_ARGS__), pos)
 #define dql_own(pos, name, ...) dql_call_in("dql", name, dql_list(__VA_ARGS__), pos)
 extern DqlExpr *dql_count_rows(void);
+extern DqlExpr *dql_grouping(DqlGrouping kind, const List *keys, DqlPos pos);
 extern void dql_report_not_aggregate(const char *name, DqlPos pos) pg_attribute_noreturn();
 extern DqlSortKey *dql_sort_key(DqlExpr *expr, bool descending, DqlNulls nulls);
 extern List *dql_ascending(const List *exprs); /* a plain DqlSortKey for each */

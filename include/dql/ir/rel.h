@@ -184,6 +184,7 @@ extern DqlRel *dql_join(DqlJoinKind kind, DqlRel *left, DqlRel *right, DqlExpr *
  * new one, made of keys and aggregates.  With no keys there is one row.
  */
 extern DqlRel *dql_group(DqlRel *input, List *keys, List *columns, DqlPos pos);
+extern bool dql_has_subtotals(const DqlRel *rel); /* is it a group by a rollup or a cube? */
 extern DqlRel *dql_distinct(DqlRel *input);
 extern DqlRel *dql_first(DqlRel *input, List *keys); /* by the input's order, which it ends */
 

@@ -6,6 +6,7 @@
 #include "postgres.h"
 
 #include "dql/lang/pipeline/bind/expr.h"
+#include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/nested.h"
 #include "dql/sema/apply.h"
 
@@ -44,6 +45,8 @@ dql_pl_column(const PlEnv *env, const DqlAst *column)
 	if (argument > 0)
 		return dql_pl_field(column->text,
 							dql_param_at(env->context->lowering->c, argument, column->pos));
+	if (field == NULL)
+		field = dql_pl_find_member(env->row, column);
 	if (field == NULL)
 		dql_pl_no_column(env->row, column);
 

@@ -178,7 +178,7 @@ dql_pl_test_filters(const PlEnv *env, PlRelation *relation, const List *steps)
 		}
 		relation->filters = lappend(
 			relation->filters, dql_pl_condition(dql_pl_beside(env, relation), step->expr, true));
-		dql_pl_note_choices(relation, step->expr);
+		dql_pl_note_choices(env, relation, step->expr);
 	}
 	if (verdict != NULL)
 		return verdict;

@@ -11,8 +11,9 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/pipeline/bind/expr.h"
+#include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
-#include "dql/sema/apply.h"
+#include "dql/sema/builtin.h"
 
 /* An argument is lowered once, when it is known whether its parameter takes a value. */
 typedef struct Actual
@@ -247,6 +248,45 @@ enter_binding(const PlEnv *env, const PlDefinition *binding, DqlPos pos)
 	return body;
 }
 
+/* Is +name(args) about a table?  A boolean routine that takes those arguments comes first. */
+static bool
+tests_table(const PlEnv *env, const PlEnv *finder, const DqlAst *node)
+{
+	const PlRef *table = ((PlCall *) node->own)->table;
+	DqlCall call = {0};
+	ListCell *lc;
+
+	if (finder == NULL)
+		return dql_pl_names_table(env, table) || dql_pl_foreign_rule(env->context, table) != NULL;
+	if (dql_find_builtin(&env->binder, node->text) != NULL || !dql_pl_names_table(env, table))
+		return false;
+
+	foreach(lc, node->args)
+	{
+		if (((DqlAst *) lfirst(lc))->kind == PL_WILDCARD)
+			return true;
+		call.args = lappend(call.args, dql_pl_expr(env, lfirst(lc)));
+	}
+	return !dql_routine_fits(&finder->binder, table->name, call) ||
+		   dql_base_type(dql_apply_routine(&finder->binder, table->name, call)->type) != BOOLOID;
+}
+
+/* Is it a call of rollup, cube or grouping?  A definition or a routine of that name hides each. */
+bool
+dql_pl_calls_keyword(const PlEnv *env, const DqlAst *node, const char *word)
+{
+	const PlCall *call = node->kind == DQL_AST_CALL ? node->own : NULL;
+
+	if (call == NULL || pg_strcasecmp(node->text, word) != 0 || call->table != NULL ||
+		call->functions != NIL || call->ref.space != NULL || call->ref.binding != NULL ||
+		call->ref.param != NULL ||
+		dql_pl_find_function(env->context, &call->ref).definition != NULL ||
+		dql_pl_find_routine(env, &call->ref) != NULL)
+		return false;
+	dql_check_plain_call(node);
+	return true;
+}
+
 /* A call of anything but a definition.  piped, if given, is its first argument. */
 static DqlExpr *
 call_routine(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
@@ -256,6 +296,10 @@ call_routine(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
 	DqlAst qualified = *node;
 	List *args;
 
+	if (call->table != NULL && tests_table(env, finder, node))
+		return dql_pl_test_table(env, node);
+	if (piped == NULL && dql_pl_calls_keyword(env, node, "grouping"))
+		return dql_grouping(DQL_GROUPING_MASK, dql_pl_exprs(env, node->args), node->pos);
 	if (finder == NULL)
 		dql_pl_no_function(env->context, &call->ref);
 	if (call->functions != NIL)

@@ -6,7 +6,6 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_namespace_d.h"
-#include "lib/stringinfo.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/pipeline/bind/expr.h"
@@ -74,58 +73,6 @@ any_one(DqlExpr *value)
 	return dql_own(value->pos, "any_one", value);
 }
 
-/* The column that a pivot is over: written alone, or each {k} of a template. */
-static const PlField *
-pivot_key(const PlEnv *env, const DqlAst *of)
-{
-	const PlField *key = NULL;
-	ListCell *lc;
-
-	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
-	{
-		const DqlAst *part = lfirst(lc);
-		const PlField *field = NULL;
-
-		if (part->kind == DQL_AST_STRING && !part->parenthesized)
-			continue;
-		if (dql_pl_is_column(part))
-			field = dql_pl_get_field(env->row->fields, part);
-		if (field == NULL || (key != NULL && field != key))
-			dql_error(part->pos, "validation/pivot",
-					  errmsg("a pivot's template can hold only the column that it is over"));
-		key = field;
-	}
-
-	if (key == NULL)
-		dql_error(of->pos, "validation/pivot", errmsg("a pivot's template must name a column"));
-	if (key->choices == NULL)
-		dql_error(of->pos, "validation/pivot",
-				  errmsg("the values of column \"%s\" are not listed", key->name),
-				  errhint("List them in a filter before the grouping, as in %s in (\"a\"; \"b\").",
-						  key->name));
-	return key;
-}
-
-static char *
-pivot_name(const DqlAst *of, const DqlAst *choice)
-{
-	const char *value = choice->text != NULL ? choice->text : "null";
-	StringInfoData name;
-	ListCell *lc;
-
-	initStringInfo(&name);
-	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
-	{
-		const DqlAst *part = lfirst(lc);
-
-		appendStringInfoString(&name, part->kind == DQL_AST_STRING ? part->text : value);
-	}
-	if (name.len == 0)
-		dql_error(choice->pos, "validation/pivot", errmsg("an empty string cannot name a column"),
-				  errhint("Name the pivot's columns with a template."));
-	return dql_fold_case(name.data);
-}
-
 /* Most aggregates are null over no rows anyway. */
 static DqlExpr *
 pivot_cell(const PlGrouping *grouping, DqlExpr *aggregate, DqlExpr *condition)
@@ -146,23 +93,24 @@ static List *
 add_pivot(const PlGrouping *grouping, List *fields, const DqlAst *pivot)
 {
 	const DqlAst *of = dql_ast_arg(pivot, 1);
-	const PlField *key = pivot_key(grouping->env, of);
+	const PlField *key = dql_pl_pivot_key(grouping->env, of);
+	List *choices = dql_pl_pivot_values(key, of->pos);
 	DqlExpr *value = dql_pl_expr(grouping->env, dql_ast_arg(pivot, 0));
 	ListCell *lc;
 
-	if (list_length(fields) + list_length(key->choices) > MaxTupleAttributeNumber)
+	if (list_length(fields) + list_length(choices) > MaxTupleAttributeNumber)
 		dql_error(pivot->pos, "limitation/size",
 				  errmsg("pivot gives more than %d columns", MaxTupleAttributeNumber));
 	if (!(value->holds & DQL_HAS_AGGREGATE))
 		value = any_one(value);
 
-	foreach(lc, key->choices)
+	foreach(lc, choices)
 	{
-		const DqlAst *choice = lfirst(lc);
-		DqlExpr *condition = dql_apply_operator(&dql_pl_binder, "=", key->value,
-												dql_pl_expr(grouping->env, choice), choice->pos);
+		DqlExpr *choice = lfirst(lc);
+		DqlExpr *condition =
+			dql_apply_operator(&dql_pl_binder, "=", key->value, choice, pivot->pos);
 		PlField *field =
-			dql_pl_field(pivot_name(of, choice), pivot_cell(grouping, value, condition));
+			dql_pl_field(dql_pl_pivot_name(of, choice), pivot_cell(grouping, value, condition));
 
 		field->pos = pivot->pos;
 		field->named = true;
@@ -216,6 +164,29 @@ add_key_values(PlGrouping *grouping, const List *fields, int first)
 	}
 }
 
+/* rollup:(a, b) or cube:(a, b): each argument is a column of the result. */
+static List *
+add_subtotal_keys(PlGrouping *grouping, List *fields, const PlItem *item, DqlGrouping kind)
+{
+	int first = list_length(fields);
+	ListCell *lc;
+
+	if (item->alias.text != NULL && list_length(item->expr->args) > 1)
+		dql_error(item->alias.pos, "validation/arity",
+				  errmsg("one name cannot be given to several keys"),
+				  errhint("Name them in an earlier step."));
+	foreach(lc, item->expr->args)
+	{
+		fields = dql_pl_add_item(grouping->env, fields, &(PlItem){lfirst(lc), item->alias});
+		((PlField *) llast(fields))->origins = NIL;
+	}
+	grouping->keys =
+		lappend(grouping->keys,
+				dql_grouping(kind, dql_pl_values(list_copy_tail(fields, first)), item->expr->pos));
+	grouping->has_subtotals = true;
+	return fields;
+}
+
 /* A record with levels gets its value once all the keys are known. */
 static List *
 lower_keys(PlGrouping *grouping, const List *items)
@@ -229,9 +200,15 @@ lower_keys(PlGrouping *grouping, const List *items)
 	foreach(lc, items)
 	{
 		const PlItem *item = lfirst(lc);
+		bool rollup = dql_pl_calls_keyword(grouping->env, item->expr, "rollup");
 		int first = list_length(fields);
 		PlField *field;
 
+		if (rollup || dql_pl_calls_keyword(grouping->env, item->expr, "cube"))
+		{
+			fields = add_subtotal_keys(grouping, fields, item, rollup ? DQL_ROLLUP : DQL_CUBE);
+			continue;
+		}
 		if (!dql_pl_has_levels(item->expr))
 		{
 			fields = dql_pl_add_item(grouping->env, fields, item);

@@ -57,17 +57,6 @@ places_piped(const PlSource *source)
 	return false;
 }
 
-static bool
-names_table(const PlEnv *env, const PlSource *bare)
-{
-	PlFound found;
-
-	if (bare->ref.binding != NULL || bare->ref.param != NULL)
-		return true;
-	found = dql_pl_find_table(env->context, &bare->ref);
-	return found.table != NULL || found.definition != NULL;
-}
-
 /* Of an argument that is a bare name, which could be a value or a table. */
 static bool
 names_value(const PlEnv *env, const DqlAst *bare)
@@ -81,8 +70,8 @@ static bool
 is_value(const PlEnv *env, const PlArgument *argument)
 {
 	return argument->value != NULL &&
-		   (argument->source == NULL ||
-			(names_value(env, argument->value) && !names_table(env, argument->source)));
+		   (argument->source == NULL || (names_value(env, argument->value) &&
+										 !dql_pl_names_table(env, &argument->source->ref)));
 }
 
 /* Does the run that starts with this argument hold the rows of the next parameter? */
@@ -238,7 +227,7 @@ scalar_argument(const RuleCall *call, const Given *given, int index)
 	if (all_literals(call->definition, index) &&
 		(expr->kind == PL_WILDCARD || (unbound && dql_pl_is_bare_name(expr))))
 		return (PlSymbol){.syntax = expr};
-	if (unbound && names_table(env, given->argument->source))
+	if (unbound && dql_pl_names_table(env, &given->argument->source->ref))
 		report_misfit(call, index, expr->pos, false);
 
 	/* The body is a subquery of the call. */
@@ -437,6 +426,7 @@ call_function(const PlEnv *env, const PlSource *source, bool piped)
 {
 	const PlEnv *finder = dql_pl_find_routine(env, &source->ref);
 	DqlExpr *call;
+	DqlRel *rows;
 
 	if (finder == NULL)
 		return call_query(env, source, piped);
@@ -448,7 +438,12 @@ call_function(const PlEnv *env, const PlSource *source, bool piped)
 
 	call = dql_apply_routine(&finder->binder, source->ref.name,
 							 (DqlCall){.args = value_arguments(env, source)});
-	return dql_pl_relation(dql_function_scan(call, NIL, false, source->alias));
+	rows = dql_function_scan(call, NIL, false, source->alias);
+
+	/* One term more than it has columns takes the ordinality. */
+	if (list_length(source->terms) == list_length(rows->columns) + 1)
+		rows = dql_function_scan(call, NIL, true, source->alias);
+	return dql_pl_relation(rows);
 }
 
 static PlTable *

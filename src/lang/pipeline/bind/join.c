@@ -80,6 +80,17 @@ is_variable(const PlEnv *env, const DqlAst *term)
 	return dql_pl_is_bare_name(term) && dql_pl_argument_number(env->context, term) == 0;
 }
 
+void
+dql_pl_check_pattern(const PlSource *source, int terms, int columns)
+{
+	if (terms != columns)
+		dql_error(source->pos, "validation/arity",
+				  errmsg_plural("\"%s\" has %d column, but the pattern has %d",
+								"\"%s\" has %d columns, but the pattern has %d", columns,
+								source->ref.name.text, columns, terms),
+				  errhint("Write one term for each column, and _ for those to leave out."));
+}
+
 static void
 apply_pattern(Joining *j, const PlSource *source)
 {
@@ -89,14 +100,7 @@ apply_pattern(Joining *j, const PlSource *source)
 	ListCell *lt;
 	ListCell *lf;
 
-	if (list_length(source->terms) != list_length(columns))
-		dql_error(source->pos, "validation/arity",
-				  errmsg_plural("\"%s\" has %d column, but the pattern has %d",
-								"\"%s\" has %d columns, but the pattern has %d",
-								list_length(columns), source->ref.name.text, list_length(columns),
-								list_length(source->terms)),
-				  errhint("Write one term for each column, and _ for those to leave out."));
-
+	dql_pl_check_pattern(source, list_length(source->terms), list_length(columns));
 	forboth(lt, source->terms, lf, columns)
 	{
 		const DqlAst *term = lfirst(lt);
@@ -147,16 +151,36 @@ only_forks(const List *steps, bool or_filters)
 	return true;
 }
 
+/* In rack(*), rack(, rack.id = r.parent) as r, the name goes on meaning the source to the left. */
 static void
-apply_interior(Joining *j, const List *steps)
+keep_table_name(const PlEnv *env, PlRelation *inner, const char *name)
+{
+	ListCell *lc;
+
+	for (const PlRow *row = env->row; row != NULL; row = row->outer)
+	{
+		if (dql_pl_with_qualifier(row->fields, name) != NIL)
+			return;
+	}
+	foreach(lc, inner->fields)
+		((PlField *) lfirst(lc))->table_name = name;
+}
+
+static void
+apply_interior(Joining *j, const PlSource *source, const List *steps)
 {
 	PlRelation *inner = j->right;
 	List *qualifiers = inner->fields ? ((PlField *) linitial(inner->fields))->qualifiers : NIL;
 	ListCell *lc;
 
+	if (source->alias != NULL)
+		keep_table_name(j->env, inner, source->ref.name.text);
 	dql_pl_steps(j->env, inner, steps);
 	if (only_forks(steps, false))
+	{
+		inner->fields = dql_pl_qualify(inner->fields, qualifiers);
 		return;
+	}
 	j->joined->rel = dql_pl_finish(j->env, inner);
 	if (!j->left->keeps_order)
 		j->joined->rel = dql_unordered(j->joined->rel);
@@ -219,10 +243,12 @@ dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right, const P
 	*j.joined = *(PlJoined *) linitial(right->sources);
 	j.joined->pos = source->pos;
 	j.joined->optional = source->optional;
+	if (source->optional)
+		dql_pl_renew_origins(right->fields, true);
 	if (source->terms != NIL)
 		apply_pattern(&j, source);
 	else if (steps != NIL)
-		apply_interior(&j, steps);
+		apply_interior(&j, source, steps);
 	else
 		unify_header(&j, source->header);
 

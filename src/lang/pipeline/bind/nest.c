@@ -138,6 +138,9 @@ whole_partition(const PlGrouping *grouping, List *keys)
 {
 	DqlWindow *window = palloc0(sizeof(DqlWindow));
 
+	if (grouping->has_subtotals)
+		dql_error(((DqlExpr *) linitial(keys))->pos, "limitation/not_supported",
+				  errmsg("a tree group with levels cannot stand beside a rollup or a cube"));
 	window->partition = keys;
 	window->order = grouping->input->order;
 	if (window->order != NIL)

@@ -6,13 +6,13 @@
 
 #include "miscadmin.h"
 
-#include "dql/sema/termination.h"
 #include "dql/lang/pipeline/bind/definition.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/lang/pipeline/bind/step.h"
+#include "dql/sema/termination.h"
 
 typedef struct Recursion
 {
@@ -341,8 +341,13 @@ scan_shared(const PlTable *table, const char *alias, DqlPos pos)
 		field->value = dql_ref(list_nth(scan->columns, foreach_current_index(lc)), pos);
 		field->untyped &= table->relation != NULL;
 		field->choices = NULL;
+
+		/* The steps of a recursion may give other values than its base does. */
+		if (table->relation == NULL)
+			field->origins = NIL;
 		relation->fields = lappend(relation->fields, field);
 	}
+	dql_pl_renew_origins(relation->fields, false);
 	foreach(lc, table->order)
 	{
 		const DqlSortKey *key = lfirst(lc);

@@ -9,7 +9,7 @@
 #include "miscadmin.h"
 
 #include "dql/builtin/regex.h"
-#include "dql/lang/pipeline/bind/scope.h"
+#include "dql/lang/pipeline/bind/join.h"
 
 #define MAX_HINTED_COLUMNS 12
 
@@ -59,6 +59,7 @@ dql_pl_qualify(const List *fields, const List *qualifiers)
 		PlField *copy = dql_pl_copy_field(lfirst(lc));
 
 		copy->qualifiers = unconstify(List *, qualifiers);
+		copy->table_name = NULL;
 		copies = lappend(copies, copy);
 	}
 	return copies;
@@ -136,15 +137,11 @@ dql_pl_unique(List *fields)
 	return result;
 }
 
-/* All of them, given NULL. */
-List *
-dql_pl_with_qualifier(const List *fields, const char *qualifier)
+static List *
+qualified_by(const List *fields, const char *qualifier)
 {
 	DqlLookup lookup = dql_lookup_start((DqlName){qualifier});
 	ListCell *lc;
-
-	if (qualifier == NULL)
-		return unconstify(List *, fields);
 
 	foreach(lc, fields)
 	{
@@ -158,6 +155,25 @@ dql_pl_with_qualifier(const List *fields, const char *qualifier)
 		}
 	}
 	return lookup.items;
+}
+
+/* All of them, given NULL. */
+List *
+dql_pl_with_qualifier(const List *fields, const char *qualifier)
+{
+	List *found = qualifier != NULL ? qualified_by(fields, qualifier) : unconstify(List *, fields);
+	ListCell *lc;
+
+	if (found != NIL)
+		return found;
+	foreach(lc, fields)
+	{
+		const char *name = ((PlField *) lfirst(lc))->table_name;
+
+		if (name != NULL && dql_name_match(qualifier, name) != DQL_MATCH_NONE)
+			found = lappend(found, lfirst(lc));
+	}
+	return found;
 }
 
 /* From 0, or -1 if the ordinal is out of range. */
@@ -276,6 +292,7 @@ void
 dql_pl_no_column(const PlRow *row, const DqlAst *column)
 {
 	List *names = NIL;
+	List *members = NIL;
 	List *qualifiers = NIL;
 	ListCell *lc;
 
@@ -285,6 +302,8 @@ dql_pl_no_column(const PlRow *row, const DqlAst *column)
 			qualifiers = list_concat(qualifiers, ((PlField *) lfirst(lc))->qualifiers);
 		foreach(lc, dql_pl_with_qualifier(row->fields, column->qualifier.text))
 			names = lappend(names, unconstify(char *, ((PlField *) lfirst(lc))->name));
+		members = list_concat(members, dql_pl_member_names(dql_pl_with_qualifier(
+										   row->fields, column->qualifier.text)));
 	}
 
 	if (column->qualifier.text != NULL && names == NIL)
@@ -297,7 +316,9 @@ dql_pl_no_column(const PlRow *row, const DqlAst *column)
 			dql_errhint_nearest(column->qualifier.text, qualifiers));
 	dql_error(column->pos, "resolution/column_not_found",
 			  errmsg("column \"%s\" does not exist", as_written(column)), errhint_columns(names),
-			  column->kind == DQL_AST_NAME ? dql_errhint_nearest(column->text, names) : 0);
+			  column->kind == DQL_AST_NAME
+				  ? dql_errhint_nearest(column->text, list_concat(members, names))
+				  : 0);
 }
 
 static List *

@@ -72,13 +72,15 @@ dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias, Dq
 	PlJoined *source = linitial(relation->sources);
 	ListCell *lc;
 
-	foreach(lc, is_view ? relation->fields : NIL)
+	foreach(lc, relation->fields)
 	{
 		PlField *field = lfirst(lc);
 
-		field->view = table;
+		field->view = is_view ? table : NULL;
 		field->view_column = field->name;
 	}
+	if (table->rows == NULL)
+		dql_pl_note_origins(relation->fields, table);
 	source->name = table->name;
 	source->table = table->rows == NULL ? table : NULL;
 	return qualified(relation, alias != NULL ? alias : table->name);
@@ -91,6 +93,17 @@ dql_pl_foreign_rule(const PlContext *context, const PlRef *ref)
 	if (ref->space != NULL || OidIsValid(context->schema))
 		return NULL;
 	return dql_local_table(context->lowering->c, &dql_pipeline_notation, ref->name);
+}
+
+bool
+dql_pl_names_table(const PlEnv *env, const PlRef *ref)
+{
+	PlFound found;
+
+	if (ref->binding != NULL || ref->param != NULL)
+		return true;
+	found = dql_pl_find_table(env->context, ref);
+	return found.table != NULL || found.definition != NULL;
 }
 
 static PlRelation *

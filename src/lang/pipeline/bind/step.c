@@ -23,49 +23,12 @@ join(const PlEnv *env, PlRelation *relation, const PlStep *step)
 	dql_pl_join(env, relation, step->source);
 }
 
-static bool
-lists_literals(const DqlAst *node)
-{
-	ListCell *lc;
-
-	if (node->kind != DQL_AST_IN || node->negated || dql_ast_arg(node, 1)->kind != DQL_AST_ARRAY)
-		return false;
-	foreach(lc, dql_ast_arg(node, 1)->args)
-	{
-		if (!dql_ast_is_literal(lfirst(lc)))
-			return false;
-	}
-	return true;
-}
-
-/* A pivot takes its columns from the latest "k in (...)". */
-void
-dql_pl_note_choices(PlRelation *relation, const DqlAst *filter)
-{
-	const DqlAst *column = lists_literals(filter) ? linitial(filter->args) : NULL;
-	const PlField *field = NULL;
-	ListCell *lc;
-
-	foreach(lc, filter->kind == DQL_AST_AND ? filter->args : NIL)
-		dql_pl_note_choices(relation, lfirst(lc));
-
-	if (column != NULL && dql_pl_is_column(column))
-		field = dql_pl_find_field(relation->fields, column);
-	if (field != NULL)
-	{
-		PlField *listed = dql_pl_copy_field(field);
-
-		listed->choices = dql_ast_arg(filter, 1)->args;
-		relation->fields = dql_pl_replace_field(relation->fields, field, listed);
-	}
-}
-
 void
 dql_pl_filter(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
 	dql_pl_add_condition(relation,
 						 dql_pl_condition(dql_pl_beside(env, relation), step->expr, true));
-	dql_pl_note_choices(relation, step->expr);
+	dql_pl_note_choices(env, relation, step->expr);
 }
 
 static void
@@ -182,6 +145,7 @@ static PlStepFn *const step_functions[] = {
 	[PL_STEP_FORALL] = dql_pl_view,
 	[PL_STEP_EQUALS] = dql_pl_view,
 	[PL_STEP_INSERT] = dql_pl_write,
+	[PL_STEP_UPSERT] = dql_pl_write,
 	[PL_STEP_UPDATE] = dql_pl_write,
 	[PL_STEP_DELETE] = dql_pl_write,
 	[PL_STEP_KEEP] = dql_pl_write,
@@ -198,7 +162,7 @@ end_step(PlRelation *relation, const PlStep *step)
 	if (function != filter && function != dql_pl_set_operation)
 		relation->united = NULL;
 
-	if (step->piped && step->kind != PL_STEP_CALL)
+	if (step->piped && step->kind != PL_STEP_CALL && !step->returning)
 		relation->fields = dql_pl_qualify(relation->fields, dql_list(PL_PIPED));
 }
 

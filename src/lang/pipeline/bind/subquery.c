@@ -7,6 +7,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/pipeline/bind/assertion.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/step.h"
@@ -30,8 +31,33 @@ dql_pl_subquery(const PlEnv *env, const DqlAst *expr)
 	PlRelation *relation = dql_pl_pipeline(&inner, expr->own);
 
 	if (expr->kind == PL_EXISTS)
-		return dql_exists(dql_unordered(dql_pl_project(&inner, relation, NIL)), expr->pos);
+		return dql_pl_has_rows(&inner, relation, expr->pos);
 	return dql_scalar(dql_unordered(dql_pl_finish(&inner, relation)), expr->pos);
+}
+
+/* +metal(lid): some row has these values.  Each is read from the row outside, and "_" fits any. */
+DqlExpr *
+dql_pl_test_table(const PlEnv *env, const DqlAst *predicate)
+{
+	PlEnv inner = inside(env);
+	PlSource source = {.pos = predicate->pos, .ref = *((PlCall *) predicate->own)->table};
+	PlRelation *relation = dql_pl_open(&inner, &source);
+	ListCell *term;
+	ListCell *field;
+
+	dql_pl_check_pattern(&source, list_length(predicate->args), list_length(relation->fields));
+	forboth(term, predicate->args, field, relation->fields)
+	{
+		DqlExpr *value;
+
+		if (((DqlAst *) lfirst(term))->kind == PL_WILDCARD)
+			continue;
+		value = dql_pl_expr(&inner, lfirst(term));
+		dql_pl_add_condition(
+			relation,
+			dql_pl_equal(env, NIL, dql_pl_value_as(lfirst(field), value->type), value, value->pos));
+	}
+	return dql_pl_has_rows(&inner, relation, predicate->pos);
 }
 
 static void

@@ -20,7 +20,7 @@ static void
 merge(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
 {
 	PlJoined *joined = llast(relation->sources);
-	PlField *merged = left;
+	PlField *merged = dql_pl_copy_field(left);
 
 	if (dql_pl_pads_left(relation))
 	{
@@ -32,11 +32,10 @@ merge(PlRelation *relation, PlField *left, PlField *right, DqlPos pos)
 		merged->qualifiers = left->qualifiers;
 		joined->merged = dql_expr_columns(joined->merged, right->value);
 	}
+	else if (!joined->optional)
+		merged->origins = list_concat_copy(left->origins, right->origins);
 	if (right->property != NULL)
-	{
-		merged = dql_pl_copy_field(merged);
 		merged->property = right->property;
-	}
 	relation->fields = list_delete_ptr(dql_pl_replace_field(relation->fields, left, merged), right);
 }
 

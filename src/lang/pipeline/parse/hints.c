@@ -40,6 +40,7 @@ static const Hint words[] = {
 };
 
 static const Hint functions[] = {
+	{"cube", "It stands only among a grouping's keys, as in |> %(cube:(a, b) ~> sum:(x))."},
 	{"current_date", "Write date:(\"now\")."},
 	{"current_timestamp", "Write now:()."},
 	{"group_concat", "Write string_agg:(x, \",\")."},
@@ -48,6 +49,7 @@ static const Hint functions[] = {
 	{"instr", "Write strpos:(string, part)."},
 	{"json_extract", "Write a path: x:{.a.b}."},
 	{"printf", "Write a template, or format:(...)."},
+	{"rollup", "It stands only among a grouping's keys, as in |> %(rollup:(a, b) ~> sum:(x))."},
 	{"strftime", "Write to_char:(time, \"YYYY-MM\"), or extract:(\"year\", time)."},
 	{"typeof", "Write pg_typeof:(x)."},
 };

@@ -23,10 +23,8 @@ static const NamedPipe views[] = {
 };
 
 static const NamedPipe writes[] = {
-	{"insert", PL_STEP_INSERT},
-	{"update", PL_STEP_UPDATE},
-	{"delete", PL_STEP_DELETE},
-	{"keep", PL_STEP_KEEP},
+	{"insert", PL_STEP_INSERT}, {"upsert", PL_STEP_UPSERT}, {"update", PL_STEP_UPDATE},
+	{"delete", PL_STEP_DELETE}, {"keep", PL_STEP_KEEP},
 };
 
 static List *
@@ -251,6 +249,27 @@ expect_star_group(PlParser *p)
 	pl_expect(p, ")");
 }
 
+static PlItem *
+parse_name_item(PlParser *p)
+{
+	return dql_pl_new_item(dql_pl_new_column(dql_pl_parse_name(p, "a column")));
+}
+
+static void
+parse_write_option(PlParser *p, PlStep *step)
+{
+	bool inserts = step->kind == PL_STEP_INSERT || step->kind == PL_STEP_UPSERT;
+
+	if (!step->returning && pl_accept(p, "returning"))
+		step->returning = true;
+	else if (inserts && step->items == NIL && pl_accept(p, "on"))
+		step->items = parse_enclosed(p, parse_name_item);
+	else
+		dql_syntax_error(
+			&p->lexer, NULL,
+			"A write may have \"returning\" once, and insert! or upsert! on(columns) too.");
+}
+
 static void
 parse_write(PlParser *p, PlStep *step)
 {
@@ -260,6 +279,8 @@ parse_write(PlParser *p, PlStep *step)
 	step->source->ref = dql_pl_parse_ref(p, "a table");
 	dql_pl_mention(p, PL_MENTION_WRITE, &step->source->ref);
 	expect_star_group(p);
+	while (pl_accept(p, ","))
+		parse_write_option(p, step);
 	pl_expect(p, ")");
 	dql_descend(&p->lexer);
 	dql_pl_parse_inside(p, step->source);

@@ -1,6 +1,6 @@
 /*
  * source.c
- *	  Parsing sources: tables, what stands inside them, and anonymous tables.
+ *	  Parsing sources: tables, and what stands inside them.
  */
 #include "postgres.h"
 
@@ -13,56 +13,6 @@ dql_pl_new_source(DqlPos pos)
 
 	source->pos = pos;
 	return source;
-}
-
-static bool
-at_header_end(const DqlLexer *lexer)
-{
-	return dql_at(lexer, "@") || lexer->token.kind == PL_TOKEN_RULE;
-}
-
-static bool
-header_starts(DqlLexer lexer)
-{
-	int kind = lexer.token.kind;
-
-	while (kind == DQL_TOKEN_NAME || kind == PL_TOKEN_ORDINAL || dql_at(&lexer, ".") ||
-		   dql_at(&lexer, ","))
-	{
-		dql_advance(&lexer);
-		kind = lexer.token.kind;
-
-		/* After a comma, "@" is a mapper's value. */
-		if (dql_at(&lexer, "?") ||
-			(at_header_end(&lexer) && lexer.source->text[lexer.previous_end - 1] != ','))
-			return true;
-	}
-	return false;
-}
-
-static DqlAst *
-parse_header_column(PlParser *p)
-{
-	DqlAst *column = dql_pl_parse_column(p);
-
-	if (pl_at(p, "?"))
-		dql_pl_left_out(pl_here(p), "a sparse header");
-	return column;
-}
-
-void
-dql_pl_parse_cells(PlParser *p, PlSource *source)
-{
-	pl_expect(p, "(");
-	if (header_starts(p->lexer))
-	{
-		source->header = dql_pl_parse_list(p, parse_header_column);
-		if (!at_header_end(&p->lexer))
-			dql_syntax_error(&p->lexer, "\"@\" or \"---\"", NULL);
-		pl_advance(p);
-	}
-	source->rows = dql_pl_parse_rows(p);
-	pl_expect(p, ")");
 }
 
 /* NULL unless a "_" stands alone next. */

@@ -78,8 +78,9 @@ dql_pl_is_view(const PlStep *step)
 bool
 dql_pl_is_write(const PlStep *step)
 {
-	return step->kind == PL_STEP_INSERT || step->kind == PL_STEP_UPDATE ||
-		   step->kind == PL_STEP_DELETE || step->kind == PL_STEP_KEEP;
+	return step->kind == PL_STEP_INSERT || step->kind == PL_STEP_UPSERT ||
+		   step->kind == PL_STEP_UPDATE || step->kind == PL_STEP_DELETE ||
+		   step->kind == PL_STEP_KEEP;
 }
 
 bool

@@ -20,10 +20,12 @@ extern int dql_pl_argument_number(const PlContext *context, const DqlAst *name);
 
 /* subquery.c */
 extern DqlExpr *dql_pl_subquery(const PlEnv *env, const DqlAst *node);
+extern DqlExpr *dql_pl_test_table(const PlEnv *env, const DqlAst *predicate);
 extern DqlExpr *dql_pl_in_source(const PlEnv *env, const DqlAst *in);
 extern void dql_pl_check_in(const PlEnv *env, const DqlAst *in);
 
 /* function.c */
+extern bool dql_pl_calls_keyword(const PlEnv *env, const DqlAst *node, const char *word);
 extern DqlExpr *dql_pl_call(const PlEnv *env, const DqlAst *node);
 extern DqlExpr *dql_pl_apply(const PlEnv *env, const DqlAst *mapper, DqlExpr *value);
 extern DqlExpr *dql_pl_expand(const PlEnv *env, PlFound found, const List *values, DqlPos pos);

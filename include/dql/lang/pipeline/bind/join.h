@@ -9,6 +9,7 @@
 
 /* source.c */
 extern PlRelation *dql_pl_open(const PlEnv *env, const PlSource *source);
+extern bool dql_pl_names_table(const PlEnv *env, const PlRef *ref);
 extern DqlTable *dql_pl_foreign_rule(const PlContext *context, const PlRef *ref);
 extern PlRelation *dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias,
 									 DqlPos pos);
@@ -18,9 +19,16 @@ extern PlRelation *dql_pl_literals(const PlEnv *env, const List *header, const L
 /* join.c */
 extern PlRelation *dql_pl_source(const PlEnv *env, const PlSource *source);
 extern PlEnv *dql_pl_beside(const PlEnv *env, const PlRelation *left);
+extern void dql_pl_check_pattern(const PlSource *source, int terms, int columns);
 extern void dql_pl_join(const PlEnv *env, PlRelation *relation, const PlSource *source);
 extern void dql_pl_attach(const PlEnv *env, PlRelation *relation, PlRelation *right,
 						  const PlSource *source);
+
+/* member.c.  fields are the table's columns, in order, and are changed in place. */
+extern void dql_pl_note_origins(List *fields, const DqlTable *table);
+extern void dql_pl_renew_origins(List *fields, bool optional);
+extern PlField *dql_pl_find_member(const PlRow *row, const DqlAst *name); /* or NULL */
+extern List *dql_pl_member_names(const List *fields);
 
 /* using.c */
 extern void dql_pl_unify(PlRelation *relation, PlField *left, PlField *right, DqlPos pos);

@@ -13,6 +13,7 @@ typedef struct PlGrouping
 	const PlEnv *env;
 	DqlRel *input; /* grows a column for each nested level */
 	List *keys;
+	bool has_subtotals; /* a rollup or a cube is among the keys */
 } PlGrouping;
 
 extern DqlExpr *dql_pl_nest(const PlEnv *env, const DqlAst *expr);

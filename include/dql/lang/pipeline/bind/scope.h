@@ -21,12 +21,14 @@ typedef struct PlField
 {
 	const char *name;
 	List *qualifiers;
+	const char *table_name; /* in t(...) as x, a qualifier of last resort */
+	List *origins; /* PlOrigin: the columns of tables that it is; several once USING merges them */
 	DqlExpr *value;
 	DqlPos pos;
 	bool named;	  /* by "as", in the step at hand */
 	bool untyped; /* text only because its strings and nulls met no other type */
 
-	const List *choices;  /* DqlAst: the literals that a filter has listed for it, for a pivot */
+	const struct PlChoices *choices; /* the values that a filter has listed for it, for a pivot */
 	List *members;		  /* the fields of its elements, if it is a tree group of records */
 	const DqlTable *view; /* the view it is read from, whose source may tell those members */
 	const char *view_column;

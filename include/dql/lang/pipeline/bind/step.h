@@ -12,7 +12,6 @@
 extern bool dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
 extern PlRelation *dql_pl_pipeline(const PlEnv *env, const PlPipeline *pipeline);
 extern PlStepFn dql_pl_filter;
-extern void dql_pl_note_choices(PlRelation *relation, const DqlAst *filter);
 
 /* columns.c */
 extern List *dql_pl_add_item(const PlEnv *env, List *fields, const PlItem *item);
@@ -24,6 +23,12 @@ extern PlStepFn dql_pl_select, dql_pl_embed, dql_pl_drop, dql_pl_rename, dql_pl_
 extern PlStepFn dql_pl_group;
 extern void dql_pl_aggregate(const PlEnv *env, PlRelation *relation, const PlStep *step,
 							 const List *lowered);
+
+/* pivot.c */
+extern void dql_pl_note_choices(const PlEnv *env, PlRelation *relation, const DqlAst *filter);
+extern const PlField *dql_pl_pivot_key(const PlEnv *env, const DqlAst *of);
+extern List *dql_pl_pivot_values(const PlField *key, DqlPos pos); /* constants */
+extern char *dql_pl_pivot_name(const DqlAst *of, const DqlExpr *choice);
 
 /* set.c */
 extern void dql_pl_unite(const PlEnv *env, PlRelation *left, PlRelation *right, PlStepKind kind,

@@ -80,9 +80,11 @@ extern PlSource *dql_pl_parse_source(PlParser *p);
 extern PlSource *dql_pl_parse_unaliased(PlParser *p);
 extern void dql_pl_parse_table(PlParser *p, PlSource *source, bool piped);
 extern DqlAst *dql_pl_accept_wildcard(PlParser *p);
-extern void dql_pl_parse_cells(PlParser *p, PlSource *source);
 extern void dql_pl_parse_arguments(PlParser *p, PlSource *source);
 extern void dql_pl_parse_inside(PlParser *p, PlSource *source);
+
+/* cells.c */
+extern void dql_pl_parse_cells(PlParser *p, PlSource *source);
 
 /* step.c */
 extern PlStep *dql_pl_new_step(PlStepKind kind, DqlPos pos);

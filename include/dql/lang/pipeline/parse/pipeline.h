@@ -68,7 +68,7 @@ typedef enum PlStepKind
 	PL_STEP_EXCEPT,
 	PL_STEP_META,
 	PL_STEP_BRIEF_META,
-	PL_STEP_PROJECT,
+	PL_STEP_PROJECT, /* from here to the grouping, the pipes that only choose and compute */
 	PL_STEP_EMBED,
 	PL_STEP_DROP,
 	PL_STEP_RENAME,
@@ -86,6 +86,7 @@ typedef enum PlStepKind
 	PL_STEP_FORALL,
 	PL_STEP_EQUALS,
 	PL_STEP_INSERT,
+	PL_STEP_UPSERT,
 	PL_STEP_UPDATE,
 	PL_STEP_DELETE,
 	PL_STEP_KEEP,
@@ -103,7 +104,8 @@ typedef struct PlStep
 	DqlAst *expr;	  /* a condition, a count, or the value that is taken apart */
 	DqlAst *mapper;	  /* of $( ) and +$( ) */
 	DqlAst *template; /* that names the columns of +$( ) */
-	List *items;	  /* PlItem; a grouping's keys */
+	List *items;	  /* PlItem; a grouping's keys, or the columns in a write's on( ) */
+	bool returning;	  /* a write gives its rows, not their count */
 	List *keys;		  /* DqlAstSortKey, of an order */
 	List *aggregates; /* PlItem, after ~> */
 	List *samples;	  /* PlItem, after ~? */

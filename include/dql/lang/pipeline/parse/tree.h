@@ -14,7 +14,7 @@ typedef struct PlStatement PlStatement;
 typedef enum PlMentionKind
 {
 	PL_MENTION_TABLE,
-	PL_MENTION_BARE_ARGUMENT, /* a table, if the parameter it falls on is one */
+	PL_MENTION_BARE_ARGUMENT, /* may be a table: a rule's argument, or the name in +name(x) */
 	PL_MENTION_RULE_CALL,
 	PL_MENTION_CALL,
 	PL_MENTION_COLUMN, /* a bare name that stands as a value */
