@@ -103,4 +103,27 @@ BEGIN READ ONLY;
 SELECT show($$ insert Flag { name: "y" } $$);
 ROLLBACK;
 
+-- a replaced row keeps what a sequence gave it; a row that a trigger skips does not count
+CREATE TABLE badge (name text PRIMARY KEY, no serial, turn int GENERATED ALWAYS AS IDENTITY, note text DEFAULT 'new');
+CREATE TABLE pennant (name text PRIMARY KEY);
+CREATE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RETURN NULL; END $$;
+CREATE TRIGGER skip BEFORE INSERT ON pennant FOR EACH ROW WHEN (NEW.name = 'no') EXECUTE FUNCTION skip();
+CREATE TRIGGER skip BEFORE INSERT ON badge FOR EACH ROW WHEN (NEW.name = 'no') EXECUTE FUNCTION skip();
+SELECT show($$ insert Badge { name: "a", note: "old" }  insert Badge { name: "a" }  insert Badge { name: "no" } $$);
+SELECT dql.load('{"type": "Badge", "data": {"name": "a"}}');
+SELECT * FROM badge;
+SELECT show($$ insert Pennant { name: "up" }  insert Pennant { name: "up" }  insert Pennant { name: "no" } $$);
+
+-- a long mutation holds no more than a short one, and is checked to its end
+CREATE TABLE tick (n int PRIMARY KEY, bytes bigint);
+CREATE FUNCTION held() RETURNS bigint LANGUAGE sql RETURN (SELECT sum(total_bytes) FROM pg_backend_memory_contexts);
+CREATE FUNCTION ticks(count int) RETURNS text LANGUAGE sql
+    RETURN (SELECT string_agg(format('insert Tick { n: %s + $base } ', i), '') FROM generate_series(1, count) AS i);
+SELECT show('query f($base: I32) { ' || ticks(310) || 'update Tick set { bytes: held() } where n = 1 ' || ticks(600)
+            || 'update Tick set { bytes: held() } where n = 2  delete Track where km = 1 }', '{"base": 10}') FROM (SELECT) AS once
+WHERE dql.run('insert Tick { n: 1 }  insert Tick { n: 2 }') IS NOT NULL;
+SELECT max(bytes) - min(bytes) < 2000000 FROM tick;
+SELECT attempt(format('SELECT dql.define(%L)', 'query f($base: I32) { ' || ticks(310) || 'insert Tick { m: 1 } }'));
+SELECT count(*) FROM regexp_matches(dql.sql(ticks(310), '{"base": 0}'), 'INSERT', 'g');
+
 DROP SCHEMA regress_match CASCADE;

@@ -46,7 +46,7 @@ SELECT show('match { $s: Station  $s $t:track $_ } return ' || rest) FROM unnest
     $$ { [[1]] } $$,
     $$ { sum($s.name) } $$,
     $$ { avg($s) } $$,
-    $$ { max($s.staffed) } $$,
+    $$ { max($s.services) } $$,
     $$ { min($s.services) } $$,
     $$ { count($s) as n, max(n) as m } $$,
     $$ { now(), count($s) } $$,

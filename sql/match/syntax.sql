@@ -20,6 +20,14 @@ SELECT show($$ query f($a: String, $b: String) { match { $r: Region { id: 1 }  $
             '{"a": "seaside", "b": "sea"}');
 SELECT show($$ match { $r: Region { id: 1 }  $a starts_with $b } return { $r.id } $$, '{"a": "seaside", "b": "side"}');
 
+-- a word or a sign that could be an operator keeps the meaning that it has without operators
+CREATE TABLE "in" (a int REFERENCES region, b int REFERENCES region, "or" int, "not" int, "true" int, "null" int);
+INSERT INTO "in" VALUES (1, 2, 3, 4, 5, 6);
+SELECT show($$ match { $a $e:in $b  $a in $b  $a.id > 0  -1 < $b.id } return { $a.id as not  not as or  or as in  $b.id -1 } order { not desc, in } $$);
+SELECT show($$ match { $r: Region { id: 3 }  $r.id -1 = 2  $n * $n > 3  $n in $l } return { $r.id - 1 as a, $r.id-1 as b, ($r.id -1) as c } $$, '{"n": 2, "l": [2]}');
+SELECT show($$ update In set { not: 7  or: null } where not = 4 and true = 5 -- a comment
+               in(*) $$);
+
 -- an objects statement after an edge is not a note, nor is a gate its argument
 SELECT show($$ edge Borders: Region -> Region @query(region | id == 1 ??-> name) $$);
 SELECT show($$ edge Borders: Region -> Region @wide (~~danger://dql/cardinality/cartesian ON~~)
@@ -35,14 +43,14 @@ SELECT show(source) FROM unnest(ARRAY[
     $$ match { $r: Region } return { } $$,
     $$ match { $r: Region } return { 1e3 } $$,
     $$ match { $r: Region } return { "\u0041" } $$,
-    $$ match { $r: Region } return { lower($r.name) } $$,
+    $$ match { $r: Region } return { lower($r.name } $$,
     $$ match { $r: Region } return { count($r, $r) } $$,
     $$ match { $r: Region } return { fuzzy($r.name) } $$,
     $$ match { $r: Region } return { $r.id } limit -1 $$,
     $$ match { $a track{2} $b } return { 1 } $$,
     $$ update Region set { name: "x" } $$,
-    $$ delete Region where name contains "x" $$,
-    $$ insert Region { id: $r.id } $$,
+    $$ delete Region where name contains $$,
+    $$ insert Region { id: } $$,
     $$ query f($a: Text) { match { $r: Region } return { 1 } } $$,
     $$ query f() @deprecated("x") { match { $r: Region } return { 1 } } $$,
     $$ query f() { } $$,
@@ -69,10 +77,8 @@ SELECT show($$ match { $a: Station { code: "d" }  $a track{2,99999999999} $b } r
 SELECT dql.define($$ interface Signed { name: String } $$);
 SELECT dql.run($$ match { $s: Station  $s.height = null } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Station  height > 1 } return { $s.code } $$);
-SELECT dql.run($$ match { $s: Station  $s.height > 1 or $s.height < 0 } return { $s.code } $$);
+SELECT dql.run($$ match { $s: Station  $s track $t or $t track $s } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Station  $s.inspectedAt > date("2030-04-01") } return { $s.code } $$);
 SELECT dql.run($$ match { $s: Signed } return { $s.name } $$);
-SELECT show($$ match { $s: Station  not { $s.height = $s.height } } return { $s.code } $$);
-SELECT show($$ match { $s: Station  not { not { $s.height > 50 } not { $s.platforms = 1 } } } return { $s.code } $$);
 
 DROP SCHEMA regress_match CASCADE;

@@ -89,7 +89,7 @@ SELECT show('match { ' || pattern || ' } return { 1 }') FROM unnest(ARRAY[
     $$ $a stopsAt $a $$,
     $$ $l: Line  $x line $l $$,
     $$ $l <stopsAt> $s $$,
-    $$ $a track{0,1} $b $$,
+    $$ $a track{1,0} $b $$,
     $$ $a track{2,1} $b $$,
     $$ $a $t:track{1,2} $b $$,
     $$ $a $t:hub $b $$,

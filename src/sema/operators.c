@@ -11,6 +11,7 @@
 
 #include "dql/sema/builtin.h"
 #include "dql/sema/coerce.h"
+#include "dql/sema/exact.h"
 
 static bool
 is_row(const DqlExpr *value)
@@ -185,6 +186,14 @@ coalesce(const DqlUse *use)
 }
 
 const DqlBuiltin dql_builtin_operators[] = {
+	{"=", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{"<>", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{"<", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{"<=", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{">", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{">=", DQL_EXACT_COMPARISONS, 2, 2, dql_compare_exactly},
+	{"contains", DQL_EXACT_COMPARISONS, 2, 2, dql_contains},
+	{"starts_with", DQL_EXACT_COMPARISONS, 2, 2, dql_starts_with},
 	{"=", 0, 2, 2, compare},
 	{"<>", 0, 2, 2, compare},
 	{"<", 0, 2, 2, compare},

@@ -20,6 +20,9 @@
 #define DQL_BUILTINS_FIRST 0x0080	 /* a user's function does not hide round, trim and their kin */
 #define DQL_PLUS_JOINS_ANY 0x0100	 /* + joins a string to a value of any type */
 
+/* An integer and a float compare exactly, and a type with no order by its text. */
+#define DQL_EXACT_COMPARISONS 0x0200
+
 typedef struct DqlBinder DqlBinder;
 
 /* A notation that needs more in its hook has this as the first field of its own scope. */

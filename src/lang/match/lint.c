@@ -8,6 +8,7 @@
 #include "nodes/bitmapset.h"
 
 #include "dql/lang/match/bind/schema.h"
+#include "dql/lang/match/parse/query.h"
 #include "dql/runtime/lint.h"
 
 /* A type that the text updates. */

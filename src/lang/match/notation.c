@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/dispatch.h"
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/query.h"
 #include "dql/lang/match/bind/schema.h"
 #include "dql/syntax/names.h"
 
@@ -124,5 +124,6 @@ const DqlNotation dql_match_notation = {
 	.claims = claims,
 	.parse = parse,
 	.lower = lower,
+	.offer = dql_match_offer,
 	.lint = dql_match_lint,
 };

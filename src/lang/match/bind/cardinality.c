@@ -15,7 +15,7 @@
 #include "utils/builtins.h"
 #include "utils/typcache.h"
 
-#include "dql/lang/match/bind/lower.h"
+#include "dql/ir/follow.h"
 #include "dql/lang/match/bind/write.h"
 
 /* One table's changed sources, each as a row of that table with only its source filled in. */
@@ -52,21 +52,14 @@ dql_match_sources(const MatchTable *table, const DqlRel *scan)
 
 /* An upsert may take an edge from its source.  A query for those sources, or NULL. */
 DqlRel *
-dql_match_replaced_sources(const MatchTable *table, DqlRel *input, const List *assignments,
-						   DqlPos pos)
+dql_match_replaced_sources(const MatchTable *table, const DqlWrite *write)
 {
 	DqlRel *scan;
-	DqlExpr *replaced;
-	List *key = NIL;
-	ListCell *cell;
 
-	if (table->min_edges == 0 || !dql_match_is_upsert(table->table, assignments))
+	if (table->min_edges == 0 || !dql_writes_key(write))
 		return NULL;
-	scan = dql_scan(table->table, NULL, pos);
-	foreach(cell, table->table->key)
-		key = lappend(key, dql_match_assigned(assignments, lfirst(cell)));
-	replaced = dql_keys_equal(dql_property_refs(scan, table->table->key, pos), key, pos);
-	return dql_project(dql_lock(dql_join(DQL_JOIN_INNER, input, scan, replaced, pos), scan, true),
+	scan = dql_scan(table->table, NULL, write->target->pos);
+	return dql_project(dql_lock(dql_match_replaced_rows(write, scan), scan, DQL_LOCK_NO_KEY),
 					   dql_match_sources(table, scan));
 }
 
@@ -235,7 +228,7 @@ check_sources(DqlRun *run, const Changed *changed)
 		CHECK_FOR_INTERRUPTS();
 		for (int i = 0; i < count; i++)
 			rows[i] = HeapTupleGetDatum((HeapTuple) list_nth(changed->rows, start + i));
-		array = dql_match_lend_rows(run, card->edges->table, card, rows, count);
+		array = dql_match_set_rows(run, card->edges->table, card, rows, count);
 		dql_execute(run, card->lock);
 		if (dql_execute_latest(run, card->count, note_breach, &breach) > 0)
 			report_breach(card->edges, &breach);

@@ -1,94 +1,23 @@
 /*
  * compare.c
- *	  The match notation's filters: comparisons, contains and starts_with.
+ *	  OmniGraph's classes in comparisons, contains, starts_with and in.
  *
  * A literal or a parameter is brought to the type of the property it meets, never
- * the other way round, so that the property's indexes stay usable.
+ * the other way round, so that the property's indexes stay usable.  sema then
+ * builds the test.
  */
 #include "postgres.h"
 
-#include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/match/bind/lower.h"
-#include "dql/model/holder.h"
-#include "dql/model/shape.h"
-#include "dql/syntax/lists.h"
-#include "dql/syntax/names.h"
+#include "dql/ir/follow.h"
+#include "dql/lang/match/bind/expr.h"
+#include "dql/lang/match/bind/param.h"
+#include "dql/lang/match/bind/variable.h"
+#include "dql/sema/apply.h"
 
 static void report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
 	pg_attribute_noreturn();
-
-/* The labels of an enum property, or NIL.  A check counts only on a declared type. */
-List *
-dql_match_labels(const DqlTable *table, const DqlProperty *property)
-{
-	Oid base = getBaseType(property->type);
-	List *labels;
-
-	if (type_is_enum(base))
-		return dql_enum_labels(base);
-	labels = dql_checked_labels(table, property, NULL);
-	if (labels == NIL || (dql_holder_of(table->row_type, DQL_HOLDER_NODE) == NULL &&
-						  dql_holder_of(table->row_type, DQL_HOLDER_EDGE) == NULL))
-		return NIL;
-	return labels;
-}
-
-static const char *
-describe_target(const MatchTarget *target)
-{
-	if (target->width > 0)
-		return dql_match_class_name(MATCH_CLASS_VECTOR);
-	if (target->class == MATCH_CLASS_LIST)
-		return psprintf("a list in which each item is %s",
-						dql_match_class_name(target->element->class));
-	return dql_match_class_name(target->class);
-}
-
-static bool
-is_empty_list(const MatchValue *value)
-{
-	return value->syntax->kind == MATCH_EXPR_LIST && value->syntax->args == NIL;
-}
-
-/* Check a value in fields or where against its property, as far as compiling can. */
-void
-dql_match_check_fit(const MatchValue *value, const MatchTarget *target, const List *labels)
-{
-	const char *code = MatchIsLiteral(value->syntax) ? "T3" : "T7";
-	const MatchTarget *given;
-	int width;
-
-	if (value->expr == NULL)
-		dql_error_coded(value->pos, "validation/type", code,
-						errmsg("%s takes %s, not a node", target->what, describe_target(target)));
-	if (MatchIsUntyped(value))
-		return;
-
-	given = dql_match_target(NULL, value->expr->type, -1);
-	if (given->class == MATCH_CLASS_STRING &&
-		(target->key_parts > 0 || target->class == MATCH_CLASS_BLOB))
-		return;
-	if (target->key_parts > 1)
-		dql_error_coded(value->pos, "validation/type", code,
-						errmsg("%s takes a String that holds a JSON array", target->what));
-	if (is_empty_list(value) ? target->element == NULL : !dql_match_same_class(given, target))
-		dql_error_coded(value->pos, "validation/type", code,
-						errmsg("%s takes %s, not %s", target->what, describe_target(target),
-							   describe_target(given)));
-
-	width = dql_match_value_width(value);
-	if (target->width > 0 && width != target->width && (width > 0 || is_empty_list(value)))
-		dql_error_coded(
-			value->pos, "validation/type", code,
-			errmsg("%s takes a Vector of width %d, not %d", target->what, target->width, width));
-	if (labels != NIL && value->syntax->kind == MATCH_EXPR_STRING &&
-		!dql_has_string(labels, value->syntax->text))
-		dql_error_coded(value->pos, "validation/type", code,
-						errmsg("\"%s\" is not a label of %s", value->syntax->text, target->what),
-						dql_errhint_nearest(value->syntax->text, labels));
-}
 
 static MatchTarget *
 target_for(const MatchValue *value, Oid type)
@@ -134,16 +63,6 @@ convert(MatchContext *cx, const MatchValue *value, Oid type)
 	return dql_cast(value->expr, type, -1, value->pos);
 }
 
-/* PostgreSQL finds no operators for a domain over an enum. */
-static DqlExpr *
-comparable(DqlExpr *expr)
-{
-	Oid base = getBaseType(expr->type);
-
-	return base != expr->type && type_is_enum(base) ? dql_cast(expr, base, -1, expr->pos)
-													: dql_match_sortable(expr);
-}
-
 static void
 report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
 {
@@ -168,188 +87,307 @@ check_comparable(MatchClass left, MatchClass right, DqlPos pos)
 		report_incomparable(left, right, pos);
 }
 
-DqlExpr *
-dql_match_operator(DqlName op, DqlExpr *left, DqlExpr *right)
+/* A U64 is passed as a numeric, which would not show that it is whole. */
+static DqlExpr *
+operand_of(const MatchValue *value)
 {
-	return dql_op(strcmp(op.text, "!=") == 0 ? "<>" : op.text, comparable(left), comparable(right),
-				  op.pos);
+	const MatchType *declared = value->param != NULL ? value->param->declared : NULL;
+	int32 typmod;
+	Oid type;
+
+	if (declared == NULL || declared->scalar != MATCH_U64)
+		return value->expr;
+	type = dql_match_sql_type(declared, &typmod);
+	return value->expr->type == type ? dql_cast(value->expr, type, typmod, value->pos)
+									 : value->expr;
+}
+
+static DqlExpr *
+apply(MatchContext *cx, DqlName op, const MatchValue *left, const MatchValue *right)
+{
+	return dql_apply_operator(&cx->binder, op.text, operand_of(left), operand_of(right), op.pos);
+}
+
+static MatchValue
+operand(MatchContext *cx, const DqlAst *node)
+{
+	MatchValue value = dql_match_expr(cx, node);
+
+	if (value.expr == NULL && value.variable->is_edge)
+		dql_match_node(value.variable, value.pos); /* raises */
+	if (value.syntax->kind == DQL_AST_NAME && value.variable == NULL)
+		dql_error(node->pos, "resolution/column_not_found", errmsg("cannot compare with null"),
+				  errhint("No comparison holds for a null, so write \"is null\"."));
+	return value;
+}
+
+/* Make two values of one class ready to be compared. */
+static void
+pair(MatchContext *cx, MatchValue *left, MatchValue *right, DqlPos pos)
+{
+	if (left->expr == NULL || right->expr == NULL)
+		report_incomparable(dql_match_value_class(left), dql_match_value_class(right), pos);
+	if (MatchIsUntyped(left) && MatchIsUntyped(right))
+	{
+		*left = dql_match_settle(cx, *left);
+		*right = dql_match_settle(cx, *right);
+	}
+	else
+	{
+		meet(cx, left, right->expr->type);
+		meet(cx, right, left->expr->type);
+	}
+	check_comparable(dql_match_value_class(left), dql_match_value_class(right), pos);
+
+	if (MatchIsConstant(right) && !MatchIsConstant(left))
+		right->expr = convert(cx, right, fitted_type(right->expr->type, left->expr->type));
+	else if (MatchIsConstant(left) && !MatchIsConstant(right))
+		left->expr = convert(cx, left, fitted_type(left->expr->type, right->expr->type));
+	else if (dql_match_value_class(left) == MATCH_CLASS_STRING &&
+			 getBaseType(left->expr->type) != getBaseType(right->expr->type))
+	{
+		left->expr = dql_match_as_text(left->expr);
+		right->expr = dql_match_as_text(right->expr);
+	}
+}
+
+/* An id or an end is compared as its key is written: part by part, if it has several. */
+static DqlExpr *
+compare_key(MatchContext *cx, const MatchValue *key, DqlName op, MatchValue constant,
+			bool key_first)
+{
+	List *sides[2] = {NIL, NIL};
+	ListCell *cell;
+
+	foreach(cell, key->key)
+	{
+		const MatchSlot *slot = lfirst(cell);
+
+		sides[!key_first] =
+			lappend(sides[!key_first], dql_match_ref(key->variable, slot->property, key->pos));
+		sides[key_first] =
+			lappend(sides[key_first], dql_match_fit(cx, constant, key->variable->table, slot));
+	}
+	if (list_length(key->key) == 1)
+		return dql_apply_operator(&cx->binder, op.text, linitial(sides[0]), linitial(sides[1]),
+								  op.pos);
+	if (strcmp(op.text, "=") == 0)
+		return dql_keys_equal(sides[0], sides[1], op.pos);
+	return dql_apply_operator(&cx->binder, op.text, dql_row(sides[0], RECORDOID, op.pos),
+							  dql_row(sides[1], RECORDOID, op.pos), op.pos);
 }
 
 static DqlExpr *
 compare(MatchContext *cx, MatchValue left, DqlName op, MatchValue right)
 {
-	if (left.expr == NULL || right.expr == NULL)
-		report_incomparable(dql_match_value_class(&left), dql_match_value_class(&right), op.pos);
-	if (MatchIsUntyped(&left) && MatchIsUntyped(&right))
-	{
-		left = dql_match_settle(cx, left);
-		right = dql_match_settle(cx, right);
-	}
-	else
-	{
-		meet(cx, &left, right.expr->type);
-		meet(cx, &right, left.expr->type);
-	}
-	check_comparable(dql_match_value_class(&left), dql_match_value_class(&right), op.pos);
-
-	if (MatchIsConstant(&right) && !MatchIsConstant(&left))
-		right.expr = convert(cx, &right, fitted_type(right.expr->type, left.expr->type));
-	else if (MatchIsConstant(&left) && !MatchIsConstant(&right))
-		left.expr = convert(cx, &left, fitted_type(left.expr->type, right.expr->type));
-	else if (dql_match_value_class(&left) == MATCH_CLASS_STRING &&
-			 getBaseType(left.expr->type) != getBaseType(right.expr->type))
-	{
-		left.expr = dql_match_as_text(left.expr);
-		right.expr = dql_match_as_text(right.expr);
-	}
-	return dql_match_compare_exactly(&left, op, &right);
+	if (left.key != NIL && MatchIsConstant(&right))
+		return compare_key(cx, &left, op, right, true);
+	if (right.key != NIL && MatchIsConstant(&left))
+		return compare_key(cx, &right, op, left, false);
+	pair(cx, &left, &right, op.pos);
+	return apply(cx, op, &left, &right);
 }
 
-/* Strings of two types, or of one with no operators, meet as text. */
+/* ($h.day, $h.id) > ($day, $id) */
 static DqlExpr *
-is_member(DqlExpr *item, DqlExpr *list, DqlPos pos)
+compare_rows(MatchContext *cx, const DqlAst *left, DqlName op, const DqlAst *right)
 {
-	Oid element = getBaseType(get_base_element_type(list->type));
+	List *lefts = NIL;
+	List *rights = NIL;
+	ListCell *a;
+	ListCell *b;
 
-	if (dql_match_class(element) == MATCH_CLASS_STRING &&
-		!(dql_match_is_text(element) && dql_match_is_text(item->type)) &&
-		(element != getBaseType(item->type) || !dql_is_sortable(element)))
-		return dql_any("=", dql_match_as_text(item), dql_cast(list, TEXTARRAYOID, -1, pos), pos);
-	if (type_is_enum(element))
-		list = dql_cast(list, dql_array_type(element, pos), -1, pos);
-	return dql_any("=", comparable(item), list, pos);
+	if (left->kind != right->kind || list_length(left->args) != list_length(right->args))
+		dql_error(op.pos, "validation/arity",
+				  errmsg("a row can be compared only with a row of as many values"));
+	forboth(a, left->args, b, right->args)
+	{
+		MatchValue first = operand(cx, lfirst(a));
+		MatchValue second = operand(cx, lfirst(b));
+
+		pair(cx, &first, &second, second.pos);
+		lefts = lappend(lefts, first.expr);
+		rights = lappend(rights, second.expr);
+	}
+	return dql_apply_operator(&cx->binder, op.text, dql_row(lefts, RECORDOID, left->pos),
+							  dql_row(rights, RECORDOID, right->pos), op.pos);
 }
 
-/* A constant list holds a value. */
-static DqlExpr *
-among_constants(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
+/* A constant list is read for the value that it is searched for. */
+static void
+fit_constant_list(MatchContext *cx, MatchValue *list, MatchValue *item, DqlPos pos)
 {
-	Oid element = get_base_element_type(list.expr->type);
-	Oid wanted;
+	Oid element = get_base_element_type(list->expr->type);
 
-	if (MatchIsUntyped(&list) && !MatchIsUntyped(&item) &&
+	if (MatchIsUntyped(list) && !MatchIsUntyped(item) &&
 		(dql_match_class(element) != MATCH_CLASS_NUMBER ||
-		 dql_match_value_class(&item) != MATCH_CLASS_NUMBER))
+		 dql_match_value_class(item) != MATCH_CLASS_NUMBER))
 	{
-		element = getBaseType(item.expr->type);
-		meet(cx, &list, dql_array_type(element, pos));
+		element = getBaseType(item->expr->type);
+		meet(cx, list, dql_array_type(element, pos));
 	}
-	else if (is_empty_list(&list))
-		return dql_bool(false);
-	meet(cx, &item, element);
-	check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
-
-	wanted = MatchIsConstant(&item) ? element : fitted_type(element, item.expr->type);
-	list.expr = convert(cx, &list, dql_array_type(wanted, pos));
-	return dql_match_contains_exactly(is_member(item.expr, list.expr, pos), &list, &item);
+	meet(cx, item, element);
+	check_comparable(dql_match_class(element), dql_match_value_class(item), pos);
+	if (!MatchIsConstant(item))
+		element = fitted_type(element, item->expr->type);
+	list->expr = convert(cx, list, dql_array_type(element, pos));
 }
 
-/* A list property holds a value.  Only "@>" can use the GIN index of @index. */
+/* $n.@id in ["7", "8"], whatever the key's type. */
 static DqlExpr *
-among_property(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
+among_keys(MatchContext *cx, const MatchValue *list, const MatchValue *key, DqlPos pos)
+{
+	const MatchSlot *slot = linitial(key->key);
+	MatchTarget *keys =
+		dql_match_target(slot->target->what, dql_array_type(slot->target->base, pos), -1);
+
+	keys->element->key_parts = 1;
+	return dql_apply_operator(&cx->binder, "contains", dql_match_read_constant(cx, list, keys),
+							  key->expr, pos);
+}
+
+static DqlExpr *
+among(MatchContext *cx, MatchValue list, MatchValue item, DqlPos pos)
 {
 	Oid element = get_base_element_type(list.expr->type);
-	DqlExpr *found;
 
-	meet(cx, &item, element);
-	check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
-	if (MatchIsConstant(&item))
-		item.expr = convert(cx, &item, fitted_type(item.expr->type, element));
-
-	if (MatchIsConstant(&item) && element == getBaseType(element) && dql_is_sortable(element) &&
-		can_coerce_type(1, &item.expr->type, &element, COERCION_IMPLICIT))
-		found = dql_op_in("pg_catalog", "@>", list.expr,
-						  dql_array(list_make1(item.expr), element, pos), pos);
+	if (list.syntax->kind == DQL_AST_ARRAY && list.syntax->args == NIL)
+		return dql_bool(false);
+	if (MatchIsConstant(&list) && list_length(item.key) == 1)
+		return among_keys(cx, &list, &item, pos);
+	if (MatchIsConstant(&list))
+		fit_constant_list(cx, &list, &item, pos);
 	else
-		found = is_member(item.expr, list.expr, pos);
-	return dql_match_contains_exactly(found, &list, &item);
+	{
+		meet(cx, &item, element);
+		check_comparable(dql_match_class(element), dql_match_value_class(&item), pos);
+		if (MatchIsConstant(&item))
+			item.expr = convert(cx, &item, fitted_type(item.expr->type, element));
+	}
+
+	/* Strings of two types meet as text. */
+	element = getBaseType(get_base_element_type(list.expr->type));
+	if (dql_match_class(element) == MATCH_CLASS_STRING && element != getBaseType(item.expr->type) &&
+		!(dql_match_is_text(element) && dql_match_is_text(item.expr->type)))
+	{
+		item.expr = dql_match_as_text(item.expr);
+		list.expr = dql_cast(list.expr, TEXTARRAYOID, -1, pos);
+	}
+	return apply(cx, (DqlName){"contains", pos}, &list, &item);
 }
 
-/* Substring search needs a collation under which equal means identical. */
 static DqlExpr *
-exact_text(MatchContext *cx, MatchValue value, DqlName op)
+string_of(MatchContext *cx, MatchValue value, const char *op)
 {
-	Oid collation = value.property != NULL ? value.property->collation : InvalidOid;
-	DqlExpr *text;
-
 	meet(cx, &value, TEXTOID);
 	if (dql_match_value_class(&value) != MATCH_CLASS_STRING)
-		dql_error_coded(value.pos, "validation/type", "T7",
-						errmsg("cannot use %s on %s", op.text,
-							   dql_match_class_name(dql_match_value_class(&value))));
-	text = dql_match_as_text(value.expr);
-	if (OidIsValid(collation) && !get_collation_isdeterministic(collation))
-		return dql_collate(text, "C");
-	return text;
+		dql_error_coded(
+			value.pos, "validation/type", "T7",
+			errmsg("cannot use %s on %s", op, dql_match_class_name(dql_match_value_class(&value))));
+	return dql_match_as_text(value.expr);
 }
 
+static DqlExpr *
+test_strings(MatchContext *cx, MatchValue whole, DqlName op, MatchValue part)
+{
+	DqlExpr *text = string_of(cx, whole, op.text);
+
+	return dql_apply_operator(&cx->binder, op.text, text, string_of(cx, part, op.text), op.pos);
+}
+
+/* op is "contains" or "in", which takes only a list. */
 static DqlExpr *
 contains(MatchContext *cx, MatchValue whole, DqlName op, MatchValue part)
 {
-	DqlExpr *text;
+	MatchClass class;
 
 	whole = dql_match_settle(cx, whole);
+	class = dql_match_value_class(&whole);
 	if (dql_match_value_class(&part) > MATCH_CLASS_DATETIME)
 		dql_error_coded(part.pos, "validation/type", "T7",
-						errmsg("cannot look for %s with contains",
-							   dql_match_class_name(dql_match_value_class(&part))));
+						errmsg("cannot look for %s with %s",
+							   dql_match_class_name(dql_match_value_class(&part)), op.text));
 
 	/* A null may as well be a list, which can hold a value of any class. */
-	if (dql_match_value_class(&whole) == MATCH_CLASS_ANY)
+	if (class == MATCH_CLASS_ANY)
 		return dql_null(BOOLOID);
-	if (dql_match_value_class(&whole) == MATCH_CLASS_LIST)
-		return MatchIsConstant(&whole) ? among_constants(cx, whole, part, op.pos)
-									   : among_property(cx, whole, part, op.pos);
+	if (class == MATCH_CLASS_LIST)
+		return among(cx, whole, part, op.pos);
+	if (strcmp(op.text, "in") == 0)
+		dql_error_coded(whole.pos, "validation/type", "T7",
+						errmsg("in takes a list, not %s", dql_match_class_name(class)));
+	return test_strings(cx, whole, op, part);
+}
 
-	text = exact_text(cx, whole, op);
-	return dql_op(">", dql_builtin(op.pos, "strpos", text, exact_text(cx, part, op)), dql_int(0),
-				  op.pos);
+static void
+check_given(const MatchValue *member, const MatchValue *given)
+{
+	const DqlTable *table = member->variable->table;
+
+	if (member->is_column)
+		dql_match_check_fit(given, dql_match_property_target(table, member->property),
+							dql_match_labels(table, member->property));
+}
+
+/* In "where level = 3", the value is checked as one that is written to the property would be. */
+static void
+check_where(const MatchValue *property, const MatchValue *given)
+{
+	if (dql_match_value_class(property) == MATCH_CLASS_BLOB)
+		dql_error_coded(
+			property->pos, "resolution/column_not_found", "T11",
+			errmsg("cannot use Blob property \"%s\" in where", property->property->name));
+	if (MatchIsConstant(given))
+		check_given(property, given);
 }
 
 DqlExpr *
-dql_match_filter(MatchContext *cx, const MatchFilter *filter)
+dql_match_test(MatchContext *cx, const DqlAst *node)
 {
-	MatchValue left = dql_match_expr(cx, filter->left);
+	bool compares = dql_match_is_comparison(node);
+	DqlName op = {node->kind == DQL_AST_IN ? "in" : node->text, node->pos};
+	MatchValue left;
 	MatchValue right;
 
-	if (filter->op.text == NULL)
-		return left.expr;
+	if (!compares && node->kind != DQL_AST_IN &&
+		(node->kind != DQL_AST_OPERATOR ||
+		 (strcmp(op.text, "contains") != 0 && strcmp(op.text, "starts_with") != 0)))
+		return NULL;
+	if (compares &&
+		(dql_ast_arg(node, 0)->kind == DQL_AST_ROW || dql_ast_arg(node, 1)->kind == DQL_AST_ROW))
+		return compare_rows(cx, dql_ast_arg(node, 0), op, dql_ast_arg(node, 1));
+	if (node->kind == DQL_AST_IN && dql_ast_arg(node, 1)->kind == DQL_AST_ARRAY &&
+		!dql_match_is_literal(dql_ast_arg(node, 1)))
+		return NULL;
 
-	right = dql_match_expr(cx, filter->right);
-	if (strcmp(filter->op.text, "contains") == 0)
-		return contains(cx, left, filter->op, right);
-	if (strcmp(filter->op.text, "starts_with") == 0)
+	left = operand(cx, dql_ast_arg(node, 0));
+	right = operand(cx, dql_ast_arg(node, 1));
+	if (node->kind == DQL_AST_IN)
+		return node->negated ? dql_not(contains(cx, right, op, left))
+							 : contains(cx, right, op, left);
+	if (!compares)
+		return op.text[0] == 'c' ? contains(cx, left, op, right)
+								 : test_strings(cx, left, op, right);
+	if (cx->row != NULL && left.is_column)
+		check_where(&left, &right);
+	return compare(cx, left, op, right);
+}
+
+DqlExpr *
+dql_match_field(MatchContext *cx, MatchValue member, const DqlAst *node)
+{
+	MatchValue given =
+		node->kind == DQL_AST_NAME ? operand(cx, node) : dql_match_field_value(cx, node);
+
+	if (dql_match_value_class(&member) != MATCH_CLASS_LIST)
 	{
-		DqlExpr *text = exact_text(cx, left, filter->op);
-
-		return dql_builtin(filter->op.pos, "starts_with", text, exact_text(cx, right, filter->op));
+		check_given(&member, &given);
+		return compare(cx, member, (DqlName){"=", member.pos}, given);
 	}
-	return compare(cx, left, filter->op, right);
-}
-
-DqlExpr *
-dql_match_where(MatchContext *cx, MatchValue property, DqlName op, const MatchExpr *value)
-{
-	const DqlTable *table = property.variable->table;
-	MatchValue given = dql_match_constant(cx, value);
-
-	dql_match_check_fit(&given, dql_match_property_target(table, property.property),
-						dql_match_labels(table, property.property));
-	return compare(cx, property, op, given);
-}
-
-/* A field of a binding: equality, or membership in a list. */
-DqlExpr *
-dql_match_field(MatchContext *cx, MatchValue property, const MatchExpr *value)
-{
-	MatchValue given;
-
-	if (dql_match_value_class(&property) != MATCH_CLASS_LIST)
-		return dql_match_where(cx, property, (DqlName){"=", property.pos}, value);
-
-	given = dql_match_constant(cx, value);
 	dql_match_check_fit(
-		&given, dql_match_property_target(property.variable->table, property.property)->element,
+		&given,
+		dql_match_target(psprintf("property \"%s\"", member.syntax->text), member.expr->type, -1)
+			->element,
 		NIL);
-	return among_property(cx, property, given, property.pos);
+	return among(cx, member, given, member.pos);
 }

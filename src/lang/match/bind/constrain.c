@@ -7,7 +7,8 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/expr.h"
+#include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/schema.h"
 #include "dql/model/shape.h"
 #include "dql/runtime/apply.h"

@@ -8,14 +8,13 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_collation_d.h"
 #include "miscadmin.h"
 
 #include "dql/ir/expand.h"
 #include "dql/ir/follow.h"
 #include "dql/ir/passes.h"
-#include "dql/lang/match/bind/lower.h"
-#include "dql/model/shape.h"
+#include "dql/lang/match/bind/pattern.h"
+#include "dql/lang/match/bind/variable.h"
 
 typedef struct Joiner
 {
@@ -24,31 +23,8 @@ typedef struct Joiner
 	DqlRel *rel; /* NULL until it has a source */
 } Joiner;
 
-/* A step, seen from the end at which it is entered. */
-typedef struct End
-{
-	MatchVariable *variable;
-	const DqlRoleEnd *role;
-	List *properties; /* the variable's, that the step compares */
-	List *link;		  /* what it compares them with, over the edges */
-} End;
-
-static End
-end_of(const MatchStep *step, bool is_from)
-{
-	End end = {is_from ? step->from : step->to, is_from ? &step->role->from : &step->role->to};
-
-	end.properties = end.role->properties;
-	if (step->edges.rel != NULL)
-	{
-		end.properties = is_from ? step->edges.from_key : step->edges.to_key;
-		end.link = is_from ? step->edges.from : step->edges.to;
-	}
-	return end;
-}
-
 static List *
-end_values(const End *end, DqlPos pos)
+end_values(const MatchEnd *end, DqlPos pos)
 {
 	return dql_match_refs(end->variable, end->properties, pos);
 }
@@ -64,45 +40,12 @@ add_columns(List *columns, const char *name, const List *exprs)
 }
 
 static DqlRel *
-one_way(const DqlEdges *edges, bool backward)
-{
-	List *columns = list_copy(edges->scan->columns);
-
-	columns = add_columns(columns, "near", backward ? edges->to : edges->from);
-	columns = add_columns(columns, "far", backward ? edges->from : edges->to);
-	return dql_project(edges->rel, lappend(columns, dql_column("backward", dql_bool(backward))));
-}
-
-/*
- * Each edge once each way, and a self-loop once.  The result's scan is the union,
- * which starts with the table's columns.  A filter inside a branch would keep the
- * planner from probing the branch's indexes, so the filter stands outside.
- */
-DqlEdges
-dql_match_both_ways(const DqlRole *role, const char *alias, DqlPos pos)
-{
-	DqlEdges edges = dql_role_edges(role, alias, pos);
-	DqlEdges back = dql_role_edges(role, alias, pos);
-	DqlRel *both = dql_setop(DQL_UNION_ALL, one_way(&edges, false), one_way(&back, true), pos);
-	List *ends = dql_refs(list_copy_tail(both->columns, list_length(edges.scan->columns)));
-	int parts = list_length(edges.from);
-
-	edges.scan = both;
-	edges.from = list_copy_head(ends, parts);
-	edges.to = list_copy_head(list_copy_tail(ends, parts), parts);
-	edges.rel = dql_filter(
-		both, dql_not(dql_and(dql_list(llast(ends), dql_keys_equal(edges.from, edges.to, pos)))));
-	return edges;
-}
-
-static DqlRel *
 source_of(const MatchVariable *variable)
 {
 	return dql_filter(variable->scan,
 					  variable->conditions != NIL ? dql_and(variable->conditions) : NULL);
 }
 
-/* Note how far its conditions narrow each variable, and whose row a step needs. */
 void
 dql_match_weigh(MatchScope *scope)
 {
@@ -115,25 +58,12 @@ dql_match_weigh(MatchScope *scope)
 		variable->selective = variable->conditions != NIL;
 		variable->pinned = variable->selective && dql_at_most_one_row(source_of(variable));
 	}
-	foreach(cell, scope->steps)
-	{
-		End ends[] = {end_of(lfirst(cell), true), end_of(lfirst(cell), false)};
-
-		for (int i = 0; i < lengthof(ends); i++)
-		{
-			const DqlTable *table = ends[i].variable->table;
-
-			if (table->oid != ends[i].role->table->oid ||
-				!dql_properties_cover(table->key, ends[i].properties))
-				ends[i].variable->needs_row = true;
-		}
-	}
 }
 
 static bool
 is_joined(const Joiner *joiner, const MatchVariable *variable)
 {
-	return variable->joined || variable->depth < joiner->scope->depth;
+	return variable->joined || variable->scope != joiner->scope;
 }
 
 /* PostgreSQL turns NOT EXISTS into an anti-join only if just its WHERE reads the outer row. */
@@ -157,46 +87,16 @@ join_variable(Joiner *joiner, MatchVariable *variable, DqlExpr *condition)
 	variable->joined = true;
 }
 
-/* Is a link column always a faithful copy of the key of a row that the caller can see? */
-static bool
-link_stands_for_row(const DqlRoleEnd *end)
-{
-	ListCell *link;
-	ListCell *target;
-	ListCell *key;
-
-	if (end->link == NIL || list_length(end->properties) != list_length(end->table->key) ||
-		!dql_key_guarantees_row(end->key))
-		return false;
-	forthree(link, end->link, target, end->properties, key, end->table->key)
-	{
-		const DqlProperty *copy = lfirst(link);
-		const DqlProperty *original = lfirst(key);
-		bool plain_text = original->type == TEXTOID && original->collation == DEFAULT_COLLATION_OID;
-
-		/* Equal numerics, for one, need not look alike. */
-		if (!(plain_text || original->type == INT4OID || original->type == INT8OID ||
-			  original->type == UUIDOID) ||
-			copy->type != original->type || copy->collation != original->collation ||
-			((const DqlProperty *) lfirst(target))->number != original->number)
-			return false;
-	}
-	return true;
-}
-
 /* The step has given values for its far end. */
 static void
-arrive(Joiner *joiner, const MatchStep *step, const End *far, List *reached)
+arrive(Joiner *joiner, const MatchStep *step, const MatchEnd *far, List *reached)
 {
 	MatchVariable *variable = far->variable;
-	DqlPos pos = step->syntax->edge.pos;
+	DqlPos pos = step->syntax->pos;
 	bool joined = is_joined(joiner, variable);
 	DqlExpr *equal;
 
-	if (!joined && !variable->needs_row && link_stands_for_row(far->role) &&
-		dql_properties_same(far->properties, variable->table->key) &&
-		(step->role->from.table->oid != step->role->to.table->oid ||
-		 (link_stands_for_row(&step->role->from) && link_stands_for_row(&step->role->to))))
+	if (!joined && !variable->needs_row && far->stands_for_row)
 	{
 		variable->key = reached;
 		variable->joined = true;
@@ -247,7 +147,7 @@ filter_again(const MatchVariable *variable, DqlRel *scan)
 
 /* The keys of the nodes that pass the far end's own filters, or NULL if it has none. */
 static DqlRel *
-goals_of(const End *far, DqlPos pos)
+goals_of(const MatchEnd *far, DqlPos pos)
 {
 	DqlRel *scan = dql_scan(far->variable->table, NULL, pos);
 	DqlRel *goals = filter_again(far->variable, scan);
@@ -263,7 +163,7 @@ goals_of(const End *far, DqlPos pos)
  * row.  One that finds its single start for itself can be anti-joined instead.
  */
 static List *
-find_start_again(Joiner *joiner, const End *near, DqlPos pos)
+find_start_again(Joiner *joiner, const MatchEnd *near, DqlPos pos)
 {
 	DqlRel *scan = dql_scan(near->variable->table, NULL, pos);
 	List *start = dql_property_refs(scan, near->properties, pos);
@@ -274,20 +174,22 @@ find_start_again(Joiner *joiner, const End *near, DqlPos pos)
 }
 
 static void
-take_hops(Joiner *joiner, const MatchStep *step, const End *near, const End *far)
+take_hops(Joiner *joiner, const MatchStep *step, const MatchEnd *near, const MatchEnd *far)
 {
 	const MatchTraversal *traversal = step->syntax;
-	DqlPos pos = traversal->edge.pos;
+	DqlPos pos = traversal->pos;
 	DqlStep search = {
-		.edges = step->edges.rel,
-		.from = step->edges.from,
-		.to = step->edges.to,
+		.edges = step->edges,
+		.from = step->from.link,
+		.to = step->to.link,
 		.undirected = traversal->undirected,
 		.start = end_values(near, pos),
-		.backward = near->role == &step->role->to,
+		.backward = near == &step->to,
 		.min_hops = dql_int(traversal->min_hops),
 		.max_hops = traversal->max_hops == MATCH_UNBOUNDED ? NULL : dql_int(traversal->max_hops),
-		.choice = DQL_PATHS_DISTANCE,
+
+		/* From no hops up, any walk within the bound shows that the shortest is. */
+		.choice = traversal->min_hops == 0 ? DQL_PATHS_NONE : DQL_PATHS_DISTANCE,
 		.pos = pos,
 	};
 	DqlExpansion expansion;
@@ -298,7 +200,8 @@ take_hops(Joiner *joiner, const MatchStep *step, const End *near, const End *far
 	else
 	{
 		search.goals = goals_of(far, pos);
-		if (near->variable->pinned && near->variable->depth < joiner->scope->depth)
+		if (near->variable->pinned && near->variable->scope != joiner->scope &&
+			joiner->scope->only_tests)
 			search.start = find_start_again(joiner, near, pos);
 	}
 
@@ -308,42 +211,26 @@ take_hops(Joiner *joiner, const MatchStep *step, const End *near, const End *far
 		arrive(joiner, step, far, expansion.reached);
 }
 
-/* Could two edges link the same pair, and would anyone see that? */
-static bool
-repeats_pairs(const Joiner *joiner, const MatchStep *step)
-{
-	const DqlRole *role = step->role;
-
-	if (step->edge != NULL || joiner->scope->depth > 0)
-		return false;
-	return step->syntax->undirected || role->through->inherited ||
-		   !dql_properties_unique(role->through, list_concat_copy(role->from.link, role->to.link));
-}
-
-static bool
-has_index(const MatchStep *step, const DqlRoleEnd *end)
-{
-	return end->link != NIL && dql_is_indexed(step->role->through, linitial(end->link), NULL);
-}
-
 /* Is it cheaper to fetch each near node's edges than to read them all? */
 static bool
-should_probe(const MatchStep *step, const End *near, const End *far)
+should_probe(const Joiner *joiner, const MatchEnd *near)
 {
-	return near->variable->pinned || (near->variable->selective && has_index(step, near->role) &&
-									  (!step->syntax->undirected || has_index(step, far->role)));
+	/* A subquery is run for each outer row, so it must never read them all. */
+	if (near->variable->scope != joiner->scope && joiner->scope->found == NULL)
+		return true;
+	return near->variable->pinned || (near->variable->selective && near->indexed);
 }
 
 static void
-take_edge(Joiner *joiner, const MatchStep *step, const End *near, const End *far)
+take_edge(Joiner *joiner, const MatchStep *step, const MatchEnd *near, const MatchEnd *far)
 {
-	DqlPos pos = step->syntax->edge.pos;
-	DqlRel *edges = step->edges.rel;
+	DqlPos pos = step->syntax->pos;
+	DqlRel *edges = step->edges;
 	List *start = end_values(near, pos);
 	DqlExpr *leaves = dql_keys_equal(near->link, start, pos);
 	List *reached = far->link;
 
-	if (!repeats_pairs(joiner, step))
+	if (!step->parallel || step->edge != NULL || joiner->scope->only_tests)
 		join_source(joiner, edges, leaves, pos);
 	else if (is_joined(joiner, far->variable))
 	{
@@ -354,7 +241,7 @@ take_edge(Joiner *joiner, const MatchStep *step, const End *near, const End *far
 			lappend(joiner->scope->conditions, dql_exists(dql_filter(edges, links), pos));
 		return;
 	}
-	else if (should_probe(step, near, far))
+	else if (should_probe(joiner, near))
 	{
 		edges =
 			dql_distinct(dql_project(dql_filter(edges, leaves), add_columns(NIL, "far", reached)));
@@ -384,18 +271,18 @@ weight(const Joiner *joiner, const MatchVariable *variable)
 static void
 take_step(Joiner *joiner, const MatchStep *step)
 {
-	bool forward = weight(joiner, step->from) >= weight(joiner, step->to);
-	End near = end_of(step, forward);
-	End far = end_of(step, !forward);
+	bool forward = weight(joiner, step->from.variable) >= weight(joiner, step->to.variable);
+	const MatchEnd *near = forward ? &step->from : &step->to;
+	const MatchEnd *far = forward ? &step->to : &step->from;
 
-	if (!is_joined(joiner, far.variable))
-		far.variable->selective |= near.variable->selective;
+	if (!is_joined(joiner, far->variable))
+		far->variable->selective |= near->variable->selective;
 	if (step->multi_hop)
-		take_hops(joiner, step, &near, &far);
-	else if (step->edges.rel != NULL)
-		take_edge(joiner, step, &near, &far);
+		take_hops(joiner, step, near, far);
+	else if (step->edges != NULL)
+		take_edge(joiner, step, near, far);
 	else
-		arrive(joiner, step, &far, end_values(&near, step->syntax->edge.pos));
+		arrive(joiner, step, far, end_values(near, step->syntax->pos));
 }
 
 /* One that only filters, else a single hop, else any that starts at a joined variable; or -1. */
@@ -409,7 +296,7 @@ next_step(const Joiner *joiner, const List *steps)
 	foreach(cell, steps)
 	{
 		const MatchStep *step = lfirst(cell);
-		int ends = is_joined(joiner, step->from) + is_joined(joiner, step->to);
+		int ends = is_joined(joiner, step->from.variable) + is_joined(joiner, step->to.variable);
 		int score = ends == 0 ? 0 : 2 * ends + !step->multi_hop;
 
 		if (score > best_score)
@@ -457,7 +344,16 @@ next_root(const MatchScope *scope)
 	return best;
 }
 
-/* NULL if the block reads no table, and is only its conditions. */
+static void
+join_optional(Joiner *joiner, MatchScope *optional)
+{
+	DqlRel *left = joiner->rel != NULL ? joiner->rel : dql_unit();
+	DqlRel *right =
+		dql_extend(dql_match_rows(optional, joiner->gates), list_make1(optional->found));
+
+	joiner->rel = dql_join(DQL_JOIN_LEFT, left, right, NULL, optional->pos);
+}
+
 DqlRel *
 dql_match_join(MatchScope *scope, const DqlGates *gates)
 {
@@ -465,6 +361,7 @@ dql_match_join(MatchScope *scope, const DqlGates *gates)
 	List *steps = list_copy(scope->steps);
 	ListCell *cell;
 
+	check_stack_depth();
 	foreach(cell, scope->variables)
 	{
 		if (((MatchVariable *) lfirst(cell))->pinned)
@@ -486,8 +383,18 @@ dql_match_join(MatchScope *scope, const DqlGates *gates)
 		else
 			break;
 	}
+	foreach(cell, scope->optionals)
+		join_optional(&joiner, lfirst(cell));
 
 	if (joiner.rel == NULL || scope->conditions == NIL)
 		return joiner.rel;
 	return dql_filter(joiner.rel, dql_and(scope->conditions));
+}
+
+DqlRel *
+dql_match_rows(MatchScope *scope, const DqlGates *gates)
+{
+	DqlRel *rel = dql_match_join(scope, gates);
+
+	return rel != NULL ? rel : dql_filter(dql_unit(), dql_and(scope->conditions));
 }

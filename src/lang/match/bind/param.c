@@ -8,7 +8,7 @@
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
 
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/param.h"
 #include "dql/syntax/json.h"
 
 #define RESERVED_NAME "__nanograph_now"
@@ -66,11 +66,17 @@ dql_match_map_param(MatchContext *cx, const MatchParam *param, MatchParamFn map,
 {
 	Mapping *mapping = palloc(sizeof(Mapping));
 
+	/* What another notation passes has no value until the query runs, so only a cast can change it.
+	 */
+	if (param->key == NULL)
+		return dql_cast(type == TIMESTAMPOID
+							? dql_builtin(pos, "timezone", dql_text("UTC"), param->expr)
+							: param->expr,
+						type, -1, pos);
 	*mapping = (Mapping){param, map, arg, pos};
 	return dql_input(cx->c, mapped_value, mapping, type, pos);
 }
 
-/* A literal or a parameter, read as the target by the rules for JSON values. */
 DqlExpr *
 dql_match_read_constant(MatchContext *cx, const MatchValue *value, const MatchTarget *target)
 {
@@ -129,7 +135,6 @@ describe(DqlName name)
 	return psprintf("parameter \"%s\"", name.text);
 }
 
-/* Give an untyped parameter, which meets no property, the type that its value suggests. */
 MatchValue
 dql_match_settle(MatchContext *cx, MatchValue value)
 {
@@ -287,7 +292,42 @@ dql_match_declare_params(MatchContext *cx)
 		dql_act_call(cx->c, check_params, cx->params);
 }
 
-/* NULL if there is none of this name. */
+void
+dql_match_pass_params(MatchContext *cx, const List *args, DqlPos pos)
+{
+	const MatchQuery *query = cx->query;
+	ListCell *cell;
+
+	if (list_length(args) > list_length(query->parameters))
+		dql_error(pos, "validation/arity",
+				  errmsg_plural("query \"%s\" has %d parameter", "query \"%s\" has %d parameters",
+								list_length(query->parameters), query->name.text,
+								list_length(query->parameters)));
+	foreach(cell, query->parameters)
+	{
+		const MatchParameter *parameter = lfirst(cell);
+		DqlExpr *arg = foreach_current_index(cell) < list_length(args)
+						   ? list_nth(args, foreach_current_index(cell))
+						   : NULL;
+		MatchParam *param = palloc0(sizeof(MatchParam));
+		int32 typmod;
+		Oid type = dql_match_sql_type(&parameter->type, &typmod);
+
+		if (arg == NULL && !parameter->type.optional)
+			dql_error(pos, "validation/arity",
+					  errmsg("query \"%s\" needs a value for %s", query->name.text,
+							 describe(parameter->name)));
+		param->name = parameter->name;
+		param->declared = &parameter->type;
+		param->expr = arg != NULL ? dql_assign(arg, type, -1) : dql_null(type);
+		if (param->expr == NULL)
+			dql_error(arg->pos, "validation/type",
+					  errmsg("%s cannot take an argument of type %s", describe(parameter->name),
+							 format_type_be(arg->type)));
+		cx->params = lappend(cx->params, param);
+	}
+}
+
 MatchParam *
 dql_match_find_param(MatchContext *cx, DqlName name)
 {
@@ -309,15 +349,8 @@ dql_match_find_param(MatchContext *cx, DqlName name)
 	return param;
 }
 
-static bool
-run_value(DqlRun *run, const void *key, DqlValue *value)
-{
-	return dql_run_get(run, key, value);
-}
-
-/* What an earlier action has kept under this key with dql_run_set. */
 DqlExpr *
 dql_match_run_value(DqlCompiler *c, const void *key, Oid type)
 {
-	return dql_input(c, run_value, key, type, DQL_NOWHERE);
+	return dql_input(c, dql_run_get, key, type, DQL_NOWHERE);
 }

@@ -4,9 +4,12 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/expr.h"
+#include "dql/lang/match/bind/param.h"
+#include "dql/lang/match/bind/query.h"
 #include "dql/lang/match/bind/schema.h"
 #include "dql/runtime/apply.h"
+#include "dql/settings.h"
 #include "dql/syntax/names.h"
 
 static void
@@ -75,13 +78,13 @@ dql_match_lower_query(DqlCompiler *c, const MatchQuery *query)
 {
 	bool named = query->name.text != NULL;
 	bool stores = named && c->purpose == DQL_FOR_DEFINE;
-	MatchContext *cx = palloc0(sizeof(MatchContext));
+	MatchContext *cx = dql_match_context(c, query);
 	DqlRel *result;
 
 	if (stores || (named && c->purpose == DQL_FOR_LINT))
 		check_storable(query);
-	cx->c = c;
-	cx->query = query;
+	if (dql_portable)
+		dql_match_check_portable(query);
 	cx->runs = !named || (c->gives_result && !stores);
 	dql_match_declare_params(cx);
 	result = query->writes != NIL ? dql_match_lower_mutation(cx) : dql_match_lower_read(cx);
@@ -92,4 +95,27 @@ dql_match_lower_query(DqlCompiler *c, const MatchQuery *query)
 		dql_prepare(c, result);
 	if (stores)
 		dql_act_call(c, store_function, function_spec(cx, result));
+}
+
+/* The latest read of that name, as the function that dql.define would make of it. */
+DqlRel *
+dql_match_offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
+{
+	MatchContext *cx;
+
+	while (last != NULL && (last->kind != DQL_STATEMENT_NAMED ||
+							dql_name_match(name.text, last->name) == DQL_MATCH_NONE))
+		last = last->previous_definition;
+	if (last == NULL)
+		return NULL;
+	if (last->writes)
+		dql_error(
+			name.pos, "limitation/not_supported",
+			errmsg("cannot read mutation \"%s\" as a relation before it is stored", last->name),
+			errhint("Store it with dql.define."));
+
+	cx = dql_match_context(c, last->syntax);
+	cx->runs = true;
+	dql_match_pass_params(cx, args, name.pos);
+	return dql_match_lower_read(cx);
 }

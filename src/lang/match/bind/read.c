@@ -52,17 +52,17 @@ list_json(const List *items)
 }
 
 JsonbValue *
-dql_match_literal_json(const MatchExpr *literal)
+dql_match_literal_json(const DqlAst *literal)
 {
 	switch (literal->kind)
 	{
-		case MATCH_EXPR_NUMBER:
+		case DQL_AST_NUMBER:
 			return dql_json_number(DirectFunctionCall3(numeric_in, CStringGetDatum(literal->text),
 													   ObjectIdGetDatum(InvalidOid),
 													   Int32GetDatum(-1)));
-		case MATCH_EXPR_BOOL:
+		case DQL_AST_BOOLEAN:
 			return dql_json_bool(strcmp(literal->text, "true") == 0);
-		case MATCH_EXPR_LIST:
+		case DQL_AST_ARRAY:
 			return list_json(literal->args);
 		default:
 			return dql_json_string(literal->text);
@@ -292,7 +292,7 @@ dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos po
 		if ((target->class == MATCH_CLASS_DATE || target->class == MATCH_CLASS_DATETIME) &&
 			spells_integer(json))
 			json = dql_match_literal_json(
-				&(MatchExpr){.kind = MATCH_EXPR_NUMBER, .text = dql_json_text(json)});
+				&(DqlAst){.kind = DQL_AST_NUMBER, .text = dql_json_text(json)});
 	}
 
 	switch (target->class)

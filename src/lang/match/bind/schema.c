@@ -29,9 +29,9 @@ dql_match_note(const List *notes, const char *name)
 DqlName
 dql_match_note_name(const MatchNote *note)
 {
-	const MatchExpr *value = note->value;
+	const DqlAst *value = note->value;
 
-	if (value == NULL || (value->kind != MATCH_EXPR_STRING && value->kind != MATCH_EXPR_ALIAS))
+	if (value == NULL || (value->kind != DQL_AST_STRING && value->kind != DQL_AST_NAME))
 		dql_error(note->name.pos, "validation/constraint",
 				  errmsg("@%s takes a string or a name", note->name.text));
 	return (DqlName){value->text, value->pos};

@@ -9,7 +9,10 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/expr.h"
+#include "dql/lang/match/bind/param.h"
+#include "dql/lang/match/bind/search.h"
+#include "dql/lang/match/bind/variable.h"
 #include "dql/model/shape.h"
 #include "dql/syntax/lists.h"
 
@@ -19,7 +22,7 @@
 /* The statistics for scoring one query against one column. */
 typedef struct Corpus
 {
-	Oid table;
+	const DqlTable *table;
 	AttrNumber property;
 	MatchValue query;
 	DqlExpr *statistics;
@@ -31,25 +34,25 @@ static const char *const misuse_codes[] = {
 };
 
 static void
-require(bool holds, const MatchExpr *call, int position, const char *expected)
+require(bool holds, const DqlAst *call, int position, const char *expected)
 {
 	if (!holds)
-		dql_error_coded(((const MatchExpr *) list_nth(call->args, position))->pos,
-						call->function == MATCH_RRF ? "validation/query" : "validation/type",
-						misuse_codes[call->function],
+		dql_error_coded(((DqlPos){call->pos.source, dql_ast_arg(call, position)->start}),
+						call->variant == MATCH_RRF ? "validation/query" : "validation/type",
+						misuse_codes[call->variant],
 						errmsg("argument %d of %s must be %s", position + 1, call->text, expected));
 }
 
 static MatchValue
-searched_property(MatchContext *cx, const MatchExpr *call)
+searched_property(MatchContext *cx, const DqlAst *call)
 {
 	MatchValue field = dql_match_expr(cx, linitial(call->args));
 
-	require(field.syntax->kind == MATCH_EXPR_PROPERTY, call, 0, "a property");
+	require(field.is_column, call, 0, "a property");
 	if (field.variable->is_edge)
 		dql_error_coded(field.pos, "validation/query", "T23",
 						errmsg("cannot search edge variable \"$%s\"", field.variable->name.text));
-	if (call->function == MATCH_NEAREST)
+	if (call->variant == MATCH_NEAREST)
 		require(dql_match_is_vector(field.expr->type), call, 0, "a Vector property");
 	else
 		require(dql_match_value_class(&field) == MATCH_CLASS_STRING, call, 0, "a String property");
@@ -58,7 +61,7 @@ searched_property(MatchContext *cx, const MatchExpr *call)
 
 /* An untyped parameter is read as the type, if one is given. */
 static MatchValue
-constant_argument(MatchContext *cx, const MatchExpr *call, int position, Oid type)
+constant_argument(MatchContext *cx, const DqlAst *call, int position, Oid type)
 {
 	MatchValue value = dql_match_expr(cx, list_nth(call->args, position));
 
@@ -119,8 +122,7 @@ shares_a_term(const MatchValue *field, const MatchValue *query, DqlPos pos)
 }
 
 static DqlExpr *
-lower_fuzzy(MatchContext *cx, const MatchExpr *call, const MatchValue *field,
-			const MatchValue *query)
+lower_fuzzy(MatchContext *cx, const DqlAst *call, const MatchValue *field, const MatchValue *query)
 {
 	DqlExpr *edits = dql_int(DEFAULT_EDITS);
 
@@ -154,7 +156,8 @@ corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *q
 	foreach(cell, cx->corpora)
 	{
 		corpus = lfirst(cell);
-		if (corpus->table == table->oid && corpus->property == field->property->number &&
+		if (corpus->table->oid == table->oid && corpus->table->rows == table->rows &&
+			corpus->property == field->property->number &&
 			dql_match_same_constant(&corpus->query, query))
 			return corpus->statistics;
 	}
@@ -166,23 +169,22 @@ corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *q
 	cte->materialized = true;
 
 	corpus = palloc(sizeof(Corpus));
-	*corpus = (Corpus){table->oid, field->property->number, *query,
+	*corpus = (Corpus){table, field->property->number, *query,
 					   dql_scalar(dql_cte_scan(cte, NULL, pos), pos)};
 	cx->corpora = dql_append_bounded(cx->corpora, corpus, "distinct calls of bm25", pos);
 	return corpus->statistics;
 }
 
 static void
-lower_text_search(MatchContext *cx, const MatchExpr *call, const MatchValue *field,
-				  MatchValue *result)
+lower_text_search(MatchContext *cx, const DqlAst *call, const MatchValue *field, MatchValue *result)
 {
 	MatchValue query = constant_argument(cx, call, 1, TEXTOID);
 
 	require(dql_match_value_class(&query) == MATCH_CLASS_STRING, call, 1, "a String");
 	query.expr = dql_match_as_text(query.expr);
-	if (call->function == MATCH_FUZZY)
+	if (call->variant == MATCH_FUZZY)
 		result->expr = lower_fuzzy(cx, call, field, &query);
-	else if (call->function != MATCH_BM25)
+	else if (call->variant != MATCH_BM25)
 		result->expr = shares_a_term(field, &query, call->pos);
 	else
 	{
@@ -195,7 +197,7 @@ lower_text_search(MatchContext *cx, const MatchExpr *call, const MatchValue *fie
 }
 
 static void
-lower_nearest(MatchContext *cx, const MatchExpr *call, const MatchValue *field, MatchValue *result)
+lower_nearest(MatchContext *cx, const DqlAst *call, const MatchValue *field, MatchValue *result)
 {
 	MatchValue query = dql_match_settle(cx, constant_argument(cx, call, 1, InvalidOid));
 	const MatchTarget *given = dql_match_target(NULL, query.expr->type, -1);
@@ -220,7 +222,7 @@ check_rrf_k(DqlValue value, const void *target, DqlPos pos)
 }
 
 static DqlExpr *
-rrf_k(MatchContext *cx, const MatchExpr *call)
+rrf_k(MatchContext *cx, const DqlAst *call)
 {
 	MatchValue k;
 
@@ -261,7 +263,7 @@ static DqlExpr *
 reciprocal_rank(MatchContext *cx, const MatchValue *ranking, DqlExpr *k)
 {
 	DqlPos pos = ranking->pos;
-	bool is_score = ranking->syntax->function == MATCH_BM25;
+	bool is_score = ranking->syntax->variant == MATCH_BM25;
 	DqlExpr *score = shared_column(&cx->scores, ranking->syntax->text, ranking->expr);
 	DqlWindow *window = palloc0(sizeof(DqlWindow));
 	DqlCall dense_rank = {.schema = "pg_catalog", .name = "dense_rank", .over = window};
@@ -279,7 +281,7 @@ reciprocal_rank(MatchContext *cx, const MatchValue *ranking, DqlExpr *k)
 }
 
 static void
-lower_rrf(MatchContext *cx, const MatchExpr *call, MatchValue *result)
+lower_rrf(MatchContext *cx, const DqlAst *call, MatchValue *result)
 {
 	MatchValue rankings[2];
 	DqlExpr *k;
@@ -305,12 +307,12 @@ lower_rrf(MatchContext *cx, const MatchExpr *call, MatchValue *result)
 }
 
 MatchValue
-dql_match_search(MatchContext *cx, const MatchExpr *call)
+dql_match_search(MatchContext *cx, const DqlAst *call)
 {
 	MatchValue result = {.syntax = call, .pos = call->pos};
 	MatchValue field;
 
-	if (call->function == MATCH_RRF)
+	if (call->variant == MATCH_RRF)
 	{
 		lower_rrf(cx, call, &result);
 		return result;
@@ -319,7 +321,7 @@ dql_match_search(MatchContext *cx, const MatchExpr *call)
 	field = searched_property(cx, call);
 	result.variable = field.variable;
 	result.property = field.property;
-	if (call->function == MATCH_NEAREST)
+	if (call->variant == MATCH_NEAREST)
 		lower_nearest(cx, call, &field, &result);
 	else
 		lower_text_search(cx, call, &field, &result);

@@ -10,6 +10,7 @@
 
 #include "dql/lang/match/bind/types.h"
 #include "dql/model/shape.h"
+#include "dql/sema/exact.h"
 #include "dql/syntax/lists.h"
 
 /* The widest that pgvector stores. */
@@ -17,7 +18,6 @@
 
 /* A numeric's modifier holds the precision above the scale. */
 #define NUMERIC_TYPMOD(precision) (((precision) << 16) + VARHDRSZ)
-#define NUMERIC_SCALE_BITS 0x7ff
 
 static const Oid scalar_types[] = {
 	[MATCH_STRING] = TEXTOID,
@@ -139,14 +139,6 @@ dql_match_sql_type(const MatchType *type, int32 *typmod)
 	return type->list ? get_array_type(scalar_types[type->scalar]) : scalar_types[type->scalar];
 }
 
-static bool
-is_whole(Oid base, int32 typmod)
-{
-	if (base == NUMERICOID)
-		return typmod >= VARHDRSZ && ((typmod - VARHDRSZ) & NUMERIC_SCALE_BITS) == 0;
-	return dql_is_integer(base);
-}
-
 MatchTarget *
 dql_match_target(const char *what, Oid type, int32 typmod)
 {
@@ -158,7 +150,7 @@ dql_match_target(const char *what, Oid type, int32 typmod)
 	target->typmod = typmod;
 	target->base = getBaseTypeAndTypmod(type, &typmod);
 	target->class = dql_match_class(target->base);
-	target->whole = is_whole(target->base, typmod);
+	target->whole = dql_is_whole(target->base, typmod);
 	if (target->class == MATCH_CLASS_LIST)
 		target->element = dql_match_target(what, get_element_type(target->base), typmod);
 	else if (target->class == MATCH_CLASS_VECTOR)
@@ -175,7 +167,7 @@ dql_match_property_target(const DqlTable *table, const DqlProperty *property)
 	MatchTarget *target = dql_match_target(psprintf("property \"%s\"", property->name),
 										   property->type, property->typmod);
 
-	if (target->base == FLOAT4ARRAYOID)
+	if (target->base == FLOAT4ARRAYOID && OidIsValid(table->oid))
 		target->width = dql_checked_length(table, property);
 	return target;
 }
@@ -187,4 +179,33 @@ dql_match_same_class(const MatchTarget *a, const MatchTarget *b)
 	if (a->element != NULL && b->element != NULL)
 		return a->element->class == b->element->class;
 	return a->class == b->class;
+}
+
+MatchSlot *
+dql_match_slot(const DqlTable *table, const DqlProperty *property)
+{
+	MatchSlot *slot = palloc(sizeof(MatchSlot));
+
+	slot->property = property;
+	slot->target = dql_match_property_target(table, property);
+	return slot;
+}
+
+/* The columns of a key, or of an edge's end, that one String may spell.  what is for messages. */
+List *
+dql_match_key_slots(const DqlTable *table, const List *properties, const char *what)
+{
+	List *slots = NIL;
+	ListCell *cell;
+
+	foreach(cell, properties)
+	{
+		MatchSlot *slot = dql_match_slot(table, lfirst(cell));
+
+		slot->target->what = what;
+		slot->target->key_parts = list_length(properties);
+		slot->target->key_part = foreach_current_index(cell);
+		slots = lappend(slots, slot);
+	}
+	return slots;
 }

@@ -114,7 +114,7 @@ dql_match_check_member(const MatchConstraint *constraint, DqlName name, Oid type
 }
 
 static bool
-exceeds(const MatchExpr *a, const MatchExpr *b)
+exceeds(const DqlAst *a, const DqlAst *b)
 {
 	return DatumGetBool(
 		DirectFunctionCall2(numeric_gt, NumericGetDatum(dql_match_literal_json(a)->val.numeric),

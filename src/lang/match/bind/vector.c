@@ -10,7 +10,10 @@
 #include "utils/varlena.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/match/bind/lower.h"
+#include "dql/lang/match/bind/expr.h"
+#include "dql/lang/match/bind/param.h"
+#include "dql/lang/match/bind/search.h"
+#include "dql/lang/match/bind/variable.h"
 #include "dql/model/holder.h"
 #include "dql/model/shape.h"
 #include "dql/settings.h"

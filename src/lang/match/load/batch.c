@@ -223,9 +223,8 @@ plan_for(MatchBatcher *batcher, const Batch *batch)
 	MatchDestination *destination = batch->destination;
 	const MatchTable *table = destination->table;
 	Bitmapset *columns = bms_union(batch->columns, destination->plain_given);
-	List *assignments = NIL;
+	DqlWrite write = {0};
 	MemoryContext caller;
-	DqlRel *rows;
 	DqlRel *replaced;
 	ListCell *cell;
 	bool found;
@@ -236,18 +235,19 @@ plan_for(MatchBatcher *batcher, const Batch *batch)
 
 	caller = MemoryContextSwitchTo(batcher->context);
 	plan->columns = bms_copy(columns);
-	rows = dql_match_scan_rows(batcher->c, table->table, destination);
+	write.target = dql_write_target(table->table, NULL, DQL_NOWHERE);
+	write.rows = dql_match_scan_rows(batcher->c, table->table, destination);
 	foreach(cell, table->table->properties)
 	{
 		const DqlProperty *property = lfirst(cell);
 
 		if (bms_is_member(property->number, columns))
-			assignments =
-				lappend(assignments, dql_assignment(property, dql_match_given(rows, property)));
+			dql_write_column(&write, property, dql_match_given(write.rows, property), DQL_NOWHERE,
+							 NULL);
 	}
-	replaced = dql_match_replaced_sources(table, rows, assignments, DQL_NOWHERE);
+	replaced = dql_match_replaced_sources(table, &write);
 	plan->replaced = replaced != NULL ? dql_prepare(batcher->c, replaced) : NULL;
-	plan->insert = dql_prepare(batcher->c, dql_match_insert(table, rows, assignments, DQL_NOWHERE));
+	plan->insert = dql_prepare(batcher->c, dql_match_insert(table, &write));
 	MemoryContextSwitchTo(caller);
 	return plan;
 }
@@ -257,7 +257,7 @@ write_rows(MatchBatcher *batcher, const Batch *batch, Datum *rows, int count)
 {
 	const MatchDestination *destination = batch->destination;
 	void *array =
-		dql_match_lend_rows(batcher->run, destination->table->table, destination, rows, count);
+		dql_match_set_rows(batcher->run, destination->table->table, destination, rows, count);
 
 	if (batch->plan->replaced != NULL)
 		dql_match_execute(batcher->run, batch->plan->replaced, destination->card,

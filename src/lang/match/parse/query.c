@@ -4,168 +4,11 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/match/parse/syntax.h"
+#include "dql/lang/match/parse/query.h"
+#include "dql/syntax/grammar.h"
 #include "dql/syntax/lists.h"
 
-static const char *const comparisons[] = {"=", "!=", "<", "<=", ">", ">=", NULL};
-static const char *const string_tests[] = {"contains", "starts_with", NULL};
-static const char *const connectives[] = {"and", "or", NULL};
 static const char *const write_words[] = {"insert", "update", "delete", NULL};
-
-static MatchBlock *parse_block(DqlLexer *lexer);
-
-static DqlName
-take_word(DqlLexer *lexer)
-{
-	DqlPos pos = dql_here(lexer);
-	DqlToken token = dql_advance(lexer);
-
-	return (DqlName){dql_source_slice(lexer->source, token.start, token.end), pos};
-}
-
-static List *
-parse_fields(DqlLexer *lexer)
-{
-	List *fields = NIL;
-
-	dql_expect(lexer, "{");
-	do
-	{
-		MatchField *field = palloc0(sizeof(MatchField));
-
-		field->name = dql_expect_name(lexer, "a property name");
-		dql_expect(lexer, ":");
-		field->value = dql_match_parse_value(lexer);
-		fields = dql_append_bounded(fields, field, "fields", dql_here(lexer));
-		dql_accept(lexer, ",");
-	} while (!dql_accept(lexer, "}"));
-	return fields;
-}
-
-static MatchBinding *
-parse_binding(DqlLexer *lexer)
-{
-	MatchBinding *binding = palloc0(sizeof(MatchBinding));
-
-	binding->variable = dql_match_parse_variable(lexer);
-	dql_expect(lexer, ":");
-	binding->type = dql_expect_name(lexer, "a type name");
-	if (dql_at(lexer, "{"))
-		binding->fields = parse_fields(lexer);
-	return binding;
-}
-
-static MatchFilter *
-parse_filter(DqlLexer *lexer)
-{
-	MatchFilter *filter = palloc0(sizeof(MatchFilter));
-
-	filter->left = dql_match_parse_expr(lexer);
-	if (dql_at_any(lexer, comparisons) || dql_at_any(lexer, string_tests))
-	{
-		filter->op = take_word(lexer);
-		filter->right = dql_match_parse_expr(lexer);
-	}
-	else if (!MatchIsCall(filter->left, MATCH_SEARCH) &&
-			 !MatchIsCall(filter->left, MATCH_MATCH_TEXT) &&
-			 !MatchIsCall(filter->left, MATCH_FUZZY))
-		dql_syntax_error(lexer, "a comparison",
-						 "Only search, match_text and fuzzy may stand alone as a filter.");
-	return filter;
-}
-
-/* The next token is a variable. */
-static bool
-at_traversal(const DqlLexer *lexer)
-{
-	DqlLexer ahead = *lexer;
-
-	dql_advance(&ahead);
-	if (dql_at_any(&ahead, string_tests))
-		return dql_peek_is(&ahead, 1, "{") ||
-			   (dql_peek(&ahead, 1).kind == DQL_TOKEN_VARIABLE && !dql_peek_is(&ahead, 2, "."));
-	if (dql_at(&ahead, "<"))
-		return dql_peek(&ahead, 1).kind == DQL_TOKEN_NAME && dql_peek_is(&ahead, 2, ">");
-	return ahead.token.kind == DQL_TOKEN_VARIABLE || ahead.token.kind == DQL_TOKEN_NAME;
-}
-
-static MatchTraversal *
-parse_traversal(DqlLexer *lexer)
-{
-	MatchTraversal *traversal = palloc0(sizeof(MatchTraversal));
-	DqlLexer again = *lexer;
-
-	traversal->from = dql_match_parse_variable(lexer);
-	if (dql_at_any(lexer, string_tests) && !dql_peek_is(lexer, 1, "{"))
-		traversal->or_filter = parse_filter(&again);
-	if (lexer->token.kind == DQL_TOKEN_VARIABLE)
-	{
-		traversal->variable = dql_match_parse_variable(lexer);
-		dql_expect(lexer, ":");
-	}
-
-	traversal->undirected = dql_accept(lexer, "<");
-	traversal->edge = dql_expect_name(lexer, "an edge name");
-	if (traversal->undirected)
-		dql_expect(lexer, ">");
-
-	traversal->min_hops = traversal->max_hops = 1;
-	traversal->bounds = dql_here(lexer);
-	if (dql_accept(lexer, "{"))
-	{
-		traversal->min_hops = dql_expect_int(lexer, "a whole number");
-		dql_expect(lexer, ",");
-		traversal->max_hops =
-			dql_at(lexer, "}") ? MATCH_UNBOUNDED : dql_expect_int(lexer, "a whole number");
-		dql_expect(lexer, "}");
-	}
-	traversal->to = dql_match_parse_variable(lexer);
-	return traversal;
-}
-
-static void
-parse_clause(DqlLexer *lexer, MatchBlock *block)
-{
-	bool variable = lexer->token.kind == DQL_TOKEN_VARIABLE;
-
-	if (dql_at(lexer, "not") && dql_peek_is(lexer, 1, "{"))
-	{
-		dql_advance(lexer);
-		block->negations =
-			dql_append_bounded(block->negations, parse_block(lexer), "negations", dql_here(lexer));
-	}
-	else if (variable && dql_peek_is(lexer, 1, ":"))
-		block->bindings =
-			dql_append_bounded(block->bindings, parse_binding(lexer), "bindings", dql_here(lexer));
-	else if (variable && at_traversal(lexer))
-		block->traversals = dql_append_bounded(block->traversals, parse_traversal(lexer),
-											   "traversals", dql_here(lexer));
-	else if (dql_at(lexer, ",") ||
-			 (dql_at_any(lexer, connectives) && dql_peek(lexer, 1).kind == DQL_TOKEN_VARIABLE))
-		dql_syntax_error(
-			lexer, "a clause",
-			"All clauses must hold, and nothing stands between them.  For \"a or b\", write not { not { a } not { b } }.");
-	else if (dql_at(lexer, "}") || lexer->token.kind == DQL_TOKEN_END)
-		dql_syntax_error(lexer, "a binding, a traversal or a filter", NULL);
-	else
-		block->filters =
-			dql_append_bounded(block->filters, parse_filter(lexer), "filters", dql_here(lexer));
-}
-
-static MatchBlock *
-parse_block(DqlLexer *lexer)
-{
-	MatchBlock *block = palloc0(sizeof(MatchBlock));
-
-	block->pos = dql_here(lexer);
-	dql_descend(lexer);
-	dql_expect(lexer, "{");
-	do
-		parse_clause(lexer, block);
-	while (!dql_accept(lexer, "}"));
-	dql_ascend(lexer);
-	return block;
-}
 
 static List *
 parse_items(DqlLexer *lexer)
@@ -177,7 +20,7 @@ parse_items(DqlLexer *lexer)
 	{
 		MatchItem *item = palloc0(sizeof(MatchItem));
 
-		item->expr = dql_match_parse_expr(lexer);
+		item->expr = dql_match_parse_expr(lexer, MATCH_IN_ITEM);
 		if (dql_accept(lexer, "as"))
 			item->alias = dql_expect_name(lexer, "an alias");
 		items = dql_append_bounded(items, item, "returned items", dql_here(lexer));
@@ -194,51 +37,59 @@ parse_order(DqlLexer *lexer)
 	dql_expect(lexer, "{");
 	do
 	{
-		MatchKey *key = palloc0(sizeof(MatchKey));
+		DqlAstSortKey *key = dql_parse_sort_key(lexer, dql_match_parse_expr(lexer, MATCH_IN_KEY));
 
-		key->expr = dql_match_parse_expr(lexer);
-		key->descending = dql_accept(lexer, "desc");
-		key->directed = key->descending || dql_accept(lexer, "asc");
 		keys = dql_append_bounded(keys, key, "order keys", dql_here(lexer));
 	} while (dql_accept(lexer, ","));
 	dql_expect(lexer, "}");
 	return keys;
 }
 
+/* The next statement may read a table named order, limit or offset. */
+static bool
+accept_keyword(DqlLexer *lexer, const char *word)
+{
+	return !dql_peek_is(lexer, 1, "(") && dql_accept(lexer, word);
+}
+
+static DqlAst *
+parse_count(DqlLexer *lexer)
+{
+	DqlName name;
+
+	if (lexer->token.kind == DQL_TOKEN_INTEGER)
+		return dql_match_parse_number(lexer);
+	if (lexer->token.kind != DQL_TOKEN_VARIABLE)
+		dql_syntax_error(lexer, "a whole number or a parameter", NULL);
+	name = dql_match_parse_variable(lexer);
+	return dql_ast_finish(dql_ast(DQL_AST_VARIABLE, name.pos, name.text, NIL), lexer);
+}
+
 static void
 parse_read(DqlLexer *lexer, MatchQuery *query)
 {
-	dql_expect(lexer, "match");
-	query->pattern = parse_block(lexer);
-	dql_expect(lexer, "return");
-	query->items = parse_items(lexer);
+	DqlTokenKind next;
 
-	/* The next statement may read a table named order or limit. */
-	if (!dql_peek_is(lexer, 1, "(") && dql_accept(lexer, "order"))
+	dql_expect(lexer, "match");
+	query->pattern = dql_match_parse_block(lexer);
+	dql_expect(lexer, "return");
+	query->distinct = dql_accept(lexer, "distinct");
+	query->items = parse_items(lexer);
+	if (accept_keyword(lexer, "order"))
 		query->order = parse_order(lexer);
-	if (!dql_peek_is(lexer, 1, "(") && dql_accept(lexer, "limit"))
-	{
-		if (lexer->token.kind != DQL_TOKEN_INTEGER)
-			dql_syntax_error(lexer, "a whole number", NULL);
-		query->limit = dql_match_parse_number(lexer);
-	}
+	if (accept_keyword(lexer, "limit"))
+		query->limit = parse_count(lexer);
+
+	/* Or it may be about a table offset.t, or a variable. */
+	next = dql_peek(lexer, 1).kind;
+	if ((next == DQL_TOKEN_INTEGER || next == DQL_TOKEN_VARIABLE) && dql_accept(lexer, "offset"))
+		query->offset = parse_count(lexer);
 }
 
 static bool
 at_write(const DqlLexer *lexer)
 {
 	return dql_at_any(lexer, write_words) && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME;
-}
-
-static void
-parse_where(DqlLexer *lexer, MatchWrite *write)
-{
-	dql_expect(lexer, "where");
-	write->where.name = dql_expect_name(lexer, "a property name");
-	if (!dql_at_any(lexer, comparisons))
-		dql_syntax_error(lexer, "a comparison", NULL);
-	write->op = take_word(lexer);
-	write->where.value = dql_match_parse_value(lexer);
 }
 
 static MatchWrite *
@@ -255,9 +106,12 @@ parse_write(DqlLexer *lexer)
 	if (write->kind == MATCH_UPDATE)
 		dql_expect(lexer, "set");
 	if (write->kind != MATCH_DELETE)
-		write->fields = parse_fields(lexer);
+		write->fields = dql_match_parse_fields(lexer);
 	if (write->kind != MATCH_INSERT)
-		parse_where(lexer, write);
+	{
+		dql_expect(lexer, "where");
+		write->where = dql_match_parse_expr(lexer, MATCH_IN_VALUE);
+	}
 	return write;
 }
 

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/match/parse/syntax.h"
+#include "dql/lang/match/parse/schema.h"
 #include "dql/syntax/lists.h"
 
 static const char *const declaration_words[] = {
@@ -48,15 +48,12 @@ parse_note(DqlLexer *lexer)
 	if (dql_toggle_starts(lexer->source, lexer->token.start) || !dql_accept(lexer, "("))
 		return note;
 
-	if (lexer->token.kind == DQL_TOKEN_NAME && !dql_peek_is(lexer, 1, "("))
-		note->value = dql_match_parse_expr(lexer);
-	else
-		note->value = dql_match_parse_literal(lexer);
+	note->value = dql_match_parse_literal(lexer, true);
 	while (dql_accept(lexer, ","))
 	{
 		dql_expect_name(lexer, "the name of an argument");
 		dql_expect(lexer, "=");
-		dql_match_parse_literal(lexer);
+		dql_match_parse_literal(lexer, false);
 	}
 	dql_expect(lexer, ")");
 	return note;

@@ -7,6 +7,7 @@
 
 #include "dql/ir/rel.h"
 #include "dql/lang/match/bind/types.h"
+#include "dql/lang/match/parse/schema.h"
 #include "dql/model/role.h"
 
 /* @embed: the Vector is made from the source. */

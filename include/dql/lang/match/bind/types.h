@@ -8,7 +8,8 @@
 #ifndef DQL_MATCH_TYPES_H
 #define DQL_MATCH_TYPES_H
 
-#include "dql/lang/match/parse/syntax.h"
+#include "dql/lang/match/parse/expr.h"
+#include "dql/lang/match/parse/type.h"
 #include "dql/model/table.h"
 #include "dql/runtime/value.h"
 
@@ -55,6 +56,13 @@ typedef struct MatchTarget
 	int key_part;
 } MatchTarget;
 
+/* A column that a field of a write sets or tests.  An end with a composite key has several. */
+typedef struct MatchSlot
+{
+	const DqlProperty *property;
+	MatchTarget *target;
+} MatchSlot;
+
 /* types.c */
 extern MatchClass dql_match_class(Oid type);
 extern const char *dql_match_class_name(MatchClass class);
@@ -64,11 +72,13 @@ extern void dql_match_check_type(const MatchType *type);
 extern Oid dql_match_sql_type(const MatchType *type, int32 *typmod);
 extern MatchTarget *dql_match_target(const char *what, Oid type, int32 typmod);
 extern MatchTarget *dql_match_property_target(const DqlTable *table, const DqlProperty *property);
+extern MatchSlot *dql_match_slot(const DqlTable *table, const DqlProperty *property);
+extern List *dql_match_key_slots(const DqlTable *table, const List *properties, const char *what);
 extern bool dql_match_same_class(const MatchTarget *a, const MatchTarget *b);
 
 /* read.c */
 extern JsonbValue *dql_match_value_json(DqlValue value);
-extern JsonbValue *dql_match_literal_json(const MatchExpr *literal);
+extern JsonbValue *dql_match_literal_json(const DqlAst *literal);
 extern const JsonbValue *dql_match_key_part(const JsonbValue *json, const MatchTarget *target,
 											DqlPos pos);
 extern char *dql_match_read_text(const JsonbValue *json, const MatchTarget *target, DqlPos pos);

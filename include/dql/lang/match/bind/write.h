@@ -7,16 +7,10 @@
 
 #include "dql/lang/match/bind/schema.h"
 #include "dql/runtime/compile.h"
+#include "dql/sema/write.h"
 
 /* The most rows that are handed to one statement. */
 #define MATCH_BATCH_ROWS 10000
-
-/* A column that a field of a write sets or tests.  An end with a composite key has several. */
-typedef struct MatchSlot
-{
-	const DqlProperty *property;
-	MatchTarget *target;
-} MatchSlot;
 
 /* The queries that check one edge table's @card, for the sources handed to them. */
 typedef struct MatchCard
@@ -35,24 +29,20 @@ typedef struct MatchChanges
 } MatchChanges;
 
 /* write.c */
-extern List *dql_match_key_slots(const DqlTable *table, const List *properties, const char *what);
 extern List *dql_match_slots(const MatchTable *table, DqlName name, bool with_ends);
-extern DqlExpr *dql_match_assigned(const List *assignments, const DqlProperty *property);
-extern List *dql_match_add_embeddings(const MatchTable *table, List *assignments);
-extern bool dql_match_is_upsert(const DqlTable *table, const List *assignments);
-extern DqlRel *dql_match_insert(const MatchTable *table, DqlRel *input, List *assignments,
-								DqlPos pos);
+extern void dql_match_add_embeddings(const MatchTable *table, DqlWrite *write);
+extern DqlRel *dql_match_replaced_rows(const DqlWrite *write, DqlRel *scan);
+extern DqlRel *dql_match_insert(const MatchTable *table, DqlWrite *write);
 extern DqlRel *dql_match_scan_rows(DqlCompiler *c, const DqlTable *table, const void *key);
-extern void *dql_match_lend_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows,
-								 int count);
+extern void *dql_match_set_rows(DqlRun *run, const DqlTable *table, const void *key, Datum *rows,
+								int count);
 
 extern DqlExpr *dql_match_given(const DqlRel *rows, const DqlProperty *property);
 
 /* cardinality.c */
 extern bool dql_match_has_card(const MatchTable *table);
 extern List *dql_match_sources(const MatchTable *table, const DqlRel *scan);
-extern DqlRel *dql_match_replaced_sources(const MatchTable *table, DqlRel *input,
-										  const List *assignments, DqlPos pos);
+extern DqlRel *dql_match_replaced_sources(const MatchTable *table, const DqlWrite *write);
 extern MatchCard *dql_match_card(DqlCompiler *c, const MatchTable *table, DqlPos pos);
 extern uint64 dql_match_execute(DqlRun *run, DqlQuery *query, const MatchCard *card,
 								MatchChanges *changes);
