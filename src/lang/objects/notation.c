@@ -8,7 +8,7 @@
 
 #include "dql/lang/dispatch.h"
 #include "dql/lang/objects/parse/parser.h"
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 
 /* An operation whose result goes into a variable, or nowhere. */
 typedef struct Execution
@@ -38,14 +38,14 @@ execute(DqlRun *run, const void *arg)
 }
 
 static void
-lower_operation(DqlCompiler *c, const ObjStatement *statement)
+bind_operation(DqlCompiler *c, const ObjStatement *statement)
 {
 	const ObjOperation *operation = statement->operation;
 	ObjTerminalKind terminal = operation->block->terminal.kind;
 	ObjContext context = {c, dql_obj_catalog(c, statement)};
 	bool writes = operation->verb != OBJ_QUERY;
-	DqlRel *rel = writes ? dql_obj_lower_write(&context, operation)
-						 : dql_obj_lower_query(&context, operation);
+	DqlRel *rel =
+		writes ? dql_obj_bind_write(&context, operation) : dql_obj_bind_query(&context, operation);
 	Execution *execution = palloc(sizeof(Execution));
 
 	*execution = (Execution){.shape = terminal == OBJ_RETURN_ROWS  ? DQL_SHAPE_ROWS
@@ -75,7 +75,7 @@ set_variable(DqlRun *run, const void *arg)
 }
 
 static void
-lower_value(DqlCompiler *c, const ObjStatement *statement)
+bind_value(DqlCompiler *c, const ObjStatement *statement)
 {
 	DqlColumn *column;
 
@@ -84,12 +84,12 @@ lower_value(DqlCompiler *c, const ObjStatement *statement)
 		dql_obj_check_value(c, statement->value);
 		return;
 	}
-	column = dql_column("value", dql_obj_bind(c, statement->value, JSONBOID));
+	column = dql_column("value", dql_obj_parameter(c, statement->value, JSONBOID));
 	dql_act_result(c, dql_project(dql_unit(), list_make1(column)), DQL_SHAPE_DOCUMENT, false);
 }
 
 static void
-lower_statement(DqlCompiler *c, const DqlStatement *outer)
+bind_statement(DqlCompiler *c, const DqlStatement *outer)
 {
 	const ObjStatement *statement = outer->syntax;
 
@@ -105,10 +105,10 @@ lower_statement(DqlCompiler *c, const DqlStatement *outer)
 			dql_obj_lower_create(c, statement);
 			break;
 		case OBJ_STATEMENT_VALUE:
-			lower_value(c, statement);
+			bind_value(c, statement);
 			break;
 		case OBJ_STATEMENT_OPERATION:
-			lower_operation(c, statement);
+			bind_operation(c, statement);
 			return;
 	}
 	if (statement->variable != NULL)
@@ -120,5 +120,5 @@ const DqlNotation dql_objects_notation = {
 	.claims = dql_obj_claims,
 	.continues = dql_obj_continues,
 	.parse = dql_obj_parse,
-	.lower = lower_statement,
+	.lower = bind_statement,
 };

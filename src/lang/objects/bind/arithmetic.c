@@ -13,7 +13,7 @@
 #include "utils/datetime.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/sema/apply.h"
 
 bool
@@ -55,7 +55,7 @@ is_label(const DqlAst *expr, bool beside_number)
 		   (beside_number && value->text[strspn(value->text, "0123456789+-.eE")] != '\0');
 }
 
-/* An operand of "+", which was lowered from expr. */
+/* An operand of "+", which was bound from expr. */
 static DqlExpr *
 label_as_text(const DqlAst *expr, DqlExpr *operand, const DqlExpr *other)
 {
@@ -132,7 +132,7 @@ dql_obj_arithmetic(const ObjScope *scope, const DqlAst *expr, const List *operan
 
 	/* SQL could not choose an operator for {a} * {b} while both are null. */
 	if (value != NULL)
-		return dql_obj_lower_value(scope, value);
+		return dql_obj_bind_value(scope, value);
 	if (list_length(operands) == 1)
 		return dql_apply_operator(&dql_obj_meanings, expr->text, NULL, right, expr->pos);
 

@@ -17,16 +17,13 @@
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 
-/* A value that is computed for each element. */
-typedef struct Cell
+/* A value whose type depends on what it comes to for all elements. */
+typedef struct Sample
 {
 	const ObjBatch *batch;
 	const DqlAst *value;
-	bool as_list;
-	DqlColumn *column;
-	const DqlParam *stand_in; /* or this, until it has a type */
-	ObjDestination to;		  /* has a name if the value is all that is written to a column */
-} Cell;
+	const DqlParam *stand_in; /* stands for it until it meets a type */
+} Sample;
 
 /* A pass over the elements, which tells an error where it had got to. */
 typedef struct Pass
@@ -44,9 +41,9 @@ struct ObjBatch
 {
 	DqlCompiler *compiler;
 	const DqlAst *elements;
-	List *cells;
-	List *columns;
-	List *untyped;
+	List *inputs;  /* ObjInput: what is computed for each element */
+	List *columns; /* DqlColumn, in step with those */
+	List *untyped; /* Sample */
 };
 
 ObjBatch *
@@ -60,44 +57,16 @@ dql_obj_batch(DqlCompiler *c, const DqlAst *elements)
 	return batch;
 }
 
-static Cell *
-make_cell(ObjBatch *batch, const DqlAst *value)
-{
-	Cell *cell = palloc0(sizeof(Cell));
-
-	dql_obj_check_value(batch->compiler, value);
-	cell->batch = batch;
-	cell->value = value;
-	return cell;
-}
-
-static DqlExpr *
-add_column(ObjBatch *batch, Cell *cell, Oid type)
-{
-	DqlPos pos = cell->value->pos;
-
-	cell->column = dql_typed_column(psprintf("v%d", list_length(batch->cells) + 1), type, -1);
-	batch->cells = dql_append_bounded(batch->cells, cell, "values in a batch's row", pos);
-	batch->columns = lappend(batch->columns, cell->column);
-	return dql_ref(cell->column, pos);
-}
-
 DqlExpr *
-dql_obj_batch_written(ObjBatch *batch, const DqlAst *value, Oid type, const char *name)
+dql_obj_batch_column(ObjBatch *batch, ObjInput *input)
 {
-	Cell *cell = make_cell(batch, value);
+	DqlPos pos = input->value->pos;
 
-	cell->to = dql_obj_destination(name, type);
-	return add_column(batch, cell, type);
-}
-
-DqlExpr *
-dql_obj_batch_list(ObjBatch *batch, const DqlAst *value, Oid array_type)
-{
-	Cell *cell = make_cell(batch, value);
-
-	cell->as_list = true;
-	return add_column(batch, cell, array_type);
+	batch->inputs = dql_append_bounded(batch->inputs, input, "values in a batch's row", pos);
+	batch->columns =
+		lappend(batch->columns,
+				dql_typed_column(psprintf("v%d", list_length(batch->inputs)), input->type, -1));
+	return dql_ref(llast(batch->columns), pos);
 }
 
 static void
@@ -167,14 +136,14 @@ width_of(JsonbValue *json)
 	}
 }
 
-/* The widest of a cell's values, whose type serves for all. */
+/* The widest of the values, whose type serves for all. */
 static bool
 compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 {
-	const Cell *cell = arg;
-	Pass pass = prepare_pass(run, cell->batch);
+	const Sample *sample = arg;
+	Pass pass = prepare_pass(run, sample->batch);
 	ObjEvaluator *e = &pass.evaluator;
-	const DqlAst *value = pass.count > 0 ? dql_obj_hoist(e, cell->value) : NULL;
+	const DqlAst *value = pass.count > 0 ? dql_obj_hoist(e, sample->value) : NULL;
 	int most = 0;
 
 	*result = dql_json_value(NULL);
@@ -183,7 +152,7 @@ compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 		JsonbValue *json;
 		int width;
 
-		pass.place.pos = cell->value->pos;
+		pass.place.pos = value->pos;
 		json = dql_obj_evaluate(e, value);
 		width = width_of(json);
 		if (width <= most)
@@ -199,18 +168,21 @@ compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 DqlExpr *
 dql_obj_batch_value(ObjBatch *batch, const DqlAst *value)
 {
-	Cell *cell = make_cell(batch, value);
-	DqlExpr *sample;
+	DqlCompiler *c = batch->compiler;
+	Sample *sample = palloc(sizeof(Sample));
+	DqlExpr *widest;
 
 	if (dql_obj_meaning(value, NULL) == OBJ_MEANS_INDEX)
-		return add_column(batch, cell, INT4OID);
+		return dql_obj_input(c, batch, (ObjInput){value, INT4OID});
 
-	sample = dql_input(batch->compiler, compute_sample, cell, InvalidOid, value->pos);
-	if (sample->type != UNKNOWNOID)
-		return add_column(batch, cell, sample->type);
-	cell->stand_in = sample->param;
-	batch->untyped = lappend(batch->untyped, cell);
-	return sample;
+	dql_obj_check_value(c, value);
+	*sample = (Sample){batch, value};
+	widest = dql_input(c, compute_sample, sample, InvalidOid, value->pos);
+	if (widest->type != UNKNOWNOID)
+		return dql_obj_input(c, batch, (ObjInput){value, widest->type});
+	sample->stand_in = widest->param;
+	batch->untyped = lappend(batch->untyped, sample);
+	return widest;
 }
 
 static DqlExpr *
@@ -219,14 +191,13 @@ replace_stand_in(DqlExpr *expr, void *arg)
 	ObjBatch *batch = arg;
 	ListCell *lc;
 
-	if (expr->kind != DQL_EXPR_PARAM)
-		return NULL;
 	foreach(lc, batch->untyped)
 	{
-		const Cell *cell = lfirst(lc);
+		const Sample *sample = lfirst(lc);
 
-		if (cell->stand_in == expr->param)
-			return add_column(batch, make_cell(batch, cell->value), dql_settle(expr)->type);
+		if (sample->stand_in == expr->param)
+			return dql_obj_input(batch->compiler, batch,
+								 (ObjInput){sample->value, dql_settle(expr)->type});
 	}
 	return NULL;
 }
@@ -237,49 +208,23 @@ dql_obj_batch_resolve(ObjBatch *batch, DqlExpr *expr)
 	return batch->untyped ? dql_expr_rewrite(expr, replace_stand_in, batch) : expr;
 }
 
-static DqlValue
-compute_cell(Pass *pass, const Cell *cell, const DqlAst *value)
-{
-	JsonbValue *json;
-
-	pass->place.pos = cell->value->pos;
-	json = dql_obj_evaluate(&pass->evaluator, value);
-	if (cell->as_list)
-		json = dql_obj_json_list(json);
-	else if (cell->to.name != NULL)
-		json = dql_obj_assigned(&cell->to, json, cell->value->pos);
-	return dql_json_as(json, cell->column->type, -1);
-}
-
-/* values are the cells' own, hoisted. */
 static Datum
-compute_row(Pass *pass, const List *cells, const List *values, TupleDesc desc)
+compute_row(Pass *pass, const ObjInput *inputs, TupleDesc desc)
 {
 	Datum *datums = palloc(desc->natts * sizeof(Datum));
 	bool *nulls = palloc(desc->natts * sizeof(bool));
 
 	for (int i = 0; i < desc->natts; i++)
 	{
-		DqlValue value = compute_cell(pass, list_nth(cells, i), list_nth(values, i));
+		DqlValue value;
 
+		pass->place.pos = inputs[i].value->pos;
+		value =
+			dql_json_as(dql_obj_evaluate_input(&pass->evaluator, &inputs[i]), inputs[i].type, -1);
 		datums[i] = value.datum;
 		nulls[i] = value.isnull;
 	}
 	return HeapTupleGetDatum(heap_form_tuple(desc, datums, nulls));
-}
-
-static TupleDesc
-describe_row(const List *cells)
-{
-	TupleDesc desc = CreateTemplateTupleDesc(list_length(cells));
-
-	for (int i = 0; i < desc->natts; i++)
-	{
-		const DqlColumn *column = ((Cell *) list_nth(cells, i))->column;
-
-		TupleDescInitEntry(desc, i + 1, column->name, column->type, -1, 0);
-	}
-	return BlessTupleDesc(desc);
 }
 
 static bool
@@ -288,17 +233,19 @@ compute_rows(DqlRun *run, const void *arg, DqlValue *result)
 	const ObjBatch *batch = arg;
 	Pass pass = prepare_pass(run, batch);
 	ArrayBuildState *rows = initArrayResult(RECORDOID, pass.caller, true);
-	TupleDesc desc = describe_row(batch->cells);
-	List *values = NIL;
+	TupleDesc desc = CreateTemplateTupleDesc(list_length(batch->inputs));
+	ObjInput *inputs = palloc(desc->natts * sizeof(ObjInput));
 
-	for (int i = 0; pass.count > 0 && i < desc->natts; i++)
-		values =
-			lappend(values, unconstify(DqlAst *,
-									   dql_obj_hoist(&pass.evaluator,
-													 ((Cell *) list_nth(batch->cells, i))->value)));
+	for (int i = 0; i < desc->natts; i++)
+	{
+		inputs[i] = *(ObjInput *) list_nth(batch->inputs, i);
+		if (pass.count > 0)
+			inputs[i].value = dql_obj_hoist(&pass.evaluator, inputs[i].value);
+		TupleDescInitEntry(desc, (AttrNumber) (i + 1), NULL, inputs[i].type, -1, 0);
+	}
+	BlessTupleDesc(desc);
 	while (next_element(&pass))
-		accumArrayResult(rows, compute_row(&pass, batch->cells, values, desc), false, RECORDOID,
-						 pass.caller);
+		accumArrayResult(rows, compute_row(&pass, inputs, desc), false, RECORDOID, pass.caller);
 	*result = dql_sql_value(makeArrayResult(rows, pass.caller), false, RECORDARRAYOID);
 	return !pass.evaluator.incomplete;
 }
@@ -310,8 +257,13 @@ dql_obj_batch_rows(ObjBatch *batch)
 	DqlExpr *rows;
 
 	/* A record needs a column. */
-	if (batch->cells == NIL)
-		add_column(batch, make_cell(batch, dql_ast(DQL_AST_NULL, pos, NULL, NIL)), INT4OID);
+	if (batch->inputs == NIL)
+	{
+		ObjInput *nothing = palloc(sizeof(ObjInput));
+
+		*nothing = (ObjInput){dql_ast(DQL_AST_NULL, pos, NULL, NIL), INT4OID};
+		dql_obj_batch_column(batch, nothing);
+	}
 	rows = dql_input(batch->compiler, compute_rows, batch, RECORDARRAYOID, pos);
 	return dql_function_scan(dql_builtin(pos, "unnest", rows), batch->columns, true, "batch");
 }

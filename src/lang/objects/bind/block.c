@@ -1,13 +1,13 @@
 /*
  * block.c
- *	  Lowering a block: a source with its conditions, groups, order and limit.
+ *	  Binding a block: a source with its conditions, groups, order and limit.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
 #include "dql/ir/passes.h"
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 
@@ -19,7 +19,7 @@ typedef enum Use
 	USE_SET		/* one bare item of all its rows, whatever the arrow */
 } Use;
 
-static ObjResult *lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use);
+static ObjResult *bind_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use);
 
 ObjScope
 dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block)
@@ -35,9 +35,9 @@ dql_obj_open_block(ObjContext *context, ObjScope *outer, const ObjBlock *block)
 }
 
 static void
-lower_join(ObjScope *scope, const ObjClause *clause)
+bind_join(ObjScope *scope, const ObjClause *clause)
 {
-	const ObjResult *result = lower_block(scope->context, scope, clause->expr->own, USE_RESULT);
+	const ObjResult *result = bind_block(scope->context, scope, clause->expr->own, USE_RESULT);
 	List *parts = dql_obj_result_items(result, result->rel);
 	ObjItem *join = dql_obj_item(clause->name, dql_obj_object(parts, clause->name.pos));
 	ListCell *lc;
@@ -63,7 +63,7 @@ is_lock(ObjScope *scope, const ObjClause *clause)
 
 /* Joins come first, since a condition may stand before the join that it reads. */
 static void
-lower_definitions(ObjScope *scope, const ObjBlock *block)
+bind_definitions(ObjScope *scope, const ObjBlock *block)
 {
 	List *names = NIL;
 	ListCell *lc;
@@ -75,7 +75,7 @@ lower_definitions(ObjScope *scope, const ObjBlock *block)
 	foreach(lc, block->definitions)
 	{
 		if (((ObjClause *) lfirst(lc))->joins)
-			lower_join(scope, lfirst(lc));
+			bind_join(scope, lfirst(lc));
 		else
 			scope->pending = lappend(scope->pending, lfirst(lc));
 	}
@@ -101,7 +101,7 @@ lower_definitions(ObjScope *scope, const ObjBlock *block)
 			scope->lock = dql_ast_name(clause->expr);
 			continue;
 		}
-		expr = dql_obj_lower_expr(scope, clause->expr, defines ? InvalidOid : BOOLOID);
+		expr = dql_obj_bind_expr(scope, clause->expr, defines ? InvalidOid : BOOLOID);
 		if (defines)
 			scope->definitions = lappend(scope->definitions, dql_obj_item(clause->name, expr));
 		else if (expr->holds & DQL_HAS_AGGREGATE)
@@ -112,16 +112,16 @@ lower_definitions(ObjScope *scope, const ObjBlock *block)
 }
 
 void
-dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block)
+dql_obj_bind_clauses(ObjScope *scope, const ObjBlock *block)
 {
 	List *keys = NIL;
 	ListCell *lc;
 
 	scope->lock = block->lock;
-	lower_definitions(scope, block);
+	bind_definitions(scope, block);
 	foreach(lc, block->keys)
 	{
-		ObjItem *key = dql_obj_lower_path(scope, lfirst(lc));
+		ObjItem *key = dql_obj_bind_path(scope, lfirst(lc));
 
 		if (key->expr->holds & DQL_HAS_AGGREGATE)
 			dql_error(key->name.pos, "validation/grouping",
@@ -133,7 +133,7 @@ dql_obj_lower_clauses(ObjScope *scope, const ObjBlock *block)
 	foreach(lc, block->order)
 	{
 		const DqlAstSortKey *key = lfirst(lc);
-		DqlExpr *term = dql_settle(dql_obj_lower_expr(scope, key->expr, InvalidOid));
+		DqlExpr *term = dql_settle(dql_obj_bind_expr(scope, key->expr, InvalidOid));
 
 		scope->order = lappend(scope->order, dql_bind_sort_key(&dql_obj_meanings, key, term));
 	}
@@ -173,8 +173,8 @@ dql_obj_filtered(const ObjScope *scope)
 DqlRel *
 dql_obj_limited(ObjScope *scope, const ObjBlock *block, DqlRel *rel)
 {
-	DqlExpr *limit = block->limit ? dql_obj_lower_expr(scope, block->limit, INT8OID) : NULL;
-	DqlExpr *offset = block->offset ? dql_obj_lower_expr(scope, block->offset, INT8OID) : NULL;
+	DqlExpr *limit = block->limit ? dql_obj_bind_expr(scope, block->limit, INT8OID) : NULL;
+	DqlExpr *offset = block->offset ? dql_obj_bind_expr(scope, block->offset, INT8OID) : NULL;
 
 	return limit || offset ? dql_limit(rel, limit, offset) : rel;
 }
@@ -219,7 +219,7 @@ computed_once(DqlRel *rows)
 
 /* A block's rows with the items that it names, before its terminal picks from them. */
 static ObjResult *
-lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
+bind_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 {
 	ObjScope scope = dql_obj_open_block(context, outer, block);
 	ObjResult *result = palloc0(sizeof(ObjResult));
@@ -227,7 +227,7 @@ lower_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 
 	check_stack_depth();
 	scope.grouped = is_grouped(block);
-	dql_obj_lower_clauses(&scope, block);
+	dql_obj_bind_clauses(&scope, block);
 	result->source = scope.source;
 	result->items = dql_obj_project(&scope, block, use != USE_RESULT);
 	dql_obj_share_scalars(&scope, result->items);
@@ -259,9 +259,9 @@ check_one_item(const ObjResult *result, const char *what, DqlPos pos)
 }
 
 static ObjResult *
-lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
+bind_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 {
-	ObjResult *result = lower_rows(context, outer, block, use);
+	ObjResult *result = bind_rows(context, outer, block, use);
 	DqlPos pos = block->terminal.pos;
 	DqlColumn *column;
 
@@ -283,7 +283,7 @@ lower_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use
 }
 
 DqlExpr *
-dql_obj_lower_scalar(ObjScope *outer, const ObjBlock *block)
+dql_obj_bind_scalar(ObjScope *outer, const ObjBlock *block)
 {
 	DqlPos pos = block->terminal.pos;
 
@@ -292,17 +292,17 @@ dql_obj_lower_scalar(ObjScope *outer, const ObjBlock *block)
 			pos, "parse", errmsg("subquery gives many rows, where one value is needed"),
 			errhint("Use \"?->\".  \"?\?->\" is for \"in\", and for a join: | name <-table."));
 	if (block->terminal.kind == OBJ_RETURN_EXISTS)
-		return dql_exists(lower_rows(outer->context, outer, block, USE_VALUE)->rel, pos);
-	return dql_scalar(lower_block(outer->context, outer, block, USE_VALUE)->rel, pos);
+		return dql_exists(bind_rows(outer->context, outer, block, USE_VALUE)->rel, pos);
+	return dql_scalar(bind_block(outer->context, outer, block, USE_VALUE)->rel, pos);
 }
 
 DqlRel *
-dql_obj_lower_set(ObjScope *outer, const DqlAst *set)
+dql_obj_bind_set(ObjScope *outer, const DqlAst *set)
 {
 	const ObjResult *named = NULL;
 
 	if (set->kind == OBJ_AST_SUBQUERY)
-		return lower_block(outer->context, outer, set->own, USE_SET)->rel;
+		return bind_block(outer->context, outer, set->own, USE_SET)->rel;
 	if (set->kind == DQL_AST_NAME)
 		named = dql_obj_named_block(outer->context, set->text);
 	if (named == NULL)
@@ -312,7 +312,7 @@ dql_obj_lower_set(ObjScope *outer, const DqlAst *set)
 }
 
 DqlRel *
-dql_obj_lower_query(ObjContext *context, const ObjOperation *query)
+dql_obj_bind_query(ObjContext *context, const ObjOperation *query)
 {
 	List *names = NIL;
 	ListCell *lc;
@@ -324,10 +324,10 @@ dql_obj_lower_query(ObjContext *context, const ObjOperation *query)
 	foreach(lc, query->named)
 	{
 		const ObjBlock *block = lfirst(lc);
-		ObjResult *result = lower_block(context, NULL, block, USE_RESULT);
+		ObjResult *result = bind_block(context, NULL, block, USE_RESULT);
 
 		result->cte = dql_cte(block->alias.text, result->rel);
 		context->named = lappend(context->named, result);
 	}
-	return lower_block(context, NULL, query->block, USE_RESULT)->rel;
+	return bind_block(context, NULL, query->block, USE_RESULT)->rel;
 }

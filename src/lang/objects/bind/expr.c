@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/sema/apply.h"
 
 typedef struct ScopeBinder
@@ -29,13 +29,13 @@ binds_strings(const ObjScope *scope)
 }
 
 DqlExpr *
-dql_obj_lower_value(const ObjScope *scope, const DqlAst *value)
+dql_obj_bind_value(const ObjScope *scope, const DqlAst *value)
 {
 	if (!binds_strings(scope) && value->kind == DQL_AST_STRING)
 		return dql_string(value->text, value->pos);
 	if (dql_obj_uses(value) & OBJ_USES_BATCH)
 		return dql_obj_batch_value(scope->context->batch, value);
-	return dql_obj_bind(scope->context->compiler, value, InvalidOid);
+	return dql_obj_parameter(scope->context->compiler, value, InvalidOid);
 }
 
 bool
@@ -101,7 +101,7 @@ bind_optional(const DqlBinder *binder, const ObjScope *scope, const DqlAst *node
 	DqlExpr *first;
 
 	if (left->kind == OBJ_AST_BRACES && scope->context->compiler->function == NULL)
-		first = dql_obj_lower_value(
+		first = dql_obj_bind_value(
 			scope,
 			dql_ast(DQL_AST_OPERATOR, dql_ast_arg(left, 0)->pos, node->text,
 					list_make2(linitial(left->args), dql_ast(DQL_AST_NULL, node->pos, NULL, NIL))));
@@ -150,7 +150,7 @@ bind_membership(const DqlBinder *binder, ObjScope *scope, const DqlAst *node)
 	const DqlAst *set = lsecond(node->args);
 	const DqlAst *value = dql_obj_as_value(set);
 	Oid array_type = get_array_type(getBaseType(dql_settle(left)->type));
-	DqlRel *rows = dql_obj_lower_set(scope, set);
+	DqlRel *rows = dql_obj_bind_set(scope, set);
 	DqlExpr *right;
 
 	if (rows != NULL)
@@ -166,9 +166,8 @@ bind_membership(const DqlBinder *binder, ObjScope *scope, const DqlAst *node)
 	if (value != NULL && OidIsValid(array_type) &&
 		(right->type == UNKNOWNOID || dql_is_json(right->type)))
 		return dql_apply_in_array(binder, dql_settle(left),
-								  dql_obj_uses(value) & OBJ_USES_BATCH
-									  ? dql_obj_batch_list(context->batch, value, array_type)
-									  : dql_obj_bind_list(context->compiler, value, array_type),
+								  dql_obj_input(context->compiler, context->batch,
+												(ObjInput){value, array_type, .as_list = true}),
 								  node->pos);
 	if (type_is_array_domain(right->type))
 		return dql_apply_in_array(binder, left, right, node->pos);
@@ -183,15 +182,15 @@ bind_node(const DqlBinder *binder, const DqlAst *node)
 
 	/* Numbers, booleans and null go into the SQL.  Every other literal is bound. */
 	if (value != NULL && (!dql_ast_is_literal(node) || node->kind == DQL_AST_STRING))
-		return dql_obj_lower_value(scope, value);
+		return dql_obj_bind_value(scope, value);
 
 	switch (node->kind)
 	{
 		case DQL_AST_NAME:
 		case DQL_AST_MEMBER:
-			return dql_obj_lower_path(scope, node)->expr;
+			return dql_obj_bind_path(scope, node)->expr;
 		case OBJ_AST_SUBQUERY:
-			return dql_obj_lower_scalar(scope, node->own);
+			return dql_obj_bind_scalar(scope, node->own);
 		case DQL_AST_CALL:
 		case DQL_AST_SQL_OPERATOR:
 			return bind_call(binder, scope, node);
@@ -211,12 +210,12 @@ bind_node(const DqlBinder *binder, const DqlAst *node)
 }
 
 DqlExpr *
-dql_obj_lower_expr(ObjScope *scope, const DqlAst *expr, Oid type)
+dql_obj_bind_expr(ObjScope *scope, const DqlAst *expr, Oid type)
 {
 	ScopeBinder scoped = {{dql_obj_meanings.meanings, .bind = bind_node}, scope};
-	DqlExpr *lowered = dql_bind_expr(&scoped.binder, expr);
+	DqlExpr *bound = dql_bind_expr(&scoped.binder, expr);
 
 	if (OidIsValid(type))
-		lowered = dql_adapt(lowered, type);
-	return scope->context->batch ? dql_obj_batch_resolve(scope->context->batch, lowered) : lowered;
+		bound = dql_adapt(bound, type);
+	return scope->context->batch ? dql_obj_batch_resolve(scope->context->batch, bound) : bound;
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct Grouping

@@ -16,13 +16,6 @@ typedef struct Question
 	ObjValueTest test;
 } Question;
 
-/* A value on its way to a column. */
-typedef struct Written
-{
-	const DqlAst *value;
-	ObjDestination to;
-} Written;
-
 static DqlExpr *
 get_parameter(DqlCompiler *c, const DqlAst *value)
 {
@@ -49,22 +42,49 @@ dql_obj_check_value(DqlCompiler *c, const DqlAst *value)
 		dql_obj_check_value(c, lfirst(lc));
 }
 
+/* A number or a boolean fares as it does when it has its own type: rounded to fit, or refused. */
+JsonbValue *
+dql_obj_evaluate_input(ObjEvaluator *e, const ObjInput *input)
+{
+	JsonbValue *json = dql_obj_evaluate(e, input->value);
+	Oid fallback;
+
+	if (input->column == NULL)
+		return input->as_list ? dql_obj_json_list(json) : json;
+	if (dql_json_is(json, jbvNumeric) ? !input->takes_numbers
+									  : dql_json_is(json, jbvBool) && !input->takes_booleans)
+		dql_obj_report_misfit(input->column, input->type,
+							  dql_json_type(JsonbValueToJsonb(json), &fallback), input->value->pos);
+	return dql_json_rounded(json, input->type);
+}
+
 static bool
-compute_value(DqlRun *run, const void *arg, DqlValue *value)
+compute_input(DqlRun *run, const void *input, DqlValue *value)
 {
 	ObjEvaluator e = {.run = run};
 
-	*value = dql_json_value(dql_obj_evaluate(&e, arg));
+	*value = dql_json_value(dql_obj_evaluate_input(&e, input));
 	return !e.incomplete;
 }
 
 static bool
-compute_list(DqlRun *run, const void *arg, DqlValue *value)
+is_assignable(Oid from, Oid to)
 {
-	ObjEvaluator e = {.run = run};
+	return dql_is_json(to) || dql_assign(dql_null(from), to, -1) != NULL;
+}
 
-	*value = dql_json_value(dql_obj_json_list(dql_obj_evaluate(&e, arg)));
-	return !e.incomplete;
+DqlExpr *
+dql_obj_input(DqlCompiler *c, ObjBatch *batch, ObjInput given)
+{
+	ObjInput *input = palloc(sizeof(ObjInput));
+
+	dql_obj_check_value(c, given.value);
+	*input = given;
+	input->takes_numbers = given.column != NULL && is_assignable(INT4OID, given.type);
+	input->takes_booleans = given.column != NULL && is_assignable(BOOLOID, given.type);
+	if (dql_obj_uses(given.value) & OBJ_USES_BATCH)
+		return dql_obj_batch_column(batch, input);
+	return dql_input(c, compute_input, input, given.type, given.value->pos);
 }
 
 /* A program is kept only while its inputs stay null or not null, so no is given as null. */
@@ -107,67 +127,12 @@ dql_obj_clock(const DqlAst *value)
 }
 
 DqlExpr *
-dql_obj_bind(DqlCompiler *c, const DqlAst *value, Oid type)
+dql_obj_parameter(DqlCompiler *c, const DqlAst *value, Oid type)
 {
 	/* Alone, these keep their SQL types. */
 	if (!OidIsValid(type) && dql_obj_meaning(value, NULL) == OBJ_MEANS_PARAMETER)
 		return get_parameter(c, value);
 	if (!OidIsValid(type) && (value->kind == OBJ_AST_NOW || value->kind == OBJ_AST_TODAY))
 		return dql_obj_clock(value);
-
-	dql_obj_check_value(c, value);
-	return dql_input(c, compute_value, value, type, value->pos);
-}
-
-DqlExpr *
-dql_obj_bind_list(DqlCompiler *c, const DqlAst *value, Oid array_type)
-{
-	dql_obj_check_value(c, value);
-	return dql_input(c, compute_list, value, array_type, value->pos);
-}
-
-static bool
-is_assignable(Oid from, Oid to)
-{
-	return dql_is_json(to) || dql_assign(dql_null(from), to, -1) != NULL;
-}
-
-ObjDestination
-dql_obj_destination(const char *name, Oid type)
-{
-	return (ObjDestination){name, type, is_assignable(INT4OID, type), is_assignable(BOOLOID, type)};
-}
-
-/* A number or a boolean fares as it does when it has its own type: rounded to fit, or refused. */
-JsonbValue *
-dql_obj_assigned(const ObjDestination *to, JsonbValue *json, DqlPos pos)
-{
-	Oid fallback;
-
-	if (dql_json_is(json, jbvNumeric) ? !to->takes_numbers
-									  : dql_json_is(json, jbvBool) && !to->takes_booleans)
-		dql_obj_report_misfit(to->name, to->type, dql_json_type(JsonbValueToJsonb(json), &fallback),
-							  pos);
-	return dql_json_rounded(json, to->type);
-}
-
-static bool
-compute_written(DqlRun *run, const void *arg, DqlValue *value)
-{
-	const Written *written = arg;
-	ObjEvaluator e = {.run = run};
-
-	*value = dql_json_value(
-		dql_obj_assigned(&written->to, dql_obj_evaluate(&e, written->value), written->value->pos));
-	return !e.incomplete;
-}
-
-DqlExpr *
-dql_obj_bind_written(DqlCompiler *c, const DqlAst *value, Oid type, const char *name)
-{
-	Written *written = palloc(sizeof(Written));
-
-	dql_obj_check_value(c, value);
-	*written = (Written){value, dql_obj_destination(name, type)};
-	return dql_input(c, compute_written, written, type, value->pos);
+	return dql_obj_input(c, NULL, (ObjInput){value, type});
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/sema/member.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
@@ -174,7 +174,7 @@ find_joined_column(const ObjScope *scope, DqlName name)
 	return found;
 }
 
-/* Joins are lowered first, so a definition that one of them reads is lowered for it. */
+/* Joins are bound first, so a definition that one of them reads is bound for it. */
 static ObjItem *
 find_definition(ObjScope *scope, const char *name)
 {
@@ -189,7 +189,7 @@ find_definition(ObjScope *scope, const char *name)
 		if (strcmp(clause->name.text, name) != 0)
 			continue;
 		scope->pending = list_truncate(list_copy(pending), foreach_current_index(lc));
-		expr = dql_obj_lower_expr(scope, clause->expr, InvalidOid);
+		expr = dql_obj_bind_expr(scope, clause->expr, InvalidOid);
 		scope->pending = pending;
 		return dql_obj_item(clause->name, expr);
 	}
@@ -335,7 +335,7 @@ dql_obj_find_outer_join(const ObjScope *scope, DqlName name)
 }
 
 ObjItem *
-dql_obj_lower_path(ObjScope *scope, const DqlAst *path)
+dql_obj_bind_path(ObjScope *scope, const DqlAst *path)
 {
 	List *names = dql_obj_path_names(path);
 	DqlName name = *(DqlName *) linitial(names);
@@ -357,7 +357,7 @@ dql_obj_lower_path(ObjScope *scope, const DqlAst *path)
 			dql_obj_report_name(owner, owner->source, name, path);
 		if (owner == scope)
 			return item;
-		owner->lends |= item->expr->kind != DQL_EXPR_COLUMN;
+		owner->read_within |= item->expr->kind != DQL_EXPR_COLUMN;
 		return dql_obj_item(item->name, item->expr);
 	}
 

@@ -10,7 +10,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 
@@ -227,7 +227,7 @@ add_path(Level *level, const DqlAst *path, int step)
 		}
 		if (owner != NULL || (join == NULL && dql_obj_find_outer_join(scope, name)))
 		{
-			level->items = lappend(level->items, dql_obj_lower_path(scope, path));
+			level->items = lappend(level->items, dql_obj_bind_path(scope, path));
 			return;
 		}
 	}
@@ -335,7 +335,7 @@ load_relation(const Level *level, const Branch *branch)
 
 	related.alias = branch->alias;
 	if (clauses != NULL)
-		dql_obj_lower_clauses(&related, clauses);
+		dql_obj_bind_clauses(&related, clauses);
 	value = project_related(level, branch, &related);
 
 	rel = dql_obj_filtered(&related);
@@ -405,7 +405,7 @@ project_level(Level *level, const List *mentions, const List *loads)
 		else
 			level->items =
 				lappend(level->items, dql_obj_item((DqlName){expr->text, expr->pos},
-												   dql_obj_lower_expr(scope, expr, InvalidOid)));
+												   dql_obj_bind_expr(scope, expr, InvalidOid)));
 	}
 	scope->strict = false;
 

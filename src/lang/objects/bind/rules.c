@@ -40,7 +40,7 @@ option_expr(const Builder *b, ObjOptionKind kind, Oid type)
 	if (value == NULL)
 		return NULL;
 	if (b->compiler != NULL && dql_obj_uses(value) != 0)
-		return dql_obj_bind(b->compiler, value, type);
+		return dql_obj_parameter(b->compiler, value, type);
 
 	/* dql.lint makes tables, but computes no variables. */
 	json = dql_obj_evaluate(&e, value);

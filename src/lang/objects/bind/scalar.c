@@ -10,7 +10,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 
 typedef struct Swap
 {
@@ -97,7 +97,7 @@ dql_obj_share_scalars(ObjScope *scope, const List *items)
 {
 	ListCell *lc;
 
-	if (scope->grouped || scope->lends)
+	if (scope->grouped || scope->read_within)
 		return;
 	foreach(lc, scope->definitions)
 	{

@@ -1,6 +1,6 @@
 /*
  * write.c
- *	  Lowering @insert, @update and @delete, each to one statement.
+ *	  Binding @insert, @update and @delete, each to one statement.
  */
 #include "postgres.h"
 
@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/objects/bind/scope.h"
+#include "dql/lang/objects/bind/block.h"
 #include "dql/sema/write.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -50,38 +50,37 @@ bound_type(const ObjItem *column)
 
 /* A value whose type, and so whose plan, does not depend on what it comes to. */
 static DqlExpr *
-lower_typed(const Writer *w, const ObjItem *column, const DqlAst *value, Oid type)
+bind_typed(const Writer *w, const ObjItem *column, const DqlAst *value, Oid type)
 {
-	if (dql_obj_uses(value) & OBJ_USES_BATCH)
-		return dql_obj_batch_written(w->target.context->batch, value, type, column->name.text);
-	return dql_obj_bind_written(w->compiler, value, type, column->name.text);
+	return dql_obj_input(w->compiler, w->target.context->batch,
+						 (ObjInput){value, type, .column = column->name.text});
 }
 
 static DqlExpr *
-lower_value(const Writer *w, const ObjItem *column, const DqlAst *value)
+bind_value(const Writer *w, const ObjItem *column, const DqlAst *value)
 {
 	Oid type = bound_type(column);
 	DqlExpr *bound;
 
 	if (dql_obj_uses(value) & OBJ_USES_BATCH)
-		return lower_typed(w, column, value, type);
+		return bind_typed(w, column, value, type);
 
 	/* An argument of type json keeps its text, and one of either JSON type keeps JSON's null. */
 	if (dql_is_json(type) &&
 		!(dql_obj_meaning(value, NULL) == OBJ_MEANS_PARAMETER && w->compiler->function != NULL))
-		return dql_obj_bind(w->compiler, value, type);
-	bound = dql_obj_bind(w->compiler, value, InvalidOid);
+		return dql_obj_parameter(w->compiler, value, type);
+	bound = dql_obj_parameter(w->compiler, value, InvalidOid);
 	if (dql_is_json(type) && !dql_is_json(getBaseType(bound->type)))
-		return dql_obj_bind(w->compiler, value, type);
+		return dql_obj_parameter(w->compiler, value, type);
 
 	/* A dictionary fills a row by key. */
 	if (bound->type == JSONBOID && type_is_rowtype(type))
-		return dql_obj_bind(w->compiler, value, type);
+		return dql_obj_parameter(w->compiler, value, type);
 	return bound;
 }
 
 static DqlExpr *
-lower_written(const Writer *w, const ObjItem *column, const DqlAst *expr)
+bind_written(const Writer *w, const ObjItem *column, const DqlAst *expr)
 {
 	Oid type = getBaseType(column->property->type);
 	DqlExpr *value;
@@ -89,14 +88,14 @@ lower_written(const Writer *w, const ObjItem *column, const DqlAst *expr)
 	check_stack_depth();
 	if (dql_obj_as_value(expr) != NULL &&
 		(!dql_ast_is_literal(expr) || expr->kind == DQL_AST_STRING))
-		return lower_value(w, column, dql_obj_as_value(expr));
+		return bind_value(w, column, dql_obj_as_value(expr));
 
 	/* Each branch is a value for the column, where SQL would make two strings text. */
 	if (expr->kind == DQL_AST_IF)
 	{
-		DqlExpr *test = dql_obj_lower_expr(w->values, linitial(expr->args), BOOLOID);
-		DqlExpr *yes = dql_adapt(lower_written(w, column, lsecond(expr->args)), bound_type(column));
-		DqlExpr *no = dql_adapt(lower_written(w, column, lthird(expr->args)), bound_type(column));
+		DqlExpr *test = dql_obj_bind_expr(w->values, linitial(expr->args), BOOLOID);
+		DqlExpr *yes = dql_adapt(bind_written(w, column, lsecond(expr->args)), bound_type(column));
+		DqlExpr *no = dql_adapt(bind_written(w, column, lthird(expr->args)), bound_type(column));
 
 		return dql_case(list_make1(test), list_make1(yes), no, expr->pos);
 	}
@@ -106,11 +105,11 @@ lower_written(const Writer *w, const ObjItem *column, const DqlAst *expr)
 		ListCell *lc;
 
 		foreach(lc, expr->args)
-			elements = lappend(elements, lower_written(w, column, lfirst(lc)));
+			elements = lappend(elements, bind_written(w, column, lfirst(lc)));
 		return dql_json_array(JSONBOID, elements, expr->pos);
 	}
 
-	value = dql_obj_lower_expr(w->values, expr, bound_type(column));
+	value = dql_obj_bind_expr(w->values, expr, bound_type(column));
 	if (dql_is_json(type) && !dql_is_json(getBaseType(value->type)))
 		return dql_builtin(expr->pos, "to_jsonb", value);
 	return value;
@@ -159,7 +158,7 @@ omitted_value(Writer *w, const ObjItem *column)
 		return NULL;
 	given = dql_obj_option(column->field, OBJ_OPTION_DEFAULT);
 	if (given != NULL)
-		return lower_value(w, column, given);
+		return bind_value(w, column, given);
 	if (!property->has_default &&
 		dql_obj_compiled_flag(w->compiler, column->field, OBJ_OPTION_AUTO))
 		return dql_obj_auto_value(column->field);
@@ -176,14 +175,14 @@ omitted_value(Writer *w, const ObjItem *column)
 
 /* One column of "a, b from {patch}".  Its key is spelled as in the text. */
 static void
-lower_patch(Writer *w, const ObjItem *column, const ObjClause *write)
+bind_patch(Writer *w, const ObjItem *column, const ObjClause *write)
 {
 	DqlPos pos = write->name.pos;
 	List *patch = list_make1(write->expr);
 	DqlExpr *given =
-		lower_typed(w, column, dql_ast(OBJ_AST_HAS_KEY, pos, write->name.text, patch), BOOLOID);
-	DqlExpr *value = lower_typed(w, column, dql_ast(DQL_AST_MEMBER, pos, write->name.text, patch),
-								 bound_type(column));
+		bind_typed(w, column, dql_ast(OBJ_AST_HAS_KEY, pos, write->name.text, patch), BOOLOID);
+	DqlExpr *value = bind_typed(w, column, dql_ast(DQL_AST_MEMBER, pos, write->name.text, patch),
+								bound_type(column));
 	DqlWritten *written = assign(w, column, value, pos, pos);
 
 	written->given = given;
@@ -193,7 +192,7 @@ lower_patch(Writer *w, const ObjItem *column, const ObjClause *write)
 }
 
 static void
-lower_writes(Writer *w)
+bind_writes(Writer *w)
 {
 	ListCell *lc;
 
@@ -206,15 +205,15 @@ lower_writes(Writer *w)
 			dql_error(write->name.pos, "runtime/readonly",
 					  errmsg("field \"%s\" is read-only", column->name.text));
 		if (write->patches)
-			lower_patch(w, column, write);
+			bind_patch(w, column, write);
 		else
-			assign(w, column, lower_written(w, column, write->expr), write->name.pos,
+			assign(w, column, bind_written(w, column, write->expr), write->name.pos,
 				   write->expr->pos);
 	}
 }
 
 static void
-lower_omitted(Writer *w)
+bind_omitted(Writer *w)
 {
 	DqlPos pos = w->operation->pos;
 	ListCell *lc;
@@ -242,7 +241,7 @@ batch_rows(Writer *w)
 
 /* An upsert that meets a deleted row revives it. */
 static void
-lower_conflict(Writer *w)
+bind_conflict(Writer *w)
 {
 	const ObjSource *source = w->target.source;
 	ListCell *lc;
@@ -301,7 +300,7 @@ prove_required(const Writer *w, DqlRel *insert, int shown)
 }
 
 static DqlRel *
-lower_insert(Writer *w)
+bind_insert(Writer *w)
 {
 	ObjContext *context = w->target.context;
 	ObjScope nothing = {.context = context};
@@ -309,11 +308,11 @@ lower_insert(Writer *w)
 	DqlRel *insert;
 
 	w->values = w->operation->conflict != NIL && !w->operation->keeps ? &w->target : &nothing;
-	lower_writes(w);
+	bind_writes(w);
 	w->values = NULL;
 	if (w->operation->conflict != NIL)
-		lower_conflict(w);
-	lower_omitted(w);
+		bind_conflict(w);
+	bind_omitted(w);
 
 	returned = returned_items(w);
 	if (context->batch != NULL)
@@ -324,7 +323,7 @@ lower_insert(Writer *w)
 }
 
 static DqlRel *
-lower_change(Writer *w)
+bind_change(Writer *w)
 {
 	const ObjOperation *operation = w->operation;
 	const ObjSource *source = w->target.source;
@@ -336,9 +335,9 @@ lower_change(Writer *w)
 				  errmsg("%s of \"%s\" has no condition",
 						 operation->verb == OBJ_UPDATE ? "update" : "delete", source->name),
 				  errhint("To mean every row, write \"| true\"."));
-	dql_obj_lower_clauses(&w->target, operation->block);
+	dql_obj_bind_clauses(&w->target, operation->block);
 	w->values = &w->target;
-	lower_writes(w);
+	bind_writes(w);
 	if (operation->verb == OBJ_DELETE && source->deleted != NIL)
 		dql_write_column(&w->write, linitial(source->deleted),
 						 dql_call_in("pg_catalog", "now", NIL, operation->pos), operation->pos,
@@ -358,7 +357,7 @@ lower_change(Writer *w)
 }
 
 DqlRel *
-dql_obj_lower_write(ObjContext *context, const ObjOperation *write)
+dql_obj_bind_write(ObjContext *context, const ObjOperation *write)
 {
 	Writer w = {write, context->compiler, dql_obj_open_block(context, NULL, write->block)};
 	const ObjTerminal *terminal = &write->block->terminal;
@@ -373,7 +372,7 @@ dql_obj_lower_write(ObjContext *context, const ObjOperation *write)
 		dql_error(write->block->source.pos, "validation/dml/shape",
 				  errmsg("cannot write to \"%s\", which exists only in this text",
 						 write->block->source.text));
-	rel = write->verb == OBJ_INSERT ? lower_insert(&w) : lower_change(&w);
+	rel = write->verb == OBJ_INSERT ? bind_insert(&w) : bind_change(&w);
 
 	/* A schema with no fields gives rows all the same, as empty objects. */
 	if (terminal->items != NIL && rel->columns == NIL)

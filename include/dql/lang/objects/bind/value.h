@@ -11,13 +11,15 @@
 #include "dql/runtime/compile.h"
 #include "dql/syntax/json.h"
 
+typedef struct ObjBatch ObjBatch;
+
 typedef struct ObjEvaluator
 {
 	DqlRun *run;		 /* may be NULL for a value that uses nothing */
 	JsonbValue *element; /* of a batch */
-	int index;
-	bool incomplete; /* a name had no value yet, and was taken as null */
-	bool optional;	 /* left of "??", where a parameter may be absent */
+	int index;			 /* of that element */
+	bool incomplete;	 /* a name had no value yet, and was taken as null */
+	bool optional;		 /* left of "??", where a parameter may be absent */
 } ObjEvaluator;
 
 /* json.c */
@@ -80,41 +82,31 @@ extern bool dql_obj_passes(DqlCompiler *c, const DqlAst *value, ObjValueTest tes
 extern DqlExpr *dql_obj_clock(const DqlAst *value);
 
 /* As the given type or, given InvalidOid, typed by what it comes to. */
-extern DqlExpr *dql_obj_bind(DqlCompiler *c, const DqlAst *value, Oid type);
+extern DqlExpr *dql_obj_parameter(DqlCompiler *c, const DqlAst *value, Oid type);
 
-/* For a column of this name and base type, which is the same whatever the value comes to. */
-extern DqlExpr *dql_obj_bind_written(DqlCompiler *c, const DqlAst *value, Oid type,
-									 const char *name);
-
-/* What such a value is assigned to, and by which rule. */
-typedef struct ObjDestination
+/* A value that is bound as one type, whatever it comes to. */
+typedef struct ObjInput
 {
-	const char *name;
+	const DqlAst *value;
 	Oid type;
+	bool as_list;		/* type is an array's, and any other value is its one element */
+	const char *column; /* it is all that is written to this column; or NULL */
+
+	/* Set by dql_obj_input: has the column's type an assignment cast from these? */
 	bool takes_numbers;
 	bool takes_booleans;
-} ObjDestination;
+} ObjInput;
 
-extern ObjDestination dql_obj_destination(const char *name, Oid type);
-extern JsonbValue *dql_obj_assigned(const ObjDestination *to, JsonbValue *json, DqlPos pos);
-
-/* As an array type; a value that is not an array is its one element. */
-extern DqlExpr *dql_obj_bind_list(DqlCompiler *c, const DqlAst *value, Oid array_type);
+/* A parameter or, if the value depends on the batch's element, a column of the batch. */
+extern DqlExpr *dql_obj_input(DqlCompiler *c, ObjBatch *batch, ObjInput given);
+extern JsonbValue *dql_obj_evaluate_input(ObjEvaluator *e, const ObjInput *input);
 
 extern void dql_obj_report_misfit(const char *column, Oid wanted, Oid given, DqlPos pos)
 	pg_attribute_noreturn();
 
 /* batch.c: the rows of "* each", with a column for each value that depends on the element. */
-typedef struct ObjBatch ObjBatch;
-
 extern ObjBatch *dql_obj_batch(DqlCompiler *c, const DqlAst *elements);
-
-/* As dql_obj_bind_written. */
-extern DqlExpr *dql_obj_batch_written(ObjBatch *batch, const DqlAst *value, Oid type,
-									  const char *name);
-
-/* As dql_obj_bind_list. */
-extern DqlExpr *dql_obj_batch_list(ObjBatch *batch, const DqlAst *value, Oid array_type);
+extern DqlExpr *dql_obj_batch_column(ObjBatch *batch, ObjInput *input);
 
 /*
  * Typed by what the value comes to for all elements.  If that leaves its type
