@@ -130,3 +130,44 @@ COMMENT ON FUNCTION dql.ir(text, jsonb) IS 'the relational form that a text comp
 CREATE FUNCTION dql.check() RETURNS TABLE (object text, problem text)
     LANGUAGE c ROWS 10 AS 'MODULE_PATHNAME', 'dql_api_check';
 COMMENT ON FUNCTION dql.check() IS 'the stored functions that no longer compile';
+
+-- Graph traversal
+
+CREATE FUNCTION dql.expand_support(internal) RETURNS internal
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'dql_expand_support';
+COMMENT ON FUNCTION dql.expand_support IS 'lets dql.expand stream in a connection''s first query';
+ALTER FUNCTION dql.expand SUPPORT dql.expand_support;
+
+-- Kept copies
+
+CREATE FUNCTION dql.list_kept(
+    OUT database oid, OUT relation regclass, OUT kind text, OUT rows bigint, OUT bytes bigint,
+    OUT users integer, OUT uses bigint, OUT built_at timestamptz, OUT used_at timestamptz)
+    RETURNS SETOF record
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_list_kept';
+COMMENT ON FUNCTION dql.list_kept IS 'the rows of the view dql.kept';
+
+CREATE VIEW dql.kept AS
+    SELECT d.datname AS database, k.relation, k.kind, k.rows, k.bytes, k.users, k.uses, k.built_at, k.used_at
+    FROM dql.list_kept() k LEFT JOIN pg_catalog.pg_database d ON d.oid OPERATOR(pg_catalog.=) k.database;
+COMMENT ON VIEW dql.kept IS 'the graphs and word lists that connections share';
+GRANT SELECT ON dql.kept TO PUBLIC;
+
+CREATE FUNCTION dql.bm25_scores(documents text, query text) RETURNS bytea
+    LANGUAGE c STABLE STRICT COST 1000 AS 'MODULE_PATHNAME', 'dql_bm25_scores';
+COMMENT ON FUNCTION dql.bm25_scores IS
+    'the BM25 scores of the rows of a query for ctid and text; called by compiled queries';
+
+CREATE FUNCTION dql.score_of(scores bytea, place tid) RETURNS double precision
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_score_of';
+COMMENT ON FUNCTION dql.score_of IS 'one row''s score among dql.bm25_scores, or 0';
+
+CREATE FUNCTION dql.best_rows(scores bytea, count bigint) RETURNS SETOF tid
+    LANGUAGE c IMMUTABLE PARALLEL SAFE ROWS 50 AS 'MODULE_PATHNAME', 'dql_best_rows';
+COMMENT ON FUNCTION dql.best_rows IS
+    'the rows with the highest of dql.bm25_scores, ties included; all of them if count is null';
+
+CREATE FUNCTION dql.fuzzy_rows(documents text, query text, edits bigint) RETURNS SETOF tid
+    LANGUAGE c STABLE STRICT COST 1000 ROWS 50 AS 'MODULE_PATHNAME', 'dql_fuzzy_rows';
+COMMENT ON FUNCTION dql.fuzzy_rows IS
+    'the rows of a query for ctid and text that dql.fuzzy holds for; called by compiled queries';

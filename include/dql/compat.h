@@ -20,6 +20,8 @@
 #include "varatt.h"
 #define dql_try_parse_type(text, oid, typmod) \
 	parseTypeString(text, oid, typmod, (Node *) &(ErrorSaveContext){T_ErrorSaveContext})
+#define dql_may_run_query(query) ExecCheckPermissions((query)->rtable, (query)->rteperminfos, false)
+#define dql_relation_file(relation) ((relation)->rd_locator.relNumber)
 #define dql_function_aclcheck(oid, role, mode) object_aclcheck(ProcedureRelationId, oid, role, mode)
 #define dql_schema_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
 #define dql_owns_function(oid, role) object_ownercheck(ProcedureRelationId, oid, role)
@@ -30,6 +32,8 @@
 #define dql_tuplesort_getdatum(sort, value, isnull) \
 	tuplesort_getdatum(sort, true, value, isnull, NULL)
 #define dql_try_parse_type(text, type, typmod) parseTypeString(text, type, typmod, true)
+#define dql_may_run_query(query) ExecCheckRTPerms((query)->rtable, false)
+#define dql_relation_file(relation) ((relation)->rd_node.relNode)
 #define dql_function_aclcheck pg_proc_aclcheck
 #define dql_schema_aclcheck pg_namespace_aclcheck
 #define dql_owns_function pg_proc_ownercheck
@@ -40,9 +44,11 @@
 #define SearchPathMatcher OverrideSearchPath
 #define GetSearchPathMatcher GetOverrideSearchPath
 #define SearchPathMatchesCurrentEnvironment OverrideSearchPathMatchesCurrent
+#define dql_prunes_early() (old_snapshot_threshold >= 0)
 #define dql_reindex_index(index, persistence, params) \
 	reindex_index(index, false, persistence, params)
 #else
+#define dql_prunes_early() false
 #define dql_reindex_index(index, persistence, params) \
 	reindex_index(NULL, index, false, persistence, params)
 #endif
@@ -51,6 +57,7 @@
 #include "commands/explain_format.h"
 #include "commands/explain_state.h"
 #define dql_base64_decode(from, length, to, room) pg_b64_decode(from, length, (uint8 *) (to), room)
+#define dql_is_virtual(column) ((column)->attgenerated == ATTRIBUTE_GENERATED_VIRTUAL)
 #define dql_has_period(constraint) ((constraint)->conperiod)
 
 /* NOT NULL ... NOT VALID sets attnotnull too, though older rows may hold nulls. */
@@ -59,6 +66,7 @@
 	 TupleDescCompactAttr(desc, i)->attnullability != ATTNULLABLE_INVALID)
 #else
 #define dql_base64_decode pg_b64_decode
+#define dql_is_virtual(column) false
 #define dql_has_period(constraint) false
 #define dql_is_never_null(desc, i) (TupleDescAttr(desc, i)->attnotnull)
 #endif

@@ -38,6 +38,9 @@ extern int dql_traversal_mode;
 extern int dql_expand_indexed_max_frontier;
 extern int dql_expand_indexed_max_hops;
 extern int dql_traversal_mem; /* kilobytes */
+extern bool dql_enable_kept;
+extern int dql_keep_mem;	  /* kilobytes, for the whole server */
+extern int dql_keep_min_size; /* pages */
 
 extern void dql_define_settings(void);
 

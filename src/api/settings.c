@@ -21,6 +21,9 @@ int dql_traversal_mode;
 int dql_expand_indexed_max_frontier;
 int dql_expand_indexed_max_hops;
 int dql_traversal_mem;
+bool dql_enable_kept;
+int dql_keep_mem;
+int dql_keep_min_size;
 
 static const struct config_enum_entry baselines[] = {
 	{"off", DQL_BASELINE_OFF, false},
@@ -109,6 +112,19 @@ define_traversal_settings(void)
 							GUC_UNIT_KB, NULL, NULL, NULL);
 }
 
+static void
+define_kept_settings(void)
+{
+	DefineCustomBoolVariable("dql.enable_kept", "Uses kept graphs and word lists.", NULL,
+							 &dql_enable_kept, true, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("dql.keep_mem", "The most shared memory that all kept copies may use.",
+							NULL, &dql_keep_mem, 512 * 1024, 0, MAX_KILOBYTES, PGC_SIGHUP,
+							GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable("dql.keep_min_size", "The smallest table of which a copy is kept.",
+							NULL, &dql_keep_min_size, 256 * 1024 / BLCKSZ, 0, PG_INT32_MAX,
+							PGC_USERSET, GUC_UNIT_BLOCKS, NULL, NULL, NULL);
+}
+
 void
 dql_define_settings(void)
 {
@@ -139,6 +155,7 @@ dql_define_settings(void)
 							   GUC_NO_SHOW_ALL | GUC_NOT_IN_SAMPLE | GUC_DISALLOW_IN_FILE, NULL,
 							   assign_name, NULL);
 	define_traversal_settings();
+	define_kept_settings();
 	MarkGUCPrefixReserved("dql");
 }
 

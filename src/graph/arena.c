@@ -17,29 +17,46 @@
 #define FIRST_CAPACITY 16
 
 DqlArena *
-dql_arena_create(MemoryContext parent)
+dql_arena_create_unlimited(MemoryContext parent)
 {
 	MemoryContext context = AllocSetContextCreate(parent, "dql graph", ALLOCSET_DEFAULT_SIZES);
 	DqlArena *arena = MemoryContextAllocZero(context, sizeof(DqlArena));
 
 	arena->context = context;
-	arena->account = context;
+	return arena;
+}
+
+DqlArena *
+dql_arena_create(MemoryContext parent)
+{
+	MemoryContext root = AllocSetContextCreate(parent, "dql graph root", ALLOCSET_DEFAULT_SIZES);
+	DqlArena *arena = dql_arena_create_unlimited(root);
+
+	arena->account = arena->context;
+	arena->unlimited = root;
 	return arena;
 }
 
 DqlArena *
 dql_arena_branch(const DqlArena *parent)
 {
-	DqlArena *arena = dql_arena_create(parent->context);
+	DqlArena *arena = dql_arena_create_unlimited(parent->context);
 
 	arena->account = parent->account;
 	return arena;
 }
 
 void
+dql_arena_destroy(DqlArena *arena)
+{
+	MemoryContextDelete(arena->unlimited ? arena->unlimited : arena->context);
+}
+
+void
 dql_arena_charge(const DqlArena *arena, Size bytes)
 {
-	if (MemoryContextMemAllocated(arena->account, true) + bytes > (Size) dql_traversal_mem * 1024)
+	if (arena->account != NULL &&
+		MemoryContextMemAllocated(arena->account, true) + bytes > (Size) dql_traversal_mem * 1024)
 		dql_error(DQL_NOWHERE, "limitation/size",
 				  errmsg("graph traversal needs more than %d kB of memory", dql_traversal_mem),
 				  errhint("Lower the number of hops or paths, or raise \"dql.traversal_mem\"."));

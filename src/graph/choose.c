@@ -42,10 +42,16 @@ feed_cost(DqlFeed *feed)
 	return feed->cost + feed->rows * STORE_COST * cpu_tuple_cost;
 }
 
+double
+dql_scan_cost(DqlGraph *graph)
+{
+	return feed_cost(graph->source.scan);
+}
+
 static bool
 may_probe(const DqlGraph *graph)
 {
-	return !graph->complete && graph->source.probes[DQL_AHEAD] != NULL &&
+	return !graph->complete && graph->kept == NULL && graph->source.probes[DQL_AHEAD] != NULL &&
 		   dql_traversal_mode != DQL_TRAVERSAL_CSR;
 }
 

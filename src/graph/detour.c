@@ -166,7 +166,7 @@ begin_goal(DqlDetours *detours, DqlNode goal)
 	DqlSearch *search = detours->search;
 
 	if (detours->arena != NULL)
-		MemoryContextDelete(detours->arena->context);
+		dql_arena_destroy(detours->arena);
 	detours->arena = dql_arena_branch(search->graph->arena);
 	detours->goal = goal;
 	detours->queue = (pairingheap){.ph_compare = compare_branches};

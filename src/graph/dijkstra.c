@@ -141,7 +141,7 @@ dql_dijkstra_start(DqlDijkstra *search, DqlDijkstraRules rules, DqlNode seed)
 		layers_destroy(search->layers);
 	search->layers = NULL;
 	if (search->sums != NULL)
-		MemoryContextDelete(search->sums->context);
+		dql_arena_destroy(search->sums);
 	search->sums = dql_arena_branch(graph->arena);
 	search->scratch =
 		AllocSetContextCreate(search->sums->context, "dql costs", ALLOCSET_DEFAULT_SIZES);

@@ -7,7 +7,7 @@
 #include "utils/array.h"
 #include "utils/memutils.h"
 
-#include "dql/graph/graph.h"
+#include "dql/graph/kept_edges.h"
 #include "dql/settings.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -46,8 +46,8 @@ dql_graph_create(DqlArena *arena, const DqlEdgeSource *source)
 	return graph;
 }
 
-static inline void
-add_edge(DqlGraph *graph, DqlNode from, DqlNode to, const NullableDatum *extras)
+void
+dql_graph_add_edge(DqlGraph *graph, DqlNode from, DqlNode to, const NullableDatum *extras)
 {
 	const DqlEdgeSource *source = &graph->source;
 
@@ -78,7 +78,7 @@ receive_scanned(const DqlBatch *batch, void *arg)
 	dql_keys_number(graph->keys, batch->keys, 2 * batch->count, (DqlNode *) ends);
 	for (int i = 0; i < batch->count; i++)
 		if (progress_of(graph, DQL_AHEAD, ends[i][0]) != PROBED)
-			add_edge(graph, ends[i][0], ends[i][1], batch->extras[i]);
+			dql_graph_add_edge(graph, ends[i][0], ends[i][1], batch->extras[i]);
 }
 
 static void
@@ -96,21 +96,28 @@ receive_probed(const DqlBatch *batch, void *arg)
 		/* The query is not trusted to give only what was asked for. */
 		if (progress_of(graph, probe->side, from) == WANTED &&
 			!(probe->skip_loops && from == ends[i][1]))
-			add_edge(graph, from, ends[i][1], batch->extras[i]);
+			dql_graph_add_edge(graph, from, ends[i][1], batch->extras[i]);
 	}
+}
+
+DqlEdge
+dql_graph_number_edges(DqlGraph *graph, int count)
+{
+	if (count > PG_INT32_MAX - graph->edge_count)
+		dql_error(DQL_NOWHERE, "limitation/size",
+				  errmsg("graph traversal cannot read more than %d edges", PG_INT32_MAX));
+	graph->edge_count += count;
+	return graph->edge_count - count;
 }
 
 static void
 store_pairs(DqlGraph *graph, DqlSide side, bool both_ways)
 {
 	DqlArcs *arcs = &graph->arcs[side];
+	DqlEdge first = dql_graph_number_edges(graph, graph->pairs.count);
 
-	if (graph->pairs.count > PG_INT32_MAX - graph->edge_count)
-		dql_error(DQL_NOWHERE, "limitation/size",
-				  errmsg("graph traversal cannot read more than %d edges", PG_INT32_MAX));
 	dql_arcs_cover(arcs, dql_keys_count(graph->keys));
-	dql_arcs_add(arcs, graph->pairs.items, graph->pairs.count, graph->edge_count, both_ways);
-	graph->edge_count += graph->pairs.count;
+	dql_arcs_add(arcs, graph->pairs.items, graph->pairs.count, first, both_ways);
 	graph->pairs.count = 0;
 }
 
@@ -121,12 +128,10 @@ store_pairs(DqlGraph *graph, DqlSide side, bool both_ways)
 void
 dql_graph_scan(DqlGraph *graph)
 {
-	double affordable = dql_traversal_mem * 1024.0 / 16 / sizeof(DqlNode);
-
 	if (graph->complete)
 		return;
 	dql_keys_index(graph->keys,
-				   (int64) Min(graph->source.scan->rows * DENSE_KEYS_PER_EDGE, affordable));
+				   (int64) Min(graph->source.scan->rows * DENSE_KEYS_PER_EDGE, PG_INT32_MAX));
 	if (graph->source.undirected)
 	{
 		dql_arcs_clear(&graph->arcs[DQL_AHEAD]);
@@ -162,6 +167,13 @@ bind_keys(const DqlGraph *graph, const DqlNode *nodes, int count)
 }
 
 static void
+mark_probed(DqlGraph *graph, DqlSide side, const DqlNode *nodes, int count)
+{
+	for (int i = 0; i < count; i++)
+		graph->progress[side].items[nodes[i]] = PROBED;
+}
+
+static void
 probe_nodes(DqlGraph *graph, DqlSide side, const DqlNode *nodes, int count)
 {
 	const DqlEdgeSource *source = &graph->source;
@@ -184,8 +196,7 @@ probe_nodes(DqlGraph *graph, DqlSide side, const DqlNode *nodes, int count)
 	MemoryContextDelete(scratch);
 
 	store_pairs(graph, side, false);
-	for (int i = 0; i < count; i++)
-		graph->progress[side].items[nodes[i]] = PROBED;
+	mark_probed(graph, side, nodes, count);
 }
 
 /* An undirected graph is the same from both sides. */
@@ -204,15 +215,25 @@ dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node)
 	dql_cover(graph->arena, &graph->progress[side], dql_keys_count(graph->keys));
 	graph->progress[side].items[node] = WANTED;
 	*dql_push(graph->arena, &graph->wanted) = node;
-	return true;
+	return graph->kept == NULL;
 }
 
 static void
 read_wanted(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
 {
 	const DqlNodes *wanted = &graph->wanted;
+	bool probes = dql_should_probe(graph, side, depth, hops_left);
 
-	if (dql_should_probe(graph, side, depth, hops_left))
+	if (graph->kept == NULL && dql_traversal_mode != DQL_TRAVERSAL_INDEXED)
+		dql_try_kept_edges(graph,
+						   graph->spent + (probes ? dql_probe_cost(graph, side, wanted->count)
+												  : dql_scan_cost(graph)));
+	if (graph->kept != NULL)
+	{
+		dql_read_kept_edges(graph, side);
+		mark_probed(graph, side, wanted->items, wanted->count);
+	}
+	else if (probes)
 	{
 		for (int64 i = 0; i < wanted->count; i += NODES_PER_PROBE)
 			probe_nodes(graph, side, wanted->items + i,

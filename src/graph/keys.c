@@ -20,12 +20,7 @@
 
 #include "dql/compat.h"
 #include "dql/graph/keys.h"
-
-#ifdef __GNUC__
-#define prefetch(address) __builtin_prefetch(address)
-#else
-#define prefetch(address) ((void) (address))
-#endif
+#include "dql/settings.h"
 
 typedef struct KeyColumn
 {
@@ -289,9 +284,11 @@ integer_value(const DqlKeys *keys, Datum key)
 void
 dql_keys_index(DqlKeys *keys, int64 limit)
 {
-	if (keys->integers == NULL)
+	int64 affordable = (int64) dql_traversal_mem * 1024 / 16 / (int64) sizeof(DqlNode);
+
+	if (keys->integers == NULL || keys->dense_limit > 0)
 		return;
-	keys->dense_limit = Min(limit, PG_INT32_MAX);
+	keys->dense_limit = Min(Min(limit, affordable), PG_INT32_MAX);
 	for (DqlNode node = 0; node < keys->count; node++)
 	{
 		int64 value = integer_value(keys, *dql_keys_get(keys, node));
@@ -334,7 +331,7 @@ number_integers(DqlKeys *keys, const Datum *values, int count, DqlNode *nodes)
 		if ((uint64) value < (uint64) keys->dense.count)
 			nodes[i] = keys->dense.items[value] - 1;
 		else
-			prefetch(&keys->integers->data[hash_integer(value) & keys->integers->sizemask]);
+			dql_prefetch(&keys->integers->data[hash_integer(value) & keys->integers->sizemask]);
 	}
 	for (int i = 0; i < count; i++)
 		if (nodes[i] < 0)
@@ -365,16 +362,16 @@ number_hashed(DqlKeys *keys, const Datum *values, int count, DqlNode *nodes)
 	for (int i = 0; i < count; i++)
 	{
 		hashes[i] = hash_key(keys, values + (Size) i * keys->width);
-		prefetch(&keys->hashed->data[hashes[i] & keys->hashed->sizemask]);
+		dql_prefetch(&keys->hashed->data[hashes[i] & keys->hashed->sizemask]);
 	}
 	for (int i = 0; i < count; i++)
 	{
 		likely[i] = likely_key(keys, hashes[i]);
-		prefetch(likely[i]);
+		dql_prefetch(likely[i]);
 	}
 	for (int i = 0; i < count; i++)
 		if (likely[i] != NULL && !keys->columns[0].type->typbyval)
-			prefetch(DatumGetPointer(*likely[i]));
+			dql_prefetch(DatumGetPointer(*likely[i]));
 
 	for (int i = 0; i < count; i++)
 	{

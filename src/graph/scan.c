@@ -172,6 +172,11 @@ explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 		return;
 	ExplainPropertyInteger("Edge Probes", NULL, reads->probes, explain);
 	ExplainPropertyInteger("Edge Scans", NULL, reads->scans, explain);
+	if (reads->kept == 0 && explain->format == EXPLAIN_FORMAT_TEXT)
+		return;
+	ExplainPropertyInteger("Kept Graphs Used", NULL, reads->kept, explain);
+	ExplainPropertyInteger("Kept Graphs Built", NULL, reads->built, explain);
+	ExplainPropertyInteger("Rows Changed Since", NULL, reads->changed, explain);
 }
 
 static Node *

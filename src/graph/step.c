@@ -241,7 +241,7 @@ bind_captured(Step *step, const NullableDatum *args)
 			step->goals_read = false;
 		if (step->search != NULL && bms_is_member(param, step->source.scan->reads))
 		{
-			MemoryContextDelete(step->search->graph->arena->context);
+			dql_arena_destroy(step->search->graph->arena);
 			step->search = NULL;
 		}
 	}

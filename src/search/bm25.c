@@ -12,6 +12,7 @@
 #include "catalog/pg_type_d.h"
 #include "utils/array.h"
 
+#include "dql/search/bm25.h"
 #include "dql/search/terms.h"
 
 #define BM25_K1 1.2
@@ -24,6 +25,19 @@ enum
 	CORPUS_LENGTH,
 	CORPUS_TERMS /* and on: the documents that have each term of the query */
 };
+
+double
+dql_bm25_rarity(double documents, double having)
+{
+	return log(1 + (documents - having + 0.5) / (having + 0.5));
+}
+
+double
+dql_bm25_weight(double rarity, int frequency, int length, double mean_length)
+{
+	return rarity * frequency * (BM25_K1 + 1) /
+		   (frequency + BM25_K1 * (1 - BM25_B + BM25_B * (length / mean_length)));
+}
 
 static int
 count_of(ArrayType *array)
@@ -131,7 +145,6 @@ dql_bm25(PG_FUNCTION_ARGS)
 	const double *counts;
 	const int *frequencies;
 	int length;
-	double relative_length;
 	double score = 0;
 
 	if (count_of(corpus) == 0)
@@ -141,17 +154,12 @@ dql_bm25(PG_FUNCTION_ARGS)
 		PG_RETURN_FLOAT8(0);
 
 	frequencies = term_frequencies(terms, PG_GETARG_TEXT_PP(0), &length);
-	relative_length = length / (counts[CORPUS_LENGTH] / counts[CORPUS_DOCUMENTS]);
 	for (int i = 0; i < terms->count; i++)
 	{
-		double having = counts[CORPUS_TERMS + i];
-		double rarity;
-
-		if (frequencies[i] == 0)
-			continue;
-		rarity = log(1 + (counts[CORPUS_DOCUMENTS] - having + 0.5) / (having + 0.5));
-		score += rarity * frequencies[i] * (BM25_K1 + 1) /
-				 (frequencies[i] + BM25_K1 * (1 - BM25_B + BM25_B * relative_length));
+		if (frequencies[i] > 0)
+			score += dql_bm25_weight(
+				dql_bm25_rarity(counts[CORPUS_DOCUMENTS], counts[CORPUS_TERMS + i]), frequencies[i],
+				length, counts[CORPUS_LENGTH] / counts[CORPUS_DOCUMENTS]);
 	}
 	PG_RETURN_FLOAT8(score);
 }

@@ -17,6 +17,7 @@ typedef struct Spelling
 {
 	pg_wchar *characters;
 	int length;
+	DqlOutline outline; /* only of a wanted word */
 } Spelling;
 
 struct DqlFuzzy
@@ -28,6 +29,52 @@ struct DqlFuzzy
 	int room;		  /* for so many characters, in word and distances */
 	int *distances;	  /* one row of the matrix of edit distances */
 };
+
+DqlOutline
+dql_outline(const char *word, int bytes)
+{
+	DqlOutline outline = {0};
+
+	/* The last byte of a character tells most about it. */
+	for (int end = 0; end < bytes; outline.length++)
+	{
+		end += pg_encoding_mblen(GetDatabaseEncoding(), word + end);
+		outline.letters |= (uint32) 1 << ((uint8) word[Min(end, bytes) - 1] % 32);
+	}
+	return outline;
+}
+
+/* Each letter that only one of two words has needs an edit of its own. */
+static inline bool
+has_few_bits(uint32 bits, int most)
+{
+	for (int i = Min(most, 32); i > 0; i--)
+		bits &= bits - 1;
+	return bits == 0;
+}
+
+int
+dql_next_candidate(const DqlFuzzy *fuzzy, const DqlOutline *outlines, int first, int end)
+{
+	int edits = fuzzy->edits;
+
+	for (; first < end; first++)
+	{
+		DqlOutline word = outlines[first];
+
+		CHECK_FOR_INTERRUPTS();
+		for (int i = 0; i < fuzzy->count; i++)
+		{
+			DqlOutline wanted = fuzzy->wanted[i].outline;
+
+			if (has_few_bits(word.letters & ~wanted.letters, edits) &&
+				has_few_bits(wanted.letters & ~word.letters, edits) &&
+				abs(word.length - wanted.length) <= edits)
+				return first;
+		}
+	}
+	return end;
+}
 
 DqlFuzzy *
 dql_fuzzy_create(const DqlTerms *wanted, int64 edits)
@@ -50,6 +97,7 @@ dql_fuzzy_create(const DqlTerms *wanted, int64 edits)
 
 		spelling->characters = palloc((word->len + 1) * sizeof(pg_wchar));
 		spelling->length = pg_mb2wchar_with_len(word->word, spelling->characters, word->len);
+		spelling->outline = dql_outline(word->word, word->len);
 	}
 	return fuzzy;
 }
@@ -102,6 +150,17 @@ dql_fuzzy_matches(DqlFuzzy *fuzzy, const char *word, int bytes)
 	return false;
 }
 
+bool
+dql_fuzzy_matches_any(DqlFuzzy *fuzzy, ParsedText document)
+{
+	for (int i = 0; i < document.curwords; i++)
+	{
+		if (dql_fuzzy_matches(fuzzy, document.words[i].word, document.words[i].len))
+			return true;
+	}
+	return false;
+}
+
 PG_FUNCTION_INFO_V1(dql_fuzzy);
 
 Datum
@@ -109,12 +168,6 @@ dql_fuzzy(PG_FUNCTION_ARGS)
 {
 	const DqlTerms *wanted = dql_query_terms(fcinfo, 1, "simple");
 	DqlFuzzy *fuzzy = dql_fuzzy_create(wanted, PG_GETARG_INT64(2));
-	ParsedText document = dql_lexemes(wanted->config, PG_GETARG_TEXT_PP(0));
 
-	for (int i = 0; i < document.curwords; i++)
-	{
-		if (dql_fuzzy_matches(fuzzy, document.words[i].word, document.words[i].len))
-			PG_RETURN_BOOL(true);
-	}
-	PG_RETURN_BOOL(false);
+	PG_RETURN_BOOL(dql_fuzzy_matches_any(fuzzy, dql_lexemes(wanted->config, PG_GETARG_TEXT_PP(0))));
 }

@@ -46,6 +46,23 @@ extern void dql_arcs_cover(DqlArcs *arcs, int nodes);
 extern void dql_arcs_add(DqlArcs *arcs, const DqlPair *pairs, int count, DqlEdge first,
 						 bool both_ways);
 
+/* Or make room for more, append one node's, and say where they started. */
+static inline void
+dql_arcs_reserve(DqlArcs *arcs, int more)
+{
+	dql_reserve(arcs->arena, &arcs->ends, (int64) arcs->ends.count + more);
+	if (arcs->numbered)
+		dql_reserve(arcs->arena, &arcs->edges, (int64) arcs->ends.count + more);
+}
+
+static inline void
+dql_arcs_close(DqlArcs *arcs, DqlNode node, int first)
+{
+	arcs->spans.items[node] = (DqlSpan){first, arcs->ends.count - first};
+	if (arcs->ends.count > first)
+		*dql_push(arcs->arena, &arcs->owners) = node;
+}
+
 /* Replace the arcs by the reverse of those that leave some nodes of another array. */
 extern void dql_arcs_reverse(DqlArcs *arcs, const DqlArcs *source, const DqlNodes *nodes);
 

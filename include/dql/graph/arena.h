@@ -8,14 +8,17 @@
 typedef struct DqlArena
 {
 	MemoryContext context;
-	MemoryContext account; /* the limit is on this context and those below it */
-	char *free;
+	MemoryContext account;	 /* the limit is on this context and those below it; NULL for none */
+	MemoryContext unlimited; /* lasts as long, but is not counted; only at the root */
+	char *free;				 /* the rest of the block that small values come from */
 	Size available;
 } DqlArena;
 
-/* An arena lives in its own context, below parent's.  Deleting that context frees it. */
+/* An arena lives in its own context, below parent's. */
 extern DqlArena *dql_arena_create(MemoryContext parent);
+extern DqlArena *dql_arena_create_unlimited(MemoryContext parent);
 extern DqlArena *dql_arena_branch(const DqlArena *parent); /* shares parent's limit */
+extern void dql_arena_destroy(DqlArena *arena);
 
 /* Raise an error unless so many more bytes are within the limit. */
 extern void dql_arena_charge(const DqlArena *arena, Size bytes);
@@ -23,6 +26,12 @@ extern void dql_arena_charge(const DqlArena *arena, Size bytes);
 /* Neither can be freed alone. */
 extern void *dql_arena_alloc(DqlArena *arena, Size bytes);
 extern Datum dql_arena_copy(DqlArena *arena, Datum value, bool by_value, int length);
+
+#ifdef __GNUC__
+#define dql_prefetch(address) __builtin_prefetch(address)
+#else
+#define dql_prefetch(address) ((void) (address))
+#endif
 
 /* A growing array, empty when zeroed.  These macros may move its items. */
 #define DQL_VECTOR(type) \

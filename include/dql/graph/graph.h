@@ -3,8 +3,9 @@
  *	  A graph that is read as far as searches need it.
  *
  * Neighbours come from one index probe for each level of a search, until one
- * scan of all the edges looks cheaper.  Both fill the same arrays, so a search
- * never knows which it was, and later searches reuse what earlier ones read.
+ * scan of all the edges, or a kept copy of them, looks cheaper.  All fill the same
+ * arrays, so a search never knows which it was, and later searches reuse what
+ * earlier ones read.
  */
 #ifndef DQL_GRAPH_H
 #define DQL_GRAPH_H
@@ -25,6 +26,9 @@ typedef struct DqlReads
 {
 	int64 probes;
 	int64 scans;
+	int64 kept;	   /* copies opened */
+	int64 built;   /* of those, by this step */
+	int64 changed; /* rows in which they differed from the snapshot */
 } DqlReads;
 
 /*
@@ -61,6 +65,9 @@ typedef struct DqlGraph
 
 	int64 searches; /* the caller counts these, for the cost model */
 	double spent;	/* on probes, in the planner's units */
+
+	struct DqlKeptEdges *kept; /* what takes the place of probes, or NULL */
+	double kept_refused_at;	   /* the cost for which that was last asked for in vain */
 } DqlGraph;
 
 static inline NullableDatum
@@ -87,6 +94,11 @@ extern const DqlArcs *dql_graph_arcs(DqlGraph *graph, DqlSide side, int64 depth,
 
 extern void dql_graph_scan(DqlGraph *graph);
 
+/* For the readers: add an edge to pairs and extras, and get the first number for so many edges. */
+extern void dql_graph_add_edge(DqlGraph *graph, DqlNode from, DqlNode to,
+							   const NullableDatum *extras);
+extern DqlEdge dql_graph_number_edges(DqlGraph *graph, int count);
+
 /*
  * Read nothing more until thawed, and see behind only the arcs that leave these
  * nodes.  Meanwhile an edge has the same number from both sides.
@@ -96,7 +108,8 @@ extern void dql_graph_thaw(DqlGraph *graph);
 
 /* The cost model: choose.c */
 
-/* Of one probe for so many nodes, in the planner's units. */
+/* Of the scan, and of one probe for so many nodes, in the planner's units. */
+extern double dql_scan_cost(DqlGraph *graph);
 extern double dql_probe_cost(DqlGraph *graph, DqlSide side, int nodes);
 
 /* Should the wanted nodes be probed for, rather than all edges read? */

@@ -21,7 +21,7 @@ typedef struct DqlKeys DqlKeys;
  */
 extern DqlKeys *dql_keys_create(DqlArena *arena, TupleDesc row, int width);
 
-/* From now on, find integer keys from 0 to limit in an array.  Call it at most once. */
+/* From now on, find integer keys from 0 to limit in an array.  Only the first call counts. */
 extern void dql_keys_index(DqlKeys *keys, int64 limit);
 
 /*
