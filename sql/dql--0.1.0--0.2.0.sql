@@ -171,3 +171,42 @@ CREATE FUNCTION dql.fuzzy_rows(documents text, query text, edits bigint) RETURNS
     LANGUAGE c STABLE STRICT COST 1000 ROWS 50 AS 'MODULE_PATHNAME', 'dql_fuzzy_rows';
 COMMENT ON FUNCTION dql.fuzzy_rows IS
     'the rows of a query for ctid and text that dql.fuzzy holds for; called by compiled queries';
+
+-- What sdl's standard library needs beyond PostgreSQL's own functions
+
+CREATE FUNCTION dql.require(condition boolean, error text, message text) RETURNS boolean
+    LANGUAGE c STABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'dql_require';
+COMMENT ON FUNCTION dql.require(boolean, text, text) IS 'true, or else raises the error';
+
+CREATE FUNCTION dql.iso_duration(interval) RETURNS text
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE SET IntervalStyle = iso_8601
+    RETURN $1::text;
+COMMENT ON FUNCTION dql.iso_duration(interval) IS 'a duration in ISO 8601';
+
+CREATE FUNCTION dql.parse_utc(value text, format text) RETURNS timestamp
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE SET TimeZone = 'UTC'
+    RETURN to_timestamp(value, format)::timestamp;
+COMMENT ON FUNCTION dql.parse_utc(text, text) IS 'to_timestamp, whatever the time zone setting';
+
+CREATE FUNCTION dql.json_texts(jsonb) RETURNS text[]
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN ARRAY(SELECT jsonb_array_elements_text($1));
+COMMENT ON FUNCTION dql.json_texts(jsonb) IS 'the elements of a JSON array, as text';
+
+CREATE FUNCTION dql.item(jsonb, bigint) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN CASE jsonb_typeof($1) WHEN 'string' THEN to_jsonb(dql.item($1 #>> '{}', $2))
+           ELSE dql.item(ARRAY(SELECT jsonb_array_elements($1)), $2) END;
+COMMENT ON FUNCTION dql.item(jsonb, bigint) IS 'an element of a JSON array or string, from 0';
+
+CREATE FUNCTION dql.item(jsonb, text) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN CASE WHEN dql.require($1 -> $2 IS NOT NULL, 'runtime/assertion',
+                                 'JSON value has no key "' || $2 || '"') THEN $1 -> $2 END;
+COMMENT ON FUNCTION dql.item(jsonb, text) IS 'a member of a JSON object, which must be there';
+
+CREATE FUNCTION dql.slice(jsonb, bigint, bigint) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN CASE jsonb_typeof($1) WHEN 'string' THEN to_jsonb(dql.slice($1 #>> '{}', $2, $3))
+           ELSE to_jsonb(dql.slice(ARRAY(SELECT jsonb_array_elements($1)), $2, $3)) END;
+COMMENT ON FUNCTION dql.slice(jsonb, bigint, bigint) IS 'part of a JSON array or string, from 0';

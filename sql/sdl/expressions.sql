@@ -182,8 +182,6 @@ str_lowr(.word)
 .wrod
 word
 $word
-(1, 2)
-{1, 2}
 .word.size
 @size
 \.

@@ -127,14 +127,7 @@ type T { a: Object; }
 type T { a: range<str>; }
 type T { a: array<array<str>>; }
 type T { a: array<tuple<str, str>>; }
-type T { a: int64; constraint expression on ((.a, .a) = (1, 1)); }
-type T { a := (select Hull); }
-type T { a := (with x := 1 select x); }
-type T { a := (for x in {1} union x); }
-type T { a := distinct .b; }
-type T { a := 1 union 2; }
 type T { a := global me; }
-type T { multi a: str; b := .a ++ '!'; }
 type T { multi a: str; constraint expression on (count(.a) < 3); }
 type T { multi a: str; constraint expression on (exists .a); }
 type T { a: str; deferred index on (.a); }

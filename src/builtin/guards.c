@@ -43,3 +43,13 @@ dql_require_progress(PG_FUNCTION_ARGS)
 				  dql_errhint_gate(DQL_GATE_UNBOUNDED));
 	PG_RETURN_BOOL(true);
 }
+
+PG_FUNCTION_INFO_V1(dql_require);
+Datum
+dql_require(PG_FUNCTION_ARGS)
+{
+	if (!PG_GETARG_BOOL(0))
+		dql_error(DQL_NOWHERE, text_to_cstring(PG_GETARG_TEXT_PP(1)),
+				  errmsg_internal("%s", text_to_cstring(PG_GETARG_TEXT_PP(2))));
+	PG_RETURN_BOOL(true);
+}

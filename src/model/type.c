@@ -167,7 +167,7 @@ dql_enum_labels(Oid type)
 }
 
 Oid
-dql_extension_type(const char *extension, const char *name)
+dql_extension_schema(const char *extension)
 {
 	Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
 	Oid schema = InvalidOid;
@@ -182,6 +182,14 @@ dql_extension_type(const char *extension, const char *name)
 		schema = ((Form_pg_extension) GETSTRUCT(row))->extnamespace;
 	systable_endscan(scan);
 	table_close(extensions, AccessShareLock);
+	return schema;
+}
+
+Oid
+dql_extension_type(const char *extension, const char *name)
+{
+	Oid schema = dql_extension_schema(extension);
+
 	return OidIsValid(schema) ? type_named(schema, name) : InvalidOid;
 }
 

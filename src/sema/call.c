@@ -15,7 +15,9 @@
 #include "dql/syntax/names.h"
 
 /* The parts of the table that calls are looked up in. */
-static const DqlBuiltin *const callable[] = {dql_builtin_functions, dql_builtin_aggregates};
+static const DqlBuiltin *const callable[] = {
+	dql_std_strings, dql_std_numbers,	 dql_std_times,			dql_std_containers,
+	dql_std_sets,	 dql_std_extensions, dql_builtin_functions, dql_builtin_aggregates};
 
 static bool
 offered(const DqlBinder *binder, const DqlBuiltin *row)
@@ -42,6 +44,44 @@ dql_find_builtin(const DqlBinder *binder, const char *name)
 	for (size_t i = 0; row == NULL && i < lengthof(callable); i++)
 		row = find_row(binder, callable[i], name);
 	return row;
+}
+
+const DqlBuiltin *
+dql_find_operator(const DqlBinder *binder, const char *name)
+{
+	const DqlBuiltin *row = find_row(binder, dql_std_operators, name);
+
+	return row != NULL ? row : find_row(binder, dql_builtin_operators, name);
+}
+
+/* Given no name, their count. */
+static int
+scan_named(const DqlBuiltin *builtin, const char *name)
+{
+	const char *word = builtin->named != NULL ? builtin->named : "";
+	int position = 0;
+
+	for (; *word != '\0'; position++)
+	{
+		size_t length = strcspn(word, " ");
+
+		if (name != NULL && strlen(name) == length && strncmp(word, name, length) == 0)
+			return position;
+		word += length + (word[length] == ' ');
+	}
+	return name != NULL ? -1 : position;
+}
+
+int
+dql_named_count(const DqlBuiltin *builtin)
+{
+	return scan_named(builtin, NULL);
+}
+
+int
+dql_named_position(const DqlBuiltin *builtin, const char *name)
+{
+	return scan_named(builtin, name);
 }
 
 static List *
@@ -172,10 +212,10 @@ is_hidden(const DqlBinder *binder, const DqlBuiltin *builtin, DqlName name, DqlC
 		   get_func_namespace(result->call->function) != PG_CATALOG_NAMESPACE;
 }
 
-static DqlExpr *
-apply_builtin(const DqlBinder *binder, const DqlBuiltin *builtin, DqlCall call, DqlPos pos)
+DqlExpr *
+dql_apply_builtin(const DqlBinder *binder, const DqlBuiltin *builtin, DqlCall call, DqlPos pos)
 {
-	int count = list_length(call.args);
+	int count = list_length(call.args) - dql_named_count(builtin);
 
 	if (!(builtin->flags & DQL_BUILTIN_AGGREGATE) && (call.distinct || call.filter || call.over))
 		dql_report_not_aggregate(builtin->name, pos);
@@ -194,17 +234,17 @@ dql_apply_function(const DqlBinder *binder, DqlName name, DqlCall call)
 
 	if (builtin == NULL || is_hidden(binder, builtin, name, call))
 		return dql_apply_routine(binder, name, call);
-	return apply_builtin(binder, builtin, call, name.pos);
+	return dql_apply_builtin(binder, builtin, call, name.pos);
 }
 
 DqlExpr *
 dql_apply_operator(const DqlBinder *binder, const char *name, DqlExpr *left, DqlExpr *right,
 				   DqlPos pos)
 {
-	const DqlBuiltin *builtin = find_row(binder, dql_builtin_operators, name);
+	const DqlBuiltin *builtin = dql_find_operator(binder, name);
 	DqlCall call = {.args = left != NULL ? list_make2(left, right) : list_make1(right)};
 
-	return builtin != NULL ? apply_builtin(binder, builtin, call, pos)
+	return builtin != NULL ? dql_apply_builtin(binder, builtin, call, pos)
 						   : dql_op(name, left, right, pos);
 }
 

@@ -172,6 +172,7 @@ extern List *dql_type_fields(Oid type);
 
 /* A type of an installed extension, wherever that was put; InvalidOid if absent. */
 extern Oid dql_extension_type(const char *extension, const char *name);
+extern Oid dql_extension_schema(const char *extension); /* InvalidOid if it is not installed */
 
 /* The spelling under which routines of this name exist, or NULL. */
 extern const char *dql_routine_find(Oid schema, DqlName name);

@@ -22,6 +22,7 @@
 
 /* An integer and a float compare exactly, and a type with no order by its text. */
 #define DQL_EXACT_COMPARISONS 0x0200
+#define DQL_STD_LIBRARY 0x8000 /* the types, operators and functions of std.h */
 
 typedef struct DqlBinder DqlBinder;
 

@@ -20,26 +20,32 @@ begin(SdlSlot *slot)
 	slot->progress = SDL_UNDER_WAY;
 }
 
+/* Could it be a generated column?  It is bound for one only if so, as tables may not exist yet. */
 static bool
-reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
+reads_one_row(SdlUnit *unit, SdlType *type, const DqlAst *node)
 {
+	List *children = dql_ast_children(node);
 	ListCell *lc;
 
 	check_stack_depth();
-	if (dql_sdl_is_own_member(expr))
+	if (dql_sdl_is_own_member(node))
 	{
-		SdlSlot *slot = dql_sdl_get_slot(unit, type, (DqlName){expr->text, expr->pos});
+		SdlSlot *slot = dql_sdl_get_slot(unit, type, dql_ast_name(node));
 
 		dql_sdl_settle(unit, slot);
 		return slot->form == SDL_FORM_COLUMN || slot->form == SDL_FORM_GENERATED;
 	}
-	if (expr->kind == SDL_EXPR_MEMBER)
-		return ((SdlExpr *) linitial(expr->args))->kind == SDL_EXPR_NAME;
-	if (expr->kind == SDL_EXPR_BACKLINK)
+	if (node->kind == DQL_AST_MEMBER)
+		return dql_sdl_enum_value(unit, node) != NULL;
+	if (node->kind == DQL_AST_NAME || node->kind == SDL_AST_GLOBAL ||
+		node->kind == SDL_AST_BACKLINK || node->kind == SDL_AST_NARROWING ||
+		node->kind == SDL_AST_IS || node->kind >= SDL_AST_SHAPE)
 		return false;
-	foreach(lc, expr->args)
+	if (node->kind == SDL_AST_CAST && dql_sdl_resolve_type(unit, dql_sdl_type_in(node)).object)
+		return false;
+	foreach(lc, children)
 	{
-		if (lfirst(lc) != NULL && !reads_one_row(unit, type, lfirst(lc)))
+		if (!reads_one_row(unit, type, lfirst(lc)))
 			return false;
 	}
 	return true;
@@ -48,10 +54,30 @@ reads_one_row(SdlUnit *unit, SdlType *type, const SdlExpr *expr)
 static SdlValue
 lower(SdlUnit *unit, const SdlSlot *slot, SdlRow *row)
 {
-	SdlScope scope = {unit, row->scan ? SDL_IN_VIEW : SDL_IN_GENERATED,
-					  dql_sdl_object(slot->owner, row, slot->name.pos)};
+	SdlScope scope = dql_sdl_object_scope(unit, row->scan ? SDL_IN_VIEW : SDL_IN_GENERATED,
+										  dql_sdl_object(slot->owner, row, slot->name.pos));
 
-	return dql_sdl_lower(&scope, slot->traits.computed);
+	return dql_sdl_storable(unit, dql_sdl_lower(&scope, slot->traits.computed), slot->name.pos);
+}
+
+/* Its value for one object, worked out in place rather than read from its column or view. */
+SdlValue
+dql_sdl_inline_computed(const SdlScope *scope, SdlSlot *slot, SdlValue object)
+{
+	SdlSlot *origin = slot->origin;
+	SdlProgress progress = origin->progress;
+	SdlScope inner;
+	SdlValue value;
+
+	object.object = origin->owner;
+	object.shape = NULL;
+	inner = dql_sdl_object_scope(scope->unit, scope->place, object);
+	inner.expansions = dql_sdl_expansion(scope, slot->name.pos).expansions;
+	begin(origin);
+	value = dql_sdl_lower(&inner, origin->traits.computed);
+	origin->progress = progress;
+	value.iterated = NIL;
+	return value;
 }
 
 /* Check a computed's value against the type it was declared with, or else give it the value's. */
@@ -66,6 +92,14 @@ give_type(SdlUnit *unit, SdlSlot *slot, SdlValue value)
 
 	if (value.expr == NULL)
 		dql_sdl_refuse_keyless(value.object, pos);
+
+	/* Objects of no one type have only their ids. */
+	if (dql_sdl_is_any_object(value.object) && slot->target == NULL)
+	{
+		slot->type = value.expr->type;
+		member->kind = SDL_DECL_LINK;
+		return value.expr;
+	}
 	if (!fits || (slot->target != NULL && !dql_sdl_is_a(unit, value.object, slot->target)))
 		dql_error(pos, "validation/type",
 				  errmsg("%s must be %s, not %s", what,
@@ -77,13 +111,13 @@ give_type(SdlUnit *unit, SdlSlot *slot, SdlValue value)
 	if (slot->target == NULL)
 		slot->target = value.object;
 	if (slot->target != NULL || !OidIsValid(slot->type))
-		slot->type = dql_sdl_known(value.expr, pos)->type;
+		slot->type = dql_std_known(value.expr, pos)->type;
 	member->kind = slot->target ? SDL_DECL_LINK : SDL_DECL_PROPERTY;
 	member->target = slot->target;
 	member->type = slot->target ? InvalidOid : slot->type;
 	if (value.expr->type == slot->type)
 		return value.expr;
-	return dql_sdl_assign(value.expr, slot->type, what, pos);
+	return dql_std_assign(value.expr, slot->type, what, pos);
 }
 
 static void
@@ -113,7 +147,8 @@ dql_sdl_settle(SdlUnit *unit, SdlSlot *slot)
 		if (reads_one_row(unit, origin->owner, origin->traits.computed))
 			value = lower(unit, origin, &row);
 		origin->form = SDL_FORM_VIEW;
-		if (value.expr != NULL && value.object == NULL && !(value.expr->holds & DQL_HAS_MUTABLE))
+		if (value.expr != NULL && value.object == NULL && value.set == NULL &&
+			!(value.expr->holds & DQL_HAS_MUTABLE))
 		{
 			(void) give_type(unit, origin, value);
 			origin->form = SDL_FORM_GENERATED;
@@ -157,11 +192,16 @@ view_query(SdlUnit *unit, SdlSlot *slot)
 	DqlPos pos = slot->name.pos;
 	SdlRow row = {.scan = dql_scan(slot->owner->table, NULL, pos)};
 	DqlExpr *source = dql_sdl_read(&row, dql_sdl_key(slot->owner, pos)->name, InvalidOid, pos);
-	SdlValue value = dql_sdl_distinct(lower(unit, slot, &row));
-	DqlExpr *target = give_type(unit, slot, value);
-	DqlRel *rel = value.set ? dql_join(DQL_JOIN_INNER, row.scan, value.set, NULL, pos) : row.scan;
-	DqlColumn *column = dql_column(SDL_TARGET, dql_cast(target, slot->type, -1, pos));
+	SdlValue value = lower(unit, slot, &row);
+	DqlExpr *target;
+	DqlColumn *column;
+	DqlRel *rel;
 
+	value.repeats |= value.bag && value.many;
+	value = dql_sdl_distinct(value);
+	target = give_type(unit, slot, value);
+	column = dql_column(SDL_TARGET, dql_cast(target, slot->type, -1, pos));
+	rel = value.set ? dql_join(DQL_JOIN_INNER, row.scan, value.set, NULL, pos) : row.scan;
 	give_cardinality(slot, value.many);
 	rel = dql_project(rel, list_make2(dql_column(SDL_SOURCE, source), column));
 	return dql_filter(rel, dql_test(DQL_IS_NOT_NULL, dql_ref(column, pos)));

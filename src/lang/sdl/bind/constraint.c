@@ -10,19 +10,19 @@
 
 static DqlExpr *
 lower_argument(SdlUnit *unit, const SdlAbstract *constraint, const SdlParameter *parameter,
-			   const SdlExpr *argument)
+			   const DqlAst *argument)
 {
 	DqlExpr *value = dql_sdl_lower_scalar(&(SdlScope){unit, SDL_IN_ARGUMENT}, argument);
 	const char *what = psprintf("argument of constraint \"%s\"", constraint->item.name.text);
-	bool array = dql_sdl_is_array(value->type) || (value->type == UNKNOWNOID && value->text);
+	bool array = type_is_array_domain(value->type) || (value->type == UNKNOWNOID && value->text);
 
 	if (parameter->generic == SDL_CONCRETE)
-		return dql_cast(dql_sdl_expect(value, parameter->type, what, argument->pos),
+		return dql_cast(dql_std_expect(value, parameter->type, what, argument->pos),
 						parameter->type, -1, argument->pos);
 	if (parameter->generic != SDL_ANY_TYPE && array != (parameter->generic == SDL_ANY_ARRAY))
 		dql_error(argument->pos, "validation/type",
 				  errmsg("%s must be %s, not %s", what, array ? "a scalar" : "an array",
-						 dql_sdl_type_label(value->type)));
+						 dql_std_type_label(value->type)));
 	return value;
 }
 
@@ -42,7 +42,7 @@ lower_arguments(SdlUnit *unit, const SdlRule *rule)
 										lfirst(lc)));
 	if (last >= 0 && ((SdlParameter *) llast(parameters))->variadic)
 	{
-		DqlExpr *gathered = dql_sdl_array(list_copy_tail(values, last), rule->pos);
+		DqlExpr *gathered = dql_std_array(list_copy_tail(values, last), rule->pos);
 
 		values = lappend(list_truncate(values, last), gathered);
 	}
@@ -65,18 +65,25 @@ subject_of(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRow *row, DqlPos pos)
 	return dql_sdl_slot_value(slot, row, pos);
 }
 
-static List *
-lower_keys(const SdlScope *scope, SdlExpr *on, DqlPos pos)
+static void
+lower_keys(SdlLowered *lowered, const SdlScope *scope, DqlAst *on, DqlPos pos)
 {
-	List *elements = on && on->kind == SDL_EXPR_TUPLE ? on->args : list_make1(on);
-	List *keys = NIL;
+	List *elements = on && on->kind == DQL_AST_ROW ? on->args : list_make1(on);
 	ListCell *lc;
 
-	if (on == NULL)
-		return list_make1(scope->subject.expr);
 	foreach(lc, elements)
-		keys = lappend(keys, dql_sdl_known(dql_sdl_lower_single(scope, lfirst(lc)).expr, pos));
-	return keys;
+	{
+		const DqlAst *key = lfirst(lc);
+		SdlValue value = scope->subject;
+
+		if (key != NULL && key->kind == SDL_AST_SORT_KEY)
+			lowered->descending = bms_add_member(lowered->descending, foreach_current_index(lc));
+		if (key != NULL && (key->kind == SDL_AST_SORT_KEY || key->kind == SDL_AST_NAMED))
+			key = linitial(key->args);
+		if (key != NULL)
+			value = dql_sdl_storable(scope->unit, dql_sdl_lower_single(scope, key), pos);
+		lowered->keys = lappend(lowered->keys, dql_std_known(value.expr, pos));
+	}
 }
 
 /* A condition for each single link that must be present for the rule to apply. */
@@ -131,7 +138,7 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 	SdlRow row = {0};
 	SdlScope own = {unit, SDL_IN_RULE, subject_of(unit, type, duty->slot, &row, rule->pos)};
 	SdlScope inner = own;
-	SdlExpr *on = rule->on || !constraint ? rule->on : constraint->on;
+	DqlAst *on = rule->on || !constraint ? rule->on : constraint->on;
 	SdlLowered lowered = {0};
 	DqlExpr *test = NULL;
 	List *conditions = NIL;
@@ -143,19 +150,19 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 		inner.blame = rule->pos;
 	}
 	if (constraint == NULL || constraint->exclusive)
-		lowered.keys = lower_keys(rule->on ? &own : &inner, on, rule->pos);
+		lower_keys(&lowered, rule->on ? &own : &inner, on, rule->pos);
 	if (constraint != NULL && constraint->test != NULL)
 	{
 		if (on != NULL)
 			inner.subject = dql_sdl_lower(rule->on ? &own : &inner, on);
-		lowered.test = test = dql_sdl_expect(
+		lowered.test = test = dql_std_expect(
 			dql_sdl_lower_scalar(&inner, constraint->test), BOOLOID,
 			psprintf("the test of constraint \"%s\"", constraint->item.name.text), rule->pos);
 	}
 
 	if (rule->except != NULL)
 		conditions = list_make1(
-			dql_test(DQL_IS_NOT_TRUE, dql_sdl_expect(dql_sdl_lower_scalar(&own, rule->except),
+			dql_test(DQL_IS_NOT_TRUE, dql_std_expect(dql_sdl_lower_scalar(&own, rule->except),
 													 BOOLOID, "\"except\"", rule->except->pos)));
 	if (type->scalar)
 		conditions = lappend(conditions, dql_test(DQL_IS_NOT_NULL, own.subject.expr));
@@ -166,9 +173,9 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 
 /* A subject may be a tuple. */
 static void
-check_subject(const SdlScope *scope, SdlExpr *on, bool indexed)
+check_subject(const SdlScope *scope, DqlAst *on, bool indexed)
 {
-	List *elements = on && indexed && on->kind == SDL_EXPR_TUPLE ? on->args : list_make1(on);
+	List *elements = on && indexed && on->kind == DQL_AST_ROW ? on->args : list_make1(on);
 	ListCell *lc;
 
 	foreach(lc, elements)

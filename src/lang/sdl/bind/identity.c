@@ -15,6 +15,7 @@
 
 #include "dql/lang/sdl/bind/lower.h"
 #include "dql/syntax/lexer.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 /* The words that could be taken for keywords where a stored name stands. */
@@ -26,6 +27,8 @@ typedef struct Writer
 	Oid home;
 	StringInfoData out;
 	List *splices;
+	List *locals; /* the names that the expression binds, anywhere in it */
+	int queries;  /* around the node at hand, within which a dot may not mean the subject */
 } Writer;
 
 /* A name to be written otherwise than it was. */
@@ -68,7 +71,7 @@ dql_sdl_abstract_name(const SdlAbstract *abstract, Oid home)
 const char *
 dql_sdl_type_name(Oid type, Oid home)
 {
-	const char *name = dql_sdl_std_type_name(type);
+	const char *name = dql_std_type_name(type);
 	DqlTypeHome found;
 
 	if (name != NULL)
@@ -82,25 +85,6 @@ dql_sdl_type_name(Oid type, Oid home)
 	if (found.schema == PG_CATALOG_NAMESPACE || strchr(found.name, '`') != NULL)
 		return NULL;
 	return dql_sdl_qualify(found.schema, found.name, home);
-}
-
-const char *
-dql_sdl_type_label(Oid type)
-{
-	const char *name;
-
-	if (type == UNKNOWNOID || !OidIsValid(type))
-		return "an empty value of no type";
-	if (type_is_array(type))
-		return psprintf("array<%s>", dql_sdl_type_label(get_element_type(type)));
-	name = dql_sdl_std_type_name(type);
-	if (name != NULL)
-		return name;
-
-	/* SQL's json is not sdl's, and a user's type may have a standard name. */
-	name = format_type_be(type);
-	return OidIsValid(dql_sdl_std_type((SdlName){.text = name})) ? format_type_be_qualified(type)
-																 : name;
 }
 
 /* The schema in which a name is found; InvalidOid if it is standard, or not found. */
@@ -133,7 +117,15 @@ identify_name(Writer *w, SdlName name, bool is_function)
 static void
 identify_type(Writer *w, const SdlTypeName *type)
 {
+	ListCell *lc;
+
 	appendStringInfoChar(&w->out, '<');
+	if (type->field_name != NULL)
+		appendStringInfo(&w->out, "%s:", dql_sdl_quote_name(type->field_name));
+	foreach(lc, type->fields)
+		identify_type(w, lfirst(lc));
+	foreach(lc, type->modifiers)
+		appendStringInfo(&w->out, "%d,", lfirst_int(lc));
 	if (type->element != NULL)
 	{
 		appendStringInfoString(&w->out, dql_fold_case(type->name.text));
@@ -144,42 +136,64 @@ identify_type(Writer *w, const SdlTypeName *type)
 	appendStringInfoChar(&w->out, '>');
 }
 
+/* E.label, or a path from a type's name. */
 static bool
-is_enum_value(const SdlExpr *expr)
+starts_at_name(const DqlAst *node)
 {
-	return expr->kind == SDL_EXPR_MEMBER &&
-		   ((SdlExpr *) linitial(expr->args))->kind == SDL_EXPR_NAME;
+	return node->kind == DQL_AST_MEMBER && dql_ast_arg(node, 0)->kind == DQL_AST_NAME;
 }
 
-/* What a node is, apart from its arguments. */
+/* What a node is, apart from its arguments.  Holders have these, so they must never change. */
 static void
-identify_node(Writer *w, const SdlExpr *expr)
+identify_node(Writer *w, const DqlAst *node)
 {
-	static const char *const words[] = {
-		[SDL_EXPR_SUBJECT] = "it",	[SDL_EXPR_SOURCE] = "it",	   [SDL_EXPR_IF] = "if",
-		[SDL_EXPR_INDEX] = "[]",	[SDL_EXPR_SLICE] = "[:]",	   [SDL_EXPR_ARRAY] = "array:",
-		[SDL_EXPR_SET] = "set:",	[SDL_EXPR_TUPLE] = "tuple:",   [SDL_EXPR_MEMBER] = ".",
-		[SDL_EXPR_BACKLINK] = ".<", [SDL_EXPR_LINK_PROPERTY] = "@"};
+	static const char *const words[] = {[SDL_AST_FOCUS] = "it",
+										[DQL_AST_SUBSCRIPT] = "[]",
+										[SDL_AST_SLICE] = "[:]",
+										[DQL_AST_ARRAY] = "array:",
+										[SDL_AST_SET] = "set:",
+										[DQL_AST_ROW] = "tuple:",
+										[DQL_AST_MEMBER] = ".",
+										[SDL_AST_BACKLINK] = ".<",
+										[SDL_AST_LINK_PROPERTY] = "@",
+										[DQL_AST_NAME] = "$",
+										[SDL_AST_CAST] = "",
+										[SDL_AST_NARROWING] = "[is]",
+										[SDL_AST_DETACHED] = "detached:",
+										[SDL_AST_NAMED] = "named:",
+										[SDL_AST_SHAPE] = "shape:",
+										[SDL_AST_SORT_KEY] = "key:",
+										[SDL_AST_SELECT] = "select:",
+										[SDL_AST_WITH] = "with:",
+										[SDL_AST_FOR] = "for:",
+										[SDL_AST_INSERT] = "insert:",
+										[SDL_AST_UPDATE] = "update:",
+										[SDL_AST_DELETE] = "delete:",
+										[SDL_AST_GLOBAL] = "global:"};
 	StringInfo out = &w->out;
 
-	if (words[expr->kind] != NULL)
-		appendStringInfo(out, "%s%s", words[expr->kind],
-						 expr->text ? dql_sdl_quote_name(expr->text) : "");
-	else if (expr->kind == SDL_EXPR_STRING)
-		dql_write_quoted(out, expr->text, '\'');
-	else if (expr->kind == SDL_EXPR_NAME)
-		appendStringInfo(out, "$%s", dql_sdl_quote_name(expr->name.text));
-	else if (expr->kind == SDL_EXPR_CALL)
-		identify_name(w, expr->name, true);
-	else if (expr->kind == SDL_EXPR_NUMBER)
-		appendStringInfo(out, "%s%s", expr->text, expr->variant >= SDL_NUMBER_BIGINT ? "n" : "");
-	else if (expr->kind != SDL_EXPR_CAST)
-		appendStringInfoString(out, expr->text);
-	if (expr->type != NULL)
-		identify_type(w, expr->type);
+	if (node->kind == SDL_AST_SUBJECT || node->kind == SDL_AST_SOURCE)
+		appendStringInfoString(out, w->queries > 0 ? "subject" : "it");
+	else if (words[node->kind] != NULL)
+		appendStringInfo(out, "%s%s", words[node->kind],
+						 node->text ? dql_sdl_quote_name(node->text) : "");
+	else if (node->kind == DQL_AST_STRING)
+		dql_write_quoted(out, node->text, '\'');
+	else if (node->kind == DQL_AST_CALL)
+		identify_name(w, dql_sdl_name_of(node), true);
+	else if (node->kind == DQL_AST_NUMBER)
+		appendStringInfo(out, "%s%s", node->text, node->variant >= SDL_NUMBER_BIGINT ? "n" : "");
+	else if (node->kind == DQL_AST_IF)
+		appendStringInfoString(out, "if");
+	else
+		appendStringInfoString(out, node->written ? node->written : node->text);
+	if (node->kind >= SDL_AST_NAMED)
+		appendStringInfo(out, "%c%d", node->negated ? '-' : '+', node->variant);
+	if (dql_sdl_type_in(node) != NULL)
+		identify_type(w, dql_sdl_type_in(node));
 }
 
-static void identify(Writer *w, const SdlExpr *expr);
+static void identify(Writer *w, const DqlAst *expr);
 
 static void
 identify_all(Writer *w, const List *exprs)
@@ -198,19 +212,21 @@ identify_all(Writer *w, const List *exprs)
 }
 
 static void
-identify(Writer *w, const SdlExpr *expr)
+identify(Writer *w, const DqlAst *expr)
 {
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	if (is_enum_value(expr))
+	if (starts_at_name(expr))
 	{
-		identify_name(w, ((SdlExpr *) linitial(expr->args))->name, false);
+		identify_name(w, dql_sdl_name_of(linitial(expr->args)), false);
 		appendStringInfo(&w->out, ".%s", dql_sdl_quote_name(expr->text));
 		return;
 	}
 	identify_node(w, expr);
-	if (expr->args != NIL || expr->kind == SDL_EXPR_CALL)
+	w->queries += expr->kind >= SDL_AST_SHAPE;
+	if (expr->args != NIL || expr->kind == DQL_AST_CALL)
 		identify_all(w, expr->args);
+	w->queries -= expr->kind >= SDL_AST_SHAPE;
 }
 
 static Writer
@@ -223,7 +239,7 @@ start(SdlUnit *unit, Oid home)
 }
 
 const char *
-dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr)
+dql_sdl_expr_identity(SdlUnit *unit, const DqlAst *expr)
 {
 	Writer writer = start(unit, InvalidOid);
 
@@ -232,7 +248,7 @@ dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr)
 }
 
 static void
-identify_clause(Writer *w, const char *word, const SdlExpr *expr)
+identify_clause(Writer *w, const char *word, const DqlAst *expr)
 {
 	if (expr == NULL)
 		return;
@@ -275,27 +291,43 @@ splice_name(Writer *w, SdlName name, bool is_function)
 }
 
 static void
-find_splices(Writer *w, const SdlExpr *expr)
+splice_type(Writer *w, const SdlTypeName *type)
 {
-	const SdlTypeName *type = expr->type;
+	ListCell *lc;
+
+	if (type->element != NULL)
+		splice_type(w, type->element);
+	else if (type->fields == NIL)
+		splice_name(w, type->name, false);
+	foreach(lc, type->fields)
+		splice_type(w, lfirst(lc));
+}
+
+static void
+find_splices(Writer *w, const DqlAst *node)
+{
+	List *children = dql_ast_children(node);
 	ListCell *lc;
 
 	check_stack_depth();
-	while (type != NULL && type->element != NULL)
-		type = type->element;
-	if (type != NULL)
-		splice_name(w, type->name, false);
-	if (expr->kind == SDL_EXPR_CALL)
-		splice_name(w, expr->name, true);
-	if (expr->kind == SDL_EXPR_MEMBER && strcmp(expr->text, expr->name.text) != 0)
-		add_splice(w, expr->name, dql_sdl_quote_name(expr->text));
-	if (is_enum_value(expr))
-		splice_name(w, ((SdlExpr *) linitial(expr->args))->name, false);
-	foreach(lc, expr->args)
+	if (node->kind == SDL_AST_WITH)
 	{
-		if (lfirst(lc) != NULL)
-			find_splices(w, lfirst(lc));
+		for_each_from(lc, node->args, 1)
+			w->locals = lappend(w->locals, unconstify(char *, ((DqlAst *) lfirst(lc))->text));
 	}
+	if ((node->kind == SDL_AST_FOR || node->kind == SDL_AST_SELECT) && node->text != NULL)
+		w->locals = lappend(w->locals, unconstify(char *, node->text));
+
+	if (dql_sdl_type_in(node) != NULL)
+		splice_type(w, dql_sdl_type_in(node));
+	if (node->kind == DQL_AST_CALL)
+		splice_name(w, dql_sdl_name_of(node), true);
+	if (node->kind == DQL_AST_MEMBER && strcmp(node->text, dql_sdl_name_of(node).text) != 0)
+		add_splice(w, dql_sdl_name_of(node), dql_sdl_quote_name(node->text));
+	if (node->kind == DQL_AST_NAME && !dql_has_string(w->locals, node->text))
+		splice_name(w, dql_sdl_name_of(node), false);
+	foreach(lc, children)
+		find_splices(w, lfirst(lc));
 }
 
 static int
@@ -305,13 +337,27 @@ compare_splices(const ListCell *a, const ListCell *b)
 }
 
 const char *
-dql_sdl_expr_text(SdlUnit *unit, const SdlExpr *expr, Oid home)
+dql_sdl_expr_text(SdlUnit *unit, const DqlAst *expr, Oid home)
+{
+	return dql_sdl_body_text(unit, expr, NIL, home);
+}
+
+/* The same, where the names of these SdlParameters hide those of types. */
+const char *
+dql_sdl_body_text(SdlUnit *unit, const DqlAst *expr, const List *parameters, Oid home)
 {
 	const char *text = expr->pos.source->text;
 	Writer writer = start(unit, home);
 	int copied = expr->start;
-	ListCell *lc;
+	const ListCell *lc;
 
+	foreach(lc, parameters)
+	{
+		const char *name = ((SdlParameter *) lfirst(lc))->name;
+
+		if (name != NULL)
+			writer.locals = lappend(writer.locals, unconstify(char *, name));
+	}
 	find_splices(&writer, expr);
 	list_sort(writer.splices, compare_splices);
 	foreach(lc, writer.splices)

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type_d.h"
-
 #include "dql/lang/sdl/bind/schema.h"
 
 static const char library[] =
@@ -47,44 +45,6 @@ static const char library[] =
 	"    errmessage := '{__subject__} does not match {pattern}.';\n"
 	"}\n";
 
-/* bigint is the extension's own domain.  A type is printed under its first name. */
-static const struct
-{
-	const char *name;
-	Oid type;
-} scalars[] = {
-	{"str", TEXTOID},
-	{"bool", BOOLOID},
-	{"uuid", UUIDOID},
-	{"bytes", BYTEAOID},
-	{"json", JSONBOID},
-	{"int16", INT2OID},
-	{"int32", INT4OID},
-	{"int64", INT8OID},
-	{"float32", FLOAT4OID},
-	{"float64", FLOAT8OID},
-	{"decimal", NUMERICOID},
-	{"datetime", TIMESTAMPTZOID},
-	{"cal::local_datetime", TIMESTAMPOID},
-	{"cal::local_date", DATEOID},
-	{"cal::local_time", TIMEOID},
-	{"duration", INTERVALOID},
-	{"cal::relative_duration", INTERVALOID},
-	{"cal::date_duration", INTERVALOID},
-	{"bigint", InvalidOid},
-};
-
-static const struct
-{
-	Oid element;
-	Oid range;
-	Oid multirange;
-} ranges[] = {
-	{INT4OID, INT4RANGEOID, INT4MULTIRANGEOID},	 {INT8OID, INT8RANGEOID, INT8MULTIRANGEOID},
-	{NUMERICOID, NUMRANGEOID, NUMMULTIRANGEOID}, {TIMESTAMPTZOID, TSTZRANGEOID, TSTZMULTIRANGEOID},
-	{TIMESTAMPOID, TSRANGEOID, TSMULTIRANGEOID}, {DATEOID, DATERANGEOID, DATEMULTIRANGEOID},
-};
-
 List *
 dql_sdl_library(void)
 {
@@ -95,21 +55,21 @@ dql_sdl_library(void)
 const char *
 dql_sdl_std_name(SdlName name)
 {
+	static const char *const modules[] = {"cal", "math", "enc", "fts", "sys", "net", "net__http"};
 	const char *module = name.module;
 
 	if (module == NULL || strcmp(module, SDL_MODULE_STD) == 0)
 		return name.text;
 	if (strncmp(module, SDL_MODULE_STD "__", strlen(SDL_MODULE_STD "__")) == 0)
 		module += strlen(SDL_MODULE_STD "__");
-	if (strcmp(module, "cal") == 0 || strcmp(module, "math") == 0)
-		return psprintf("%s::%s", module, name.text);
+	if (strncmp(module, SDL_MODULE_EXT, strlen(SDL_MODULE_EXT)) == 0)
+		return psprintf("ext::%s::%s", module + strlen(SDL_MODULE_EXT), name.text);
+	for (size_t i = 0; i < lengthof(modules); i++)
+	{
+		if (strcmp(module, modules[i]) == 0)
+			return psprintf("%s::%s", module, name.text);
+	}
 	return NULL;
-}
-
-static Oid
-scalar_type(size_t row)
-{
-	return OidIsValid(scalars[row].type) ? scalars[row].type : dql_extension_type("dql", "bigint");
 }
 
 /* InvalidOid unless it is exactly the name of a standard scalar type. */
@@ -118,51 +78,5 @@ dql_sdl_std_type(SdlName name)
 {
 	const char *wanted = dql_sdl_std_name(name);
 
-	for (size_t i = 0; wanted != NULL && i < lengthof(scalars); i++)
-	{
-		if (strcmp(scalars[i].name, wanted) == 0)
-			return scalar_type(i);
-	}
-	return InvalidOid;
-}
-
-Oid
-dql_sdl_range_type(Oid element, bool multirange)
-{
-	for (size_t i = 0; i < lengthof(ranges); i++)
-	{
-		if (ranges[i].element == element)
-			return multirange ? ranges[i].multirange : ranges[i].range;
-	}
-	return InvalidOid;
-}
-
-/* NULL unless it is a standard scalar type or a range of one. */
-const char *
-dql_sdl_std_type_name(Oid type)
-{
-	if (type == VARCHAROID)
-		type = TEXTOID;
-	for (size_t i = 0; i < lengthof(scalars); i++)
-	{
-		if (scalar_type(i) == type)
-			return scalars[i].name;
-	}
-	for (size_t i = 0; i < lengthof(ranges); i++)
-	{
-		if (ranges[i].range == type || ranges[i].multirange == type)
-			return psprintf("%s<%s>", ranges[i].range == type ? "range" : "multirange",
-							dql_sdl_std_type_name(ranges[i].element));
-	}
-	return NULL;
-}
-
-List *
-dql_sdl_std_type_names(void)
-{
-	List *names = NIL;
-
-	for (size_t i = 0; i < lengthof(scalars); i++)
-		names = lappend(names, pstrdup(scalars[i].name));
-	return names;
+	return wanted != NULL ? dql_std_type(wanted) : InvalidOid;
 }

@@ -20,7 +20,7 @@ typedef struct Renderer
 	StringInfoData out;
 } Renderer;
 
-static void render_argument(Renderer *r, const SdlExpr *argument);
+static void render_argument(Renderer *r, const DqlAst *argument);
 
 static void
 render_list(Renderer *r, const List *arguments, int first)
@@ -38,13 +38,13 @@ render_list(Renderer *r, const List *arguments, int first)
 }
 
 static void
-render_argument(Renderer *r, const SdlExpr *argument)
+render_argument(Renderer *r, const DqlAst *argument)
 {
-	if (argument->kind == SDL_EXPR_STRING)
+	if (argument->kind == DQL_AST_STRING)
 		appendStringInfo(&r->out, "'%s'", argument->text);
-	else if (argument->kind == SDL_EXPR_NUMBER)
-		appendStringInfoString(&r->out, argument->written);
-	else if (argument->kind == SDL_EXPR_ARRAY)
+	else if (argument->kind == DQL_AST_NUMBER)
+		appendStringInfo(&r->out, "%s%s", argument->text[0] == '-' ? "-" : "", argument->written);
+	else if (argument->kind == DQL_AST_ARRAY)
 		render_list(r, argument->args, 0);
 	else
 		appendStringInfoString(&r->out, dql_sdl_expr_text(r->unit, argument, r->home));

@@ -426,6 +426,8 @@ dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 	Oid standard = name->element ? resolve_collection(unit, name) : dql_sdl_std_type(name->name);
 	SdlType *type;
 
+	if (name->fields != NIL)
+		dql_sdl_refuse(name->name.pos, "tuple", "a tuple type");
 	if (OidIsValid(standard))
 		return (SdlTypeRef){.scalar = standard};
 	if (dql_sdl_names_object(unit, name->name))

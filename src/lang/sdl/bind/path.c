@@ -11,7 +11,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/declare.h"
 
 DqlExpr *
 dql_sdl_read(SdlRow *row, const char *column, Oid type, DqlPos pos)
@@ -66,30 +66,6 @@ dql_sdl_slot_value(SdlSlot *slot, SdlRow *row, DqlPos pos)
 	return value;
 }
 
-/* Each object once, as in Gel, however many ways lead to it. */
-SdlValue
-dql_sdl_distinct(SdlValue value)
-{
-	DqlRel *set;
-
-	if (!value.repeats)
-		return value;
-	set = dql_distinct(dql_project(value.set, list_make1(dql_column(SDL_TARGET, value.expr))));
-	return (SdlValue){.expr = dql_ref(linitial(set->columns), value.expr->pos),
-					  .object = value.object,
-					  .set = set,
-					  .many = true};
-}
-
-/* Without the rows in which it is empty. */
-SdlValue
-dql_sdl_present(SdlValue value)
-{
-	if (value.expr != NULL)
-		value.set = dql_filter(value.set, dql_test(DQL_IS_NOT_NULL, value.expr));
-	return value;
-}
-
 /* Extend a value's set by the rows of a table that have its key in this column. */
 static SdlRow *
 join(SdlValue *value, const DqlTable *table, const char *column, DqlPos pos)
@@ -108,6 +84,48 @@ join(SdlValue *value, const DqlTable *table, const char *column, DqlPos pos)
 	return row;
 }
 
+SdlValue
+dql_sdl_all_objects(SdlUnit *unit, SdlType *type, DqlPos pos)
+{
+	SdlRow *row = palloc0(sizeof(SdlRow));
+	SdlValue value;
+
+	dql_sdl_prepare(unit, type);
+	row->scan = dql_scan(type->table, NULL, pos);
+	value = dql_sdl_object(type, row, pos);
+	value.set = row->scan;
+	value.many = true;
+	return value;
+}
+
+/* The same objects, with their rows at hand. */
+SdlValue
+dql_sdl_with_row(SdlValue value, DqlPos pos)
+{
+	SdlRow *row;
+
+	if (value.row != NULL || dql_sdl_is_any_object(value.object))
+		return value;
+	row = join(&value, value.object->table, dql_sdl_key(value.object, pos)->name, pos);
+	value.row = row;
+	return value;
+}
+
+/* Those of the objects that are of this type. */
+SdlValue
+dql_sdl_narrow(SdlUnit *unit, SdlValue value, SdlType *type, DqlPos pos)
+{
+	if (dql_sdl_is_a(unit, value.object, type))
+		return value;
+	if (!dql_sdl_is_any_object(value.object) && (value.object->adopted || type->adopted))
+		dql_error(
+			pos, "validation/type",
+			errmsg("no \"%s\" is a \"%s\"", value.object->item.name.text, type->item.name.text));
+	value.object = type;
+	value.row = NULL;
+	return dql_sdl_with_row(value, pos);
+}
+
 /* Where a step leads, given where it came from. */
 static SdlValue
 continued(SdlValue to, SdlValue from, bool fans_out)
@@ -115,28 +133,57 @@ continued(SdlValue to, SdlValue from, bool fans_out)
 	to.set = from.set;
 	to.many = from.many || fans_out;
 	to.repeats = from.many && to.object != NULL;
+	to.iterated = from.iterated;
+	return to;
+}
+
+/* The same, for a value that has been bound for one element of from. */
+static SdlValue
+continued_by(SdlValue to, SdlValue from)
+{
+	to = dql_sdl_within(from, to);
+	to.repeats |= to.bag;
 	return to;
 }
 
 static void
 refuse_outside_view(const SdlScope *scope, const char *what, DqlPos pos)
 {
-	if (scope->place != SDL_IN_VIEW)
+	if (!dql_sdl_may_query(scope))
 		dql_error(pos, "validation/path", errmsg("a constraint or an index cannot read %s", what),
 				  errhint("It sees only the row that is being written."));
 }
 
-static SdlValue
-step_to_member(const SdlScope *scope, SdlValue from, DqlName name)
+/* A link has its target's id, so "filter .post.id = x" can use the link's index. */
+static bool
+is_known_id(const SdlScope *scope, SdlValue from, DqlName name)
+{
+	return strcmp(name.text, SDL_ID) == 0 && from.row == NULL &&
+		   (scope->focus != NULL || scope->place == SDL_IN_ROUTINE ||
+			dql_sdl_is_any_object(from.object)) &&
+		   strcmp(dql_sdl_key(from.object, name.pos)->name, SDL_ID) == 0;
+}
+
+SdlValue
+dql_sdl_member(const SdlScope *scope, SdlValue from, DqlName name)
 {
 	SdlSlot *slot;
 	SdlRow *row = from.row;
+	SdlValue element;
 
+	if (dql_sdl_shape_element(dql_sdl_element(from), name.text, &element))
+		return continued_by(element, from);
 	if (row == NULL)
 		refuse_outside_view(scope, "the members of a link's target", name.pos);
+	if (is_known_id(scope, from, name))
+		return continued(dql_sdl_scalar_value(from.expr), from, false);
 	slot = dql_sdl_get_slot(scope->unit, from.object, name);
 	dql_sdl_settle(scope->unit, slot);
 
+	/* A view knows nothing of a row that is being written, or has been deleted. */
+	if (slot->traits.computed != NULL && scope->place == SDL_IN_ROUTINE && row != NULL &&
+		(row->scan == NULL || row->scan->table == NULL))
+		return continued_by(dql_sdl_inline_computed(scope, slot, dql_sdl_element(from)), from);
 	if (slot->form == SDL_FORM_TABLE || slot->form == SDL_FORM_VIEW)
 	{
 		refuse_outside_view(scope,
@@ -183,47 +230,33 @@ step_to_link_property(const SdlScope *scope, SdlValue from, DqlName name)
 
 	/* An absent link has no properties, whatever SQL has left in their columns. */
 	if (scope->place != SDL_IN_RULE && link->form != SDL_FORM_TABLE)
-		to.expr = dql_sdl_strictly(
+		to.expr = dql_std_strictly(
 			to.expr, list_make1(dql_sdl_slot_value(link, from.link_row, name.pos).expr), name.pos);
 	return continued(to, from, false);
 }
 
-/* Is there an exclusive on just this link, so that at most one object has each target? */
 static bool
-is_exclusive(const SdlType *type, const SdlSlot *link)
+leads_to(SdlUnit *unit, const SdlSlot *link, SdlType *type)
 {
-	ListCell *lc;
-
-	foreach(lc, type->duties)
-	{
-		const SdlDuty *duty = lfirst(lc);
-		const SdlRule *rule = duty->rule;
-
-		if (duty->slot == link && duty->enforcer != NULL && rule->constraint != NULL &&
-			rule->constraint->exclusive && rule->on == NULL && rule->constraint->on == NULL)
-			return true;
-	}
-	return false;
+	return link->target != NULL &&
+		   (dql_sdl_is_any_object(type) || dql_sdl_is_a(unit, type, link->target) ||
+			dql_sdl_is_a(unit, link->target, type));
 }
 
 static SdlValue
-step_back(const SdlScope *scope, SdlValue from, const SdlExpr *step, DqlPos pos)
+step_back(const SdlScope *scope, SdlValue from, SdlType *type, DqlName name)
 {
-	SdlType *type = dql_sdl_resolve_type(scope->unit, step->type).object;
-	SdlSlot *link = type ? dql_sdl_get_slot(scope->unit, type, (DqlName){step->text, pos}) : NULL;
+	DqlPos pos = name.pos;
+	SdlSlot *link = dql_sdl_get_slot(scope->unit, type, name);
 	bool from_many = from.many;
 	const DqlTable *table;
 	SdlRow *row;
 	SdlValue to;
 
-	if (link == NULL)
-		dql_error(step->type->name.pos, "validation/type",
-				  errmsg("a backlink needs an object type"));
 	dql_sdl_settle(scope->unit, link);
 	table = link->form == SDL_FORM_VIEW ? dql_sdl_declare_view(scope->unit, link)
 										: dql_sdl_table_of(type, link);
-	if (link->target == NULL || (!dql_sdl_is_a(scope->unit, from.object, link->target) &&
-								 !dql_sdl_is_a(scope->unit, link->target, from.object)))
+	if (!leads_to(scope->unit, link, from.object))
 		dql_error(pos, "validation/type",
 				  errmsg("%s does not lead to \"%s\"", dql_sdl_describe(type, link),
 						 from.object->item.name.text));
@@ -237,45 +270,117 @@ step_back(const SdlScope *scope, SdlValue from, const SdlExpr *step, DqlPos pos)
 		from.expr = dql_sdl_read(row, SDL_SOURCE, InvalidOid, pos);
 		to = dql_sdl_object(type, join(&from, type->table, dql_sdl_key(type, pos)->name, pos), pos);
 	}
-	to = continued(to, from, !is_exclusive(type, link));
-	to.repeats = from_many && link->form != SDL_FORM_COLUMN;
+	to = continued(to, from,
+				   !dql_sdl_is_exclusive(scope->unit, type, list_make1(pstrdup(link->name.text))));
+	to.repeats = from_many && (from.bag || link->form != SDL_FORM_COLUMN);
 	to.link = link->form == SDL_FORM_VIEW ? NULL : link;
 	to.link_row = row;
 	return to;
 }
 
-SdlValue
-dql_sdl_lower_step(const SdlScope *scope, const SdlExpr *step)
+/* The types that declare a link of this name to the type. */
+static List *
+linking_types(SdlUnit *unit, SdlType *target, const char *name)
 {
+	List *types = list_copy(unit->types);
+	List *holders = dql_sdl_mentions(name);
+	ListCell *lc;
+
+	foreach(lc, holders)
+	{
+		const DqlHolder *holder = lfirst(lc);
+
+		if (holder->kind == DQL_HOLDER_OBJECT_TYPE)
+			types = list_append_unique_ptr(types, dql_sdl_type_of(unit, holder->subject));
+	}
+	foreach(lc, types)
+	{
+		SdlType *type = lfirst(lc);
+		const SdlSlot *link;
+
+		dql_sdl_prepare(unit, type);
+		link = dql_sdl_slot_named(type->slots, name);
+		if (link == NULL || link->origin != link || link->traits.computed != NULL ||
+			!leads_to(unit, link, target))
+			types = foreach_delete_current(types, lc);
+	}
+	return types;
+}
+
+/* With no [is T], it leads to each type that has such a link now. */
+static SdlValue
+step_back_to_any(const SdlScope *scope, SdlValue from, DqlName name)
+{
+	List *types = linking_types(scope->unit, from.object, name.text);
+	SdlValue *sources = palloc(Max(list_length(types), 1) * sizeof(SdlValue));
+	ListCell *lc;
+
+	if (types == NIL)
+		dql_error(name.pos, "resolution/column_not_found",
+				  errmsg("no link \"%s\" leads to \"%s\"", name.text, from.object->item.name.text));
+	if (list_length(types) == 1)
+		return step_back(scope, from, linitial(types), name);
+	foreach(lc, types)
+		sources[foreach_current_index(lc)] =
+			step_back(scope, dql_sdl_element(from), lfirst(lc), name);
+	return continued_by(dql_sdl_combine(scope->unit, DQL_UNION_ALL, sources, list_length(types),
+										"sources of a backlink", name.pos),
+						from);
+}
+
+SdlValue
+dql_sdl_lower_step(const SdlScope *scope, const DqlAst *step)
+{
+	const DqlAst *start = linitial(step->args);
 	DqlName name = {step->text, dql_sdl_pos(scope, step)};
-	DqlExpr *label = dql_sdl_enum_value(scope->unit, step);
+	const SdlTypeName *filter = dql_sdl_type_in(step);
+	DqlExpr *label = NULL;
+	SdlType *type = NULL;
 	SdlValue from;
 
+	if (start->kind == DQL_AST_NAME && !dql_sdl_is_local(scope, start))
+		label = dql_sdl_enum_value(scope->unit, step);
 	if (label != NULL)
 		return dql_sdl_scalar_value(label);
-	from = dql_sdl_lower(scope, linitial(step->args));
-	if (step->kind == SDL_EXPR_LINK_PROPERTY)
-		return step_to_link_property(scope, from, name);
-	if (step->kind == SDL_EXPR_BACKLINK)
-		refuse_outside_view(scope, "a backlink", name.pos);
-	if (from.object == NULL)
-		dql_error(name.pos, "validation/path",
-				  errmsg("cannot take \"%s\" of %s, which is not an object type", name.text,
-						 dql_sdl_type_label(from.expr->type)));
-	if (step->kind == SDL_EXPR_BACKLINK)
-		return step_back(scope, from, step, name.pos);
+	from = dql_sdl_lower(scope, start);
+	if (step->kind == SDL_AST_LINK_PROPERTY)
+		return step_to_link_property(scope, dql_sdl_iterate(scope, start, from), name);
+	if (step->kind != DQL_AST_MEMBER)
+		refuse_outside_view(scope, step->kind == SDL_AST_BACKLINK ? "a backlink" : "another type",
+							name.pos);
 
 	/* The row at hand would be lost with the repeats, and is joined again. */
-	return step_to_member(scope, dql_sdl_distinct(from), name);
+	from = dql_sdl_iterate(scope, start, dql_sdl_distinct(from));
+	if (from.object == NULL && step->kind == DQL_AST_MEMBER &&
+		dql_std_is_tuple(getBaseType(from.expr->type)))
+		return dql_sdl_tuple_field(from, name);
+	if (from.object == NULL)
+		dql_error(name.pos, "validation/path",
+				  errmsg("cannot take \"%s\" of %s, which is not an object type",
+						 name.text ? name.text : filter->name.text,
+						 dql_std_type_label(from.expr->type)));
+	if (step->kind == DQL_AST_MEMBER)
+		return dql_sdl_member(scope, from, name);
+	if (filter == NULL)
+		return step_back_to_any(scope, from, name);
+
+	type = dql_sdl_resolve_type(scope->unit, filter).object;
+	if (type == NULL)
+		dql_error(filter->name.pos, "validation/type",
+				  errmsg("%s needs an object type",
+						 step->kind == SDL_AST_BACKLINK ? "a backlink" : "a type filter"));
+	if (step->kind == SDL_AST_BACKLINK)
+		return step_back(scope, from, type, name);
+	return dql_sdl_narrow(scope->unit, from, type, name.pos);
 }
 
 /* "exists" on a multi member is an aggregate, and is refused as one rather than as a path. */
 void
-dql_sdl_refuse_multi_test(const SdlScope *scope, const SdlExpr *path, DqlPos pos)
+dql_sdl_refuse_multi_test(const SdlScope *scope, const DqlAst *path, DqlPos pos)
 {
-	const SdlExpr *from = path->kind == SDL_EXPR_MEMBER ? linitial(path->args) : NULL;
+	const DqlAst *from = path->kind == DQL_AST_MEMBER ? linitial(path->args) : NULL;
 
-	if (scope->place == SDL_IN_RULE && from != NULL && from->kind == SDL_EXPR_SUBJECT &&
+	if (scope->place == SDL_IN_RULE && from != NULL && dql_sdl_is_subject(from) &&
 		scope->subject.row != NULL &&
 		dql_sdl_get_slot(scope->unit, scope->subject.object, (DqlName){path->text, path->pos})
 				->form == SDL_FORM_TABLE)

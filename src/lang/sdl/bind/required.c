@@ -14,7 +14,7 @@ typedef struct Proof
 	SdlType *source;
 } Proof;
 
-static bool has_value(const Proof *proof, const SdlExpr *expr);
+static bool has_value(const Proof *proof, const DqlAst *expr);
 
 static bool
 is_required(const SdlType *type, const SdlSlot *slot)
@@ -29,9 +29,9 @@ is_required(const SdlType *type, const SdlSlot *slot)
 
 /* The member that a path ends in, if every step of it is required; else NULL. */
 static const SdlSlot *
-required_member(const Proof *proof, const SdlExpr *step)
+required_member(const Proof *proof, const DqlAst *step)
 {
-	const SdlExpr *from = linitial(step->args);
+	const DqlAst *from = linitial(step->args);
 	DqlName name = {step->text, step->pos};
 	const SdlSlot *link = NULL;
 	SdlType *type = proof->source;
@@ -40,7 +40,7 @@ required_member(const Proof *proof, const SdlExpr *step)
 	check_stack_depth();
 	if (!dql_sdl_is_own_member(step))
 	{
-		link = from->kind == SDL_EXPR_MEMBER ? required_member(proof, from) : NULL;
+		link = from->kind == DQL_AST_MEMBER ? required_member(proof, from) : NULL;
 		if (link == NULL || link->target == NULL)
 			return NULL;
 		type = link->target;
@@ -51,10 +51,10 @@ required_member(const Proof *proof, const SdlExpr *step)
 }
 
 static bool
-link_property_has_value(const Proof *proof, const SdlExpr *step)
+link_property_has_value(const Proof *proof, const DqlAst *step)
 {
-	const SdlExpr *from = linitial(step->args);
-	const SdlSlot *link = from->kind == SDL_EXPR_MEMBER ? required_member(proof, from) : NULL;
+	const DqlAst *from = linitial(step->args);
+	const SdlSlot *link = from->kind == DQL_AST_MEMBER ? required_member(proof, from) : NULL;
 
 	return link != NULL &&
 		   (strcmp(step->text, SDL_SOURCE) == 0 || strcmp(step->text, SDL_TARGET) == 0 ||
@@ -76,49 +76,67 @@ all_have_values(const Proof *proof, const List *exprs)
 }
 
 static bool
-operator_has_value(const Proof *proof, const SdlExpr *expr)
+call_has_value(const Proof *proof, const DqlAst *call)
 {
-	const SdlExpr *right = llast(expr->args);
+	const DqlBuiltin *function = dql_sdl_std_function(dql_sdl_name_of(call));
 
-	switch (expr->variant)
-	{
-		case SDL_OP_EXISTS:
-		case SDL_OP_SAME:
-		case SDL_OP_NOT_SAME:
-			return true;
-		case SDL_OP_COALESCE:
-			return has_value(proof, linitial(expr->args)) || has_value(proof, right);
-		case SDL_OP_IN:
-		case SDL_OP_NOT_IN:
-			return has_value(proof, linitial(expr->args)) &&
-				   (right->kind == SDL_EXPR_SET || has_value(proof, right));
-		default:
-			return all_have_values(proof, expr->args);
-	}
+	if (function == NULL || (function->flags & (DQL_BUILTIN_PARTIAL | DQL_BUILTIN_SET)))
+		return false;
+	return (function->flags & DQL_BUILTIN_TOTAL) || all_have_values(proof, call->args);
 }
 
 static bool
-has_value(const Proof *proof, const SdlExpr *expr)
+any_has_value(const Proof *proof, const List *exprs)
+{
+	const ListCell *lc;
+
+	foreach(lc, exprs)
+	{
+		if (has_value(proof, lfirst(lc)))
+			return true;
+	}
+	return false;
+}
+
+static bool
+has_value(const Proof *proof, const DqlAst *node)
 {
 	check_stack_depth();
-	switch (expr->kind)
+	switch (node->kind)
 	{
-		case SDL_EXPR_MEMBER:
-			return dql_sdl_enum_value(proof->unit, expr) != NULL ||
-				   required_member(proof, expr) != NULL;
-		case SDL_EXPR_LINK_PROPERTY:
-			return link_property_has_value(proof, expr);
-		case SDL_EXPR_BACKLINK:
-		case SDL_EXPR_SET:
+		case DQL_AST_MEMBER:
+			return dql_sdl_enum_value(proof->unit, node) != NULL ||
+				   required_member(proof, node) != NULL;
+		case SDL_AST_LINK_PROPERTY:
+			return link_property_has_value(proof, node);
+		case SDL_AST_EXISTS:
+			return true;
+		case DQL_AST_OPERATOR:
+			if (strcmp(node->text, "??") == 0)
+				return any_has_value(proof, node->args);
+			return node->written[0] == '?' || all_have_values(proof, node->args);
+		case DQL_AST_IN:
+			return has_value(proof, linitial(node->args)) &&
+				   (dql_ast_arg(node, 1)->kind == SDL_AST_SET ||
+					has_value(proof, lsecond(node->args)));
+		case DQL_AST_CALL:
+			return call_has_value(proof, node);
+		case SDL_AST_SET:
+		case SDL_AST_SET_OPERATION:
+			return (node->kind == SDL_AST_SET || strcmp(node->text, "union") == 0) &&
+				   any_has_value(proof, node->args);
+		case SDL_AST_SHAPE:
+		case SDL_AST_WITH:
+			return has_value(proof, linitial(node->args));
+		case DQL_AST_NAME:
+		case SDL_AST_GLOBAL:
+		case SDL_AST_BACKLINK:
+		case SDL_AST_NARROWING:
+		case SDL_AST_SELECT:
+		case SDL_AST_FOR:
 			return false;
-		case SDL_EXPR_OPERATOR:
-			return operator_has_value(proof, expr);
-		case SDL_EXPR_CALL:
-			return dql_sdl_call_yield(expr) == SDL_YIELDS_ALWAYS ||
-				   (dql_sdl_call_yield(expr) == SDL_YIELDS_IF_GIVEN &&
-					all_have_values(proof, expr->args));
 		default:
-			return all_have_values(proof, expr->args);
+			return all_have_values(proof, node->args);
 	}
 }
 

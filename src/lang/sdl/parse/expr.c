@@ -1,178 +1,183 @@
 /*
  * expr.c
- *	  The expressions of sdl.
+ *	  The operators and operands of sdl.
  */
 #include "postgres.h"
 
 #include "dql/lang/sdl/parse/syntax.h"
-#include "dql/syntax/operators.h"
+#include "dql/syntax/grammar.h"
+#include "dql/syntax/lists.h"
 
-#define LOOSEST 1
-#define CAST_PRECEDENCE 13
+#define IF_PRECEDENCE 3
+#define CAST_PRECEDENCE 16
 
-static void *parse_postfix(void *parser);
-static void *build_operator(void *parser, const DqlOperator *op, void *left, void *right,
-							DqlPos pos);
+static DqlAst *parse_postfix(DqlLexer *lexer);
+static DqlAst *finish_if(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node);
+static DqlAst *finish_is(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node);
+static bool applies(DqlLexer *lexer, const DqlOperator *op);
 
+/* Even "and" is an operator of two operands, since it is not SQL's. */
 static const DqlOperator operators[] = {
-	{"if", NULL, LOOSEST, DQL_SUFFIX, SDL_OP_IF},
-	{"or", NULL, 2, DQL_LEFT, SDL_OP_OR},
-	{"and", NULL, 3, DQL_LEFT, SDL_OP_AND},
-	{"not", NULL, 4, DQL_PREFIX, SDL_OP_NOT},
-	{"like", NULL, 5, DQL_LEFT, SDL_OP_LIKE},
-	{"ilike", NULL, 5, DQL_LEFT, SDL_OP_ILIKE},
-	{"not", "like", 5, DQL_LEFT, SDL_OP_NOT_LIKE},
-	{"not", "ilike", 5, DQL_LEFT, SDL_OP_NOT_ILIKE},
-	{"in", NULL, 6, DQL_LEFT, SDL_OP_IN},
-	{"not", "in", 6, DQL_LEFT, SDL_OP_NOT_IN},
-	{"=", NULL, 7, DQL_NONASSOC, SDL_OP_EQUAL},
-	{"!=", NULL, 7, DQL_NONASSOC, SDL_OP_NOT_EQUAL},
-	{"?=", NULL, 7, DQL_NONASSOC, SDL_OP_SAME},
-	{"?!=", NULL, 7, DQL_NONASSOC, SDL_OP_NOT_SAME},
-	{"<", NULL, 7, DQL_NONASSOC, SDL_OP_ORDER},
-	{"<=", NULL, 7, DQL_NONASSOC, SDL_OP_ORDER},
-	{">", NULL, 7, DQL_NONASSOC, SDL_OP_ORDER},
-	{">=", NULL, 7, DQL_NONASSOC, SDL_OP_ORDER},
-	{"+", NULL, 8, DQL_LEFT, SDL_OP_ADD},
-	{"-", NULL, 8, DQL_LEFT, SDL_OP_SUBTRACT},
-	{"++", NULL, 8, DQL_LEFT, SDL_OP_CONCAT},
-	{"*", NULL, 9, DQL_LEFT, SDL_OP_MULTIPLY},
-	{"/", NULL, 9, DQL_LEFT, SDL_OP_DIVIDE},
-	{"//", NULL, 9, DQL_LEFT, SDL_OP_FLOOR_DIVIDE},
-	{"%", NULL, 9, DQL_LEFT, SDL_OP_MODULO},
-	{"??", NULL, 10, DQL_RIGHT, SDL_OP_COALESCE},
-	{"-", NULL, 11, DQL_PREFIX, SDL_OP_SIGN},
-	{"+", NULL, 11, DQL_PREFIX, SDL_OP_SIGN},
-	{"exists", NULL, 11, DQL_PREFIX, SDL_OP_EXISTS},
-	{"^", NULL, 12, DQL_RIGHT, SDL_OP_POWER},
+	{"union", NULL, 1, DQL_LEFT, SDL_AST_SET_OPERATION},
+	{"except", NULL, 1, DQL_LEFT, SDL_AST_SET_OPERATION},
+	{"intersect", NULL, 2, DQL_LEFT, SDL_AST_SET_OPERATION},
+	{"if", NULL, IF_PRECEDENCE, DQL_SUFFIX, DQL_AST_IF, .finish = finish_if},
+	{"or", NULL, 4, DQL_LEFT, DQL_AST_OPERATOR},
+	{"and", NULL, 5, DQL_LEFT, DQL_AST_OPERATOR},
+	{"not", NULL, 6, DQL_PREFIX, DQL_AST_OPERATOR},
+	{"like", NULL, 7, DQL_LEFT, DQL_AST_OPERATOR, "~~"},
+	{"ilike", NULL, 7, DQL_LEFT, DQL_AST_OPERATOR, "~~*"},
+	{"not", "like", 7, DQL_LEFT, DQL_AST_OPERATOR, "!~~"},
+	{"not", "ilike", 7, DQL_LEFT, DQL_AST_OPERATOR, "!~~*"},
+	{"in", NULL, 8, DQL_LEFT, DQL_AST_IN},
+	{"not", "in", 8, DQL_LEFT, DQL_AST_IN},
+	{"=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{"!=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR, "<>"},
+	{"?=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR, "same"},
+	{"?!=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR, "not same"},
+	{"<", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{"<=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{">", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{">=", NULL, 9, DQL_NONASSOC, DQL_AST_OPERATOR},
+	{"is", "not", 10, DQL_SUFFIX, SDL_AST_IS, .finish = finish_is},
+	{"is", NULL, 10, DQL_SUFFIX, SDL_AST_IS, .finish = finish_is},
+	{"+", NULL, 11, DQL_LEFT, DQL_AST_OPERATOR},
+	{"-", NULL, 11, DQL_LEFT, DQL_AST_OPERATOR},
+	{"++", NULL, 11, DQL_LEFT, DQL_AST_OPERATOR},
+	{"*", NULL, 12, DQL_LEFT, DQL_AST_OPERATOR},
+	{"/", NULL, 12, DQL_LEFT, DQL_AST_OPERATOR},
+	{"//", NULL, 12, DQL_LEFT, DQL_AST_OPERATOR},
+	{"%", NULL, 12, DQL_LEFT, DQL_AST_OPERATOR},
+	{"??", NULL, 13, DQL_RIGHT, DQL_AST_OPERATOR},
+	{"-", NULL, 14, DQL_PREFIX, DQL_AST_OPERATOR},
+	{"+", NULL, 14, DQL_PREFIX, DQL_AST_OPERATOR},
+	{"exists", NULL, 14, DQL_PREFIX, SDL_AST_EXISTS},
+	{"distinct", NULL, 14, DQL_PREFIX, SDL_AST_DISTINCT},
+	{"^", NULL, 15, DQL_RIGHT, DQL_AST_OPERATOR},
 	{NULL},
 };
 
-static const DqlGrammar grammar = {operators, parse_postfix, build_operator, NULL};
+static const DqlGrammar grammar = {operators, parse_postfix, .applies = applies};
 
-/* A node whose text runs from start to the last token consumed. */
-static SdlExpr *
-new_expr(const SdlParser *p, SdlExprKind kind, DqlPos pos, int start, List *args)
+DqlAst *
+dql_sdl_node(const SdlParser *p, int kind, DqlPos pos, const char *text, List *args)
 {
-	SdlExpr *expr = palloc0(sizeof(SdlExpr));
-	ListCell *lc;
-
-	expr->kind = kind;
-	expr->pos = pos;
-	expr->start = start;
-	expr->end = p->lexer.previous_end;
-	expr->args = args;
-	foreach(lc, args)
-	{
-		if (lfirst(lc) != NULL)
-			expr->depth = Max(expr->depth, ((SdlExpr *) lfirst(lc))->depth + 1);
-	}
-	dql_check_tree_depth(expr->depth, pos);
-	return expr;
+	return dql_ast_finish(dql_ast(kind, pos, text, args), &p->lexer);
 }
 
-static void *
-build_operator(void *parser, const DqlOperator *op, void *left, void *right, DqlPos pos)
+static DqlAst *
+with_names(DqlAst *node, SdlName name, SdlTypeName *type)
 {
-	SdlParser *p = parser;
-	SdlExpr *first = left;
-	SdlExpr *expr = right;
+	SdlNames *names = palloc(sizeof(SdlNames));
 
-	if (op->code == SDL_OP_IF)
-	{
-		SdlExpr *condition = dql_sdl_parse_expr(p);
+	*names = (SdlNames){name, type};
+	node->own = names;
+	return node;
+}
 
-		dql_expect(&p->lexer, "else");
-		expr = dql_sdl_parse_expr(p);
-		return new_expr(p, SDL_EXPR_IF, pos, first->start, list_make3(condition, first, expr));
-	}
+/* No word is reserved: a parameter may be called "update", so an operand must follow. */
+bool
+dql_sdl_at_prefix(const DqlLexer *lexer, const char *word)
+{
+	static const char *const followers[] = {"if",  "then", "else", "and",	"or",
+											"not", "in",   "like", "ilike", NULL};
+	DqlLexer next = *lexer;
 
-	/* The sign is part of a number, so that the least int64 can be written. */
-	if (op->code == SDL_OP_SIGN && op->word[0] == '-' && expr->kind == SDL_EXPR_NUMBER &&
-		expr->text[0] != '-')
-	{
-		expr->text = psprintf("-%s", expr->text);
-		expr->written = psprintf("-%s", expr->written);
-		expr->pos = pos;
-		expr->start = pos.offset;
-		return expr;
-	}
+	if (!dql_accept(&next, word))
+		return false;
+	if (next.token.kind != DQL_TOKEN_SYMBOL)
+		return next.token.kind != DQL_TOKEN_END && !dql_at_any(&next, followers);
+	if (dql_at(&next, "<"))
+		return dql_peek_is(&next, 2, ">") || dql_peek_is(&next, 2, "<") ||
+			   dql_peek_is(&next, 2, "::");
+	return dql_at(&next, "(") || dql_at(&next, "{") || dql_at(&next, ".<") ||
+		   (!dql_touches(&next) && (dql_at(&next, ".") || dql_at(&next, "[")));
+}
 
-	if (first == NULL)
-		expr = new_expr(p, SDL_EXPR_OPERATOR, pos, pos.offset, list_make1(right));
-	else
-		expr = new_expr(p, SDL_EXPR_OPERATOR, pos, first->start, list_make2(left, right));
-	expr->variant = op->code;
-	expr->text = op->second ? psprintf("%s %s", op->word, op->second) : op->word;
-	return expr;
+static bool
+applies(DqlLexer *lexer, const DqlOperator *op)
+{
+	return op->kind != SDL_AST_DISTINCT || dql_sdl_at_prefix(lexer, op->word);
+}
+
+static DqlAst *
+finish_if(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node)
+{
+	node->args = lcons(dql_parse_expr(lexer, &grammar, 1), node->args);
+	dql_expect(lexer, "else");
+	node->args = lappend(node->args, dql_parse_expr(lexer, &grammar, IF_PRECEDENCE));
+	return node;
+}
+
+static DqlAst *
+finish_is(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node)
+{
+	SdlParser *p = (SdlParser *) lexer;
+
+	if (dql_at(lexer, "(") || dql_at(lexer, "typeof"))
+		dql_sdl_refuse(dql_here(lexer), "union_type", "a type expression");
+	return with_names(node, (SdlName){0}, dql_sdl_parse_type(p));
+}
+
+/* An argument or a field of a tuple, which may have a name. */
+DqlAst *
+dql_sdl_parse_named(SdlParser *p)
+{
+	DqlName name;
+
+	if (p->lexer.token.kind != DQL_TOKEN_NAME || !dql_peek_is(&p->lexer, 1, ":="))
+		return dql_sdl_parse_expr(p);
+	name = dql_expect_name(&p->lexer, "a name");
+	dql_advance(&p->lexer);
+	return dql_ast(SDL_AST_NAMED, name.pos, name.text, list_make1(dql_sdl_parse_expr(p)));
 }
 
 static List *
-parse_list(SdlParser *p, List *elements, const char *close)
+parse_list(SdlParser *p, List *elements, const char *close, DqlAst *(*parse)(SdlParser *p))
 {
 	while (dql_sdl_next_element(p, close, elements == NIL))
-		elements = lappend(elements, dql_sdl_parse_expr(p));
+		elements = lappend(elements, parse(p));
 	return elements;
 }
 
-static SdlExpr *
-parse_literal(SdlParser *p, SdlExprKind kind)
+static DqlAst *
+parse_number(SdlParser *p)
 {
 	DqlPos pos = dql_here(&p->lexer);
 	DqlToken token = dql_advance(&p->lexer);
-	SdlExpr *expr = new_expr(p, kind, pos, pos.offset, NIL);
+	DqlAst *node = dql_sdl_node(p, DQL_AST_NUMBER, pos, token.value, NIL);
 	bool exact = token.kind == SDL_TOKEN_EXACT;
 
-	expr->text = token.value;
-	if (kind == SDL_EXPR_BOOL)
-		expr->text = dql_token_is(&p->lexer, &token, "true") ? "true" : "false";
-	if (kind != SDL_EXPR_NUMBER)
-		return expr;
-
-	expr->written = dql_source_slice(pos.source, token.start, token.end - (exact ? 1 : 0));
+	node->written = dql_source_slice(pos.source, token.start, token.end - (exact ? 1 : 0));
 	if (strpbrk(token.value, ".eE") != NULL)
-		expr->variant = exact ? SDL_NUMBER_DECIMAL : SDL_NUMBER_FLOAT64;
+		node->variant = exact ? SDL_NUMBER_DECIMAL : SDL_NUMBER_FLOAT64;
 	else
-		expr->variant = exact ? SDL_NUMBER_BIGINT : SDL_NUMBER_INT64;
-	return expr;
+		node->variant = exact ? SDL_NUMBER_BIGINT : SDL_NUMBER_INT64;
+	return node;
 }
 
-static SdlExpr *
+static DqlAst *
 parse_parenthesized(SdlParser *p)
 {
-	static const char *const clauses[] = {"filter", "order", "offset", "limit", "{", NULL};
 	DqlLexer *lexer = &p->lexer;
 	DqlPos pos = dql_here(lexer);
-	DqlPos select = DQL_NOWHERE;
-	SdlExpr *expr;
+	DqlAst *node;
 
 	dql_advance(lexer);
-	if (dql_at(lexer, "select") && !dql_peek_is(lexer, 1, ")"))
-	{
-		select = dql_here(lexer);
-		dql_advance(lexer);
-	}
-	expr = dql_sdl_parse_expr(p);
-	if (select.source != NULL && (dql_at_any(lexer, clauses) || dql_at(lexer, ":=")))
-		dql_sdl_refuse(select, "subquery", "a subquery");
-	if (select.source == NULL && dql_at(lexer, ":="))
-		dql_sdl_refuse(pos, "tuple", "a named tuple");
-	if (select.source == NULL && dql_at(lexer, ","))
-	{
-		List *elements = parse_list(p, list_make1(expr), ")");
-
-		return new_expr(p, SDL_EXPR_TUPLE, pos, pos.offset, elements);
-	}
-
+	if (dql_at(lexer, ")"))
+		dql_sdl_refuse(pos, "tuple", "an empty tuple");
+	node = dql_sdl_parse_named(p);
+	if (node->kind == SDL_AST_NAMED || dql_at(lexer, ","))
+		return dql_sdl_node(p, DQL_AST_ROW, pos, NULL,
+							parse_list(p, list_make1(node), ")", dql_sdl_parse_named));
 	dql_expect(lexer, ")");
-	expr->start = pos.offset;
-	expr->end = lexer->previous_end;
-	if (select.source != NULL)
-		expr->select = select;
-	return expr;
+	node->parenthesized = true;
+	node->start = pos.offset;
+	node->end = lexer->previous_end;
+	return node;
 }
 
-static SdlExpr *
+static DqlAst *
 parse_if(SdlParser *p)
 {
 	DqlPos pos = dql_here(&p->lexer);
@@ -183,190 +188,228 @@ parse_if(SdlParser *p)
 	dql_expect(&p->lexer, "then");
 	args = lappend(args, dql_sdl_parse_expr(p));
 	dql_expect(&p->lexer, "else");
-	args = lappend(args, dql_sdl_parse_expr(p));
-	return new_expr(p, SDL_EXPR_IF, pos, pos.offset, args);
+	args = lappend(args, dql_parse_expr(&p->lexer, &grammar, IF_PRECEDENCE));
+	return dql_sdl_node(p, DQL_AST_IF, pos, NULL, args);
 }
 
-static SdlExpr *
+static DqlAst *
 parse_cast(SdlParser *p)
 {
-	DqlPos pos = dql_here(&p->lexer);
+	DqlLexer *lexer = &p->lexer;
+	DqlPos pos = dql_here(lexer);
 	SdlTypeName *type;
-	SdlExpr *expr;
+	DqlAst *value;
 
-	dql_advance(&p->lexer);
+	dql_advance(lexer);
+	if (dql_peek(lexer, 1).kind == DQL_TOKEN_NAME && !dql_accept(lexer, "optional"))
+		(void) dql_accept(lexer, "required");
 	type = dql_sdl_parse_type(p);
-	dql_expect(&p->lexer, ">");
-	expr = dql_parse_operators(&p->lexer, &grammar, p, CAST_PRECEDENCE);
-	expr = new_expr(p, SDL_EXPR_CAST, pos, pos.offset, list_make1(expr));
-	expr->type = type;
-	return expr;
+	dql_expect(lexer, ">");
+	value = dql_parse_expr(lexer, &grammar, CAST_PRECEDENCE);
+	return with_names(dql_sdl_node(p, SDL_AST_CAST, pos, NULL, list_make1(value)), (SdlName){0},
+					  type);
 }
 
-/* No word is reserved, so these open a query only where an operand follows them. */
-static void
-refuse_query(const DqlLexer *lexer)
+/* kind is DQL_AST_NAME or SDL_AST_GLOBAL. */
+DqlAst *
+dql_sdl_parse_reference(SdlParser *p, int kind)
 {
-	static const char *const queries[] = {"select", "with",	 "for",		 "insert", "update",
-										  "delete", "group", "detached", NULL};
-	static const char *const followers[] = {"if",  "then", "else", "and",	"or",
-											"not", "in",   "like", "ilike", NULL};
-	DqlLexer next = *lexer;
-	bool operand;
-
-	if (!dql_at_any(lexer, queries) && !dql_at(lexer, "distinct") && !dql_at(lexer, "global"))
-		return;
-	dql_advance(&next);
-	if (next.token.kind == DQL_TOKEN_SYMBOL)
-		operand = dql_at(&next, "(") || dql_at(&next, "{") || dql_at(&next, ".<") ||
-				  (dql_at(&next, ".") && !dql_touches(&next));
-	else
-		operand = next.token.kind != DQL_TOKEN_END && !dql_at_any(&next, followers);
-
-	if (operand && dql_at(lexer, "global"))
-		dql_sdl_refuse(dql_here(lexer), "global", "a global");
-	if (operand && dql_at(lexer, "distinct"))
-		dql_sdl_refuse(dql_here(lexer), "set_expression", "\"distinct\"");
-	if (operand)
-		dql_sdl_refuse(dql_here(lexer), "subquery", "a subquery");
-}
-
-static SdlExpr *
-parse_named(SdlParser *p)
-{
+	DqlPos pos = dql_here(&p->lexer);
 	SdlName name;
-	SdlExpr *expr;
 
-	refuse_query(&p->lexer);
+	if (kind == SDL_AST_GLOBAL)
+		dql_advance(&p->lexer);
 	name = dql_sdl_parse_name(p, "an expression");
-	if (dql_accept(&p->lexer, "("))
-	{
-		List *args = parse_list(p, NIL, ")");
+	return with_names(dql_sdl_node(p, kind, pos, name.text, NIL), name, NULL);
+}
 
-		expr = new_expr(p, SDL_EXPR_CALL, name.pos, name.pos.offset, args);
-	}
-	else
-		expr = new_expr(p, SDL_EXPR_NAME, name.pos, name.pos.offset, NIL);
-	expr->name = name;
-	return expr;
+static DqlAst *
+parse_name_or_call(SdlParser *p)
+{
+	DqlAst *name = dql_sdl_parse_reference(p, DQL_AST_NAME);
+	DqlAst *call;
+
+	if (!dql_accept(&p->lexer, "("))
+		return name;
+	call = dql_sdl_node(p, DQL_AST_CALL, name->pos, name->text,
+						parse_list(p, NIL, ")", dql_sdl_parse_named));
+	dql_check_count(list_length(call->args), "arguments", call->pos);
+	call->own = name->own;
+	return call;
+}
+
+static DqlAst *
+parse_collection(SdlParser *p)
+{
+	DqlLexer *lexer = &p->lexer;
+	DqlPos pos = dql_here(lexer);
+	bool array = dql_at(lexer, "[");
+
+	if (!array && dql_peek_is(lexer, 2, ":="))
+		dql_sdl_refuse(pos, "subquery", "a free object");
+	dql_advance(lexer);
+	return dql_sdl_node(p, array ? DQL_AST_ARRAY : SDL_AST_SET, pos, NULL,
+						parse_list(p, NIL, array ? "]" : "}", dql_sdl_parse_expr));
 }
 
 static bool
 at_step(const DqlLexer *lexer)
 {
-	return dql_at(lexer, ".") || dql_at(lexer, "@") || dql_at(lexer, ".<");
+	return dql_at(lexer, ".") || dql_at(lexer, "@") || dql_at(lexer, ".<") || dql_at(lexer, ".?>");
 }
 
-static SdlExpr *
+static DqlAst *
 parse_primary(SdlParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
 	DqlPos pos = dql_here(lexer);
-	int kind = lexer->token.kind;
+	DqlAst *node;
 
-	if (kind == DQL_TOKEN_STRING)
-		return parse_literal(p, SDL_EXPR_STRING);
-	if (kind == SDL_TOKEN_BYTES)
-		return parse_literal(p, SDL_EXPR_BYTES);
-	if (kind == DQL_TOKEN_INTEGER || kind == DQL_TOKEN_DECIMAL || kind == SDL_TOKEN_EXACT)
-		return parse_literal(p, SDL_EXPR_NUMBER);
-	if (dql_at(lexer, "true") || dql_at(lexer, "false"))
-		return parse_literal(p, SDL_EXPR_BOOL);
-	if (at_step(lexer) || dql_accept(lexer, "__subject__"))
-		return new_expr(p, SDL_EXPR_SUBJECT, pos, pos.offset, NIL);
+	if (dql_at_number(lexer) || lexer->token.kind == SDL_TOKEN_EXACT)
+		return parse_number(p);
+	if (lexer->token.kind == SDL_TOKEN_BYTES)
+		return dql_sdl_node(p, SDL_AST_BYTES, pos, dql_advance(lexer).value, NIL);
+	if (at_step(lexer))
+		return dql_ast(SDL_AST_FOCUS, pos, NULL, NIL);
+	if (dql_accept(lexer, "__subject__"))
+		return dql_sdl_node(p, SDL_AST_SUBJECT, pos, NULL, NIL);
 	if (dql_accept(lexer, "__source__"))
-		return new_expr(p, SDL_EXPR_SOURCE, pos, pos.offset, NIL);
+		return dql_sdl_node(p, SDL_AST_SOURCE, pos, NULL, NIL);
 	if (dql_at(lexer, "("))
 		return parse_parenthesized(p);
 	if (dql_at(lexer, "[") || dql_at(lexer, "{"))
-	{
-		bool array = dql_advance(lexer).value[0] == '[';
-		List *elements = parse_list(p, NIL, array ? "]" : "}");
-
-		return new_expr(p, array ? SDL_EXPR_ARRAY : SDL_EXPR_SET, pos, pos.offset, elements);
-	}
+		return parse_collection(p);
 	if (dql_at(lexer, "if"))
 		return parse_if(p);
 	if (dql_at(lexer, "<"))
 		return parse_cast(p);
-	return parse_named(p);
+	if (dql_sdl_at_prefix(lexer, "global"))
+		return dql_sdl_parse_reference(p, SDL_AST_GLOBAL);
+	if (dql_sdl_at_prefix(lexer, "detached"))
+	{
+		dql_advance(lexer);
+		node = dql_parse_expr(lexer, &grammar, CAST_PRECEDENCE);
+		return dql_sdl_node(p, SDL_AST_DETACHED, pos, NULL, list_make1(node));
+	}
+
+	node = dql_accept_literal(lexer, &grammar);
+	if (node == NULL)
+		node = dql_sdl_accept_query(p);
+	return node != NULL ? node : parse_name_or_call(p);
 }
 
-static SdlExpr *
-parse_step(SdlParser *p, SdlExpr *from)
+static SdlTypeName *
+accept_type_filter(SdlParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	SdlExprKind kind = dql_at(lexer, ".")	? SDL_EXPR_MEMBER
-					   : dql_at(lexer, "@") ? SDL_EXPR_LINK_PROPERTY
-											: SDL_EXPR_BACKLINK;
-	SdlTypeName *type = NULL;
-	SdlExpr *step;
-	DqlName name;
-	int name_end;
+	SdlTypeName *type;
 
+	if (!dql_at(lexer, "[") || !dql_peek_is(lexer, 1, "is") ||
+		dql_peek(lexer, 2).kind != DQL_TOKEN_NAME)
+		return NULL;
 	dql_advance(lexer);
-	name = dql_expect_name(lexer, "a member's name");
-	name_end = lexer->previous_end;
-	if (kind == SDL_EXPR_BACKLINK)
-	{
-		if (!dql_accept(lexer, "["))
-			dql_syntax_error(lexer, NULL, "A backlink names its type, as in .<owner[is Pet].");
-		dql_expect(lexer, "is");
-		type = dql_sdl_parse_type(p);
-		dql_expect(lexer, "]");
-	}
-	step = new_expr(p, kind, name.pos, from->start, list_make1(from));
-	step->text = name.text;
-	step->name = (SdlName){NULL, name.text, name.pos, name_end};
-	step->type = type;
-	return step;
+	dql_advance(lexer);
+	type = dql_sdl_parse_type(p);
+	dql_expect(lexer, "]");
+	return type;
 }
 
-static SdlExpr *
-parse_subscript(SdlParser *p, SdlExpr *from)
+/* NULL unless [is T] is next. */
+DqlAst *
+dql_sdl_accept_narrowing(SdlParser *p, DqlAst *from)
+{
+	DqlPos pos = dql_here(&p->lexer);
+	SdlTypeName *type = accept_type_filter(p);
+
+	if (type == NULL)
+		return NULL;
+	return with_names(dql_sdl_node(p, SDL_AST_NARROWING, pos, NULL, list_make1(from)), (SdlName){0},
+					  type);
+}
+
+/* From the name on.  A tuple's field may be a number, and "0.1" is then two steps. */
+DqlAst *
+dql_sdl_parse_step(SdlParser *p, int kind, DqlAst *from)
+{
+	DqlLexer *lexer = &p->lexer;
+	SdlName name = {.pos = dql_here(lexer), .home = p->home};
+	SdlTypeName *type = NULL;
+
+	if (kind == DQL_AST_MEMBER && dql_at_number(lexer))
+	{
+		int digits = (int) strspn(lexer->source->text + name.pos.offset, "0123456789");
+
+		name.text = dql_source_slice(lexer->source, name.pos.offset, name.pos.offset + digits);
+		dql_seek(lexer, name.pos.offset + digits);
+	}
+	else
+		name.text = dql_expect_name(lexer, "a member's name").text;
+	name.end = lexer->previous_end;
+	if (kind == SDL_AST_BACKLINK)
+		type = accept_type_filter(p);
+	return with_names(dql_sdl_node(p, kind, name.pos, name.text, list_make1(from)), name, type);
+}
+
+static DqlAst *
+parse_subscript(SdlParser *p, DqlAst *from)
 {
 	DqlLexer *lexer = &p->lexer;
 	DqlPos pos = dql_here(lexer);
+	DqlAst *narrowed = dql_sdl_accept_narrowing(p, from);
 	List *args = list_make1(from);
 
+	if (narrowed != NULL)
+		return narrowed;
 	dql_advance(lexer);
-	if (dql_at(lexer, "is") && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME)
-		dql_sdl_refuse(dql_here(lexer), "set_expression", "a type filter outside a backlink");
 	args = lappend(args, dql_at(lexer, ":") ? NULL : dql_sdl_parse_expr(p));
 	if (dql_accept(lexer, ":"))
 		args = lappend(args, dql_at(lexer, "]") ? NULL : dql_sdl_parse_expr(p));
 	dql_expect(lexer, "]");
-	return new_expr(p, list_length(args) == 2 ? SDL_EXPR_INDEX : SDL_EXPR_SLICE, pos, from->start,
-					args);
+	return dql_sdl_node(p, list_length(args) == 2 ? DQL_AST_SUBSCRIPT : SDL_AST_SLICE, pos, NULL,
+						args);
 }
 
-static void *
-parse_postfix(void *parser)
+/* A hidden object is passed over by every step, so ".?>" is the same as a dot. */
+static DqlAst *
+parse_postfix(DqlLexer *lexer)
 {
-	SdlParser *p = parser;
-	SdlExpr *expr = parse_primary(p);
+	SdlParser *p = (SdlParser *) lexer;
+	DqlAst *node = parse_primary(p);
 
 	for (;;)
 	{
-		if (at_step(&p->lexer))
-			expr = parse_step(p, expr);
-		else if (dql_at(&p->lexer, "["))
-			expr = parse_subscript(p, expr);
+		if (dql_accept(lexer, ".") || dql_accept(lexer, ".?>"))
+			node = dql_sdl_parse_step(p, DQL_AST_MEMBER, node);
+		else if (dql_accept(lexer, "@"))
+			node = dql_sdl_parse_step(p, SDL_AST_LINK_PROPERTY, node);
+		else if (dql_accept(lexer, ".<"))
+			node = dql_sdl_parse_step(p, SDL_AST_BACKLINK, node);
+		else if (dql_at(lexer, "["))
+			node = parse_subscript(p, node);
+		else if (dql_at(lexer, "{"))
+			node = dql_sdl_parse_shape(p, node);
 		else
-			return expr;
+			return node;
 	}
 }
 
-SdlExpr *
+DqlAst *
 dql_sdl_parse_expr(SdlParser *p)
 {
-	static const char *const set_operators[] = {"union", "intersect", "except", NULL};
-	SdlExpr *expr = dql_parse_operators(&p->lexer, &grammar, p, LOOSEST);
+	DqlAst *node = dql_parse_expr(&p->lexer, &grammar, 1);
 
-	if (dql_at_any(&p->lexer, set_operators))
-		dql_sdl_refuse(dql_here(&p->lexer), "set_expression",
-					   psprintf("\"%s\"", p->lexer.token.value));
-	if (p->in_index && !dql_accept(&p->lexer, "asc"))
-		expr->descending = dql_accept(&p->lexer, "desc");
-	return expr;
+	if (p->in_index && (dql_at(&p->lexer, "desc") || dql_at(&p->lexer, "asc")))
+	{
+		DqlAst *key = dql_sdl_parse_sort_key(p, node);
+
+		return key->negated ? key : node;
+	}
+	return node;
+}
+
+/* What "for" ranges over, which stops short of "union". */
+DqlAst *
+dql_sdl_parse_operand(SdlParser *p)
+{
+	return dql_parse_expr(&p->lexer, &grammar, IF_PRECEDENCE);
 }

@@ -475,6 +475,8 @@ dql_sdl_end_item(SdlParser *p)
 	if (!dql_accept(lexer, ";") && !after_brace && !dql_at(lexer, "}") &&
 		lexer->token.kind != DQL_TOKEN_END)
 		dql_syntax_error(lexer, "\";\"", NULL);
+	while (dql_accept(lexer, ";"))
+		continue;
 }
 
 static void
@@ -484,6 +486,8 @@ parse_items(SdlParser *p, SdlDecl *decl, bool nested)
 		return;
 	while (!dql_accept(&p->lexer, "}"))
 	{
+		if (dql_accept(&p->lexer, ";"))
+			continue;
 		if (p->lexer.token.kind == DQL_TOKEN_END)
 			dql_syntax_error(&p->lexer, "\"}\"", NULL);
 		parse_item(p, decl, nested);

@@ -9,16 +9,17 @@
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
-#include "utils/builtins.h"
 
 #include "dql/lang/sdl/parse/syntax.h"
+#include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
 static bool scan_token(const DqlLexer *lexer, DqlToken *token);
 
 static const char *const symbols[] = {
-	"{",  "}",	 "(", ")",	"[", "]",  ";", ",", ":",  "::", ":=", "->", ".", ".<", "@", "=", "!=",
-	"?=", "?!=", "<", "<=", ">", ">=", "+", "-", "++", "*",	 "/",  "//", "%", "??", "^", "|", NULL,
+	"{",  "}", "(",	 ")",	"[", "]",  ";",	 ",",  ":",	  "::", ":=", "+=", "-=",
+	"->", ".", ".<", ".?>", "@", "=",  "!=", "?=", "?!=", "<",	"<=", ">",	">=",
+	"+",  "-", "++", "*",	"/", "//", "%",	 "??", "^",	  "|",	"&",  NULL,
 };
 
 static const DqlDialect dialect = {
@@ -130,7 +131,7 @@ scan_past_comments(const DqlLexer *lexer, DqlToken *token)
 	int at = token->start;
 
 	while (text[at] == '#' || scanner_isspace(text[at]))
-		at += text[at] == '#' ? (int) strcspn(text + at, "\n") : 1;
+		at += text[at] == '#' ? (int) strcspn(text + at, "\r\n") : 1;
 	*token = dql_lexer(lexer->source, &dialect, at).token;
 }
 
@@ -209,11 +210,53 @@ parse_sql_type(SdlParser *p, SdlTypeName *type)
 	if (!dql_accept(lexer, "("))
 		return;
 	while (dql_sdl_next_element(p, ")", type->modifiers == NIL))
-	{
-		const char *digits = dql_expect_kind(lexer, DQL_TOKEN_INTEGER, "a number").value;
+		type->modifiers = lappend_int(type->modifiers, dql_expect_int(lexer, "a number"));
+}
 
-		type->modifiers = lappend_int(type->modifiers, pg_strtoint32(digits));
+static SdlTypeName *
+parse_field(SdlParser *p)
+{
+	const char *name = NULL;
+	SdlTypeName *field;
+
+	if (dql_peek_is(&p->lexer, 1, ":"))
+	{
+		name = dql_expect_name(&p->lexer, "a field's name").text;
+		dql_advance(&p->lexer);
 	}
+	field = dql_sdl_parse_type(p);
+	field->field_name = name;
+	return field;
+}
+
+/* In "array<str>= []" the bracket is the start of another token. */
+static void
+close_type_arguments(DqlLexer *lexer)
+{
+	(void) dql_accept(lexer, ",");
+	if (dql_at(lexer, ">="))
+		dql_seek(lexer, lexer->token.start + 1);
+	else
+		dql_expect(lexer, ">");
+}
+
+static void
+parse_type_arguments(SdlParser *p, SdlTypeName *type)
+{
+	DqlLexer *lexer = &p->lexer;
+
+	if (pg_strcasecmp(type->name.text, "tuple") == 0)
+	{
+		do
+			type->fields =
+				dql_append_bounded(type->fields, parse_field(p), "fields", type->name.pos);
+		while (dql_accept(lexer, ",") && !dql_at(lexer, ">"));
+	}
+	else if (lexer->token.kind == DQL_TOKEN_INTEGER)
+		type->modifiers = list_make1_int(dql_expect_int(lexer, "a number"));
+	else
+		type->element = dql_sdl_parse_type(p);
+	close_type_arguments(lexer);
 }
 
 SdlTypeName *
@@ -222,20 +265,16 @@ dql_sdl_parse_type(SdlParser *p)
 	SdlTypeName *type = palloc0(sizeof(SdlTypeName));
 
 	dql_descend(&p->lexer);
+	if (dql_at(&p->lexer, "(") || dql_sdl_at_prefix(&p->lexer, "typeof"))
+		dql_sdl_refuse(dql_here(&p->lexer), "union_type", "a type expression");
 	if (dql_at(&p->lexer, "pg") && dql_peek_is(&p->lexer, 1, "::"))
 		parse_sql_type(p, type);
 	else
 		type->name = dql_sdl_parse_name(p, "a type");
 	if (dql_accept(&p->lexer, "<"))
-	{
-		if (pg_strcasecmp(type->name.text, "tuple") == 0)
-			dql_sdl_refuse(type->name.pos, "tuple", "a tuple type");
-		type->element = dql_sdl_parse_type(p);
-		dql_accept(&p->lexer, ",");
-		dql_expect(&p->lexer, ">");
-	}
-	if (dql_at(&p->lexer, "|"))
-		dql_sdl_refuse(type->name.pos, "union_type", "a union type");
+		parse_type_arguments(p, type);
+	if (dql_at(&p->lexer, "|") || dql_at(&p->lexer, "&"))
+		dql_sdl_refuse(type->name.pos, "union_type", "a union or intersection of types");
 	dql_ascend(&p->lexer);
 	return type;
 }

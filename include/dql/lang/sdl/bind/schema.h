@@ -16,6 +16,7 @@
 #include "dql/model/holder.h"
 #include "dql/model/ledger.h"
 #include "dql/model/role.h"
+#include "dql/sema/std.h"
 
 #define SDL_ID "id"
 #define SDL_SOURCE "source"
@@ -223,9 +224,9 @@ dql_sdl_plain_name(SdlName name)
 extern List *dql_sdl_library(void); /* SdlDecl */
 extern const char *dql_sdl_std_name(SdlName name);
 extern Oid dql_sdl_std_type(SdlName name);
-extern Oid dql_sdl_range_type(Oid element, bool multirange);
-extern const char *dql_sdl_std_type_name(Oid type);
-extern List *dql_sdl_std_type_names(void);
+#define dql_sdl_range_type dql_std_range_type
+#define dql_sdl_std_type_name dql_std_type_name
+#define dql_sdl_std_type_names dql_std_type_names
 
 /* names.c */
 extern SdlUnit *dql_sdl_unit(void);
@@ -314,11 +315,13 @@ extern const char *dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const Sd
 extern const char *dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr);
 extern const char *dql_sdl_rule_identity(SdlUnit *unit, const SdlRule *rule, Oid home);
 extern const char *dql_sdl_expr_text(SdlUnit *unit, const SdlExpr *expr, Oid home);
+extern const char *dql_sdl_body_text(SdlUnit *unit, const SdlExpr *expr, const List *parameters,
+									 Oid home);
 extern const char *dql_sdl_quote_name(const char *name);
 extern const char *dql_sdl_qualify(Oid schema, const char *name, Oid home);
 extern const char *dql_sdl_abstract_name(const SdlAbstract *abstract, Oid home);
 extern const char *dql_sdl_type_name(Oid type, Oid home);
-extern const char *dql_sdl_type_label(Oid type); /* for a message */
+#define dql_sdl_type_label dql_std_type_label
 
 /* print.c */
 extern const char *dql_sdl_print_parameters(const List *parameters, Oid home);

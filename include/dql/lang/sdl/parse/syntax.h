@@ -1,126 +1,11 @@
 /*
  * syntax.h
- *	  The syntax tree of sdl, and its parser.
+ *	  The syntax tree of sdl's declarations, and its parser.
  */
 #ifndef DQL_SDL_SYNTAX_H
 #define DQL_SDL_SYNTAX_H
 
-#include "dql/syntax/lexer.h"
-
-#define SDL_MODULE_DEFAULT "default"
-#define SDL_MODULE_STD "std"
-
-/* The module in which a name was written.  Neither field is set for the default module. */
-typedef struct SdlHome
-{
-	const char *module;
-	Oid schema; /* of a stored declaration */
-} SdlHome;
-
-/* A module is known by its schema's name: a::b is "a__b". */
-typedef struct SdlName
-{
-	const char *module; /* NULL if unqualified */
-	const char *text;
-	DqlPos pos;
-	int end;
-	SdlHome home;
-} SdlName;
-
-typedef struct SdlTypeName
-{
-	SdlName name;
-	struct SdlTypeName *element; /* what stands in angle brackets */
-	List *modifiers;			 /* ints, as in pg::numeric(10, 2) */
-	bool spelled_out;			 /* pg::"any type": the name is SQL's syntax for a type */
-} SdlTypeName;
-
-typedef enum SdlExprKind
-{
-	SDL_EXPR_STRING,
-	SDL_EXPR_BYTES, /* text is in bytea's input syntax */
-	SDL_EXPR_NUMBER,
-	SDL_EXPR_BOOL,
-	SDL_EXPR_SUBJECT,
-	SDL_EXPR_SOURCE,
-	SDL_EXPR_NAME,
-	SDL_EXPR_MEMBER,		/* arg.text; in each step the arg may be an implied subject */
-	SDL_EXPR_LINK_PROPERTY, /* arg@text */
-	SDL_EXPR_BACKLINK,		/* arg.<text[is type] */
-	SDL_EXPR_CALL,
-	SDL_EXPR_OPERATOR,
-	SDL_EXPR_CAST,
-	SDL_EXPR_IF, /* condition, then, else */
-	SDL_EXPR_INDEX,
-	SDL_EXPR_SLICE, /* a bound that is left out is NULL */
-	SDL_EXPR_ARRAY,
-	SDL_EXPR_SET,
-	SDL_EXPR_TUPLE
-} SdlExprKind;
-
-typedef enum SdlOperator
-{
-	SDL_OP_IF,
-	SDL_OP_OR,
-	SDL_OP_AND,
-	SDL_OP_NOT,
-	SDL_OP_LIKE,
-	SDL_OP_NOT_LIKE,
-	SDL_OP_ILIKE,
-	SDL_OP_NOT_ILIKE,
-	SDL_OP_IN,
-	SDL_OP_NOT_IN,
-	SDL_OP_EQUAL,
-	SDL_OP_NOT_EQUAL,
-	SDL_OP_SAME,
-	SDL_OP_NOT_SAME,
-	SDL_OP_ORDER, /* <, <=, > or >= */
-	SDL_OP_ADD,
-	SDL_OP_SUBTRACT,
-	SDL_OP_CONCAT,
-	SDL_OP_MULTIPLY,
-	SDL_OP_DIVIDE,
-	SDL_OP_FLOOR_DIVIDE,
-	SDL_OP_MODULO,
-	SDL_OP_COALESCE,
-	SDL_OP_SIGN,
-	SDL_OP_EXISTS,
-	SDL_OP_POWER
-} SdlOperator;
-
-typedef enum SdlNumber
-{
-	SDL_NUMBER_INT64,
-	SDL_NUMBER_FLOAT64,
-	SDL_NUMBER_BIGINT,
-	SDL_NUMBER_DECIMAL
-} SdlNumber;
-
-typedef struct SdlExpr
-{
-	SdlExprKind kind;
-	DqlPos pos;
-	int start; /* of its text, parentheses included */
-	int end;
-	int depth;
-	int variant;		 /* an SdlOperator or an SdlNumber */
-	const char *text;	 /* a literal's value, a step's name or an operator's word */
-	const char *written; /* a number, less any "n" */
-	SdlName name;		 /* of a call, a bare name or a step, as written */
-	SdlTypeName *type;
-	List *args;
-	DqlPos select;	 /* of a "select" before it */
-	bool descending; /* a key of an index, with "desc" after it */
-} SdlExpr;
-
-/* Is it ".p", with or without the object's name before it? */
-static inline bool
-dql_sdl_is_own_member(const SdlExpr *expr)
-{
-	const SdlExpr *from = expr->kind == SDL_EXPR_MEMBER ? linitial(expr->args) : NULL;
-
-	return from != NULL && (from->kind == SDL_EXPR_SUBJECT || from->kind == SDL_EXPR_SOURCE);
-}
+#include "dql/lang/sdl/parse/expr.h"
 
 typedef enum SdlDeclKind
 {
@@ -252,7 +137,19 @@ extern void dql_sdl_refuse(DqlPos pos, const char *limitation, const char *what)
 	pg_attribute_noreturn();
 
 /* expr.c */
-extern SdlExpr *dql_sdl_parse_expr(SdlParser *p);
+extern DqlAst *dql_sdl_parse_expr(SdlParser *p);
+extern DqlAst *dql_sdl_parse_operand(SdlParser *p);
+extern DqlAst *dql_sdl_parse_named(SdlParser *p);
+extern DqlAst *dql_sdl_parse_reference(SdlParser *p, int kind);
+extern DqlAst *dql_sdl_parse_step(SdlParser *p, int kind, DqlAst *from);
+extern DqlAst *dql_sdl_accept_narrowing(SdlParser *p, DqlAst *from);
+extern DqlAst *dql_sdl_node(const SdlParser *p, int kind, DqlPos pos, const char *text, List *args);
+extern bool dql_sdl_at_prefix(const DqlLexer *lexer, const char *word);
+
+/* query.c */
+extern DqlAst *dql_sdl_accept_query(SdlParser *p);
+extern DqlAst *dql_sdl_parse_shape(SdlParser *p, DqlAst *subject);
+extern DqlAst *dql_sdl_parse_sort_key(SdlParser *p, DqlAst *value);
 
 /* item.c */
 extern SdlDecl *dql_sdl_new_decl(const SdlParser *p, SdlDeclKind kind);
