@@ -29,10 +29,10 @@ dql_match_context(DqlCompiler *c, const MatchQuery *query)
 {
 	MatchContext *cx = palloc0(sizeof(MatchContext));
 
-	cx->binder =
-		(DqlBinder){.meanings = DQL_DOUBLE_AGGREGATES | DQL_TEXT_EXTREMES | DQL_EXACT_COMPARISONS,
-					.nulls = DQL_NULLS_SMALLEST,
-					.bind = bind_operand};
+	cx->binder = (DqlBinder){.meanings = DQL_DOUBLE_AGGREGATES | DQL_TEXT_EXTREMES |
+										 DQL_BIGINTS_NARROW | DQL_EXACT_COMPARISONS,
+							 .nulls = DQL_NULLS_SMALLEST,
+							 .bind = bind_operand};
 	cx->c = c;
 	cx->query = query;
 	cx->in_pattern = true;
