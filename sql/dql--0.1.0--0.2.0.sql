@@ -210,3 +210,7 @@ CREATE FUNCTION dql.slice(jsonb, bigint, bigint) RETURNS jsonb
     RETURN CASE jsonb_typeof($1) WHEN 'string' THEN to_jsonb(dql.slice($1 #>> '{}', $2, $3))
            ELSE to_jsonb(dql.slice(ARRAY(SELECT jsonb_array_elements($1)), $2, $3)) END;
 COMMENT ON FUNCTION dql.slice(jsonb, bigint, bigint) IS 'part of a JSON array or string, from 0';
+
+CREATE FUNCTION dql.check_card() RETURNS trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_check_card';
+COMMENT ON FUNCTION dql.check_card IS 'trigger for the bounds on how many edges leave a source';

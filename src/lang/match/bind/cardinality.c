@@ -15,6 +15,7 @@
 #include "utils/builtins.h"
 #include "utils/typcache.h"
 
+#include "dql/builtin/cardinality.h"
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/write.h"
 
@@ -45,7 +46,9 @@ dql_match_sources(const MatchTable *table, const DqlRel *scan)
 	List *columns = NIL;
 	ListCell *cell;
 
-	foreach(cell, dql_match_has_card(table) ? table->role->from.link : NIL)
+	if (!dql_match_has_card(table))
+		return NIL;
+	foreach(cell, table->role->from.link)
 		columns = lappend(columns, dql_scan_column(scan, lfirst(cell)));
 	return columns;
 }
@@ -204,12 +207,8 @@ report_breach(const MatchTable *table, const Breach *breach)
 {
 	bool too_few = breach->edges < table->min_edges;
 
-	dql_error(
-		DQL_NOWHERE, "runtime/constraint", errcode(ERRCODE_CHECK_VIOLATION),
-		errmsg(too_few ? "edge \"%s\" allows no fewer than %d from each source, but \"%s\" has %lld"
-					   : "edge \"%s\" allows no more than %d from each source, but \"%s\" has %lld",
-			   table->table->name, too_few ? table->min_edges : table->max_edges, breach->source,
-			   breach->edges));
+	dql_report_card(table->table, too_few, too_few ? table->min_edges : table->max_edges,
+					psprintf("\"%s\" has %lld", breach->source, breach->edges));
 }
 
 static void
