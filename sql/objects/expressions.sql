@@ -34,6 +34,13 @@ SELECT dql.run('@query(boats | year: date_part("year", built) + by year | all: a
 SELECT dql.run('@query(boats | sum(stddev(seats)) > 1 ?-> count)');
 SELECT dql.run('@query(boats | id == 1 ?-> greatest(seats, 7), max(seats, 2))');
 
+SELECT dql.run('@query(boats + by length(name) | order length ??-> *, count)');
+
+-- a definition has one value for each row, and may give several rows
+SELECT dql.run('@query(boats | x: random() | x < 2 | x == x ?-> count)');
+SELECT dql.run('@query(boats | tag: unnest(tags) | tag != "iron" + by tag | order tag ??-> tag, count)');
+SELECT dql.run('@query(boats | tag: unnest(tags) | port.name == "Hanko" | id == 1 | order tag ??-> tag, port.name)');
+
 -- operators
 SELECT dql.run('@query(boats | tags @> {want} | spec ->> "hull" ~ "^o" | spec ? "masts" ??-> id)', '{"want": ["sail"]}');
 SELECT dql.run('@query(boats | spec @> {hull: "ply"} | hull: spec -> "hull" | first: tags[1] ??-> hull, first)');
@@ -45,6 +52,8 @@ SELECT dql.run('@query(ports as p | n <-boats || portId == p.id || seats > 1 ||?
 SELECT dql.run('@query(boats | (built, name) > ({day}, {name}) | order built, id ??-> id)', '{"day": "2001-05-01", "name": "B"}');
 SELECT dql.run('@query(boats | (built, id) <= ("2001-05-01", 1) ??-> id)');
 SELECT dql.run('@query(boats | (id, name) in [(1, "Auk"), (2, "Skua")] ??-> id)');
+SELECT dql.run('@query(boats | (portId, id) in <-ports | | n: id + 1 | ??-> id, n ??-> id)');
+SELECT dql.run('@query(boats | (portId, id) in <-ports ??-> id ??-> id)');
 SELECT dql.run('@query(boats | (id, name) > (1, "a", 2) ??-> id)');
 
 -- ?? outside braces, and absent parameters
@@ -53,6 +62,7 @@ SELECT p, dql.run('@query(boats | id >= {from ?? 3} | name == {filter.name} ?? n
 FROM unnest('{"{}", "{\"from\": 1}", "{\"from\": 1, \"filter\": {\"name\": \"tern\"}}"}'::jsonb[]) p;
 SELECT dql.run('let s = s ?? null  @query(boats | {s} is null or seats == {s} ?-> count)', p)
 FROM unnest('{"{}", "{\"s\": 9}", "{}"}'::jsonb[]) p;
+SELECT dql.run('@query(boats | id == {a} ?? {b} ?? 2 ?-> name)');
 SELECT dql.run('[absent ?? other]');
 CREATE FUNCTION misspelt(n int) RETURNS json LANGUAGE dql AS '[m ?? 1]';
 

@@ -112,5 +112,26 @@ SELECT dql.run('@query(bins | code == "zz" ?-> id) ?? {id: 0}');
 SELECT dql.run('@insert(bins * each [{c: "x"}] as r |< code: {r.c ?? fail("no code")} ?-> code)');
 SELECT dql.run('@insert(bins * each [{c: "y"}, {}] as r |< code: {r.c ?? fail("no code")} .)');
 SELECT dql.run('[fail(1)]');
+SELECT dql.run('@update(bins | code == "a" |< n: 1 .) ?? fail("always")');
+-- the operation keeps its columns, and its SQL can be seen
+SELECT dql.sql('@query(bins | code == "a" ?-> note, n) ?? fail("none")');
+CREATE FUNCTION bin(which text) RETURNS TABLE (a text, b int) STABLE LANGUAGE dql AS
+    '@query(bins | code == {which} ?-> note, n) ?? fail("none")';
+SELECT * FROM bin('a');
+\set VERBOSITY terse
+SELECT * FROM bin('zz');
+SELECT dql.run('@delete(bins | code == "zz" ?-> id) ?? fail("none")');
+SELECT dql.open('@query(bins | code == "zz" ?-> id) ?? fail("none")');
+SELECT dql.define('@query(bins | code == "zz" ?-> id) ?? fail("none")');
+
+-- an argument is a batch; defaults of any type
+CREATE TYPE size AS (w int, h int);
+CREATE TABLE crates (id serial PRIMARY KEY, size size DEFAULT ROW(1, 2), code char(3) DEFAULT 'x', kilos weight DEFAULT 1.6);
+CREATE FUNCTION pack(crates jsonb) RETURNS json LANGUAGE dql AS $$
+    @insert(crates * each crates as c |< id, size, code, kilos from {c} .)
+    @update(crates * each crates as c | id == {c.id} |< kilos: kilos + {c.kilos} .)
+    @query(crates | order id ??-> *)
+$$;
+SELECT pack('[{}, {"id": 7, "size": {"w": 3}, "code": "ab", "kilos": 4}]');
 
 DROP SCHEMA objects_upserts CASCADE;

@@ -42,11 +42,11 @@ dql_column_default(const DqlTable *table, const DqlProperty *property)
 	if (text == NULL)
 		return dql_null(getBaseType(property->type));
 	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_KEYWORD,
-								   .type = property->type,
+								   .type = getBaseType(property->type),
 								   .typmod = -1,
 								   .own = DQL_HAS_MUTABLE,
 								   .variant = DQL_DEFAULT,
-								   .text = psprintf("(%s)", text)});
+								   .text = text});
 }
 
 /* The column's length and domain are left to the assignment, which refuses what a cast cuts. */

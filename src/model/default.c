@@ -7,6 +7,8 @@
 #include "access/relation.h"
 #include "optimizer/optimizer.h"
 #include "rewrite/rewriteHandler.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
 
 #include "dql/model/default.h"
 #include "dql/model/view_text.h"
@@ -30,7 +32,12 @@ dql_default_text(const DqlTable *table, const DqlProperty *property)
 {
 	Node *expression = default_expression(table, property);
 
-	return expression ? dql_expression_text(expression, table->oid) : NULL;
+	/* Left bare, ROW(1, 2) would be of no named type. */
+	if (expression == NULL)
+		return NULL;
+	return psprintf("(%s)::%s", dql_expression_text(expression, table->oid),
+					format_type_extended(getBaseType(property->type), -1,
+										 FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY));
 }
 
 bool

@@ -164,7 +164,8 @@ fill_fields(const DqlBreaches *breaches, ErrorData *error)
 	if (error->table_name != NULL)
 	{
 		if (error->column_name == NULL && error->constraint_name != NULL &&
-			strcmp(error->table_name, table->name) == 0)
+			(strcmp(error->table_name, table->name) == 0 || table->inherited ||
+			 table->kind == RELKIND_PARTITIONED_TABLE))
 			error->column_name = column_of(breaches->constraints, error->constraint_name);
 		return;
 	}

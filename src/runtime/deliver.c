@@ -155,6 +155,14 @@ take_document(TupleTableSlot *slot, void *arg)
 }
 
 static void
+execute_result(DqlRun *run, const DqlAction *action, DqlReceiver *receiver)
+{
+	dql_execute_into(run, action->query, &receiver->dest);
+	if (receiver->count == 0 && action->call != NULL)
+		action->call(run, action->arg);
+}
+
+static void
 deliver_typed(DqlRun *run, const DqlAction *action)
 {
 	DqlRequest *request = run->request;
@@ -172,7 +180,7 @@ deliver_typed(DqlRun *run, const DqlAction *action)
 		sink.nulls = palloc(target->desc->natts * sizeof(bool));
 	}
 
-	dql_execute_into(run, action->query, &receiver.dest);
+	execute_result(run, action, &receiver);
 
 	if (action->gathers)
 		request->value = (NullableDatum){makeArrayResult(sink.array, run->caller), false};
@@ -200,7 +208,7 @@ deliver_cursor(DqlRun *run, const DqlAction *action)
 					 .array = initArrayResult(RECORDOID, CurrentMemoryContext, false)};
 		DqlReceiver receiver = dql_receiver(action->query, action->single, gather_record, &sink);
 
-		dql_execute_into(run, action->query, &receiver.dest);
+		execute_result(run, action, &receiver);
 		dql_run_set(run, action,
 					dql_sql_value(makeArrayResult(sink.array, CurrentMemoryContext), false,
 								  RECORDARRAYOID));
@@ -218,7 +226,7 @@ dql_deliver_result(DqlRun *run, const DqlAction *action)
 	{
 		DqlReceiver receiver = dql_receiver(action->query, action->single, NULL, NULL);
 
-		dql_execute_into(run, action->query, &receiver.dest);
+		execute_result(run, action, &receiver);
 	}
 	else if (request->target.kind == DQL_TARGET_JSON)
 	{
@@ -226,6 +234,8 @@ dql_deliver_result(DqlRun *run, const DqlAction *action)
 			dql_execute_to_json(run, action->query, action->shape, action->single, run->caller);
 
 		request->value = (NullableDatum){PointerGetDatum(json), json == NULL};
+		if (json == NULL && action->call != NULL)
+			action->call(run, action->arg);
 	}
 	else if (request->target.kind == DQL_TARGET_CURSOR)
 		deliver_cursor(run, action);

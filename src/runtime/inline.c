@@ -12,7 +12,7 @@ note_query(DqlInlining *inlining, const DqlAction *action)
 	const DqlQuery *query = action->query;
 	ListCell *lc;
 
-	if (query->writes || action->single || action->shape == DQL_SHAPE_DOCUMENT)
+	if (query->writes || action->single || action->call || action->shape == DQL_SHAPE_DOCUMENT)
 		return false;
 	foreach(lc, query->sql->params)
 	{

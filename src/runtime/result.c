@@ -132,14 +132,13 @@ check_result_types(const DqlQuery *query)
 	}
 }
 
-void
-dql_act_result(DqlCompiler *c, DqlRel *rel, DqlShape shape, bool single)
+static void
+prepare_result(DqlCompiler *c, DqlAction *action, DqlRel *rel, DqlShape shape, bool single)
 {
 	const DqlTarget *target = &c->program->target;
 	DqlPos pos = c->program->statement ? c->program->statement->pos : rel->pos;
-	DqlAction *action = dql_add_action(c, DQL_ACTION_RESULT, NULL);
 	bool writes = dql_find_write(rel) != NULL;
-	bool streams = target->kind == DQL_TARGET_CURSOR && !writes && !single;
+	bool streams = target->kind == DQL_TARGET_CURSOR && !writes && !single && action->call == NULL;
 
 	action->shape = shape;
 	action->single = single;
@@ -159,4 +158,20 @@ dql_act_result(DqlCompiler *c, DqlRel *rel, DqlShape shape, bool single)
 		check_result_types(action->query);
 	if (target->kind == DQL_TARGET_CURSOR && !streams)
 		action->replay = prepare_replay(c, action);
+}
+
+void
+dql_act_result(DqlCompiler *c, DqlRel *rel, DqlShape shape, bool single)
+{
+	prepare_result(c, dql_add_action(c, DQL_ACTION_RESULT, NULL), rel, shape, single);
+}
+
+void
+dql_act_row(DqlCompiler *c, DqlRel *rel, bool single, DqlActionFn if_none, const void *arg)
+{
+	DqlAction *action = dql_add_action(c, DQL_ACTION_RESULT, NULL);
+
+	action->call = if_none;
+	action->arg = arg;
+	prepare_result(c, action, rel, DQL_SHAPE_ROW, single);
 }

@@ -7,7 +7,7 @@
 
 #include "dql/model/table.h"
 
-/* As SQL; NULL if it gets null. */
+/* As SQL, of the column's base type; NULL if it gets null. */
 extern char *dql_default_text(const DqlTable *table, const DqlProperty *property);
 
 /* Is it the next value of a sequence, an identity's included? */

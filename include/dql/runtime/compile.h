@@ -126,6 +126,10 @@ extern void dql_act_emit(DqlCompiler *c, DqlRel *rel, DqlName cursor);
 typedef void (*DqlActionFn)(DqlRun *run, const void *arg);
 extern void dql_act_call(DqlCompiler *c, DqlActionFn action, const void *arg);
 
+/* As dql_act_result for DQL_SHAPE_ROW; if there is no row, if_none is called. */
+extern void dql_act_row(DqlCompiler *c, DqlRel *rel, bool single, DqlActionFn if_none,
+						const void *arg);
+
 /*
  * Check and prepare a query without adding an action: to have it checked, or for
  * an action to execute.  dql.sql and dql.explain show those that write.

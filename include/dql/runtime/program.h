@@ -63,7 +63,7 @@ typedef struct DqlAction
 {
 	DqlActionKind kind;
 	DqlQuery *query;
-	DqlActionFn call;
+	DqlActionFn call; /* of a result, optional: for when it has no row */
 	const void *arg;
 	DqlName name; /* an assertion's key, a cursor, or a required parameter */
 	const char *body;

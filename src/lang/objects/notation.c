@@ -17,8 +17,14 @@ typedef struct Execution
 	DqlShape shape;
 	bool single;
 	bool has_result;
-	const ObjVariable *variable;
+	const ObjStatement *statement;
 } Execution;
+
+static void
+fail(DqlRun *run, const void *statement)
+{
+	dql_obj_compute(run, ((const ObjStatement *) statement)->failure);
+}
 
 static void
 execute(DqlRun *run, const void *arg)
@@ -33,8 +39,10 @@ execute(DqlRun *run, const void *arg)
 		dql_execute(run, execution->query);
 	if (json != NULL)
 		value = DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(json)));
-	if (execution->variable != NULL)
-		dql_run_set(run, execution->variable, dql_json_value(dql_obj_json_root(value)));
+	else if (execution->statement->failure != NULL)
+		fail(run, execution->statement);
+	if (execution->statement->variable != NULL)
+		dql_run_set(run, execution->statement->variable, dql_json_value(dql_obj_json_root(value)));
 }
 
 static void
@@ -53,10 +61,14 @@ bind_operation(DqlCompiler *c, const ObjStatement *statement)
 																   : DQL_SHAPE_VALUE,
 							 .single = writes && terminal == OBJ_RETURN_ROW,
 							 .has_result = terminal != OBJ_RETURN_NOTHING,
-							 .variable = statement->variable};
-	if (execution->variable == NULL && execution->has_result)
+							 .statement = statement};
+	if (statement->failure != NULL)
+		dql_obj_check_value(c, statement->failure);
+	if (statement->variable == NULL && statement->failure != NULL)
+		dql_act_row(c, rel, execution->single, fail, statement);
+	else if (statement->variable == NULL && execution->has_result)
 		dql_act_result(c, rel, execution->shape, execution->single);
-	else if (execution->variable == NULL && dql_is_write(rel))
+	else if (statement->variable == NULL && dql_is_write(rel))
 		dql_act_write(c, rel);
 	else
 	{

@@ -83,6 +83,8 @@ prepare_pass(DqlRun *run, const ObjBatch *batch)
 	pass.elements = dql_obj_evaluate(&pass.evaluator, batch->elements);
 	if (dql_json_is(pass.elements, jbvArray))
 		pass.count = JsonContainerSize(pass.elements->val.binary.data);
+	else if (pass.elements == NULL && dql_run_is_dry(run))
+		pass.evaluator.incomplete = true; /* an argument, while a function's body is checked */
 	else if (!pass.evaluator.incomplete)
 		dql_error(batch->elements->pos, "validation/type",
 				  errmsg("\"each\" needs an array, not %s", dql_obj_json_kind(pass.elements)));

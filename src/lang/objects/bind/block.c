@@ -16,7 +16,7 @@ typedef enum Use
 {
 	USE_RESULT, /* what its terminal gives */
 	USE_VALUE,	/* the same, as one bare item */
-	USE_SET		/* one bare item of all its rows, whatever the arrow */
+	USE_SET		/* the bare items of all its rows, whatever the arrow */
 } Use;
 
 static ObjResult *bind_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use);
@@ -61,6 +61,23 @@ is_lock(ObjScope *scope, const ObjClause *clause)
 		   dql_obj_find_name(scope, dql_ast_name(expr), false) == NULL;
 }
 
+/*
+ * A definition is written out wherever it is read, which would draw "x: random()" anew
+ * each time, and put "tag: unnest(tags)" in a WHERE.  So those become columns.
+ */
+static ObjItem *
+define(ObjScope *scope, DqlName name, DqlExpr *expr)
+{
+	DqlColumn *column;
+
+	if (!(expr->holds & (scope->grouped ? DQL_HAS_SET : DQL_HAS_SET | DQL_HAS_VOLATILE)) ||
+		(expr->holds & DQL_HAS_AGGREGATE))
+		return dql_obj_item(name, expr);
+	column = dql_column(name.text, expr);
+	scope->rel = dql_extend(scope->rel, list_make1(column));
+	return dql_obj_item(name, dql_ref(column, name.pos));
+}
+
 /* Joins come first, since a condition may stand before the join that it reads. */
 static void
 bind_definitions(ObjScope *scope, const ObjBlock *block)
@@ -103,7 +120,7 @@ bind_definitions(ObjScope *scope, const ObjBlock *block)
 		}
 		expr = dql_obj_bind_expr(scope, clause->expr, defines ? InvalidOid : BOOLOID);
 		if (defines)
-			scope->definitions = lappend(scope->definitions, dql_obj_item(clause->name, expr));
+			scope->definitions = lappend(scope->definitions, define(scope, clause->name, expr));
 		else if (expr->holds & DQL_HAS_AGGREGATE)
 			scope->having = lappend(scope->having, expr);
 		else
@@ -121,7 +138,11 @@ dql_obj_bind_clauses(ObjScope *scope, const ObjBlock *block)
 	bind_definitions(scope, block);
 	foreach(lc, block->keys)
 	{
-		ObjItem *key = dql_obj_bind_path(scope, lfirst(lc));
+		const DqlAst *term = lfirst(lc);
+		ObjItem *key =
+			term->kind == DQL_AST_CALL
+				? define(scope, dql_ast_name(term), dql_obj_bind_expr(scope, term, InvalidOid))
+				: dql_obj_bind_path(scope, term);
 
 		if (key->expr->holds & DQL_HAS_AGGREGATE)
 			dql_error(key->name.pos, "validation/grouping",
@@ -250,12 +271,23 @@ bind_rows(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 }
 
 static void
-check_one_item(const ObjResult *result, const char *what, DqlPos pos)
+check_width(const ObjResult *result, int width, const char *what, DqlPos pos)
 {
-	if (list_length(result->items) != 1)
+	if (list_length(result->items) != width)
 		dql_error(pos, "validation/arity",
-				  errmsg("%s gives %d items, where exactly one is needed", what,
-						 list_length(result->items)));
+				  errmsg_plural("%s gives %d item, but must give %d",
+								"%s gives %d items, but must give %d", list_length(result->items),
+								what, list_length(result->items), width));
+}
+
+static DqlRel *
+subquery_rows(ObjScope *outer, const ObjBlock *block, Use use, int width)
+{
+	const ObjResult *result = bind_block(outer->context, outer, block, use);
+
+	check_width(result, width, psprintf("subquery on \"%s\"", block->source.text),
+				block->terminal.pos);
+	return result->rel;
 }
 
 static ObjResult *
@@ -266,11 +298,7 @@ bind_block(ObjContext *context, ObjScope *outer, const ObjBlock *block, Use use)
 	DqlColumn *column;
 
 	if (block->terminal.items != NIL)
-	{
-		if (use != USE_RESULT)
-			check_one_item(result, psprintf("subquery on \"%s\"", block->source.text), pos);
 		return result;
-	}
 
 	if (block->terminal.kind == OBJ_RETURN_EXISTS)
 		result->rel =
@@ -293,21 +321,21 @@ dql_obj_bind_scalar(ObjScope *outer, const ObjBlock *block)
 			errhint("Use \"?->\".  \"?\?->\" is for \"in\", and for a join: | name <-table."));
 	if (block->terminal.kind == OBJ_RETURN_EXISTS)
 		return dql_exists(bind_rows(outer->context, outer, block, USE_VALUE)->rel, pos);
-	return dql_scalar(bind_block(outer->context, outer, block, USE_VALUE)->rel, pos);
+	return dql_scalar(subquery_rows(outer, block, USE_VALUE, 1), pos);
 }
 
 DqlRel *
-dql_obj_bind_set(ObjScope *outer, const DqlAst *set)
+dql_obj_bind_set(ObjScope *outer, const DqlAst *set, int width)
 {
 	const ObjResult *named = NULL;
 
 	if (set->kind == OBJ_AST_SUBQUERY)
-		return bind_block(outer->context, outer, set->own, USE_SET)->rel;
+		return subquery_rows(outer, set->own, USE_SET, width);
 	if (set->kind == DQL_AST_NAME)
 		named = dql_obj_named_block(outer->context, set->text);
 	if (named == NULL)
 		return NULL;
-	check_one_item(named, psprintf("block \"%s\"", named->cte->name), set->pos);
+	check_width(named, width, psprintf("block \"%s\"", named->cte->name), set->pos);
 	return dql_cte_scan(named->cte, NULL, set->pos);
 }
 

@@ -9,6 +9,7 @@
 
 #include "dql/lang/objects/bind/block.h"
 #include "dql/sema/apply.h"
+#include "dql/sema/coerce.h"
 
 typedef struct ScopeBinder
 {
@@ -93,22 +94,33 @@ refuse_null_comparison(const DqlAst *node)
 				  errhint("Use \"is null\" or \"is not null\"."));
 }
 
-/* In "{name} ?? name" the parameter may be absent, as in "{name ?? null}". */
+/*
+ * "{a} ?? {b} ?? name" is one COALESCE, so that its values find one type.  Either
+ * parameter may be absent, as in "{a ?? null}".
+ */
 static DqlExpr *
-bind_optional(const DqlBinder *binder, const ObjScope *scope, const DqlAst *node)
+bind_default(const DqlBinder *binder, const ObjScope *scope, const DqlAst *node)
 {
-	const DqlAst *left = linitial(node->args);
-	DqlExpr *first;
+	const DqlAst *first = node;
+	List *operands = NIL;
+	ListCell *lc;
 
-	if (left->kind == OBJ_AST_BRACES && scope->context->compiler->function == NULL)
-		first = dql_obj_bind_value(
-			scope,
-			dql_ast(DQL_AST_OPERATOR, dql_ast_arg(left, 0)->pos, node->text,
-					list_make2(linitial(left->args), dql_ast(DQL_AST_NULL, node->pos, NULL, NIL))));
-	else
-		first = dql_bind_expr(binder, left);
-	return dql_apply_operator(binder, node->text, first, dql_bind_expr(binder, lsecond(node->args)),
-							  node->pos);
+	for (; dql_obj_is_default(first); first = linitial(first->args))
+		operands = lcons(lsecond(first->args), operands);
+	operands = lcons(unconstify(DqlAst *, first), operands);
+	foreach(lc, operands)
+	{
+		DqlAst *operand = lfirst(lc);
+
+		if (operand->kind == OBJ_AST_BRACES && lnext(operands, lc) != NULL &&
+			scope->context->compiler->function == NULL)
+			lfirst(lc) = dql_obj_bind_value(
+				scope, dql_ast(node->kind, operand->pos, node->text,
+							   list_make2(operand, dql_ast(DQL_AST_NULL, node->pos, NULL, NIL))));
+		else
+			lfirst(lc) = dql_bind_expr(binder, operand);
+	}
+	return dql_choice(DQL_COALESCE, dql_reconcile(binder, operands), node->pos);
 }
 
 /*
@@ -150,11 +162,12 @@ bind_membership(const DqlBinder *binder, ObjScope *scope, const DqlAst *node)
 	const DqlAst *set = lsecond(node->args);
 	const DqlAst *value = dql_obj_as_value(set);
 	Oid array_type = get_array_type(getBaseType(dql_settle(left)->type));
-	DqlRel *rows = dql_obj_bind_set(scope, set);
+	List *lefts = left->kind == DQL_EXPR_ROW ? left->args : list_make1(left);
+	DqlRel *rows = dql_obj_bind_set(scope, set, list_length(lefts));
 	DqlExpr *right;
 
 	if (rows != NULL)
-		return dql_in_query(list_make1(left), rows, node->pos);
+		return dql_in_query(lefts, rows, node->pos);
 	if (set->kind == DQL_AST_ROW)
 		dql_error(set->pos, "parse", errmsg("\"in\" cannot take a row"),
 				  errhint("A list is written in square brackets."));
@@ -203,7 +216,7 @@ bind_node(const DqlBinder *binder, const DqlAst *node)
 			if (dql_obj_is_arithmetic(node))
 				return dql_obj_arithmetic(scope, node, dql_bind_exprs(binder, node->args));
 			refuse_null_comparison(node);
-			return dql_obj_is_default(node) ? bind_optional(binder, scope, node) : NULL;
+			return dql_obj_is_default(node) ? bind_default(binder, scope, node) : NULL;
 		default:
 			return NULL;
 	}

@@ -220,9 +220,14 @@ parse_grouping(ObjParser *p)
 	dql_expect(&p->lexer, "+");
 	dql_expect(&p->lexer, "by");
 	do
+	{
+		/* Here a bare "count" is a column. */
+		bool calls = !dql_at(&p->lexer, "count") || dql_peek_is(&p->lexer, 1, "(");
+
 		block->keys =
-			dql_append_bounded(block->keys, dql_obj_parse_path(p), "group keys", block->source.pos);
-	while (dql_accept(&p->lexer, ","));
+			dql_append_bounded(block->keys, calls ? dql_obj_parse_term(p) : dql_obj_parse_path(p),
+							   "group keys", block->source.pos);
+	} while (dql_accept(&p->lexer, ","));
 }
 
 /* Reads a source and its clauses, up to the terminal. */

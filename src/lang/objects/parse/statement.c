@@ -111,21 +111,38 @@ keep_value(ObjParser *p, List *statements, const char *name, DqlPos pos)
 	return statements;
 }
 
-/* "operation ?? value" is two statements, of which the second reads the first's result. */
+/*
+ * "operation ?? value" is two statements, of which the second reads the first's result.
+ * But "fail" gives no value, so there the operation keeps its own columns.
+ */
 static List *
 parse_fallback(ObjParser *p, List *statements, DqlPos pos)
 {
 	DqlPos at = dql_here(&p->lexer);
+	ObjStatement *last = llast(statements);
+	bool operates = last->operation != NULL && last->variable == NULL;
 	DqlAst *result = dql_ast(OBJ_AST_RESULT, at, NULL, NIL);
+	DqlAst *fallback;
 
-	if (!dql_accept(&p->lexer, "??"))
+	if (!dql_at(&p->lexer, "??"))
 		return statements;
+	if (operates && last->operation->block->terminal.kind != OBJ_RETURN_ROW)
+		dql_syntax_error(
+			&p->lexer, NULL,
+			"Only an operation that ends in \"?->\" and columns may give a row or null.");
+	dql_advance(&p->lexer);
+	fallback = dql_obj_parse_value(p);
+	if (operates && last->failure == NULL && fallback->kind == DQL_AST_CALL)
+	{
+		last->failure = fallback;
+		last->end = p->lexer.previous_end;
+		return statements;
+	}
+
 	statements = keep_value(p, statements, NULL, pos);
 	result->own = ((ObjStatement *) llast(statements))->variable;
-	return lappend(statements, value_statement(p,
-											   dql_ast(DQL_AST_OPERATOR, at, "??",
-													   list_make2(result, dql_obj_parse_value(p))),
-											   pos));
+	fallback = dql_ast(DQL_AST_OPERATOR, at, "??", list_make2(result, fallback));
+	return lappend(statements, value_statement(p, fallback, pos));
 }
 
 static List *

@@ -29,7 +29,7 @@ extern DqlExpr *dql_obj_bind_scalar(ObjScope *outer, const ObjBlock *block);
 extern DqlRel *dql_obj_bind_query(ObjContext *context, const ObjOperation *query);
 
 /* The rows of the subquery or named block after "in"; NULL for any other expression. */
-extern DqlRel *dql_obj_bind_set(ObjScope *outer, const DqlAst *set);
+extern DqlRel *dql_obj_bind_set(ObjScope *outer, const DqlAst *set, int width);
 
 /* scalar.c */
 

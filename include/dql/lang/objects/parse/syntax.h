@@ -195,6 +195,7 @@ typedef struct ObjStatement
 	ObjSchema *schema;
 	ObjTableCall *call;
 	ObjOperation *operation;
+	DqlAst *failure; /* the call in "operation ?? fail(...)", or NULL */
 	DqlAst *value;
 
 	/* The text's schemas, bindings and createTables, of which this many come before it. */
