@@ -34,4 +34,11 @@ SELECT show('_(cargo @ "a") |> upsert!(inbound(*))(*)');
 SELECT show('berth!!(*) |> delete!(berth(*), on(id))(*)');
 SELECT show('berth!!(*) |> upsert!(berth(*))(*)');
 SELECT show('_(quay @ "a") |> insert!(berth(*), returning, returning)(*)');
+
+-- Only the columns that are read need the right to read them.
+CREATE ROLE regress_dql_docker;
+GRANT INSERT, SELECT (quay) ON berth TO regress_dql_docker;
+SET LOCAL ROLE regress_dql_docker;
+SELECT show('_(quay @ "f") |> insert!(berth(*), returning)(*) |> (quay)');
+SELECT show('_(quay @ "f") |> insert!(berth(*), returning)(*)');
 ROLLBACK;

@@ -162,6 +162,7 @@ resolve_condition(SqlStatement *statement, DqlExpr *condition, const SqlEnv *env
 
 	if (condition == NULL)
 		return NIL;
+	dql_sql_note_keys(statement, condition);
 	condition = dql_plan_null_safety(condition, add_outer_rels(visible, env->outer), own,
 									 env->outer && env->outer->hashed);
 	return dql_sql_resolve_all(statement, dql_conjuncts(condition), env);

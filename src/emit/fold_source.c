@@ -129,21 +129,87 @@ from_with(SqlStatement *statement, const DqlRel *rel, const SqlEnv *outer)
 		if (from->declares_with)
 			statement->withs = list_delete_ptr(statement->withs, with);
 	}
+	with->reads = lappend(with->reads, unconstify(DqlRel *, rel));
 	from->with = with;
 	from->with_name = with->in_steps && with->working_name ? with->working_name : with->name;
 	return from;
 }
 
-/* A write can be read only as a WITH query. */
+/* The column that a term gives one or more values for, as in id = $1; or NULL. */
+static DqlColumn *
+key_column(const DqlExpr *term)
+{
+	DqlColumn *key = NULL;
+	ListCell *lc;
+
+	if (term->kind == DQL_EXPR_SAME ? term->variant
+									: term->kind != DQL_EXPR_IN && ((term->kind != DQL_EXPR_OP &&
+																	 term->kind != DQL_EXPR_ANY) ||
+																	strcmp(term->text, "=") != 0))
+		return NULL;
+	foreach(lc, term->args)
+	{
+		const DqlExpr *side = lfirst(lc);
+
+		if (side->kind == DQL_EXPR_COLUMN && key == NULL)
+			key = dql_column_origin(side->column);
+		else if (side->holds & (DQL_HAS_COLUMN | DQL_HAS_SUBQUERY))
+			return NULL;
+	}
+	return key;
+}
+
+/* A value for an aggregate's result spares none of the work. */
+static bool
+is_key_of(const DqlRel *read, DqlColumn *key)
+{
+	ListCell *own;
+	ListCell *inner;
+
+	forboth(own, read->columns, inner, read->cte->columns)
+	{
+		const DqlExpr *expr = lfirst(own) == key ? dql_column_origin(lfirst(inner))->expr : NULL;
+
+		if (lfirst(own) == key)
+			return expr == NULL || !(expr->holds & DQL_HAS_AGGREGATE);
+	}
+	return false;
+}
+
+void
+dql_sql_note_keys(SqlStatement *statement, DqlExpr *condition)
+{
+	ListCell *term;
+	ListCell *lc;
+	ListCell *read;
+
+	if (statement->withs == NIL)
+		return;
+	foreach(term, dql_conjuncts(condition))
+	{
+		DqlColumn *key = key_column(lfirst(term));
+
+		if (key == NULL)
+			continue;
+		foreach(lc, statement->withs)
+		{
+			SqlWith *with = lfirst(lc);
+
+			foreach(read, with->reads)
+				with->by_key |= is_key_of(lfirst(read), key);
+		}
+	}
+}
+
+/* A write can be read only as a WITH query, which returns just the columns that are read. */
 static SqlFrom *
 from_write(SqlStatement *statement, const DqlRel *rel)
 {
 	SqlFrom *from = dql_sql_from(statement, SQL_FROM_WITH, rel);
 
 	from->with = make_with(statement, "written", rel->columns, rel->depth);
-	from->with->write = dql_sql_fold_write(statement, rel);
+	from->with->write = dql_sql_begin_write(statement, rel);
 	from->with_name = from->with->name;
-	name_all_columns(from->with, rel->columns);
 	return from;
 }
 

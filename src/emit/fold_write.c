@@ -82,27 +82,38 @@ fold_change(SqlStatement *statement, SqlWrite *write)
 	return write->source;
 }
 
+/* It returns nothing yet. */
+SqlWrite *
+dql_sql_begin_write(SqlStatement *statement, const DqlRel *rel)
+{
+	SqlWrite *write = palloc(sizeof(SqlWrite));
+
+	*write = (SqlWrite){.rel = rel};
+	write->written = dql_sql_env(rel->kind == DQL_REL_INSERT ? fold_insert(statement, write)
+															 : fold_change(statement, write),
+								 NULL);
+	return write;
+}
+
+void
+dql_sql_return(SqlStatement *statement, SqlWrite *write, DqlColumn *column)
+{
+	const DqlRel *rel = write->rel;
+	DqlExpr *expr =
+		list_member_ptr(rel->computed, column) ? column->expr : dql_ref(column, rel->pos);
+	SqlTarget *target = palloc(sizeof(SqlTarget));
+
+	*target = (SqlTarget){column->name, dql_sql_resolve(statement, expr, write->written)};
+	write->returning = lappend(write->returning, target);
+}
+
 SqlWrite *
 dql_sql_fold_write(SqlStatement *statement, const DqlRel *rel)
 {
-	SqlWrite *write = palloc(sizeof(SqlWrite));
-	SqlEnv *env;
+	SqlWrite *write = dql_sql_begin_write(statement, rel);
 	ListCell *lc;
 
-	*write = (SqlWrite){.rel = rel};
-	env = dql_sql_env(rel->kind == DQL_REL_INSERT ? fold_insert(statement, write)
-												  : fold_change(statement, write),
-					  NULL);
-
 	foreach(lc, rel->columns)
-	{
-		DqlColumn *column = lfirst(lc);
-		DqlExpr *expr =
-			list_member_ptr(rel->computed, column) ? column->expr : dql_ref(column, rel->pos);
-		SqlTarget *target = palloc(sizeof(SqlTarget));
-
-		*target = (SqlTarget){column->name, dql_sql_resolve(statement, expr, env)};
-		write->returning = lappend(write->returning, target);
-	}
+		dql_sql_return(statement, write, lfirst(lc));
 	return write;
 }

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/emit/sql_tree.h"
+#include "dql/ir/passes.h"
 #include "dql/model/view_text.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -636,7 +637,12 @@ print_with(SqlPrinter *printer, const SqlWith *with)
 {
 	dql_write_name(&printer->out, with->name);
 	print_names(printer, with->columns.taken);
-	put(printer, with->cte && with->cte->materialized ? " AS MATERIALIZED " : " AS ");
+	put(printer, " AS ");
+	if (with->cte != NULL && with->cte->materialized)
+		put(printer, "MATERIALIZED ");
+	else if (with->cte != NULL &&
+			 dql_cte_inlines(with->cte, list_length(with->reads), with->by_key))
+		put(printer, "NOT MATERIALIZED ");
 	open_block(printer);
 	if (with->cte == NULL)
 		print_write(printer, with->write, true);

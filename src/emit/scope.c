@@ -186,7 +186,15 @@ column_name(SqlStatement *statement, const SqlBinding *binding)
 		case SQL_FROM_SUBQUERY:
 			return share_target(statement, from->select, binding->inner);
 		case SQL_FROM_WITH:
-			if (from->with->names[position] == NULL)
+			if (from->with->names[position] == NULL && from->with->write != NULL)
+			{
+				DqlColumn *column = list_nth(from->rel->columns, position);
+
+				dql_sql_return(statement, from->with->write, column);
+				from->with->names[position] =
+					dql_sql_unique_name(&from->with->columns, column->name);
+			}
+			else if (from->with->names[position] == NULL)
 				from->with->names[position] =
 					dql_sql_export(statement, from->with->select,
 								   list_nth(from->with->cte->columns, position), NULL);

@@ -368,20 +368,30 @@ names_table(const char *written, const char *table)
 	return true;
 }
 
-/* The keys to this end or, given NULL, to any, from the tables that it may have roles with. */
+/* The schemas whose tables can give roles to an end, which may be NULL. */
 static List *
-keys_near(const DqlTable *end)
+schemas_near(const DqlTable *end)
 {
-	List *sketches = dql_key_sketches(end);
 	List *lineage = end ? dql_lineage(end->oid) : NIL;
 	List *schemas = fetch_search_path(true);
-	List *near = NIL;
 	ListCell *lc;
 
 	if (dql_is_demoted_temp(llast_oid(schemas)))
 		schemas = list_delete_last(schemas);
 	foreach(lc, lineage)
 		schemas = lappend_oid(schemas, get_rel_namespace(lfirst_oid(lc)));
+	return schemas;
+}
+
+/* The keys to this end or, given NULL, to any, from the tables that it may have roles with. */
+static List *
+keys_near(const DqlTable *end)
+{
+	List *sketches = dql_key_sketches(end);
+	List *schemas = schemas_near(end);
+	List *near = NIL;
+	ListCell *lc;
+
 	foreach(lc, sketches)
 	{
 		if (list_member_oid(schemas, get_rel_namespace(((DqlKeySketch *) lfirst(lc))->table)))
@@ -727,6 +737,22 @@ dql_roles_from(const DqlTable *table, const DqlTable *neighbor)
 		neighbor ? list_concat_unique_oid(dql_lineage(table->oid), dql_lineage(neighbor->oid))
 				 : carriers_for(&search, NULL);
 
+	return by_rank(&search, carried_candidates(carriers, &search, NULL), RANK_TWO_KEYS);
+}
+
+List *
+dql_roles_among(const DqlTable *table, const List *tables)
+{
+	DqlRoleSearch search = {.from = table};
+	List *schemas = schemas_near(table);
+	List *carriers = dql_lineage(table->oid);
+	ListCell *lc;
+
+	foreach(lc, tables)
+	{
+		if (list_member_oid(schemas, get_rel_namespace(lfirst_oid(lc))))
+			carriers = list_append_unique_oid(carriers, lfirst_oid(lc));
+	}
 	return by_rank(&search, carried_candidates(carriers, &search, NULL), RANK_TWO_KEYS);
 }
 

@@ -10,11 +10,13 @@
 #include "catalog/pg_depend.h"
 #include "catalog/pg_namespace.h"
 #include "catalog/pg_proc.h"
+#include "common/string.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "utils/builtins.h"
 #include "utils/catcache.h"
 #include "utils/fmgroids.h"
+#include "utils/formatting.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
@@ -117,8 +119,25 @@ add_entry(List *entries, const List *schemas, DqlEntry found)
 	return entries;
 }
 
-List *
-dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *prefix)
+static bool
+has_prefix(const char *name, const char *prefix)
+{
+	return strncmp(name, prefix, strlen(prefix)) == 0;
+}
+
+static bool
+is_same(const char *name, const char *other)
+{
+	return strcmp(name, other) == 0;
+}
+
+/*
+ * The entries from the name start on, for as long as their names fit it.  Unless it is
+ * NULL, *next is set to the first name that does not, or to NULL at the catalog's end.
+ */
+static List *
+scan_from(const DqlCatalog *catalog, const List *schemas, const char *start,
+		  bool (*fits)(const char *name, const char *start), const char **next)
 {
 	Relation relation = table_open(catalog->relation, AccessShareLock);
 	Relation index = index_open(catalog->name_index, AccessShareLock);
@@ -129,7 +148,9 @@ dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *pr
 	SysScanDesc scan;
 	HeapTuple row;
 
-	namestrcpy(&first, prefix);
+	if (next != NULL)
+		*next = NULL;
+	namestrcpy(&first, start);
 	ScanKeyInit(&key, (AttrNumber) catalog->name_column, BTGreaterEqualStrategyNumber, F_NAMEGE,
 				NameGetDatum(&first));
 	scan = systable_beginscan_ordered(relation, index, NULL, 1, &key);
@@ -140,8 +161,12 @@ dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *pr
 
 		CHECK_FOR_INTERRUPTS();
 		found.name = NameStr(*DatumGetName(heap_getattr(row, catalog->name_column, desc, &isnull)));
-		if (strncmp(found.name, prefix, strlen(prefix)) != 0)
+		if (!fits(found.name, start))
+		{
+			if (next != NULL)
+				*next = pstrdup(found.name);
 			break;
+		}
 		if (catalog->schema_column != 0)
 		{
 			found.schema =
@@ -160,6 +185,12 @@ dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *pr
 }
 
 List *
+dql_search_prefix(const DqlCatalog *catalog, const List *schemas, const char *prefix)
+{
+	return scan_from(catalog, schemas, prefix, has_prefix, NULL);
+}
+
+List *
 dql_search_names(const DqlCatalog *catalog, const List *schemas)
 {
 	List *names = NIL;
@@ -172,19 +203,59 @@ dql_search_names(const DqlCatalog *catalog, const List *schemas)
 	return names;
 }
 
-/* Every spelling that the name rule accepts starts with the same character, in either case. */
+/* The first way to case an ASCII name that does not sort before bound, or NULL. */
+static char *
+spelling_from(const char *name, const char *bound)
+{
+	char *spelling = asc_toupper(name, strlen(name));
+	int lowerable = -1; /* the last letter that could still be made to sort later */
+	int i;
+
+	for (i = 0; name[i] != '\0'; i++)
+	{
+		unsigned char wanted = (unsigned char) bound[i];
+		unsigned char upper = (unsigned char) spelling[i];
+		unsigned char lower = pg_ascii_tolower(upper);
+
+		if (lower < wanted)
+			break;
+		spelling[i] = (char) (upper < wanted ? lower : upper);
+		if ((unsigned char) spelling[i] > wanted)
+			return spelling;
+		if (upper == wanted && lower != upper)
+			lowerable = i;
+	}
+	if (name[i] == '\0' && bound[i] == '\0')
+		return spelling;
+	if (lowerable < 0)
+		return NULL;
+
+	spelling[lowerable] = (char) pg_ascii_tolower((unsigned char) name[lowerable]);
+	for (i = lowerable + 1; name[i] != '\0'; i++)
+		spelling[i] = (char) pg_ascii_toupper((unsigned char) name[i]);
+	return spelling;
+}
+
+/*
+ * Those that the name rule could accept.  The index is in byte order, so the search leaps
+ * from each name that it meets to the next spelling, however many names lie between.
+ */
 static List *
 entries_like(const DqlCatalog *catalog, const List *schemas, const char *name)
 {
-	char lower[2] = {(char) pg_ascii_tolower((unsigned char) name[0])};
-	char upper[2] = {(char) pg_ascii_toupper((unsigned char) name[0])};
-	List *entries;
+	const char *snake = dql_snake_case(name);
+	const char *next = "";
+	List *entries = NIL;
 
-	if (IS_HIGHBIT_SET(name[0]))
+	if (!pg_is_ascii(name))
 		return dql_search_prefix(catalog, schemas, "");
-	entries = dql_search_prefix(catalog, schemas, lower);
-	if (upper[0] != lower[0])
-		entries = list_concat(entries, dql_search_prefix(catalog, schemas, upper));
+	if (strlen(name) >= NAMEDATALEN)
+		return NIL;
+
+	while (next != NULL && (next = spelling_from(name, next)) != NULL)
+		entries = list_concat(entries, scan_from(catalog, schemas, next, is_same, &next));
+	if (strlen(snake) > strlen(name) && strlen(snake) < NAMEDATALEN)
+		entries = list_concat(entries, scan_from(catalog, schemas, snake, is_same, NULL));
 	return entries;
 }
 

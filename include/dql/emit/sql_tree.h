@@ -98,6 +98,8 @@ typedef struct SqlWith
 	SqlSelect *select;	/* or, if recursive, the base */
 	List *steps;		/* SqlSelect */
 	const char **names; /* by position; NULL for a column that nothing has read */
+	List *reads;		/* DqlRel: its scans */
+	bool by_key;		/* a condition gives a value for a column of one of them */
 	struct SqlWrite *write;
 } SqlWith;
 
@@ -167,7 +169,8 @@ typedef struct SqlWrite
 	List *others;	   /* SqlFrom: the tables besides the target */
 	List *values;	   /* SqlExpr, one for each assignment, the conflict's in an upsert */
 	SqlExpr *predicate;
-	List *returning; /* SqlTarget */
+	List *returning;	   /* SqlTarget */
+	const SqlEnv *written; /* in which those are resolved */
 } SqlWrite;
 
 /* What the nested queries of one call read from outside. */
@@ -211,11 +214,14 @@ extern SqlSelect *dql_sql_select_from(SqlFrom *from, const SqlEnv *outer);
 extern SqlFrom *dql_sql_from(SqlStatement *statement, SqlFromKind kind, const DqlRel *rel);
 
 /* fold_source.c */
+extern void dql_sql_note_keys(SqlStatement *statement, DqlExpr *condition);
 extern SqlSelect *dql_sql_fold_source(SqlStatement *statement, const DqlRel *rel,
 									  const SqlEnv *outer);
 
 /* fold_write.c */
 extern SqlWrite *dql_sql_fold_write(SqlStatement *statement, const DqlRel *rel);
+extern SqlWrite *dql_sql_begin_write(SqlStatement *statement, const DqlRel *rel);
+extern void dql_sql_return(SqlStatement *statement, SqlWrite *write, DqlColumn *column);
 
 /* writer.c */
 extern void dql_sql_fold_statement(SqlStatement *statement, const DqlRel *rel);

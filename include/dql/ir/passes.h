@@ -16,6 +16,12 @@ extern void dql_check_cartesian(const DqlRel *rel, const DqlGates *gates);
  */
 extern int dql_count_join_parts(const DqlRel *rel, bool exempt_literals);
 
+/*
+ * Should a WITH query that is read more than once be planned anew at each read, as a view
+ * is?  by_key says that some reader wants only its rows with a given value.
+ */
+extern bool dql_cte_inlines(const DqlCte *cte, int reads, bool by_key);
+
 /* Proofs; false means only that none was found. */
 extern bool dql_at_most_one_row(const DqlRel *rel);
 extern bool dql_is_literal_table(const DqlRel *rel); /* its rows all come from the text */

@@ -91,6 +91,9 @@ extern DqlRole *dql_role_anywhere(DqlName name);
  */
 extern List *dql_roles_from(const DqlTable *table, const DqlTable *neighbor);
 
+/* The same, of its own foreign keys and those of the tables with these oids. */
+extern List *dql_roles_among(const DqlTable *table, const List *tables);
+
 /* Those of all ranks, so a foreign key may be there under two names. */
 extern List *dql_named_roles_from(const DqlTable *table);
 

@@ -14,6 +14,7 @@
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/namespace.h"
 #include "dql/lang/pipeline/bind/rule.h"
+#include "dql/model/key_graph.h"
 #include "dql/model/search.h"
 
 /* A table in the graph of links.  A context's links know it by name, foreign keys by oid. */
@@ -42,6 +43,7 @@ typedef struct Graph
 	List *links; /* PlFound */
 	List *places;
 	const DqlTable *neighbor; /* the goal, if it must be one link away */
+	List *between;			  /* the oids of the only tables that a path can pass; NIL if any can */
 } Graph;
 
 static const PlClause *
@@ -229,6 +231,16 @@ add_edge(Edge edge)
 }
 
 static List *
+roles_from(const Graph *graph, const Place *place)
+{
+	if (graph->env->under != NULL || place->table == NULL)
+		return NIL;
+	if (graph->between != NIL)
+		return dql_roles_among(place->table, graph->between);
+	return dql_roles_from(place->table, graph->neighbor);
+}
+
+static List *
 edges_from(Graph *graph, Place *place)
 {
 	ListCell *lc;
@@ -249,14 +261,13 @@ edges_from(Graph *graph, Place *place)
 				add_edge((Edge){place, place_of(graph, far, NULL), lfirst(lc), end});
 		}
 	}
-	foreach(lc, graph->env->under == NULL && place->table
-					? dql_roles_from(place->table, graph->neighbor)
-					: NIL)
+	foreach(lc, roles_from(graph, place))
 	{
 		const DqlRole *role = lfirst(lc);
 		const DqlTable *far = role->to.table;
 
-		if (role->kind != DQL_ROLE_THROUGH && far->oid != role->from.table->oid)
+		if (role->kind != DQL_ROLE_THROUGH && far->oid != role->from.table->oid &&
+			(graph->between == NIL || list_member_oid(graph->between, far->oid)))
 			add_edge((Edge){place, place_of(graph, far->name, far), .role = role});
 	}
 	return place->edges;
@@ -323,6 +334,8 @@ only_path(Graph *graph, Place *start, Place *goal, const PlStep *step)
 	ListCell *lc;
 
 	graph->neighbor = direct ? goal->table : NULL;
+	if (!direct && under == NULL && start->table != NULL && goal->table != NULL)
+		graph->between = dql_tables_between(start->table, goal->table);
 	path = find_path(graph, start, goal, NULL, direct);
 	if (path == NIL)
 		dql_error(step->pos, "resolution/link_not_found",
