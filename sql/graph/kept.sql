@@ -24,15 +24,15 @@ SELECT (SELECT md5(string_agg(n::text, ' ' ORDER BY n))
        (SELECT md5(string_agg(place::text, ' ' ORDER BY place))
         FROM dql.fuzzy_rows('SELECT ctid, note FROM edge', 'goats', 1) place) AS fuzzy;
 
+CREATE VIEW uses AS SELECT coalesce(sum(uses), 0) FROM dql.kept WHERE relation = 'edge'::regclass;
+
 -- Does every answer agree with the one without copies, and how many of the five used one?
 CREATE FUNCTION compare(OUT agree boolean, OUT used bigint) LANGUAGE plpgsql AS $$
 DECLARE
-    before bigint[] := ARRAY(SELECT ARRAY[extract(epoch FROM built_at) * 1e6, uses] FROM dql.kept WHERE relation = 'edge'::regclass);
+    before bigint := (TABLE uses);
     kept answers := (SELECT a FROM answers a);
 BEGIN
-    used := (SELECT coalesce(sum(uses - coalesce((SELECT before[i][2] FROM generate_subscripts(before, 1) i
-                                                  WHERE before[i][1] = extract(epoch FROM built_at) * 1e6), 0)), 0)
-             FROM dql.kept WHERE relation = 'edge'::regclass);
+    used := (TABLE uses) - before;
     SET LOCAL dql.enable_kept = off;
     agree := kept IS NOT DISTINCT FROM (SELECT a FROM answers a);
     SET LOCAL dql.enable_kept = on;
@@ -116,7 +116,7 @@ ROLLBACK;
 -- Another's copy gives a role nothing beyond its privileges and row security.
 CREATE ROLE regress_dql_reader;
 GRANT USAGE ON SCHEMA regress_kept TO regress_dql_reader;
-GRANT SELECT ON answers TO regress_dql_reader;
+GRANT SELECT ON answers, uses TO regress_dql_reader;
 SET ROLE regress_dql_reader;
 SELECT reach FROM answers;
 SELECT scores FROM answers;

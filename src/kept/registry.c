@@ -334,6 +334,7 @@ replace_slot(DqlClaim *claim, Garbage *garbage)
 	if (old.state != SLOT_KEPT)
 		return;
 	claim->slot->state = SLOT_REPLACED;
+	claim->slot->entry.uses = 0;
 	leave_slot(claim, garbage);
 	claim->slot = new_slot(&old.entry.name, garbage);
 	if (claim->slot == NULL)
@@ -341,6 +342,7 @@ replace_slot(DqlClaim *claim, Garbage *garbage)
 	claim->slot->building = true;
 	claim->slot->price = old.price;
 	claim->slot->entry.users = 1;
+	claim->slot->entry.uses = old.entry.uses;
 	claim->slot->entry.used = old.entry.used;
 }
 
@@ -410,7 +412,6 @@ dql_publish(DqlClaim *claim, int64 rows)
 	slot->segment = segment;
 	slot->wasted = slot->refused_under = 0;
 	slot->entry.rows = rows;
-	slot->entry.uses = 0;
 	slot->entry.built = slot->entry.used = now;
 	claim->building = slot->building = false;
 	LWLockRelease(&registry->lock);

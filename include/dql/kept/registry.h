@@ -58,7 +58,7 @@ typedef struct DqlKeptEntry
 	int64 rows;
 	Size bytes;
 	int users;	/* claims */
-	int64 uses; /* by statements */
+	int64 uses; /* of this copy and those it replaced */
 	TimestampTz built;
 	TimestampTz used;
 } DqlKeptEntry;
