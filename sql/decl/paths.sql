@@ -27,6 +27,30 @@ SELECT dql.run('query q(a: Hut, b: Hut) -> Path<Hut, Trail> {
 SELECT dql.run('query q(a: Hut, b: Hut) -> [Int] { select r.edges.id from a.trail+(b) as r mode trail
     order by sum(t.minutes for t in r.edges) limit 3 }', '{"a": 1, "b": 4}');
 
+-- Cheapest paths: by a column, an expression with a parameter, and a rule's edges; within bounds.
+SELECT found('select { to: b.name, by: r.edges.id, r.cost } from a: Hut, a.trail*(b) as r cheapest(minutes)', '{"a": 1}');
+SELECT found('select r.cost from a: Hut, a.trail+(4) as r cheapest(if id == shut then None else minutes * 0.5)',
+             '{"a": 1, "shut": 1}');
+SELECT found('select { r.length, r.cost } from a: Hut, a.trail{4, 9}(b) as r mode trail cheapest(minutes)', '{"a": 1}');
+SELECT found('select { a.name, r.nodes.id, r.cost } from a: Hut, a.trail+(4) as r cheapest(minutes)');
+SELECT found('select b.name from a: Hut, a.trail+(b) cheapest(nullif(id, id))', '{"a": 1}');
+SELECT found('select r.cost from a: Hut, a.id == 4, a.depot+(b) as r cheapest(length(name))');
+SELECT found('derive easy(x: Hut, y: Hut) :- t: Trail, t.minutes < 65, t.from == x, t.to == y;
+    select { to: b.name, r.cost } from a: Hut, a.id == 1, a.easy+(b) as r cheapest(2)');
+SELECT found('select r.cost from a: Hut, a.id == 1, a.trail+(4) as r cheapest(count { t: Trail, t.minutes < minutes })');
+SELECT dql.run('select cheapest(minutes) path r from a: Hut, a.id == 1, a.trail+(2) as r');
+SELECT dql.run('query q(a: Hut, b: Hut) -> Path<Hut, Trail> {
+    select cheapest(minutes) path r from a.trail+(b) as r }', '{"a": 1, "b": 2}');
+CREATE FUNCTION cheapest(a int, b int) RETURNS int RETURN least(a, b);
+SELECT found('select cheapest(h.id, 2) from h: Hut, h.id == 4');
+\set ON_ERROR_ROLLBACK on
+SELECT dql.run('select r.cost from a: Hut, a.trail+(b) as r cheapest(minuets)');
+SELECT dql.run('select r.cost from a: Hut, a.trail+(b) as r cheapest(a.id)');
+SELECT dql.run('select r.cost from a: Hut, a.depot+(b) as r cheapest(name)');
+SELECT dql.run('select r.cost from a: Hut, a.trail+(b) as r cheapest(sum(minutes))');
+SELECT dql.run('select r.cost from a: Hut, a.trail+(b) as r cheapest(-minutes)');
+SELECT dql.run('select r.cost from a: Hut, a.trail+(b) as r shortest');
+
 -- The selector comes before other atoms.
 SELECT found('select r.length from a: Hut, a.trail+(b) as r shortest,
     max(t.minutes for t in r.edges) < 100', '{"a": 1, "b": 4}');

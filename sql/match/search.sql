@@ -41,7 +41,54 @@ SELECT show($$ match { $n postedAt $s  bm25($n.text, "snow") > 0 } return { $s.c
 
 -- its statistics are gathered once
 SELECT count(*) FROM regexp_matches(dql.sql($$
-    match { $n: Notice  bm25($n.text, $q) > 1 } return { bm25($n.text, $q) } order { bm25($n.text, $q) } $$, '{"q": "x"}'), 'bm25_corpus', 'g');
+    match { $n: Notice  bm25($n.text, $q) > 1 } return { bm25($n.text, $q) } order { bm25($n.text, $q) } $$, '{"q": "x"}'), 'bm25_scores\(', 'g');
+
+-- A kept list of words gives the scores and rows that a view gets from the texts themselves.
+SET dql.keep_min_size = 0;
+CREATE TABLE slip (id int PRIMARY KEY, body varchar);
+CREATE INDEX ON slip USING gin (body dql.term_ops);
+INSERT INTO slip SELECT i, nullif(repeat('ticket ', i % 4) || repeat('trains ', i % 3) || repeat('é' || i % 17, i % 2), '')
+FROM generate_series(1, 300) AS i;
+CREATE VIEW slip_view AS TABLE slip;
+CREATE VIEW verdicts AS
+SELECT json_array_length(listed), listed::text = dql.run(replace(source, 'Slip', 'SlipView'))::text AS agree,
+       dql.sql(source) ~ 'bm25_scores|fuzzy_rows' AS listed
+FROM unnest(ARRAY['} return { $s.id, bm25($s.body, "train é3") } order { $s.id }',
+                  '} return { $s.id } order { bm25($s.body, "ticket train"), $s.id desc } limit 7 offset 20',
+                  '} return { $s.id } order { bm25($s.body, "ticket") asc, $s.id } limit 7',
+                  '$s.id > 280 } return { $s.id } order { bm25($s.body, "é3 é5 tickets"), $s.id } limit 7',
+                  '} return { $s.id } order { bm25($s.body, "the"), $s.id } limit 7',
+                  'bm25($s.body, "é3") > 1 } return { $s.id } order { $s.id }',
+                  'fuzzy($s.body, "e13 trams", 1) } return { $s.id } order { $s.id }',
+                  'not fuzzy($s.body, "tickle") } return { $s.id } order { $s.id }']) AS rest,
+     concat('match { $s: Slip ', rest) AS source, dql.run(source) AS listed;
+TABLE verdicts;
+UPDATE slip SET body = CASE WHEN id % 2 = 0 THEN 'ticket ticket tram é3' END WHERE id % 37 = 0;
+SELECT bool_and(agree) FROM verdicts;
+SELECT kind, uses > 1 FROM dql.kept WHERE relation = 'slip'::regclass;
+
+-- Privileges on columns alone, and row security, take the old way.
+CREATE ROLE regress_dql_ranker;
+GRANT USAGE ON SCHEMA regress_match TO regress_dql_ranker;
+GRANT SELECT (id, body) ON slip TO regress_dql_ranker;
+ALTER VIEW slip_view SET (security_invoker);
+GRANT SELECT ON slip_view, verdicts TO regress_dql_ranker;
+SET ROLE regress_dql_ranker;
+SELECT bool_and(agree), bool_or(listed) FROM verdicts;
+RESET ROLE;
+GRANT SELECT ON slip TO regress_dql_ranker;
+ALTER TABLE slip ENABLE ROW LEVEL SECURITY;
+CREATE POLICY odd ON slip USING (id % 2 = 1);
+SET ROLE regress_dql_ranker;
+SELECT bool_and(agree), bool_or(listed) FROM verdicts;
+RESET ROLE;
+DROP OWNED BY regress_dql_ranker;
+DROP ROLE regress_dql_ranker;
+
+-- A Vector may declare another distance.
+SELECT dql.define('node Buoy { id: I32 @key  a: Vector(2)  b: Vector(2, distance = "l2") @index  c: Vector(2, distance = "dot") @index }');
+INSERT INTO buoy VALUES (1, '{4,0}', '{4,0}', '{4,0}'), (2, '{1,1}', '{1,1}', '{1,1}');
+SELECT show($$ match { $b: Buoy } return { $b.id, nearest($b.a, [1, 0]) as a, nearest($b.b, [1, 0]) as b, nearest($b.c, [1, 0]) as c } $$);
 
 -- nearest
 SELECT show($$ match { $n: Notice } return { $n.id, nearest($n.vec, [2, 0]) as d } order { d } limit 9 $$);

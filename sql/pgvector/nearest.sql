@@ -74,4 +74,12 @@ TABLE filtered;
 SET hnsw.iterative_scan = relaxed_order;
 TABLE filtered;
 
+-- another distance has its own operator and index
+SELECT dql.define('node Buoy { id: I32 @key  b: Vector(2, distance = "l2") @index  c: Vector(2, distance = "dot") @index }');
+INSERT INTO buoy SELECT i, ARRAY[i, 0], ARRAY[i, 0] FROM generate_series(1, 3) AS i;
+SET enable_seqscan = off;
+SELECT show(source), (SELECT count(*) > 0 FROM plan(source) AS step WHERE step LIKE '%buoy_' || p || '_idx')
+FROM unnest('{b,c}'::text[]) AS p,
+     format('match { $b: Buoy } return { $b.id, nearest($b.%s, [2, 1]) as d } order { d } limit 1', p) AS source;
+
 DROP SCHEMA regress_match, regress_vector CASCADE;

@@ -128,7 +128,10 @@ spread_struct(DeclScope *scope, DeclValue *record, const DeclType *type, DqlPos 
 			field = dql_decl_scalar(dql_decl_operand(scope, field, pos));
 		exprs = lappend(exprs, dql_decl_pack(scope, field, wanted, pos));
 	}
-	if (unused)
+
+	/* A cheapest path is a Path too, without its cost. */
+	if (unused &&
+		!(type->path && list_length(unused) == 1 && strcmp(linitial(unused), "cost") == 0))
 		dql_error(pos, "validation/type",
 				  errmsg("field \"%s\" is not in the declared struct", (char *) linitial(unused)));
 	return exprs;

@@ -16,7 +16,7 @@ is_named(const DqlAst *node, const DqlAst *variable)
 	return node && node->kind == DQL_AST_NAME && strcmp(node->text, variable->text) == 0;
 }
 
-/* Is the path used other than for its length or its nodes? */
+/* Is the path used other than for its length, its cost or its nodes? */
 static bool
 reads_edges(const List *nodes, const DqlAst *path)
 {
@@ -31,7 +31,8 @@ reads_edges(const List *nodes, const DqlAst *path)
 			continue;
 		if (node->kind == DQL_AST_MEMBER && is_named(dql_decl_left(node), path) &&
 			dql_decl_arguments(node) == NIL &&
-			(strcmp(node->text, "length") == 0 || strcmp(node->text, "nodes") == 0))
+			(strcmp(node->text, "length") == 0 || strcmp(node->text, "cost") == 0 ||
+			 strcmp(node->text, "nodes") == 0))
 			continue;
 		if (is_named(node, path) || reads_edges(dql_decl_children(node), path))
 			return true;
@@ -153,6 +154,49 @@ describe_edge(DeclScope *scope, const DeclStep *step, DeclTuples *edges, DqlPos 
 	return dql_decl_pack(scope, edges->row, dql_decl_type_of(edges->row, pos), pos);
 }
 
+/* Make a variable of each of the edge's columns that the expression names. */
+static void
+name_columns(DeclScope *scope, DeclValue *edge, const DqlAst *node, bool in_subquery)
+{
+	DeclValue *column = NULL;
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, dql_decl_children(node))
+		name_columns(scope, edge, lfirst(cell), in_subquery || node->kind == DECL_SUBQUERY);
+	if (node->kind != DQL_AST_NAME || node->qualifier.text)
+		return;
+
+	if (edge->sort == DECL_SORT_ENTITY)
+	{
+		const DqlProperty *property = dql_property_find(edge->table, dql_ast_name(node));
+
+		column = property ? dql_decl_property(edge, property, node->pos) : NULL;
+	}
+	foreach(cell, edge->labels)
+		if (strcmp(lfirst(cell), node->text) == 0)
+			column = list_nth(edge->fields, foreach_current_index(cell));
+	if (column != NULL)
+		dql_decl_add_variable(scope, dql_ast_name(node))->value = column;
+	else if (!in_subquery && dql_decl_find_variable(scope, node) == NULL &&
+			 edge->sort == DECL_SORT_ENTITY)
+		dql_property_get(edge->table, dql_ast_name(node), NULL);
+}
+
+/* Its bare names are the edge's columns, or else parameters.  It may join more to the edges. */
+static DqlExpr *
+edge_cost(const DeclScope *scope, DeclTuples *edges, const DqlAst *cost)
+{
+	DeclScope *inner = dql_decl_scope(scope->env, NULL);
+	DqlExpr *value;
+
+	inner->rel = edges->rel;
+	name_columns(inner, dql_decl_rehome(edges->row, inner, false), cost, false);
+	value = dql_decl_operand(inner, dql_decl_value(inner, cost), cost->pos);
+	edges->rel = dql_decl_rel(inner);
+	return value;
+}
+
 static DeclValue *
 path_value(const DqlExpansion *found, const DqlStep *search, const DeclTuples *edges)
 {
@@ -174,6 +218,11 @@ path_value(const DqlExpansion *found, const DqlStep *search, const DeclTuples *e
 			list_insert_nth(path->fields, 1,
 							dql_decl_packed_list(type, list_make1(array),
 												 search->edge->type != type->element->oid));
+	}
+	if (found->cost)
+	{
+		path->labels = lappend(path->labels, "cost");
+		path->fields = lappend(path->fields, dql_decl_scalar(found->cost));
 	}
 	foreach(cell, path->fields)
 		((DeclValue *) lfirst(cell))->never_none = true;
@@ -223,14 +272,17 @@ describe_search(DeclScope *scope, const DqlAst *node, const DeclStep *step, Decl
 	DqlStep search = {.min_hops = dql_decl_nat(scope, repeat->min),
 					  .max_hops = dql_decl_nat(scope, repeat->max),
 					  .mode = repeat->mode,
-					  .choice = repeat->path ? selector.choice : DQL_PATHS_NONE,
+					  .choice = repeat->path || selector.cost ? selector.choice : DQL_PATHS_NONE,
 					  .k = dql_decl_nat(scope, selector.k),
 					  .pos = node->pos};
 
 	if (repeat->path && needs_edges(scope, repeat->path))
 		search.edge = describe_edge(scope, step, edges, node->pos);
-	else if (edges->row == NULL && (repeat->path || repeat->mode == DQL_PATH_TRAIL))
+	else if (edges->row == NULL &&
+			 (repeat->path || selector.cost || repeat->mode == DQL_PATH_TRAIL))
 		find_edge_rows(scope, step->predicate, edges, node->pos);
+	if (selector.cost)
+		search.cost = edge_cost(scope, edges, selector.cost);
 
 	search.edges = edges->rel;
 	search.from = ((DeclValue *) linitial(edges->values))->key;

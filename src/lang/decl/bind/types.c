@@ -267,6 +267,7 @@ path_type(DeclType *node, DeclType *edge, DqlPos pos)
 
 	path->labels = lappend(path->labels, "length");
 	path->fields = lappend(path->fields, scalar_type(INT4OID));
+	path->path = true;
 	return path;
 }
 

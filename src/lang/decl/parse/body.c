@@ -219,6 +219,19 @@ dql_decl_parse_fold(DeclParser *p)
 	return dql_ast_finish(node, lexer);
 }
 
+static void
+skip_call(DqlLexer *lexer)
+{
+	int depth = 0;
+
+	dql_advance(lexer);
+	do
+	{
+		depth += dql_at(lexer, "(") - dql_at(lexer, ")");
+		dql_advance(lexer);
+	} while (depth > 0 && lexer->token.kind != DQL_TOKEN_END);
+}
+
 /* "shortest" and "path" are variables unless a name follows "path". */
 static bool
 at_path_projection(const DeclParser *p)
@@ -227,7 +240,11 @@ at_path_projection(const DeclParser *p)
 	DeclParser ahead = {p->lexer, &unnoted};
 	DeclSelector selector;
 
-	dql_decl_parse_selector(&ahead, &selector);
+	/* "cheapest(a, b)" may be a call. */
+	if (dql_at(&ahead.lexer, "cheapest") && dql_peek_is(&ahead.lexer, 1, "("))
+		skip_call(&ahead.lexer);
+	else
+		dql_decl_parse_selector(&ahead, &selector);
 	return dql_at(&ahead.lexer, "path") && dql_decl_is_name(&ahead, 1);
 }
 

@@ -40,6 +40,11 @@ dql_decl_parse_selector(DeclParser *p, DeclSelector *selector)
 		selector->choice = dql_at(lexer, "any") ? DQL_PATHS_ANY : DQL_PATHS_SHORTEST;
 		tokens = 1;
 	}
+	else if (dql_at(lexer, "cheapest") && dql_peek_is(lexer, 1, "("))
+	{
+		selector->choice = DQL_PATHS_CHEAPEST;
+		tokens = 2;
+	}
 	else
 		return false;
 
@@ -48,6 +53,11 @@ dql_decl_parse_selector(DeclParser *p, DeclSelector *selector)
 		dql_advance(lexer);
 	if (selector->choice == DQL_PATHS_K_SHORTEST)
 		selector->k = dql_decl_parse_nat(p);
+	else if (selector->choice == DQL_PATHS_CHEAPEST)
+	{
+		selector->cost = dql_decl_parse_expr(p);
+		dql_expect(lexer, ")");
+	}
 	return true;
 }
 

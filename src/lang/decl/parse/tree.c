@@ -123,8 +123,8 @@ static bool
 same_repeat(const DeclRepeat *a, const DeclRepeat *b)
 {
 	return a->mode == b->mode && a->selector.choice == b->selector.choice &&
-		   same_nodes(list_make4(a->min, a->max, a->selector.k, a->path),
-					  list_make4(b->min, b->max, b->selector.k, b->path));
+		   same_nodes(list_make5(a->min, a->max, a->selector.k, a->selector.cost, a->path),
+					  list_make5(b->min, b->max, b->selector.k, b->selector.cost, b->path));
 }
 
 static bool

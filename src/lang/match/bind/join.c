@@ -13,6 +13,7 @@
 #include "dql/ir/expand.h"
 #include "dql/ir/follow.h"
 #include "dql/ir/passes.h"
+#include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/pattern.h"
 #include "dql/lang/match/bind/variable.h"
 
@@ -379,7 +380,12 @@ dql_match_join(MatchScope *scope, const DqlGates *gates)
 			steps = list_delete_nth_cell(steps, next);
 		}
 		else if ((root = next_root(scope)) != NULL)
+		{
+			/* Under an equality, or for each outer row, few texts may need reading. */
+			if (scope->depth == 0 && narrowness(root) < 2)
+				dql_match_look_up_fuzzy(root);
 			join_variable(&joiner, root, NULL);
+		}
 		else
 			break;
 	}

@@ -393,6 +393,19 @@ try_vector_index(const Read *read, DqlRel *pattern, const List *order)
 	return rel != NULL ? rel : pattern;
 }
 
+/* The rows that the first key ranks.  Of a bare binding only the best can be within the limit. */
+static DqlExpr *
+ranked_rows(const Read *read, const DqlRel *pattern)
+{
+	const MatchValue *first = linitial(read->keys);
+	const DqlAstSortKey *key = linitial(read->cx->query->order);
+
+	if (first->scores == NULL || pattern != first->variable->scan || read->grouped ||
+		read->limit == NULL || (key->directed && !key->descending))
+		return first->ranked;
+	return dql_match_is_among_best(first, rows_read(read));
+}
+
 /*
  * Rows with no distance sort last, and so can be dropped after the limit.  Before
  * it, PostgreSQL would work out every distance twice.
@@ -468,7 +481,7 @@ dql_match_lower_read(MatchContext *cx)
 	if (cx->ranks != NIL)
 		rel = dql_extend(dql_extend(rel, cx->scores), cx->ranks);
 	if (read.keys != NIL)
-		rel = dql_filter(rel, ((const MatchValue *) linitial(read.keys))->ranked);
+		rel = dql_filter(rel, ranked_rows(&read, rel));
 
 	if (read.grouped)
 		rel = group_rows(&read, rel, order, &returning);

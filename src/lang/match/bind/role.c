@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/pattern.h"
 #include "dql/syntax/names.h"
 
@@ -19,6 +20,7 @@ dql_match_give_type(MatchVariable *variable, DqlTable *table)
 
 	variable->table = table;
 	variable->scan = dql_scan(table, strcmp(name, "_") == 0 ? NULL : name, variable->name.pos);
+	dql_match_expose_ctid(variable);
 	variable->columns = variable->scan->columns;
 }
 

@@ -13,13 +13,14 @@
 #include "dql/lang/match/bind/param.h"
 #include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/variable.h"
+#include "dql/model/installed.h"
 #include "dql/model/shape.h"
 #include "dql/syntax/lists.h"
 
 #define DEFAULT_EDITS 2
 #define DEFAULT_RRF_K 60
 
-/* The statistics for scoring one query against one column. */
+/* What scoring one query against one column needs: all the scores, or else the statistics. */
 typedef struct Corpus
 {
 	const DqlTable *table;
@@ -79,13 +80,6 @@ dql_match_same_constant(const MatchValue *a, const MatchValue *b)
 	return a->syntax->kind == b->syntax->kind && strcmp(a->syntax->text, b->syntax->text) == 0;
 }
 
-/* Has the extension been updated to 0.2.0, whose functions searches prefer? */
-static bool
-has_term_operator(void)
-{
-	return dql_routine_find(get_namespace_oid("dql", false), (DqlName){"has_term"}) != NULL;
-}
-
 static DqlExpr *
 english_tsvector(DqlExpr *text)
 {
@@ -100,7 +94,7 @@ dql_match_text_index(const DqlTable *table, const DqlProperty *property, DqlPos 
 {
 	DqlIndexSpec index = {.method = "gin", .pos = pos};
 
-	if (!has_term_operator() || dql_has_tsvector_index(table->oid, property->number))
+	if (!dql_has_own_routine("has_term") || dql_has_tsvector_index(table->oid, property->number))
 		index.keys =
 			list_make1(english_tsvector(dql_scan_ref(dql_scan(table, NULL, pos), property, pos)));
 	else
@@ -115,7 +109,7 @@ dql_match_text_index(const DqlTable *table, const DqlProperty *property, DqlPos 
 static DqlExpr *
 shares_a_term(const MatchValue *field, const MatchValue *query, DqlPos pos)
 {
-	if (has_term_operator())
+	if (dql_has_own_routine("has_term"))
 		return dql_op_in("dql", "?|", dql_match_as_text(field->expr), query->expr, pos);
 	return dql_op_in("pg_catalog", "@@", english_tsvector(field->expr),
 					 dql_own(pos, "any_term", query->expr), pos);
@@ -141,15 +135,23 @@ lower_fuzzy(MatchContext *cx, const DqlAst *call, const MatchValue *field, const
 	return dql_own(call->pos, "fuzzy", dql_match_as_text(field->expr), query->expr, edits);
 }
 
-/* One scan of the whole table, however often the statement uses the score. */
+static DqlRel *
+gather_statistics(const MatchValue *field, DqlExpr *query, DqlPos pos)
+{
+	DqlRel *scan = dql_scan(field->variable->table, NULL, pos);
+	DqlExpr *document = dql_match_as_text(dql_scan_ref(scan, field->property, pos));
+
+	return dql_group(
+		scan, NIL,
+		list_make1(dql_column("statistics", dql_own(pos, "bm25_corpus", document, query))), pos);
+}
+
+/* They are worked out once, however often the statement uses the score. */
 static DqlExpr *
 corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *query, DqlPos pos)
 {
 	const DqlTable *table = field->variable->table;
 	Corpus *corpus;
-	DqlRel *scan;
-	DqlExpr *document;
-	DqlColumn *gathered;
 	DqlCte *cte;
 	ListCell *cell;
 
@@ -162,10 +164,9 @@ corpus_statistics(MatchContext *cx, const MatchValue *field, const MatchValue *q
 			return corpus->statistics;
 	}
 
-	scan = dql_scan(table, NULL, pos);
-	document = dql_match_as_text(dql_scan_ref(scan, field->property, pos));
-	gathered = dql_column("statistics", dql_own(pos, "bm25_corpus", document, query->expr));
-	cte = dql_cte("corpus", dql_group(scan, NIL, list_make1(gathered), pos));
+	cte = dql_cte("corpus", dql_match_has_word_list(field->variable)
+								? dql_match_all_scores(field, query->expr, pos)
+								: gather_statistics(field, query->expr, pos));
 	cte->materialized = true;
 
 	corpus = palloc(sizeof(Corpus));
@@ -186,6 +187,12 @@ lower_text_search(MatchContext *cx, const DqlAst *call, const MatchValue *field,
 		result->expr = lower_fuzzy(cx, call, field, &query);
 	else if (call->variant != MATCH_BM25)
 		result->expr = shares_a_term(field, &query, call->pos);
+	else if (dql_match_has_word_list(field->variable))
+	{
+		result->scores = corpus_statistics(cx, field, &query, call->pos);
+		result->expr = dql_match_score_of(field, result->scores, call->pos);
+		result->ranked = dql_match_is_among_best(result, NULL);
+	}
 	else
 	{
 		result->expr = dql_own(call->pos, "bm25", dql_match_as_text(field->expr), query.expr,

@@ -12,6 +12,7 @@
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/param.h"
+#include "dql/lang/match/bind/schema.h"
 #include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/variable.h"
 #include "dql/model/holder.h"
@@ -160,11 +161,31 @@ sought_vector(MatchContext *cx, const MatchValue *field, const MatchValue *query
 	return dql_cast(dql_cast(query->expr, FLOAT4ARRAYOID, -1, query->pos), type, -1, query->pos);
 }
 
-/* pgvector's cosine operator, wherever that is installed. */
-static DqlExpr *
-pgvector_distance(DqlExpr *vector, DqlExpr *sought)
+/* How each distance is asked for: of a real[], and of pgvector. */
+static const struct
 {
-	return dql_op_in(get_namespace_name(dql_type_home(sought->type).schema), "<=>", vector, sought,
+	const char *function;
+	const char *operator;
+} distances[] = {
+	[MATCH_COSINE] = {"cosine_distance", "<=>"},
+	[MATCH_L2] = {"l2_distance", "<->"},
+	[MATCH_DOT] = {"dot_distance", "<#>"},
+};
+
+static MatchDistance
+distance_of(const MatchValue *nearest)
+{
+	const DqlTable *table = nearest->variable->table;
+
+	return OidIsValid(table->oid) ? dql_match_distance(table, nearest->property) : MATCH_COSINE;
+}
+
+/* By pgvector's operator, wherever that is installed. */
+static DqlExpr *
+pgvector_distance(const MatchValue *nearest, DqlExpr *vector)
+{
+	return dql_op_in(get_namespace_name(dql_type_home(nearest->sought->type).schema),
+					 distances[distance_of(nearest)].operator, vector, nearest->sought,
 					 vector->pos);
 }
 
@@ -175,14 +196,15 @@ dql_match_nearest(MatchContext *cx, MatchValue *result, const MatchValue *field,
 
 	result->sought = sought_vector(cx, field, &query);
 	if (dql_match_value_class(field) == MATCH_CLASS_LIST)
-		result->expr = dql_own(pos, "cosine_distance", field->expr, result->sought);
+		result->expr =
+			dql_own(pos, distances[distance_of(result)].function, field->expr, result->sought);
 	else
 	{
-		/* To pgvector, the distance from a vector of zeros is NaN. */
-		result->expr = dql_choice(DQL_NULLIF,
-								  list_make2(pgvector_distance(field->expr, result->sought),
-											 dql_const("NaN", FLOAT8OID, pos)),
-								  pos);
+		/* To pgvector, the cosine distance from a vector of zeros is NaN. */
+		result->expr = dql_choice(
+			DQL_NULLIF,
+			list_make2(pgvector_distance(result, field->expr), dql_const("NaN", FLOAT8OID, pos)),
+			pos);
 	}
 }
 
@@ -203,7 +225,7 @@ approximate_rows(const MatchValue *nearest, DqlRel *pattern, DqlExpr *count)
 {
 	DqlPos pos = nearest->pos;
 	DqlExpr *vector = dql_scan_ref(nearest->variable->scan, nearest->property, pos);
-	DqlColumn *distance = dql_column("distance", pgvector_distance(vector, nearest->sought));
+	DqlColumn *distance = dql_column("distance", pgvector_distance(nearest, vector));
 	DqlRel *rel = dql_extend(pattern, list_make1(distance));
 	DqlCte *cte;
 
@@ -293,7 +315,8 @@ dql_match_nearest_by_index(const MatchValue *nearest, DqlRel *pattern, const Lis
 	DqlExpr *bounded;
 
 	if (!may_approximate(nearest, pattern) ||
-		!dql_is_indexed(variable->table, nearest->property, "vector_cosine_ops"))
+		!dql_is_indexed(variable->table, nearest->property,
+						dql_match_distance_opclass(distance_of(nearest))))
 		return NULL;
 
 	bounded = dql_choice(DQL_LEAST, list_make2(limit, dql_int(PG_UINT32_MAX)), pos);

@@ -29,6 +29,7 @@ struct DeclType
 	DqlTable *table;
 	List *labels; /* a struct's, as strings */
 	List *fields;
+	bool path; /* a struct that was written Path<N, E> */
 	DeclType *element;
 	bool set;
 	bool map; /* a set of structs with a key and a value */

@@ -62,6 +62,7 @@ typedef struct DeclSelector
 {
 	DqlPathChoice choice; /* DQL_PATHS_ALL if none is written */
 	DqlAst *k;
+	DqlAst *cost; /* of cheapest; its names are the edge's, so it is no child of the step */
 	DqlPos pos;
 } DeclSelector;
 

@@ -33,6 +33,7 @@ typedef struct MatchVariable
 	DqlTable *table;   /* NULL until its type is known; it may have no oid */
 	DqlRel *scan;	   /* a node's */
 	List *columns;	   /* for each of the table's properties */
+	DqlColumn *ctid;   /* of scan, if that tells its rows apart */
 
 	bool is_edge;
 	const DqlRole *role; /* whose edges the table's rows are, or NULL */
@@ -96,6 +97,7 @@ typedef struct MatchValue
 	List *key;		 /* of @id or an end: a MatchSlot for each of the variable's columns in it */
 	DqlExpr *ranked; /* of bm25 and rrf: true for the rows it ranks */
 	DqlExpr *sought; /* of nearest: the vector, in the property's type */
+	DqlExpr *scores; /* of bm25, if they come from a word list */
 } MatchValue;
 
 #define MatchIsConstant(value) ((value)->param != NULL || dql_match_is_literal((value)->syntax))
