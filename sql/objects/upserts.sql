@@ -17,7 +17,7 @@ INSERT INTO bins (code, n) VALUES ('a', 1), ('b', 2), ('c', NULL);
 
 -- keep on
 SELECT dql.run('@insert(bins * each ["a", "d", "d"] as c, i | keep on code |< code: {c} |< n: {i} ??-> code, n)');
-SELECT dql.run('@insert(bins | keep on code |< code: "a" |< n: n + 1 .)');
+SELECT dql.run('@insert(bins | keep on code |< code: "a", n: n + 1 .)');
 
 -- an upsert reads the existing row, and the element
 SELECT dql.run($$

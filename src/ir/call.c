@@ -157,7 +157,9 @@ report_unresolved(const DqlCall *call, const Resolution *r, DqlPos pos)
 	if (dql_routine_find(schema, (DqlName){call->name, pos}) == NULL)
 		dql_error(pos, "resolution/function_not_found",
 				  errmsg("function \"%s\" does not exist", call->name),
-				  dql_errhint_nearest(call->name, dql_routine_names(schema)));
+				  call->schema != NULL && strcmp(call->schema, "dql") == 0
+					  ? errhint("This text may need ALTER EXTENSION dql UPDATE.")
+					  : dql_errhint_nearest(call->name, dql_routine_names(schema)));
 
 	signature = funcname_signature_string(call->name, list_length(r->args), NIL, r->actual);
 	if (r->code == FUNCDETAIL_PROCEDURE)

@@ -159,7 +159,6 @@ DqlExpr *
 dql_keyword(DqlKeyword keyword, Oid type)
 {
 	static const char *const words[] = {
-		[DQL_DEFAULT] = "DEFAULT",
 		[DQL_DOMAIN_VALUE] = "VALUE",
 		[DQL_CURRENT_DATE] = "CURRENT_DATE",
 		[DQL_LOCALTIMESTAMP] = "LOCALTIMESTAMP",

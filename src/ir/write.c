@@ -14,19 +14,13 @@
 #include "dql/model/default.h"
 #include "dql/syntax/diagnostic.h"
 
-static bool
-is_default(const DqlExpr *value)
-{
-	return value->kind == DQL_EXPR_KEYWORD && strcmp(value->text, "DEFAULT") == 0;
-}
-
 DqlAssignment *
 dql_assignment(const DqlProperty *property, DqlExpr *value)
 {
 	DqlAssignment *assignment = palloc(sizeof(DqlAssignment));
 
 	assignment->property = property;
-	assignment->value = is_default(value) ? value : dql_assignable(value, property->type);
+	assignment->value = dql_assignable(value, property->type);
 	if (assignment->value == NULL)
 		dql_error(value->pos, "validation/type",
 				  errmsg("column \"%s\" is of type %s, but the value is of type %s", property->name,
@@ -96,11 +90,8 @@ dql_insert(DqlRel *target, DqlRel *input, List *assignments, DqlConflict *confli
 	foreach(lc, assignments)
 	{
 		const DqlAssignment *given = lfirst(lc);
-		DqlColumn *column;
+		DqlColumn *column = dql_column(given->property->name, given->value);
 
-		if (is_default(given->value))
-			continue;
-		column = dql_column(given->property->name, given->value);
 		columns = lappend(columns, column);
 		node.assignments = lappend(
 			node.assignments, dql_assignment(given->property, dql_ref(column, given->value->pos)));

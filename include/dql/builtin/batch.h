@@ -9,6 +9,6 @@
 extern uint64 dql_rows_begun(void);
 
 /* After its error, given that count: the element, from 0, or -1 if it was at none. */
-extern int64 dql_failed_element(uint64 rows_begun);
+extern int64 dql_failed_element(uint64 before);
 
 #endif

@@ -103,7 +103,7 @@ typedef enum DqlSubquery
 
 typedef enum DqlKeyword
 {
-	DQL_DEFAULT,	  /* a column's default, as a value to write */
+	DQL_DEFAULT,	  /* a column's default expression; only from dql_column_default */
 	DQL_DOMAIN_VALUE, /* the subject of a domain's check */
 	DQL_CURRENT_DATE,
 	DQL_LOCALTIMESTAMP

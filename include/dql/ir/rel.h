@@ -195,25 +195,10 @@ extern DqlRel *dql_lock(DqlRel *input, DqlRel *scan, int mode);			  /* DQL_LOCK_
 /* By position.  The result has new columns, named as the left's. */
 extern DqlRel *dql_setop(DqlSetOp op, DqlRel *left, DqlRel *right, DqlPos pos);
 
-/*
- * Writes, which notations get from sema/write.h.  target is a scan of the table.  returning is as a
- * project's columns over the target's, and may be NIL.  Values get assignment casts.  A write may
- * be the input of other nodes, which then read what it returns.
- *
- * An insert's values read its input, which may be dql_unit(), and its rows go
- * in in the input's order.  The input of an update or a delete has the target
- * within it, as dql_is_writable describes.
- */
+/* Writes are built by sema/write.h.  One may be the input of nodes, which read what it returns. */
 extern DqlAssignment *dql_assignment(const DqlProperty *property, DqlExpr *value);
-extern DqlRel *dql_insert(DqlRel *target, DqlRel *input, List *assignments, DqlConflict *conflict,
-						  List *returning);
-extern DqlRel *dql_update(DqlRel *target, DqlRel *input, List *assignments, List *returning);
-extern DqlRel *dql_delete(DqlRel *target, DqlRel *input, List *returning);
 extern bool dql_is_write(const DqlRel *rel);
 extern const DqlRel *dql_find_write(const DqlRel *rel); /* down the left inputs, or NULL */
-
-/* Is target reached through filters, plain projects, and inner joins that are not lateral? */
-extern bool dql_is_writable(const DqlRel *input, const DqlRel *target);
 
 /* Reading relations */
 extern List *dql_rel_inputs(const DqlRel *rel);

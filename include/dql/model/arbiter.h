@@ -22,6 +22,6 @@ extern DqlArbiter *dql_find_arbiter(const DqlTable *table, const List *propertie
 									bool has_predicate);
 
 /* The name of the one column that an index's keys read; NULL if they read several. */
-extern char *dql_index_column(Oid index);
+extern char *dql_index_column(Oid oid);
 
 #endif

@@ -154,7 +154,7 @@ compute_sample(DqlRun *run, const void *arg, DqlValue *result)
 		JsonbValue *json;
 		int width;
 
-		pass.place.pos = value->pos;
+		pass.place.pos = sample->value->pos;
 		json = dql_obj_evaluate(e, value);
 		width = width_of(json);
 		if (width <= most)

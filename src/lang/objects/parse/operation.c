@@ -478,7 +478,11 @@ parse_write(ObjParser *p, ObjOperation *operation)
 	if (operation->verb == OBJ_UPDATE && !dql_at(lexer, "|<"))
 		dql_syntax_error(lexer, "a write, such as \"|< name: value\"", NULL);
 	while (operation->verb != OBJ_DELETE && dql_accept(lexer, "|<"))
-		parse_written(p, operation);
+	{
+		do
+			parse_written(p, operation);
+		while (dql_accept(lexer, ","));
+	}
 	parse_terminal(p);
 }
 
