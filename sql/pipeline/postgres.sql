@@ -26,7 +26,7 @@ SELECT in_order('chart(*), #(scale desc nulls last, id descending) |> (id)');
 SELECT in_order('chart(*), #(scale ascending nulls first, id) |> (id, rank:(<~ #(scale nulls first)) as r)');
 SELECT show('trip(*) |> (percentile_cont:(0.5, days) as median, mode:(days) as usual, percentile_disc:(1, days | cargo = "salt") as most)');
 SELECT show('trip(*) |> (trip_id, max:(days, 5) as at_least, min:(days, 5, ship_id) as least)');
-SELECT in_order('trip(*) |> (sum:(days <~ #(trip_id), rows(-(1 + 1), 2 - 2)) as back, sum:(days <~ #(trip_id), rows(., 1 + 1)) as ahead), #(back)');
+SELECT in_order('trip(*) |> (sum:(days <~ #(trip_id), rows(1 - 3, -(2 - 2))) as back, sum:(days <~ #(trip_id), rows(., 1 + 1)) as ahead), #(back)');
 
 -- One term more numbers a function's rows.
 SELECT in_order('unnest($a)(v, n), #(n desc)', '{"a": ["z", "x"]}');

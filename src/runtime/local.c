@@ -65,6 +65,12 @@ last_definitions(const DqlCompiler *c, const DqlNotation *asker)
 	return found;
 }
 
+bool
+dql_local_offered(const DqlCompiler *c, const DqlNotation *asker)
+{
+	return last_definitions(c, asker) != NIL;
+}
+
 static DqlRel *
 ask(DqlCompiler *c, Offer *offer, const DqlStatement *last, DqlName name, List *args)
 {

@@ -4,7 +4,9 @@
  */
 #include "postgres.h"
 
-#include "utils/fmgrprotos.h"
+#include "common/int.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "dql/sema/binder.h"
@@ -29,10 +31,37 @@ is_negative_interval(const DqlExpr *constant)
 	return DatumGetBool(DirectFunctionCall2(interval_lt, interval, IntervalPGetDatum(&zero)));
 }
 
-/* The opposite of a negative literal, such as -2, "-30 days" or "1 week ago"; else NULL. */
+/* Works out +, - and * of whole numbers; false for anything else. */
+static bool
+whole_value(const DqlExpr *expr, int64 *value)
+{
+	int64 left = 0;
+	int64 right;
+
+	check_stack_depth();
+	if (expr->kind == DQL_EXPR_CONST && expr->text != NULL && expr->type == INT4OID)
+	{
+		*value = pg_strtoint32(expr->text);
+		return true;
+	}
+	if (expr->kind != DQL_EXPR_OP || !whole_value(llast(expr->args), &right) ||
+		(list_length(expr->args) == 2 && !whole_value(linitial(expr->args), &left)))
+		return false;
+	if (strcmp(expr->text, "+") == 0)
+		return !pg_add_s64_overflow(left, right, value);
+	if (strcmp(expr->text, "-") == 0)
+		return !pg_sub_s64_overflow(left, right, value);
+	return strcmp(expr->text, "*") == 0 && !pg_mul_s64_overflow(left, right, value);
+}
+
+/* The opposite of a negative constant, such as 1 - 3, "-30 days" or "1 week ago"; else NULL. */
 static DqlExpr *
 magnitude(DqlExpr *offset, DqlFrameUnit unit)
 {
+	int64 value;
+
+	if (offset->kind == DQL_EXPR_OP && whole_value(offset, &value))
+		return value < 0 && value > PG_INT64_MIN ? dql_int(-value) : NULL;
 	if (offset->kind == DQL_EXPR_OP && list_length(offset->args) == 1 &&
 		strcmp(offset->text, "-") == 0)
 		return linitial(offset->args);

@@ -18,6 +18,9 @@
  */
 extern DqlTable *dql_local_table(DqlCompiler *c, const DqlNotation *asker, DqlName name);
 
+/* Has any other notation defined anything so far?  If not, arguments need not be bound. */
+extern bool dql_local_offered(const DqlCompiler *c, const DqlNotation *asker);
+
 /* The rows of a query, for these arguments (DqlExpr, which may read outer columns); or NULL. */
 extern DqlRel *dql_local_call(DqlCompiler *c, const DqlNotation *asker, DqlName name, List *args);
 

@@ -146,7 +146,7 @@ lower(DqlCompiler *c, const DqlStatement *statement)
 	}
 }
 
-/* A higher-order rule is offered as a query, if its arguments are values. */
+/* To the other notations, a higher-order rule that takes only values is a query. */
 static DqlRel *
 offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 {
@@ -159,9 +159,9 @@ offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 
 	if (found.definition == NULL || found.holder != NULL)
 		return NULL;
-	return dql_pl_result(
-		env, args == NIL ? dql_pl_read(env, dql_pl_rule(env, found, name.pos), NULL, name.pos)
-						 : dql_pl_call_with_values(env, found, args, name.pos));
+	if (args != NIL)
+		return dql_pl_result(env, dql_pl_call_with_values(env, found, args, name.pos));
+	return dql_pl_result(env, dql_pl_read(env, dql_pl_rule(env, found, name.pos), NULL, name.pos));
 }
 
 const DqlNotation dql_pipeline_notation = {

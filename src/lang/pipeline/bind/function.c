@@ -10,9 +10,11 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/dispatch.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
+#include "dql/runtime/local.h"
 #include "dql/sema/builtin.h"
 
 /* An argument is lowered once, when it is known whether its parameter takes a value. */
@@ -92,9 +94,12 @@ bind_caller_row(const Calling *calling, const PlClause *clause, PlEnv *env)
 		if (param->any_column)
 			env->row = calling->env->row;
 		if (!calling->passes_row)
+		{
 			formals = list_concat_copy(param->columns, formals);
+			continue;
+		}
 
-		foreach(name, calling->passes_row ? param->columns : NIL)
+		foreach(name, param->columns)
 		{
 			const PlParam *column = lfirst(name);
 			const DqlAst *written = dql_pl_new_column((DqlName){column->name.text, calling->pos});
@@ -287,6 +292,24 @@ dql_pl_calls_keyword(const PlEnv *env, const DqlAst *node, const char *word)
 	return true;
 }
 
+/* Another notation's query of one column is a value, as it would be once stored. */
+static DqlExpr *
+call_foreign(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
+{
+	const PlCall *call = node->own;
+	List *args;
+
+	/* The arguments of a misspelled function may be no values: twice:(upper:())(x). */
+	if (!dql_local_offered(env->context->lowering->c, &dql_pipeline_notation) ||
+		call->functions != NIL)
+		dql_pl_no_function(env->context, &call->ref);
+	args = dql_pl_exprs(env, node->args);
+	args = piped != NULL ? lcons(piped, args) : args;
+	dql_check_plain_call(node);
+	return dql_scalar(dql_unordered(dql_pl_foreign_query(env->context, &call->ref, args)),
+					  node->pos);
+}
+
 /* A call of anything but a definition.  piped, if given, is its first argument. */
 static DqlExpr *
 call_routine(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
@@ -301,7 +324,7 @@ call_routine(const PlEnv *env, const DqlAst *node, DqlExpr *piped)
 	if (piped == NULL && dql_pl_calls_keyword(env, node, "grouping"))
 		return dql_grouping(DQL_GROUPING_MASK, dql_pl_exprs(env, node->args), node->pos);
 	if (finder == NULL)
-		dql_pl_no_function(env->context, &call->ref);
+		return call_foreign(env, node, piped);
 	if (call->functions != NIL)
 		dql_error(node->pos, "validation/arity",
 				  errmsg("function \"%s\" takes only one group of arguments", node->text));

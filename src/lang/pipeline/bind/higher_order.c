@@ -4,12 +4,10 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/dispatch.h"
 #include "dql/lang/pipeline/bind/expr.h"
 #include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/lookup.h"
 #include "dql/lang/pipeline/bind/rule.h"
-#include "dql/runtime/local.h"
 #include "dql/sema/apply.h"
 
 /* What was written for one parameter. */
@@ -398,27 +396,20 @@ value_arguments(const PlEnv *env, const PlSource *source)
 	return values;
 }
 
-/* A query that another notation has defined for this text. */
-static PlRelation *
-call_query(const PlEnv *env, const PlSource *source, bool piped)
+/* If an argument may be a table, the name is more likely that of a missing rule. */
+static bool
+takes_only_values(const PlEnv *env, const PlSource *source)
 {
-	const PlContext *context = env->context;
-	DqlRel *rows = NULL;
-	bool takes_values = !piped;
 	ListCell *lc;
 
 	foreach(lc, source->arguments)
 	{
 		const PlArgument *argument = lfirst(lc);
 
-		takes_values &= argument->source == NULL || is_value(env, argument);
+		if (argument->source != NULL && !is_value(env, argument))
+			return false;
 	}
-	if (takes_values && source->ref.space == NULL && !OidIsValid(context->schema))
-		rows = dql_local_call(context->lowering->c, &dql_pipeline_notation, source->ref.name,
-							  value_arguments(env, source));
-	if (rows == NULL)
-		dql_pl_no_function(context, &source->ref);
-	return dql_pl_relation(rows);
+	return true;
 }
 
 static PlRelation *
@@ -428,8 +419,11 @@ call_function(const PlEnv *env, const PlSource *source, bool piped)
 	DqlExpr *call;
 	DqlRel *rows;
 
+	if (finder == NULL && (piped || !takes_only_values(env, source)))
+		dql_pl_no_function(env->context, &source->ref);
 	if (finder == NULL)
-		return call_query(env, source, piped);
+		return dql_pl_relation(
+			dql_pl_foreign_query(env->context, &source->ref, value_arguments(env, source)));
 	if (piped)
 		dql_error(
 			source->pos, "resolution/function_not_found",

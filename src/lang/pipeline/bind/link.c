@@ -59,12 +59,14 @@ link_source(const PlClause *clause, int end)
 	const PlPipeline *body = clause->query->pipeline;
 	ListCell *lc;
 
-	foreach(lc, end == 1 ? body->steps : NIL)
+	if (end == 0)
+		return body->source;
+	foreach(lc, body->steps)
 	{
 		if (((PlStep *) lfirst(lc))->kind == PL_STEP_JOIN)
 			return ((PlStep *) lfirst(lc))->source;
 	}
-	return end == 0 ? body->source : NULL;
+	return NULL;
 }
 
 static bool
@@ -136,9 +138,10 @@ add_link(List *links, PlFound link, const PlRef *under)
 static List *
 add_stored_links(List *links, PlLowering *lowering, Oid schema, const PlRef *under)
 {
+	List *pending = lowering->pending != NULL ? lowering->pending->definitions : NIL;
 	ListCell *lc;
 
-	foreach(lc, lowering->pending != NULL ? lowering->pending->definitions : NIL)
+	foreach(lc, pending)
 	{
 		const PlDefinition *definition = lfirst(lc);
 
@@ -443,7 +446,8 @@ goal_of(Graph *graph, const PlSource *source)
 	else if (ref->binding == NULL)
 	{
 		found = dql_pl_find_table(graph->env->context, ref);
-		if (found.table == NULL && found.definition == NULL)
+		if (found.table == NULL && found.definition == NULL &&
+			dql_pl_foreign_rule(graph->env->context, ref) == NULL)
 			dql_pl_no_table(graph->env, ref);
 	}
 	return place_of(graph, found.table ? found.table->name : ref->name.text, found.table);

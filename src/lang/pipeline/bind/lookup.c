@@ -150,11 +150,14 @@ stored_function(PlLowering *lowering, Oid schema, DqlName name, bool exactly)
 	{
 		Oid place = lfirst_oid(lc);
 		const char *spelled = exactly ? name.text : dql_routine_find(place, name);
+		List *routines = NIL;
 		ListCell *routine;
 
 		if (place == PG_CATALOG_NAMESPACE)
 			continue;
-		foreach(routine, spelled != NULL ? dql_routines_named(place, spelled) : NIL)
+		if (spelled != NULL)
+			routines = dql_routines_named(place, spelled);
+		foreach(routine, routines)
 		{
 			if (!is_found(found))
 				found = dql_pl_load(lowering, lfirst(routine));
@@ -227,11 +230,12 @@ check_not_parted(const PlContext *context, const Sort *sort, const PlRef *ref)
 		dql_pl_check_space(ref->space, ref->name.pos);
 		return;
 	}
-	foreach(lc, OidIsValid(context->schema) ? NIL : context->lowering->spaces)
+	foreach(lc, context->lowering->spaces)
 	{
 		const PlSpace *space = lfirst(lc);
 
-		if (space->parted && is_found(find_local(context->lowering, sort, space->name, ref->name)))
+		if (space->parted && !OidIsValid(context->schema) &&
+			is_found(find_local(context->lowering, sort, space->name, ref->name)))
 			dql_pl_use_after_part(space->name, ref->name.pos);
 	}
 	foreach(lc, dql_pl_parted())
@@ -252,7 +256,9 @@ local_names(const PlContext *context, const Sort *sort)
 	List *names = NIL;
 	ListCell *lc;
 
-	foreach(lc, statement != NULL ? statement->text->all : NIL)
+	if (statement == NULL)
+		return NIL;
+	foreach(lc, statement->text->all)
 	{
 		const PlDefinition *definition = lfirst(lc);
 

@@ -153,6 +153,13 @@ dql_pl_pivot_values(const PlField *key, DqlPos pos)
 	return values;
 }
 
+/* A column alone is the template of just that column. */
+static List *
+parts_of(const DqlAst *of)
+{
+	return of->kind == PL_TEMPLATE ? of->args : dql_list(of);
+}
+
 /* The column that a pivot is over: written alone, or each {k} of a template. */
 const PlField *
 dql_pl_pivot_key(const PlEnv *env, const DqlAst *of)
@@ -160,7 +167,7 @@ dql_pl_pivot_key(const PlEnv *env, const DqlAst *of)
 	const PlField *key = NULL;
 	ListCell *lc;
 
-	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
+	foreach(lc, parts_of(of))
 	{
 		const DqlAst *part = lfirst(lc);
 		const PlField *field = NULL;
@@ -188,7 +195,7 @@ dql_pl_pivot_name(const DqlAst *of, const DqlExpr *choice)
 	ListCell *lc;
 
 	initStringInfo(&name);
-	foreach(lc, of->kind == PL_TEMPLATE ? of->args : dql_list(of))
+	foreach(lc, parts_of(of))
 	{
 		const DqlAst *part = lfirst(lc);
 

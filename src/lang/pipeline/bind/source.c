@@ -86,13 +86,33 @@ dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias, Dq
 	return qualified(relation, alias != NULL ? alias : table->name);
 }
 
+/* A stored body sees nothing that is local. */
+static bool
+may_be_foreign(const PlContext *context, const PlRef *ref)
+{
+	return ref->space == NULL && !OidIsValid(context->schema);
+}
+
 /* A rule that another notation has defined for this text, or NULL. */
 DqlTable *
 dql_pl_foreign_rule(const PlContext *context, const PlRef *ref)
 {
-	if (ref->space != NULL || OidIsValid(context->schema))
+	if (!may_be_foreign(context, ref))
 		return NULL;
 	return dql_local_table(context->lowering->c, &dql_pipeline_notation, ref->name);
+}
+
+/* The rows of such a query.  It is the last thing that a called name can be. */
+DqlRel *
+dql_pl_foreign_query(const PlContext *context, const PlRef *ref, List *args)
+{
+	DqlRel *rows = NULL;
+
+	if (may_be_foreign(context, ref))
+		rows = dql_local_call(context->lowering->c, &dql_pipeline_notation, ref->name, args);
+	if (rows == NULL)
+		dql_pl_no_function(context, ref);
+	return rows;
 }
 
 bool

@@ -4,7 +4,7 @@
  *
  * Each is compiled against the catalogs once all that it uses are there.  A view
  * holds the expansion of what its rule uses, and a function's types follow from
- * it, so the stored definitions that use something replaced take their turns too.
+ * it, so the stored definitions that use something replaced are compiled again too.
  */
 #include "postgres.h"
 

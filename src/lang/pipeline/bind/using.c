@@ -65,7 +65,9 @@ using_columns(const PlStep *step, const List *left, const List *right)
 
 	foreach(lc, step->items)
 		columns = lappend(columns, ((PlItem *) lfirst(lc))->expr);
-	foreach(lc, step->items == NIL ? right : NIL)
+	if (columns != NIL)
+		return columns;
+	foreach(lc, right)
 	{
 		const PlField *field = lfirst(lc);
 

@@ -18,13 +18,13 @@ typedef struct PlTable PlTable;
 /* What a parameter or a binding stands for. */
 typedef struct PlSymbol
 {
-	const void *declaration; /* a PlParam or a PlDefinition */
-	const struct PlSymbol *next;
-	DqlExpr *value;
-	int depth;			  /* at which the value was lowered */
-	const DqlAst *syntax; /* a path or a mapper */
-	const PlEnv *env;	  /* of that mapper, or of a function binding */
-	PlTable *table;
+	const void *declaration;	 /* a PlParam or a PlDefinition */
+	const struct PlSymbol *next; /* the one declared before it */
+	DqlExpr *value;				 /* of a scalar parameter */
+	int depth;					 /* of subqueries, at which that value was bound */
+	const DqlAst *syntax;		 /* a path or a mapper */
+	const PlEnv *env;			 /* of that mapper, or of a function binding */
+	PlTable *table;				 /* of a binding or a table parameter */
 } PlSymbol;
 
 /* The state of lowering one statement, or one definition that is being stored. */
@@ -32,8 +32,8 @@ typedef struct PlLowering
 {
 	DqlCompiler *c;
 	const PlStatement *statement; /* NULL if no local definition is in scope */
-	List *spaces;				  /* PlSpace */
-	List *enlisted;
+	List *spaces;				  /* PlSpace: those that are local to the text */
+	List *enlisted;				  /* the names of those that are enlisted */
 
 	const PlStatement *pending; /* a group to take as stored already, */
 	const char *pending_space;	/* in this namespace or, given NULL, the current schema */
@@ -42,56 +42,58 @@ typedef struct PlLowering
 	List *last_resort;
 
 	bool storing;  /* so a view is named, never inlined */
-	List *inlined; /* DqlCte */
+	List *inlined; /* DqlCte, one for each view that is */
 
 	HTAB *known;	   /* PlKnown */
 	List *loaded;	   /* the stored definitions that have been parsed */
-	PlTable *building; /* the innermost */
-	List *forks;
+	PlTable *building; /* the innermost rule whose clauses are being bound */
+	List *forks;	   /* assertions and emits that are not yet actions */
 } PlLowering;
 
 /* A definition, and where it was found. */
 typedef struct PlFound
 {
-	const PlDefinition *definition;
-	Oid schema;				 /* InvalidOid if it is local */
-	const DqlHolder *holder; /* NULL unless it is stored */
-	const DqlTable *table;
+	const PlDefinition *definition; /* NULL if none was found */
+	Oid schema;						/* InvalidOid if it is local */
+	const DqlHolder *holder;		/* NULL unless it is stored */
+	const DqlTable *table;			/* a table or view, if the name is no definition's */
 } PlFound;
 
+/* What one statement has worked out about a definition. */
 typedef struct PlKnown
 {
-	const PlDefinition *definition;
-	PlTable *table; /* of a local rule */
-	bool visiting;
-	bool visited;
-	bool stale; /* it is being replaced, or uses something that is */
+	const PlDefinition *definition; /* the hash key */
+	PlTable *table;					/* of a local rule */
+	bool visiting;					/* the search for what it uses is below it */
+	bool visited;					/* that search is done */
+	bool stale;						/* it is being replaced, or uses something that is */
 } PlKnown;
 
 /* The statement, or one use of a definition. */
 typedef struct PlContext
 {
 	PlLowering *lowering;
-	const struct PlContext *caller;
-	const PlDefinition *definition;
-	PlTable *table;		  /* that the definition is building */
+	const struct PlContext *caller; /* NULL for the statement */
+	const PlDefinition *definition; /* likewise */
+	PlTable *table;					/* that the definition is building */
 	Oid schema;			  /* of a stored definition, which sees no parameters and nothing local */
 	const DqlTable *view; /* that the stored rule being expanded has become, or NULL */
-	DqlGates gates;
-	bool quiet; /* its assertions have been evaluated already */
-	int site;	/* where the statement uses it, or -1 */
+	DqlGates gates;		  /* in force in its body */
+	bool quiet;			  /* its assertions have been evaluated already */
+	int site;			  /* where the statement uses it, or -1 */
 } PlContext;
 
+/* All that an expression or a step is bound in.  Each scope has a copy of its own. */
 struct PlEnv
 {
 	DqlBinder binder; /* first, for its hook */
 	PlContext *context;
-	const PlSymbol *symbols;
-	const PlRow *row;
-	const PlRef *under;
-	PlSymbol placeholder;
-	int depth;		   /* how many subqueries are around this point */
-	List *joined;	   /* PlJoined: an "=" between two of these is in join position */
+	const PlSymbol *symbols; /* the parameters and bindings in scope */
+	const PlRow *row;		 /* the columns in scope, or NULL */
+	const PlRef *under;		 /* the context of links, or NULL */
+	PlSymbol placeholder;	 /* what "@" stands for */
+	int depth;				 /* how many subqueries are around this point */
+	List *joined;			 /* PlJoined: an "=" between two of these is in join position */
 	bool joining;	   /* this is a filter, or lies under one with only and, or and ! between */
 	bool across_union; /* a.* = b.* may stand here */
 };

@@ -9,6 +9,7 @@
 
 /* source.c */
 extern PlRelation *dql_pl_open(const PlEnv *env, const PlSource *source);
+extern DqlRel *dql_pl_foreign_query(const PlContext *context, const PlRef *ref, List *args);
 extern bool dql_pl_names_table(const PlEnv *env, const PlRef *ref);
 extern DqlTable *dql_pl_foreign_rule(const PlContext *context, const PlRef *ref);
 extern PlRelation *dql_pl_open_table(const PlEnv *env, const DqlTable *table, const char *alias,

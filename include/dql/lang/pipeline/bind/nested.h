@@ -10,9 +10,9 @@
 /* nest.c */
 typedef struct PlGrouping
 {
-	const PlEnv *env;
-	DqlRel *input; /* grows a column for each nested level */
-	List *keys;
+	const PlEnv *env;	/* over the rows that are grouped */
+	DqlRel *input;		/* grows a column for each nested level */
+	List *keys;			/* DqlExpr */
 	bool has_subtotals; /* a rollup or a cube is among the keys */
 } PlGrouping;
 

@@ -13,28 +13,28 @@ typedef struct PlJoined
 {
 	DqlRel *rel;
 	DqlPos pos;
-	bool optional;
-	List *conditions;
-	List *merged; /* its columns that USING has merged into those of the left */
+	bool optional;	  /* written with "?" */
+	List *conditions; /* of its ON */
+	List *merged;	  /* its columns that USING has merged into those of the left */
 
 	/* For links; name is NULL unless it was written as a table. */
 	const char *name;
-	const DqlTable *table;
-	List *fields;
+	const DqlTable *table; /* NULL for a binding or a local rule */
+	List *fields;		   /* PlField, as they were before any was merged */
 } PlJoined;
 
 typedef struct PlRelation
 {
-	List *fields;
+	List *fields;	/* PlField */
 	List *sources;	/* PlJoined: the join that is still open */
 	List *filters;	/* what goes after all its joins */
 	int left_width; /* how many fields come before those of the last source */
 
-	bool keeps_order; /* of an interior that is its first source */
-	bool meta;		  /* it is the result of ^, with at most filters after it */
-	struct PlUnion *united;
-	List *cells;	/* of an anonymous table, before they were given types */
-	DqlRel *target; /* the scan that is marked for writing */
+	bool keeps_order;		/* of an interior that is its first source */
+	bool meta;				/* it is the result of ^, with at most filters after it */
+	struct PlUnion *united; /* the union that only filters have followed, or NULL */
+	List *cells;			/* of an anonymous table, before they were given types */
+	DqlRel *target;			/* the scan that is marked for writing */
 } PlRelation;
 
 typedef void PlStepFn(const PlEnv *env, PlRelation *relation, const PlStep *step);

@@ -11,19 +11,19 @@
 struct PlTable
 {
 	const char *name;
-	const PlDefinition *definition;
-	PlEnv env;
-	List *arguments; /* PlSymbol, one for each parameter */
-	DqlPos called_at;
-	bool building;
+	const PlDefinition *definition; /* NULL for an argument */
+	PlEnv env;						/* of its body */
+	List *arguments;				/* PlSymbol, one for each parameter */
+	DqlPos called_at;				/* of a higher-order rule */
+	bool building;					/* its clauses are being bound */
 
 	const DqlTable *scanned; /* an argument that is just this table */
 	const PlTable *original; /* the argument that it renames */
-	PlRelation *relation;
-	bool read_once; /* its one reader may take the relation itself */
-	DqlCte *cte;
-	List *fields;
-	List *order; /* of the WITH query's last columns */
+	PlRelation *relation;	 /* once it is built, unless it is recursive */
+	bool read_once;			 /* its one reader may take the relation itself */
+	DqlCte *cte;			 /* once it is shared or recursive */
+	List *fields;			 /* PlField, in step with that query's first columns */
+	List *order;			 /* of the WITH query's last columns */
 };
 
 /* rule.c */

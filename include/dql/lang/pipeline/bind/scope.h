@@ -19,30 +19,30 @@
 /* A column in scope.  Fields are shared, so one is copied before it is changed. */
 typedef struct PlField
 {
-	const char *name;
-	List *qualifiers;
+	const char *name;		/* NULL while an item has none yet */
+	List *qualifiers;		/* the names before its dot; several after a union */
 	const char *table_name; /* in t(...) as x, a qualifier of last resort */
-	List *origins; /* PlOrigin: the columns of tables that it is; several once USING merges them */
-	DqlExpr *value;
-	DqlPos pos;
-	bool named;	  /* by "as", in the step at hand */
-	bool untyped; /* text only because its strings and nulls met no other type */
+	List *origins;	/* PlOrigin: the columns of tables that it is; several once USING merges them */
+	DqlExpr *value; /* over the columns of the relation's IR */
+	DqlPos pos;		/* where it got its name */
+	bool named;		/* by "as", in the step at hand */
+	bool untyped;	/* text only because its strings and nulls met no other type */
 
 	const struct PlChoices *choices; /* the values that a filter has listed for it, for a pivot */
-	List *members;		  /* the fields of its elements, if it is a tree group of records */
-	const DqlTable *view; /* the view it is read from, whose source may tell those members */
-	const char *view_column;
+	List *members;			 /* the fields of its elements, if it is a tree group of records */
+	const DqlTable *view;	 /* the view it is read from, whose source may tell those members */
+	const char *view_column; /* its name there */
 
 	const DqlProperty *property; /* of the table that is marked for writing */
-	bool covered;
-	bool verdict; /* a view has given it */
+	bool covered;				 /* a cover has given it a new value */
+	bool verdict;				 /* a view has given it */
 } PlField;
 
 /* The fields of one relation, and of those around it. */
 typedef struct PlRow
 {
-	List *fields;
-	const struct PlRow *outer;
+	List *fields;			   /* PlField */
+	const struct PlRow *outer; /* NULL outside any subquery */
 } PlRow;
 
 extern PlField *dql_pl_field(const char *name, DqlExpr *value);

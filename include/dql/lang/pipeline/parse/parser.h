@@ -21,8 +21,8 @@ typedef struct PlParser
 	int subqueries;	  /* around this point */
 	int placeholders; /* seen in the innermost mapper */
 	int loose_rows;	  /* in this expression, that nothing compares yet */
-	bool in_fork;
-	bool in_item; /* an "as" that follows is the item's */
+	bool in_fork;	  /* inside an assertion or an emit */
+	bool in_item;	  /* an "as" that follows is the item's */
 } PlParser;
 
 #define pl_at(p, word) dql_at(&(p)->lexer, word)

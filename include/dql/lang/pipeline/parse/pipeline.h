@@ -20,13 +20,13 @@ typedef struct PlArgument
 struct PlSource
 {
 	DqlPos pos;
-	PlRef ref;
-	const char *alias;
-	bool optional; /* t?(...) */
-	bool marked;   /* t!!(...) */
+	PlRef ref;		   /* unless it is an anonymous table */
+	const char *alias; /* or NULL */
+	bool optional;	   /* t?(...) */
+	bool marked;	   /* t!!(...) */
 
 	List *header; /* of an anonymous table, whose rows are not NIL */
-	List *rows;
+	List *rows;	  /* each a list of DqlAst */
 
 	bool called;	 /* f(arguments)(...) */
 	List *arguments; /* PlArgument */
@@ -100,17 +100,17 @@ typedef struct PlStep
 	DqlPos pos;
 	bool piped;			/* after |> or ~> */
 	bool names_verdict; /* it follows equals, and has the name "bool" in it */
-	PlSource *source;
-	DqlAst *expr;	  /* a condition, a count, or the value that is taken apart */
-	DqlAst *mapper;	  /* of $( ) and +$( ) */
-	DqlAst *template; /* that names the columns of +$( ) */
-	List *items;	  /* PlItem; a grouping's keys, or the columns in a write's on( ) */
-	bool returning;	  /* a write gives its rows, not their count */
-	List *keys;		  /* DqlAstSortKey, of an order */
-	List *aggregates; /* PlItem, after ~> */
-	List *samples;	  /* PlItem, after ~? */
-	PlPattern *pattern;
-	List *mentions; /* of a filter */
+	PlSource *source;	/* what it joins, unites, calls, compares with or writes to */
+	DqlAst *expr;		/* a condition, a count, or the value that is taken apart */
+	DqlAst *mapper;		/* of $( ) and +$( ) */
+	DqlAst *template;	/* that names the columns of +$( ) */
+	List *items;		/* PlItem; a grouping's keys, or the columns in a write's on( ) */
+	bool returning;		/* a write gives its rows, not their count */
+	List *keys;			/* DqlAstSortKey, of an order */
+	List *aggregates;	/* PlItem, after ~> */
+	List *samples;		/* PlItem, after ~? */
+	PlPattern *pattern; /* of a destructuring or a narrowing */
+	List *mentions;		/* of a filter */
 
 	DqlName name;	  /* an assertion's key, or a cursor */
 	List *body;		  /* their steps; those of the right side of equals */

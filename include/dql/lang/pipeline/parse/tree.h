@@ -30,9 +30,9 @@ typedef struct PlMention
 {
 	PlMentionKind kind;
 	PlRef *ref;
-	DqlAst *node; /* of PL_MENTION_COLUMN */
-	bool in_fork;
-	bool in_subquery;
+	DqlAst *node;	  /* of PL_MENTION_COLUMN */
+	bool in_fork;	  /* it is inside an annotation */
+	bool in_subquery; /* it is inside a test or a scalar subquery */
 } PlMention;
 
 typedef struct PlQuery
@@ -76,32 +76,34 @@ typedef enum PlDefinitionKind
 	PL_BINDING /* of a table; that of a function is PL_FUNCTION */
 } PlDefinitionKind;
 
+/* One head and its body. */
 typedef struct PlClause
 {
 	PlDefinitionKind kind;
 	DqlName name;
 	const char *space; /* of the block around it */
-	List *params;
-	List *head; /* columns and literals, or NIL for * */
-	List *guards;
-	DqlAst *expr;
-	PlQuery *query;
-	bool is_rows;	 /* written as a fact */
-	DqlName ends[2]; /* of a link */
-	DqlName context;
+	List *params;	   /* PlParam */
+	List *head;		   /* columns and literals, or NIL for * */
+	List *guards;	   /* the conditions after "|" in a function's head */
+	DqlAst *expr;	   /* the body of a function or a predicate */
+	PlQuery *query;	   /* the body of any other */
+	bool is_rows;	   /* written as a fact */
+	DqlName ends[2];   /* of a link */
+	DqlName context;   /* of a link */
 
-	List *mentions;
-	List *toggles;
-	const char *docs;
-	const char *text;
+	List *mentions;	  /* PlMention */
+	List *toggles;	  /* DqlToggle: its gates */
+	const char *docs; /* or NULL */
+	const char *text; /* as written, gates included */
 } PlClause;
 
+/* The clauses of one name, in one group or one statement. */
 struct PlDefinition
 {
 	PlDefinitionKind kind;
 	DqlName name;
-	const char *space;
-	List *clauses;
+	const char *space;			 /* of the block around it, or NULL */
+	List *clauses;				 /* PlClause, in order */
 	const PlStatement *group;	 /* NULL for a binding */
 	const PlDefinition *earlier; /* in the text, of the same name */
 };
@@ -120,9 +122,9 @@ typedef struct PlDirective
 {
 	PlDirectiveKind kind;
 	DqlName name;
-	DqlAst *space;
+	DqlAst *space;	/* the namespace that it acts on */
 	DqlAst *origin; /* a file or a server */
-	DqlAst *remote;
+	DqlAst *remote; /* the server's schema, or NULL */
 } PlDirective;
 
 /* What the statements of one text share. */
@@ -142,10 +144,10 @@ struct PlStatement
 	int number; /* from 0, among the text's pipeline statements */
 	bool expects_error;
 
-	PlQuery *query;
-	List *mentions;
+	PlQuery *query; /* NULL unless it is one */
+	List *mentions; /* PlMention, of that query */
 
-	List *directives;
+	List *directives; /* PlDirective */
 
 	List *clauses;	   /* of a group */
 	List *definitions; /* those clauses gathered by name, once resolved */
@@ -161,7 +163,9 @@ extern DqlStatement *dql_pl_parse_statement(const DqlOpening *opening);
 /* A text of only definitions and blocks.  Any other is an error or, with missing_ok, NULL. */
 extern PlStatement *dql_pl_parse_definitions(const DqlSource *source, bool missing_ok);
 
+/* Runs a step of parsing, and returns its error or NULL. */
 extern ErrorData *dql_pl_try(void (*body)(void *arg), void *arg);
+
 extern const PlMention *dql_pl_find_mention(const List *mentions, PlMentionKind kind);
 
 extern char *dql_pl_link_name(const char *first, const char *second, const char *context);
