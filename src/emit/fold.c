@@ -9,7 +9,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
 #include "dql/ir/nulls.h"
 #include "dql/ir/passes.h"
 
@@ -52,7 +52,7 @@ wrap(SqlStatement *statement, SqlSelect *inner, const DqlRel *rel)
 static bool
 is_plain(const SqlSelect *select)
 {
-	return !select->grouped && !select->windowed && !select->cut && !select->sealed &&
+	return !select->grouped && !select->windowed && !select->limited && !select->has_volatile &&
 		   select->lock == NULL;
 }
 
@@ -71,11 +71,11 @@ is_crowded(SqlSelect *select, const List *exprs)
 		holds |= expr->holds;
 		read = dql_expr_columns(read, expr);
 	}
-	if (select->sealed || ((holds & DQL_HAS_SUBQUERY) && read != NIL &&
-						   (select->grouped || select->windowed) && select->derives))
+	if (select->has_volatile || ((holds & DQL_HAS_SUBQUERY) && read != NIL &&
+								 (select->grouped || select->windowed) && select->has_derived))
 		return true;
 
-	if (!select->computes || select->target != NULL)
+	if (!select->has_computed || select->target != NULL)
 		return false;
 	foreach(lc, read)
 	{
@@ -132,14 +132,14 @@ bind_computed(SqlSelect *select, const DqlRel *rel)
 		binding->bulky =
 			renamed ? renamed->bulky
 					: binding->weight > MAX_REPEATED_WEIGHT || (expr->holds & DQL_HAS_SUBQUERY);
-		select->computes |= renamed == NULL;
-		select->borrows |=
+		select->has_computed |= renamed == NULL;
+		select->reads_outer |=
 			rel->outer != NIL && dql_reads_any(dql_expr_columns(NIL, expr), rel->outer);
 		if (expr->holds & DQL_HAS_SET)
-			select->multipliers = lappend(select->multipliers, lfirst(lc));
+			select->set_columns = lappend(select->set_columns, lfirst(lc));
 		select->windowed |= (expr->holds & DQL_HAS_WINDOW) != 0;
-		select->derives |= (expr->holds & (DQL_HAS_WINDOW | DQL_HAS_AGGREGATE)) != 0;
-		select->sealed |= (expr->holds & DQL_HAS_VOLATILE) && select->target == NULL;
+		select->has_derived |= (expr->holds & (DQL_HAS_WINDOW | DQL_HAS_AGGREGATE)) != 0;
+		select->has_volatile |= (expr->holds & DQL_HAS_VOLATILE) && select->target == NULL;
 	}
 }
 
@@ -173,7 +173,7 @@ fold_filter(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 {
 	List *conditions;
 
-	if (select->windowed || select->cut || is_crowded(select, list_make1(rel->expr)))
+	if (select->windowed || select->limited || is_crowded(select, list_make1(rel->expr)))
 		select = wrap(statement, select, rel);
 
 	conditions = resolve_condition(statement, rel->expr, dql_sql_env(select, rel->input),
@@ -198,10 +198,11 @@ fold_project(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 		DqlExpr *expr = ((DqlColumn *) lfirst(lc))->expr;
 
 		holds |= expr->holds;
-		if (expr->kind != DQL_EXPR_COLUMN || select->sealed || rel->kind == DQL_REL_ORDER)
+		if (expr->kind != DQL_EXPR_COLUMN || select->has_volatile || rel->kind == DQL_REL_ORDER)
 			exprs = lappend(exprs, expr);
 	}
-	if ((select->cut && (rel->kind == DQL_REL_ORDER || (holds & (DQL_HAS_WINDOW | DQL_HAS_SET)))) ||
+	if ((select->limited &&
+		 (rel->kind == DQL_REL_ORDER || (holds & (DQL_HAS_WINDOW | DQL_HAS_SET)))) ||
 		(select->windowed && (holds & DQL_HAS_WINDOW)) ||
 		(exprs != NIL && is_crowded(select, exprs)))
 		select = wrap(statement, select, rel);
@@ -215,13 +216,13 @@ fold_group(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 {
 	ListCell *lc;
 
-	if (!is_plain(select) || select->borrows || is_crowded(select, dql_rel_exprs(rel)))
+	if (!is_plain(select) || select->reads_outer || is_crowded(select, dql_rel_exprs(rel)))
 		select = wrap(statement, select, rel);
 
 	select->grouped = true;
 	select->keys = dql_sql_resolve_all(statement, rel->exprs, dql_sql_env(select, rel->input));
 	foreach(lc, select->keys)
-		select->derives |= ((SqlExpr *) lfirst(lc))->node != NULL;
+		select->has_derived |= ((SqlExpr *) lfirst(lc))->node != NULL;
 	bind_computed(select, rel);
 	return select;
 }
@@ -254,7 +255,7 @@ fold_first(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 	foreach(lc, select->order)
 		select->distinct_on = lappend(select->distinct_on, ((SqlSort *) lfirst(lc))->expr);
 	append_order(statement, select, rel->input, rel->input->order);
-	select->cut = true;
+	select->limited = true;
 	return select;
 }
 
@@ -264,10 +265,10 @@ fold_limit(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 {
 	if (select->limit != NULL || (select->offset != NULL && rel->offset != NULL))
 		select = wrap(statement, select, rel);
-	if (!select->cut)
+	if (!select->limited)
 		append_order(statement, select, rel->input, rel->input->order);
 
-	select->cut = true;
+	select->limited = true;
 	select->limit = dql_sql_resolve(statement, rel->expr, select->outer);
 	if (rel->offset != NULL)
 		select->offset = dql_sql_resolve(statement, rel->offset, select->outer);
@@ -295,7 +296,7 @@ static bool
 can_join_as_is(const SqlSelect *side, DqlJoinKind kind, bool padded)
 {
 	return is_plain(side) && (side->from != NULL || kind == DQL_JOIN_INNER) &&
-		   !(padded && (side->computes || (side->where != NIL && kind != DQL_JOIN_LEFT)));
+		   !(padded && (side->has_computed || (side->where != NIL && kind != DQL_JOIN_LEFT)));
 }
 
 static SqlSelect *
@@ -334,8 +335,8 @@ fold_join(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 	*scope = (SqlScope){
 		.earlier = select->scope, .beside = right->scope, .left_columns = rel->input->columns};
 	select->scope = scope;
-	select->computes |= right->computes;
-	select->borrows |= right->borrows && rel->outer != NIL;
+	select->has_computed |= right->has_computed;
+	select->reads_outer |= right->reads_outer && rel->outer != NIL;
 	select->target = select->target ? select->target : right->target;
 	conditions = resolve_condition(statement, rel->expr, dql_sql_env(select, rel),
 								   list_make2(rel->input, rel->right));
@@ -361,12 +362,12 @@ fold_join(SqlStatement *statement, const DqlRel *rel, SqlSelect *select)
 
 /* A set-returning column multiplies the rows even if nothing reads it, so it is always listed. */
 static SqlSelect *
-isolate_multipliers(SqlStatement *statement, SqlSelect *inner, const DqlRel *rel)
+isolate_set_columns(SqlStatement *statement, SqlSelect *inner, const DqlRel *rel)
 {
 	SqlSelect *select = wrap(statement, inner, rel);
 	ListCell *lc;
 
-	foreach(lc, inner->multipliers)
+	foreach(lc, inner->set_columns)
 		dql_sql_resolve(statement, dql_ref(lfirst(lc), rel->pos), dql_sql_env(select, NULL));
 	return select;
 }
@@ -396,7 +397,7 @@ dql_sql_fold(SqlStatement *statement, const DqlRel *rel, const SqlEnv *outer)
 		return dql_sql_fold_source(statement, rel, outer);
 
 	select = steps[rel->kind](statement, rel, dql_sql_fold(statement, rel->input, outer));
-	return select->multipliers ? isolate_multipliers(statement, select, rel) : select;
+	return select->set_columns ? isolate_set_columns(statement, select, rel) : select;
 }
 
 /* A SELECT of all of rel's columns, under their own names. */
@@ -412,7 +413,7 @@ dql_sql_fold_result(SqlStatement *statement, const DqlRel *rel, const SqlEnv *ou
 
 		dql_sql_export(statement, select, column, column->name);
 	}
-	if (ordered && !select->cut)
+	if (ordered && !select->limited)
 		append_order(statement, select, rel, rel->order);
 	return select;
 }

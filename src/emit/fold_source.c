@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
 
 /* A SELECT from the item, in which each of rel's columns is the item's at that position. */
 static SqlSelect *

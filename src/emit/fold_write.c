@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
 
 static List *
 resolve_values(SqlStatement *statement, const List *assignments, const SqlEnv *env)

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/print.h"
 
 /* Past this many parameters, their numbers are kept in a hash table. */
 #define MAX_LISTED_PARAMS 16

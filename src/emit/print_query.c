@@ -6,7 +6,8 @@
 
 #include "miscadmin.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
+#include "dql/emit/print.h"
 #include "dql/ir/passes.h"
 #include "dql/model/view_text.h"
 #include "dql/syntax/diagnostic.h"
@@ -172,7 +173,7 @@ print_function(SqlPrinter *printer, const SqlFrom *from)
 static bool
 has_trailing_clauses(const SqlSelect *select)
 {
-	return select->order != NIL || select->cut || select->fenced || select->lock != NULL;
+	return select->order != NIL || select->limited || select->fenced || select->lock != NULL;
 }
 
 /* Does the SELECT just pass on a set operation's columns, so that the operation can stand for it?
@@ -334,7 +335,7 @@ is_distinct(const SqlSelect *select)
 	List *shown = NIL;
 	ListCell *lc;
 
-	if (select->keys == NIL || select->aggregates || select->having != NIL || select->windowed)
+	if (select->keys == NIL || select->has_aggregate || select->having != NIL || select->windowed)
 		return false;
 	foreach(lc, select->targets)
 	{
@@ -470,7 +471,7 @@ print_select(SqlPrinter *printer, const SqlSelect *select, const List *names)
 	print_conditions(printer, "WHERE ", select->where);
 
 	/* With no aggregate left in it, only the empty grouping still gives one row. */
-	if (select->grouped && !distinct && (select->keys != NIL || !select->aggregates))
+	if (select->grouped && !distinct && (select->keys != NIL || !select->has_aggregate))
 	{
 		dql_sql_print_line(printer, select->keys ? "GROUP BY " : "GROUP BY ()");
 		print_keys(printer, select->keys);

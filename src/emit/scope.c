@@ -7,7 +7,7 @@
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
 #include "dql/ir/node.h"
 #include "dql/syntax/lexer.h"
 
@@ -351,7 +351,7 @@ dql_sql_resolve(SqlStatement *statement, const DqlExpr *expr, const SqlEnv *env)
 	if (expr->kind == DQL_EXPR_SUBQUERY)
 		resolved->select = resolve_subquery(statement, expr, env);
 	if ((expr->own & DQL_HAS_AGGREGATE) && env != NULL)
-		env->select->aggregates = true;
+		env->select->has_aggregate = true;
 
 	foreach(lc, resolved->children)
 		size += ((SqlExpr *) lfirst(lc))->size;

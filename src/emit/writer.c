@@ -7,7 +7,8 @@
 #include "access/transam.h"
 #include "utils/builtins.h"
 
-#include "dql/emit/sql_tree.h"
+#include "dql/emit/fold.h"
+#include "dql/emit/print.h"
 #include "dql/syntax/names.h"
 
 void

@@ -10,8 +10,6 @@
 #ifndef DQL_SQL_TREE_H
 #define DQL_SQL_TREE_H
 
-#include "utils/hsearch.h"
-
 #include "dql/emit/writer.h"
 
 typedef struct SqlEnv SqlEnv;
@@ -119,46 +117,47 @@ struct SqlFrom
 	SqlFromKind kind;
 	const DqlRel *rel;
 	const char *alias;
-	bool lateral;
-	SqlNames columns; /* where the alias names them */
-	List *exprs;	  /* a join's conditions, a function's call, or the rows of VALUES */
-	SqlWith *with;
-	const char *with_name;
-	bool declares_with; /* the WITH query reads an outer row, so it is declared here */
-	SqlSelect *select;
+	bool lateral;		   /* it reads an item to its left */
+	SqlNames columns;	   /* where the alias names them */
+	List *exprs;		   /* a join's conditions, a function's call, or the rows of VALUES */
+	SqlWith *with;		   /* the WITH query that it reads */
+	const char *with_name; /* and under which name */
+	bool declares_with;	   /* the WITH query reads an outer row, so it is declared here */
+	SqlSelect *select;	   /* a subquery, or the left side of a set operation */
 	SqlSelect *right_select;
-	SqlFrom *left;
+	SqlFrom *left; /* of a join */
 	SqlFrom *right;
 };
 
 struct SqlSelect
 {
-	SqlScope *scope;
-	const SqlEnv *outer;
-	List *targets;
-	SqlNames names;	   /* of the targets */
-	List *multipliers; /* its set-returning DqlColumns */
-	SqlFrom *from;
-	List *where;
+	SqlScope *scope;	 /* what its columns are written as */
+	const SqlEnv *outer; /* NULL at the top of a statement */
+	List *targets;		 /* SqlTarget */
+	SqlNames names;		 /* of the targets */
+	List *set_columns;	 /* its set-returning DqlColumns */
+	SqlFrom *from;		 /* NULL for no FROM clause */
+	List *where;		 /* SqlExpr, as are the next three */
 	List *keys;
 	List *having;
 	List *distinct_on;
-	List *order;
+	List *order; /* SqlSort */
 	SqlExpr *limit;
 	SqlExpr *offset;
-	const DqlRel *lock;
-	SqlFrom *locked;
+	const DqlRel *lock; /* the DQL_REL_LOCK that it carries out, or NULL */
+	SqlFrom *locked;	/* the table whose rows that locks */
 
-	bool grouped;
-	bool aggregates; /* an aggregate of its own has been written */
-	bool windowed;
-	bool derives;  /* it has aggregates, windows or computed keys, which no subquery may mention */
-	bool cut;	   /* by LIMIT, OFFSET or DISTINCT ON */
-	bool sealed;   /* it has a volatile column, which must be computed just once */
-	bool computes; /* it has columns that an outer join would not pad */
-	bool borrows;  /* it computes from outer columns, which an aggregate must not see bare */
-	bool fenced;   /* by OFFSET 0, to keep PostgreSQL from flattening it */
-	SqlFrom *target; /* the table that will be written or locked, or the subquery around it */
+	bool grouped;		/* it has GROUP BY or aggregates */
+	bool has_aggregate; /* an aggregate of its own has been written */
+	bool windowed;		/* it has window calls */
+	bool has_derived;  /* it has aggregates, windows or computed keys, which no subquery may mention
+						*/
+	bool limited;	   /* by LIMIT, OFFSET or DISTINCT ON */
+	bool has_volatile; /* it has a volatile column, which must be computed just once */
+	bool has_computed; /* it has columns that an outer join would not pad */
+	bool reads_outer;  /* it computes from outer columns, which an aggregate must not see bare */
+	bool fenced;	   /* by OFFSET 0, to keep PostgreSQL from flattening it */
+	SqlFrom *target;   /* the table that will be written or locked, or the subquery around it */
 };
 
 typedef struct SqlWrite
@@ -185,69 +184,14 @@ typedef struct SqlCaptures
 
 struct SqlStatement
 {
-	SqlSelect *select;
+	SqlSelect *select; /* one of these two */
 	SqlWrite *write;
-	List *withs;
-	SqlNames aliases;
+	List *withs;	  /* SqlWith, declared at its top */
+	SqlNames aliases; /* of all its FROM items */
 	SqlNames with_names;
 	const DqlRel *target;  /* the scan to keep at the top level, while its input is folded */
 	SqlCaptures *captures; /* in a nested query */
 	bool bare_columns;	   /* in a check or an index */
 };
-
-/* scope.c */
-extern const char *dql_sql_unique_name(SqlNames *names, const char *wanted);
-extern bool dql_sql_same(const SqlExpr *a, const SqlExpr *b);
-extern SqlEnv *dql_sql_env(SqlSelect *select, const DqlRel *rel);
-extern SqlBinding *dql_sql_bind(SqlScope *scope, const DqlColumn *column);
-extern SqlBinding *dql_sql_find(SqlScope *scope, const DqlColumn *column);
-extern SqlExpr *dql_sql_resolve(SqlStatement *statement, const DqlExpr *expr, const SqlEnv *env);
-extern List *dql_sql_resolve_all(SqlStatement *statement, const List *exprs, const SqlEnv *env);
-extern const char *dql_sql_export(SqlStatement *statement, SqlSelect *select,
-								  const DqlColumn *column, const char *name);
-
-/* fold.c */
-extern SqlSelect *dql_sql_fold(SqlStatement *statement, const DqlRel *rel, const SqlEnv *outer);
-extern SqlSelect *dql_sql_fold_result(SqlStatement *statement, const DqlRel *rel,
-									  const SqlEnv *outer, bool ordered);
-extern SqlSelect *dql_sql_select_from(SqlFrom *from, const SqlEnv *outer);
-extern SqlFrom *dql_sql_from(SqlStatement *statement, SqlFromKind kind, const DqlRel *rel);
-
-/* fold_source.c */
-extern void dql_sql_note_keys(SqlStatement *statement, DqlExpr *condition);
-extern SqlSelect *dql_sql_fold_source(SqlStatement *statement, const DqlRel *rel,
-									  const SqlEnv *outer);
-
-/* fold_write.c */
-extern SqlWrite *dql_sql_fold_write(SqlStatement *statement, const DqlRel *rel);
-extern SqlWrite *dql_sql_begin_write(SqlStatement *statement, const DqlRel *rel);
-extern void dql_sql_return(SqlStatement *statement, SqlWrite *write, DqlColumn *column);
-
-/* writer.c */
-extern void dql_sql_fold_statement(SqlStatement *statement, const DqlRel *rel);
-
-typedef struct SqlPrinter
-{
-	StringInfoData out;
-	int level; /* of indentation */
-	List *params;
-	HTAB *numbers; /* of the params, once they are many */
-	List *origins;
-	bool stored;	 /* the text is a view's, which outlives the names of its tables */
-	StringInfo host; /* in such a text's nested query, where the string is being written */
-} SqlPrinter;
-
-/* print_expr.c */
-extern void dql_sql_print_expr(SqlPrinter *printer, const SqlExpr *expr);
-extern void dql_sql_print_list(SqlPrinter *printer, const List *exprs);
-extern void dql_sql_print_conditions(SqlPrinter *printer, const List *conditions);
-extern void dql_sql_print_key(SqlPrinter *printer, const SqlExpr *expr);
-extern void dql_sql_print_sort(SqlPrinter *printer, const SqlExpr *expr, const DqlSortKey *key);
-
-/* print_query.c */
-extern void dql_sql_print_line(SqlPrinter *printer, const char *text);
-extern void dql_sql_print_mark(SqlPrinter *printer, DqlPos pos);
-extern void dql_sql_print_subquery(SqlPrinter *printer, const SqlSelect *select);
-extern void dql_sql_print_statement(SqlPrinter *printer, const SqlStatement *statement);
 
 #endif
