@@ -58,6 +58,10 @@ test:
 	@tools/require build server test package
 	@$(TEST_PYTHON) -m pytest test $(TESTS)
 
+test-versions:
+	@tools/require build server
+	@tools/on-postgres 15 16 17 18
+
 fuzz:
 	@tools/require build server test
 	@$(TEST_PYTHON) test/fuzz/fuzz.py $(SEED:%=--seed=%) $(DURATION:%=--seconds=%) $(ONLY)
@@ -74,4 +78,4 @@ deb:
 	@tools/require build package
 	@tools/make-deb $(EXTVERSION) '$(DISTDIR)'
 
-.PHONY: regress-prep demo test fuzz bench dist deb
+.PHONY: regress-prep demo test test-versions fuzz bench dist deb
