@@ -3,7 +3,7 @@
 from workloads import Side, Workload
 
 ROWS = """SELECT (SELECT count(*) || ' ' || sum(age) FROM walker),
-                 (SELECT count(*) || ' ' || sum(hashtext(src || dst) + since) FROM greets)"""
+                 (SELECT count(*) || ' ' || sum(hashtext(src || dst || since)) FROM greets)"""
 
 
 def side(name, before, statement):

@@ -48,3 +48,5 @@ BEGIN
     CREATE INDEX ON greets (src, dst);
     CREATE INDEX ON greets (dst, src);
 END $$;
+
+CALL declare_graph();
