@@ -81,7 +81,7 @@ SELECT show(source) FROM unnest(ARRAY[
     $$ match { $s: Station { name: lower("A") } } return { 1 } $$,
     $$ match { $s: Station } return { if true then 1 else 2 } $$,
     $$ match { $s: Station } return { $s.name || "" } $$,
-    $$ match { $s: Station } return { count(distinct $s) } $$,
+    $$ match { $s: Station } return { sum(distinct $s.height) } $$,
     $$ match { $s: Station } return { 1 } order { $s.name nulls last } $$,
     $$ match { $s: Station } return { 1 } offset 1 $$,
     $$ match { $s: Station  optional { $s track $t } } return { 1 } $$,

@@ -42,9 +42,9 @@ addition(const DqlAst *node)
 		case DQL_AST_CALL:
 			if (node->variant == MATCH_OTHER_FUNCTION)
 				return psprintf("function \"%s\"", node->text);
-			return node->call->distinct ? "distinct in an aggregate"
-				   : node->call->star	? "count(*)"
-										: NULL;
+			if (node->call->distinct && node->variant != MATCH_COUNT)
+				return "distinct in this aggregate";
+			return node->call->star ? "count(*)" : NULL;
 		default:
 			return NULL;
 	}

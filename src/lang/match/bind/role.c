@@ -119,7 +119,10 @@ add_role(List *roles, DqlRole *role)
 	return lappend(roles, role);
 }
 
-/* A foreign key counts once, forwards, and not at all for an edge variable. */
+/*
+ * A foreign key counts once, forwards, and not at all for an edge variable.  A node
+ * table that happens to have two is an edge only if it is named.
+ */
 static List *
 add_roles_between(List *roles, const MatchStep *step, const DqlTable *from, const DqlTable *to,
 				  bool reversed)
@@ -131,7 +134,7 @@ add_roles_between(List *roles, const MatchStep *step, const DqlTable *from, cons
 		DqlRole *role = lfirst(cell);
 
 		if (are_related(role->to.table, to) &&
-			(role->kind == DQL_ROLE_THROUGH ||
+			((role->kind == DQL_ROLE_THROUGH && role->rank == 1) ||
 			 (role->kind == DQL_ROLE_FORWARD && step->edge == NULL)))
 		{
 			role->reversed = reversed;
