@@ -44,6 +44,16 @@ SELECT show($$ big(*) :- station(*) |> (code);  match { $b: Big  $b track $c } r
 SELECT show($$ query wide($least: I32, $most: I32?) { match { $s: Station  $s.platforms >= $least  not { $s.platforms > $most } } return { $s.code as code } }
                wide(3)(code) $$);
 
+SELECT show($$ query called(n: Int) -> [String] { select s.code from s: Station where s.region_id == n }
+               match { $r: Region  $r.id > 1 } return { $r.id, called($r.id) } $$);
+
+-- a trigger function reads the fields of its rows
+CREATE TABLE visit (code text);
+CREATE FUNCTION count_visit() RETURNS trigger LANGUAGE dql AS $$ update Line set { fare: fare + 1 } where colour = $new.code $$;
+CREATE TRIGGER count_visit AFTER INSERT ON visit FOR EACH ROW EXECUTE FUNCTION count_visit();
+INSERT INTO visit VALUES ('red'), ('red');
+SELECT fare FROM line WHERE id = 1;
+
 -- written values and conditions
 SELECT show($$ update Station set { platforms: coalesce(platforms, 0) + 1, name: upper(name), height: null } where staffed and code != "a" or @id = "z"
                insert Closure { id: 2 * 2, ref: lower("B0000000-0000-4000-8000-000000000000") }
@@ -72,6 +82,9 @@ SELECT show(source) FROM unnest(ARRAY[
     $$ insert Region { id: 9, name: fen } $$,
     $$ update Region set { name: 1 + 1 } where id = 1 $$,
     $$ update Region set { name: "x" } where count(id) > 1 $$]) AS source;
+
+SELECT dql.run($$ match { $s: Station  fuzy($s.name, "x") } return { 1 } $$);
+SELECT dql.run($$ match { $s: Station  $s.name like "x" } return { 1 } $$);
 
 -- dql.portable leaves what OmniGraph has
 SET dql.portable = on;

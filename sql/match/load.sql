@@ -106,6 +106,13 @@ SELECT dql.load(poles(2000));
 SELECT seq_scan < 100 FROM pg_stat_xact_user_tables WHERE relid = 'pole'::regclass;
 COMMIT;
 
+-- the sources to check may exceed work_mem
+SELECT dql.define($$ edge Stay: Pole -> Pole @card(0..6) $$);
+SET work_mem = '64kB';
+SELECT load(string_agg(format('{"edge": "Stay", "from": %s, "to": 1}', 1 + i % 2000), ''), '{"edge": "Stay", "from": 77, "to": 2}')
+FROM generate_series(1, 12000) AS i;
+RESET work_mem;
+
 -- with the caller's rights
 CREATE ROLE regress_dql_match_loader;
 GRANT USAGE ON SCHEMA regress_match TO regress_dql_match_loader;

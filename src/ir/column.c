@@ -35,6 +35,16 @@ dql_column(const char *name, DqlExpr *expr)
 	return make_column(computed(name, expr, expr->typmod, false));
 }
 
+List *
+dql_add_columns(List *columns, const char *name, const List *exprs)
+{
+	ListCell *lc;
+
+	foreach(lc, exprs)
+		columns = lappend(columns, dql_column(name, lfirst(lc)));
+	return columns;
+}
+
 void
 dql_redefine_column(DqlColumn *column, DqlExpr *expr)
 {

@@ -35,6 +35,7 @@ typedef struct DqlColumn
 
 /* A new column, for one project, group or write to compute. */
 extern DqlColumn *dql_column(const char *name, DqlExpr *expr);
+extern List *dql_add_columns(List *columns, const char *name, const List *exprs); /* one for each */
 
 /* Another way to compute the same value, for a column that no relation has yet. */
 extern void dql_redefine_column(DqlColumn *column, DqlExpr *expr);

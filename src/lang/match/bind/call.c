@@ -6,11 +6,15 @@
  */
 #include "postgres.h"
 
+#include "dql/ir/passes.h"
+#include "dql/lang/dispatch.h"
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/param.h"
 #include "dql/lang/match/bind/variable.h"
+#include "dql/runtime/local.h"
 #include "dql/sema/apply.h"
 #include "dql/settings.h"
+#include "dql/syntax/names.h"
 
 /* count($x) counts the rows in which $x is there, and with distinct its nodes or edges. */
 static DqlExpr *
@@ -79,6 +83,23 @@ bind_own_aggregate(MatchContext *cx, const DqlAst *call)
 	return dql_bind_call(&cx->binder, call, list_make1(arg.expr));
 }
 
+/* It gives what its function would: one value, or a set of them. */
+static DqlExpr *
+call_local_query(MatchContext *cx, const DqlAst *call, List *args)
+{
+	DqlRel *rows = dql_local_call(cx->c, &dql_match_notation, dql_ast_name(call), args);
+
+	if (rows == NULL)
+		dql_error(call->pos, "resolution/function_not_found",
+				  errmsg("function \"%s\" does not exist", call->text),
+				  dql_errhint_nearest(call->text, list_concat(dql_match_function_names(),
+															  dql_function_names(&cx->binder))));
+	dql_check_plain_call(call);
+	if (dql_at_most_one_row(rows))
+		return dql_scalar(rows, call->pos);
+	return dql_builtin(call->pos, "unnest", dql_array_query(rows, call->pos));
+}
+
 DqlExpr *
 dql_match_call(MatchContext *cx, const DqlAst *call, bool over_block)
 {
@@ -104,5 +125,7 @@ dql_match_call(MatchContext *cx, const DqlAst *call, bool over_block)
 	args = dql_bind_arguments(&cx->binder, call);
 	if (aggregate)
 		refuse_nesting(args);
+	else if (!dql_function_exists(&cx->binder, dql_ast_name(call)))
+		return call_local_query(cx, call, args);
 	return dql_bind_call(&cx->binder, call, args);
 }

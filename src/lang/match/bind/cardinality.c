@@ -13,6 +13,8 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "utils/tuplestore.h"
 #include "utils/typcache.h"
 
 #include "dql/builtin/cardinality.h"
@@ -23,8 +25,9 @@
 typedef struct Changed
 {
 	const MatchCard *card;
-	MemoryContext context;
-	List *rows;
+	Tuplestorestate *rows;
+	Datum *values; /* room for one */
+	bool *nulls;
 } Changed;
 
 typedef struct Breach
@@ -144,28 +147,23 @@ static void
 note_source(TupleTableSlot *slot, void *arg)
 {
 	Changed *changed = arg;
-	TupleDesc row = changed->card->row;
-	MemoryContext caller = MemoryContextSwitchTo(changed->context);
-	Datum *values = palloc0(sizeof(Datum) * row->natts);
-	bool *nulls = palloc(sizeof(bool) * row->natts);
 	ListCell *cell;
 
-	memset(nulls, true, sizeof(bool) * row->natts);
 	foreach(cell, changed->card->edges->role->from.link)
 	{
 		int at = ((const DqlProperty *) lfirst(cell))->number - 1;
 
-		values[at] = slot_getattr(slot, foreach_current_index(cell) + 1, &nulls[at]);
+		changed->values[at] =
+			slot_getattr(slot, foreach_current_index(cell) + 1, &changed->nulls[at]);
 	}
-	changed->rows = lappend(changed->rows, heap_form_tuple(row, values, nulls));
-	pfree(values);
-	pfree(nulls);
-	MemoryContextSwitchTo(caller);
+	tuplestore_putvalues(changed->rows, changed->card->row, changed->values, changed->nulls);
 }
 
 static Changed *
 changes_to(MatchChanges *changes, const MatchCard *card)
 {
+	ResourceOwner owner = CurrentResourceOwner;
+	int width = card->row->natts;
 	MemoryContext caller;
 	Changed *changed;
 	ListCell *cell;
@@ -177,7 +175,11 @@ changes_to(MatchChanges *changes, const MatchCard *card)
 	}
 	caller = MemoryContextSwitchTo(changes->context);
 	changed = palloc(sizeof(Changed));
-	*changed = (Changed){card, changes->context, NIL};
+	CurrentResourceOwner = changes->owner;
+	*changed = (Changed){card, tuplestore_begin_heap(false, false, work_mem),
+						 palloc0(sizeof(Datum) * width),
+						 memset(palloc(sizeof(bool) * width), true, sizeof(bool) * width)};
+	CurrentResourceOwner = owner;
 	changes->tables = lappend(changes->tables, changed);
 	MemoryContextSwitchTo(caller);
 	return changed;
@@ -211,28 +213,26 @@ report_breach(const MatchTable *table, const Breach *breach)
 					psprintf("\"%s\" has %lld", breach->source, breach->edges));
 }
 
-static void
-check_sources(DqlRun *run, const Changed *changed)
+/* Check as many of the sources as one statement takes; false if none was left. */
+static bool
+check_some_sources(DqlRun *run, const Changed *changed)
 {
 	const MatchCard *card = changed->card;
-	int total = list_length(changed->rows);
-	Datum *rows = palloc(sizeof(Datum) * Min(total, MATCH_BATCH_ROWS));
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(card->row, &TTSOpsMinimalTuple);
+	int room = (int) Min(tuplestore_tuple_count(changed->rows), MATCH_BATCH_ROWS);
+	Datum *rows = palloc(sizeof(Datum) * room);
+	int count = 0;
+	Breach breach;
 
-	for (int start = 0; start < total; start += MATCH_BATCH_ROWS)
-	{
-		int count = Min(total - start, MATCH_BATCH_ROWS);
-		Breach breach;
-		void *array;
-
-		CHECK_FOR_INTERRUPTS();
-		for (int i = 0; i < count; i++)
-			rows[i] = HeapTupleGetDatum((HeapTuple) list_nth(changed->rows, start + i));
-		array = dql_match_set_rows(run, card->edges->table, card, rows, count);
-		dql_execute(run, card->lock);
-		if (dql_execute_latest(run, card->count, note_breach, &breach) > 0)
-			report_breach(card->edges, &breach);
-		pfree(array);
-	}
+	while (count < room && tuplestore_gettupleslot(changed->rows, true, false, slot))
+		rows[count++] = ExecFetchSlotHeapTupleDatum(slot);
+	if (count == 0)
+		return false;
+	dql_match_set_rows(run, card->edges->table, card, rows, count);
+	dql_execute(run, card->lock);
+	if (dql_execute_latest(run, card->count, note_breach, &breach) > 0)
+		report_breach(card->edges, &breach);
+	return true;
 }
 
 void
@@ -241,5 +241,16 @@ dql_match_check_cards(DqlRun *run, const MatchChanges *changes)
 	ListCell *cell;
 
 	foreach(cell, changes->tables)
-		check_sources(run, lfirst(cell));
+	{
+		const Changed *changed = lfirst(cell);
+		MemoryContext scratch =
+			AllocSetContextCreate(CurrentMemoryContext, "dql sources", ALLOCSET_DEFAULT_SIZES);
+		MemoryContext caller = MemoryContextSwitchTo(scratch);
+
+		while (check_some_sources(run, changed))
+			MemoryContextReset(scratch);
+		MemoryContextSwitchTo(caller);
+		MemoryContextDelete(scratch);
+		tuplestore_end(changed->rows);
+	}
 }

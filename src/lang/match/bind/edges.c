@@ -188,16 +188,6 @@ unify_values(const List *branches, int position)
 	}
 }
 
-static List *
-add_columns(List *columns, const char *name, const List *exprs)
-{
-	ListCell *cell;
-
-	foreach(cell, exprs)
-		columns = lappend(columns, dql_column(name, lfirst(cell)));
-	return columns;
-}
-
 /* A role that refers to other unique columns than the first role does looks the node up. */
 static List *
 end_key(Branch *branch, const MatchEnd *end, bool is_from, DqlPos pos)
@@ -229,8 +219,9 @@ branch_rows(const MatchStep *step, Branch *branch)
 		columns = lappend(columns,
 						  dql_column(value->column != NULL ? value->column->name : "field", value));
 	}
-	columns = add_columns(columns, "near", end_key(branch, &step->from, !branch->backward, pos));
-	columns = add_columns(columns, "far", end_key(branch, &step->to, branch->backward, pos));
+	columns =
+		dql_add_columns(columns, "near", end_key(branch, &step->from, !branch->backward, pos));
+	columns = dql_add_columns(columns, "far", end_key(branch, &step->to, branch->backward, pos));
 	return dql_project(branch->edges.rel,
 					   lappend(columns, dql_column("backward", dql_bool(branch->mirrored))));
 }

@@ -30,16 +30,6 @@ end_values(const MatchEnd *end, DqlPos pos)
 	return dql_match_refs(end->variable, end->properties, pos);
 }
 
-static List *
-add_columns(List *columns, const char *name, const List *exprs)
-{
-	ListCell *cell;
-
-	foreach(cell, exprs)
-		columns = lappend(columns, dql_column(name, lfirst(cell)));
-	return columns;
-}
-
 static DqlRel *
 source_of(const MatchVariable *variable)
 {
@@ -156,7 +146,7 @@ goals_of(const MatchEnd *far, DqlPos pos)
 	if (goals == scan)
 		return NULL;
 	return dql_project(goals,
-					   add_columns(NIL, "goal", dql_property_refs(scan, far->properties, pos)));
+					   dql_add_columns(NIL, "goal", dql_property_refs(scan, far->properties, pos)));
 }
 
 /*
@@ -244,8 +234,8 @@ take_edge(Joiner *joiner, const MatchStep *step, const MatchEnd *near, const Mat
 	}
 	else if (should_probe(joiner, near))
 	{
-		edges =
-			dql_distinct(dql_project(dql_filter(edges, leaves), add_columns(NIL, "far", reached)));
+		edges = dql_distinct(
+			dql_project(dql_filter(edges, leaves), dql_add_columns(NIL, "far", reached)));
 		reached = dql_refs(edges->columns);
 		join_source(joiner, edges, NULL, pos);
 	}
@@ -253,8 +243,8 @@ take_edge(Joiner *joiner, const MatchStep *step, const MatchEnd *near, const Mat
 	{
 		List *ends;
 
-		edges = dql_distinct(
-			dql_project(edges, add_columns(add_columns(NIL, "near", near->link), "far", reached)));
+		edges = dql_distinct(dql_project(
+			edges, dql_add_columns(dql_add_columns(NIL, "near", near->link), "far", reached)));
 		ends = dql_refs(edges->columns);
 		reached = list_copy_tail(ends, list_length(start));
 		join_source(joiner, edges,

@@ -110,7 +110,7 @@ static void
 run_mutation(DqlRun *run, const void *arg)
 {
 	const Mutation *mutation = arg;
-	Progress progress = {run, .changes.context = CurrentMemoryContext};
+	Progress progress = {run, {CurrentMemoryContext, CurrentResourceOwner}};
 
 	run_commands(&progress, mutation->commands);
 	if (mutation->kept < list_length(mutation->cx->query->writes))

@@ -131,7 +131,8 @@ dql_match_batcher(DqlRun *run, int64 *line)
 	MatchBatcher *batcher = palloc0(sizeof(MatchBatcher));
 
 	batcher->run = run;
-	batcher->context = batcher->changes.context = CurrentMemoryContext;
+	batcher->context = CurrentMemoryContext;
+	batcher->changes = (MatchChanges){CurrentMemoryContext, CurrentResourceOwner};
 	batcher->c = dql_scratch_compiler(run);
 	batcher->line = line;
 	batcher->key_hashes = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,

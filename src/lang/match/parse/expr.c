@@ -113,6 +113,16 @@ dql_match_is_comparison(const DqlAst *node)
 	return node->kind == DQL_AST_OPERATOR && strchr("=<>", node->text[0]) != NULL;
 }
 
+List *
+dql_match_function_names(void)
+{
+	List *names = NIL;
+
+	for (int i = MATCH_NOW; i < lengthof(functions); i++)
+		names = lappend(names, unconstify(char *, functions[i].name));
+	return names;
+}
+
 /* Is the word that is next a field, an alias, a property or a table, though it spells op? */
 static bool
 is_name(const Parser *parser, const DqlOperator *op)

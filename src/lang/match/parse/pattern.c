@@ -144,6 +144,7 @@ static void
 parse_clause(DqlLexer *lexer, MatchBlock *block)
 {
 	static const char *const connectives[] = {",", "and", "or", NULL};
+	static const char *const sql_tests[] = {"like", "ilike", "between", NULL};
 	bool variable = lexer->token.kind == DQL_TOKEN_VARIABLE;
 	DqlLexer next = *lexer;
 
@@ -155,6 +156,9 @@ parse_clause(DqlLexer *lexer, MatchBlock *block)
 		dql_syntax_error(lexer, "a binding, a traversal or a filter", NULL);
 
 	dql_advance(&next);
+	if (dql_at_any(lexer, sql_tests) && !dql_at(&next, "("))
+		dql_syntax_error(lexer, "a clause",
+						 psprintf("It is a function: %s(x, ...).", lexer->token.value));
 	if (dql_at(&next, "{") && dql_accept(lexer, "optional"))
 	{
 		dql_descend(lexer);

@@ -72,6 +72,9 @@ parse_read(DqlLexer *lexer, MatchQuery *query)
 
 	dql_expect(lexer, "match");
 	query->pattern = dql_match_parse_block(lexer);
+	if (dql_at(lexer, "where"))
+		dql_syntax_error(lexer, "\"return\"",
+						 "Filters stand inside the braces.  OmniGraph's GQ 3 is not supported.");
 	dql_expect(lexer, "return");
 	query->distinct = dql_accept(lexer, "distinct");
 	query->items = parse_items(lexer);

@@ -136,12 +136,7 @@ argument(const PlEnv *env, const DqlAst *written)
 static DqlRel *
 row_of(const char *name, const List *values)
 {
-	List *columns = NIL;
-	ListCell *lc;
-
-	foreach(lc, values)
-		columns = lappend(columns, dql_column(name, lfirst(lc)));
-	return dql_project(dql_unit(), columns);
+	return dql_project(dql_unit(), dql_add_columns(NIL, name, values));
 }
 
 static void

@@ -5,6 +5,8 @@
 #ifndef DQL_MATCH_WRITE_H
 #define DQL_MATCH_WRITE_H
 
+#include "utils/resowner.h"
+
 #include "dql/lang/match/bind/schema.h"
 #include "dql/runtime/compile.h"
 #include "dql/sema/write.h"
@@ -24,7 +26,8 @@ typedef struct MatchCard
 /* The sources whose edges a mutation or load has changed so far. */
 typedef struct MatchChanges
 {
-	MemoryContext context;
+	MemoryContext context; /* these two outlast any one statement, or its subtransaction */
+	ResourceOwner owner;
 	List *tables;
 } MatchChanges;
 

@@ -60,6 +60,7 @@ typedef enum MatchPlace
 /* A date, a time and a list of literals are literals too. */
 extern bool dql_match_is_literal(const DqlAst *node);
 extern bool dql_match_is_comparison(const DqlAst *node);
+extern List *dql_match_function_names(void); /* for a hint */
 
 extern DqlLexer dql_match_lexer(const DqlSource *source, int offset);
 extern DqlAst *dql_match_parse_expr(DqlLexer *lexer, MatchPlace place);
