@@ -62,7 +62,7 @@ SELECT code, name, platforms, height FROM station WHERE code IN ('a', 'c', 'z') 
 SELECT show($$ update Station set { platforms: platforms * 1.5 } where code = "a" $$);
 SELECT show($$ update Station set { platforms: platforms * 1.5 } where code = "a" $$);
 
--- a delete whose condition reads the edges that go first
+-- a delete whose condition reads the edges that go too
 CREATE FUNCTION exits(s station) RETURNS bigint STABLE LANGUAGE sql RETURN (SELECT count(*) FROM track WHERE origin_id = s.code);
 SELECT show($$ delete Station where exits > 0 and code >= "e" $$);
 SELECT string_agg(code, '' ORDER BY code) FROM station;

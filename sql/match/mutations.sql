@@ -114,6 +114,14 @@ SELECT dql.load('{"type": "Badge", "data": {"name": "a"}}');
 SELECT * FROM badge;
 SELECT show($$ insert Pennant { name: "up" }  insert Pennant { name: "up" }  insert Pennant { name: "no" } $$);
 
+-- a node that is not deleted after all keeps its edges
+CREATE TABLE beside (a text REFERENCES pennant ON DELETE CASCADE, b text REFERENCES pennant ON DELETE CASCADE);
+INSERT INTO pennant VALUES ('down'), ('half');
+INSERT INTO beside VALUES ('up', 'half'), ('down', 'down'), ('half', 'down');
+CREATE TRIGGER keep BEFORE DELETE ON pennant FOR EACH ROW WHEN (OLD.name = 'up') EXECUTE FUNCTION skip();
+SELECT show($$ delete Pennant where name != "half" $$);
+SELECT * FROM beside;
+
 -- a long mutation holds no more than a short one, and is checked to its end
 CREATE TABLE tick (n int PRIMARY KEY, bytes bigint);
 CREATE FUNCTION held() RETURNS bigint LANGUAGE sql RETURN (SELECT sum(total_bytes) FROM pg_backend_memory_contexts);

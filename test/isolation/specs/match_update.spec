@@ -1,4 +1,4 @@
-# An update that reads its row, and a delete whose filter reads the node's edges, beside another writer.
+# An update that reads its row, and a delete of a node with edges, beside another writer.
 
 # A step cannot hold braces, so these texts have square brackets for them.
 setup
@@ -24,7 +24,7 @@ step commit1 { COMMIT; }
 
 session two
 step sell2 { SELECT run('update Stall set [ sales: sales + 1 ] where id = 1'); }
-step close2 { SELECT run('delete Stall where sales = 0 and neighbours > 0'); }
+step close2 { SELECT run('delete Stall where sales = 0 and id = 1'); }
 step show2 { SELECT id, sales, neighbours(stall) FROM stall ORDER BY id; }
 
 permutation sell1 sell2 commit1 show2

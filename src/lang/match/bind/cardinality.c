@@ -30,6 +30,12 @@ typedef struct Changed
 	bool *nulls;
 } Changed;
 
+typedef struct Noter
+{
+	MatchChanges *changes;
+	const MatchCard *card;
+} Noter;
+
 typedef struct Breach
 {
 	const char *source;
@@ -143,22 +149,6 @@ dql_match_card(DqlCompiler *c, const MatchTable *table, DqlPos pos)
 	return card;
 }
 
-static void
-note_source(TupleTableSlot *slot, void *arg)
-{
-	Changed *changed = arg;
-	ListCell *cell;
-
-	foreach(cell, changed->card->edges->role->from.link)
-	{
-		int at = ((const DqlProperty *) lfirst(cell))->number - 1;
-
-		changed->values[at] =
-			slot_getattr(slot, foreach_current_index(cell) + 1, &changed->nulls[at]);
-	}
-	tuplestore_putvalues(changed->rows, changed->card->row, changed->values, changed->nulls);
-}
-
 static Changed *
 changes_to(MatchChanges *changes, const MatchCard *card)
 {
@@ -185,13 +175,38 @@ changes_to(MatchChanges *changes, const MatchCard *card)
 	return changed;
 }
 
+/* values and nulls start at a row's dql_match_sources. */
+void
+dql_match_note_source(MatchChanges *changes, const MatchCard *card, const Datum *values,
+					  const bool *nulls)
+{
+	Changed *changed = changes_to(changes, card);
+	ListCell *cell;
+
+	foreach(cell, card->edges->role->from.link)
+	{
+		int at = ((const DqlProperty *) lfirst(cell))->number - 1;
+
+		changed->values[at] = values[foreach_current_index(cell)];
+		changed->nulls[at] = nulls[foreach_current_index(cell)];
+	}
+	tuplestore_putvalues(changed->rows, card->row, changed->values, changed->nulls);
+}
+
+static void
+note_returned(TupleTableSlot *slot, void *arg)
+{
+	const Noter *noter = arg;
+
+	dql_match_note_source(noter->changes, noter->card, slot->tts_values, slot->tts_isnull);
+}
+
 /* Run a query and count its rows.  Given a card, they are sources to be checked later. */
 uint64
 dql_match_execute(DqlRun *run, DqlQuery *query, const MatchCard *card, MatchChanges *changes)
 {
-	if (card == NULL)
-		return dql_execute(run, query);
-	return dql_execute_rows(run, query, note_source, changes_to(changes, card));
+	return dql_execute_rows(run, query, card != NULL ? note_returned : NULL,
+							&(Noter){changes, card});
 }
 
 static void

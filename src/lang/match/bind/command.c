@@ -4,14 +4,12 @@
  */
 #include "postgres.h"
 
-#include "access/transam.h"
 #include "miscadmin.h"
 #include "nodes/parsenodes.h"
 
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/command.h"
 #include "dql/lang/match/bind/expr.h"
-#include "dql/lang/match/bind/param.h"
 
 /* One write on its way to commands. */
 typedef struct Statement
@@ -20,7 +18,6 @@ typedef struct Statement
 	MatchWrittenTables *tables;
 	const MatchWrite *syntax;
 	const MatchWritten *written;
-	MatchCommand *pick; /* if set, it has chosen the rows, and the condition is not tested again */
 	List *commands;
 } Statement;
 
@@ -178,41 +175,11 @@ read_from(Statement *statement, DqlRel *scan)
 	statement->cx->row = row;
 }
 
-/* The key of a target's rows, or else the system columns that it ends in. */
-static List *
-row_identity(const DqlRel *target)
-{
-	List *system = list_copy_tail(target->columns, list_length(target->table->properties));
-
-	return system != NIL ? dql_refs(system)
-						 : dql_property_refs(target, target->table->key, target->pos);
-}
-
-/* The rows of a target that the write's condition selects. */
 static DqlRel *
 selected_rows(Statement *statement, DqlRel *target)
 {
-	DqlPos pos = statement->syntax->pos;
-	List *identity;
-	List *columns = NIL;
-	DqlRel *picked;
-	ListCell *cell;
-
 	read_from(statement, target);
-	if (statement->pick == NULL)
-		return dql_filter(target, dql_match_condition(statement->cx, statement->syntax->where));
-
-	identity = row_identity(target);
-	foreach(cell, identity)
-	{
-		const DqlExpr *part = lfirst(cell);
-
-		columns = lappend(columns, dql_typed_column(psprintf("f%d", list_length(columns) + 1),
-													part->type, part->typmod));
-	}
-	picked = dql_input_rows(statement->cx->c, dql_run_get, statement->pick, columns, "picked", pos);
-	return dql_join(DQL_JOIN_SEMI, target, picked,
-					dql_keys_equal(identity, dql_refs(picked->columns), pos), pos);
+	return dql_filter(target, dql_match_condition(statement->cx, statement->syntax->where));
 }
 
 static void
@@ -233,15 +200,6 @@ bind_update(Statement *statement)
 	add_command(statement, MATCH_COMMAND_WRITE, statement->written, dql_build_update(&write));
 }
 
-static void
-add_delete(Statement *statement, const MatchWritten *written, DqlRel *target, DqlRel *rows)
-{
-	DqlWrite write = {
-		.target = target, .rows = rows, .returning = dql_match_sources(written->table, target)};
-
-	add_command(statement, MATCH_COMMAND_WRITE, written, dql_build_delete(&write));
-}
-
 /* Is the key an end of edges that go with their node? */
 static bool
 takes_edges_along(const MatchTable *edges, const DqlForeignKey *key)
@@ -252,68 +210,117 @@ takes_edges_along(const MatchTable *edges, const DqlForeignKey *key)
 			strcmp(key->name, edges->role->to.key->name) == 0);
 }
 
-/* Might the condition come out otherwise once the edges are gone, as "follower_count > 9" would? */
-static bool
-is_unsteady(const DqlExpr *expr)
+/* The delete of those edges whose key refers to a node that is gone, which has these columns. */
+static DqlCte *
+delete_edges(const MatchWritten *written, const DqlForeignKey *key, DqlCte *gone,
+			 const List *columns, DqlPos pos)
 {
+	DqlWrite write = {.target = dql_write_target(key->table, NULL, pos)};
+	DqlRel *nodes = dql_cte_scan(gone, NULL, pos);
+	List *referenced = NIL;
+	DqlExpr *refers;
 	ListCell *cell;
 
-	check_stack_depth();
-	if ((expr->holds & (DQL_HAS_SUBQUERY | DQL_HAS_VOLATILE)) ||
-		(expr->kind == DQL_EXPR_CALL && (expr->own & DQL_HAS_MUTABLE) &&
-		 expr->call->function >= FirstNormalObjectId))
-		return true;
-	foreach(cell, dql_expr_children(expr))
+	foreach(cell, key->referenced)
 	{
-		if (is_unsteady(lfirst(cell)))
-			return true;
+		int position = dql_property_position(columns, ((DqlProperty *) lfirst(cell))->name);
+
+		referenced = lappend(referenced,
+							 dql_ref(list_nth(nodes->columns, list_length(nodes->columns) -
+																  list_length(columns) + position),
+									 pos));
 	}
-	return false;
+	refers = dql_keys_equal(dql_property_refs(write.target, key->properties, pos), referenced, pos);
+	write.rows = dql_filter(write.target, dql_exists(dql_filter(nodes, refers), pos));
+	write.returning = lappend(dql_match_sources(written->table, write.target),
+							  dql_column("deleted", dql_bool(true)));
+	return dql_cte("edges", dql_build_delete(&write));
 }
 
+/* What MatchCommand.parts describes, for one of the deletes.  Each returns its sources first. */
+static DqlRel *
+report_part(const List *parts, int position, DqlCte *deleted, DqlPos pos)
+{
+	DqlRel *rows = dql_cte_scan(deleted, NULL, pos);
+	List *columns = list_make1(dql_column("part", dql_int(position)));
+	ListCell *cell;
+
+	foreach(cell, parts)
+	{
+		const MatchWritten *part = lfirst(cell);
+
+		for (int i = 0; part->card != NULL && i < list_length(part->table->role->from.link); i++)
+		{
+			Oid type =
+				dql_base_type(((DqlProperty *) list_nth(part->table->role->from.link, i))->type);
+
+			columns =
+				lappend(columns, dql_column("source", foreach_current_index(cell) == position
+														  ? dql_ref(list_nth(rows->columns, i), pos)
+														  : dql_null(type)));
+		}
+	}
+	return dql_project(rows, columns);
+}
+
+/*
+ * The edges go in the statement that deletes their nodes, and by what it returns.  Were
+ * they deleted before it, a node that a policy, a trigger or another transaction saved,
+ * or that "follower_count > 9" no longer found, would have lost its edges.
+ */
 static void
-pick_rows_if_unsteady(Statement *statement)
+delete_with_edges(Statement *statement, DqlWrite *write, const List *keys, List *parts)
 {
 	DqlPos pos = statement->syntax->pos;
-	DqlRel *target = dql_write_target(statement->written->table->table, NULL, pos);
-	DqlRel *rows = selected_rows(statement, target);
-	DqlColumn *identity;
+	List *referenced = NIL;
+	DqlCte *gone;
+	DqlRel *report;
+	ListCell *cell;
 
-	if (rows->expr == NULL || !is_unsteady(rows->expr))
-		return;
-	identity = dql_column("identity", dql_row(row_identity(target), RECORDOID, pos));
-	rows = dql_project(dql_lock(rows, target, DQL_LOCK_ROW), list_make1(identity));
-	rows = dql_project(dql_unit(), list_make1(dql_column("picked", dql_array_query(rows, pos))));
-	statement->pick = add_command(statement, MATCH_COMMAND_PICK, statement->written, rows);
+	foreach(cell, keys)
+		referenced = list_concat(referenced, ((DqlForeignKey *) lfirst(cell))->referenced);
+	write->returning =
+		dql_add_columns(write->returning, "key", dql_property_refs(write->target, referenced, pos));
+	gone = dql_cte("nodes", dql_build_delete(write));
+
+	report = report_part(parts, 0, gone, pos);
+	for (int i = 1; i < list_length(parts); i++)
+	{
+		DqlCte *edges =
+			delete_edges(list_nth(parts, i), list_nth(keys, i - 1), gone, referenced, pos);
+
+		report = dql_setop(DQL_UNION_ALL, report, report_part(parts, i, edges, pos), pos);
+	}
+	add_command(statement, MATCH_COMMAND_PARTS, statement->written, report)->parts = parts;
 }
 
 static void
 bind_delete(Statement *statement)
 {
-	const DqlTable *table = statement->written->table->table;
+	const MatchTable *table = statement->written->table;
 	DqlPos pos = statement->syntax->pos;
-	DqlRel *target;
+	DqlWrite write = {.target = dql_write_target(table->table, NULL, pos)};
+	List *parts = list_make1(unconstify(MatchWritten *, statement->written));
+	List *keys = NIL;
 	ListCell *cell;
 
-	foreach(cell, dql_referencing_keys(table))
+	write.rows = selected_rows(statement, write.target);
+	write.returning = dql_match_sources(table, write.target);
+	foreach(cell, dql_referencing_keys(table->table))
 	{
-		const DqlForeignKey *key = lfirst(cell);
-		const MatchWritten *written = written_table(statement->tables, key->table, pos);
-		DqlRel *edges;
-		DqlRel *nodes;
+		DqlForeignKey *key = lfirst(cell);
+		MatchWritten *edges = written_table(statement->tables, key->table, pos);
 
-		if (!takes_edges_along(written->table, key))
-			continue;
-		if (statement->commands == NIL)
-			pick_rows_if_unsteady(statement);
-		edges = dql_write_target(key->table, NULL, pos);
-		target = dql_write_target(table, NULL, pos);
-		nodes = dql_filter(selected_rows(statement, target),
-						   dql_key_condition(key, edges, target, pos));
-		add_delete(statement, written, edges, dql_filter(edges, dql_exists(nodes, pos)));
+		if (takes_edges_along(edges->table, key))
+		{
+			keys = lappend(keys, key);
+			parts = lappend(parts, edges);
+		}
 	}
-	target = dql_write_target(table, NULL, pos);
-	add_delete(statement, statement->written, target, selected_rows(statement, target));
+	if (keys == NIL)
+		add_command(statement, MATCH_COMMAND_WRITE, statement->written, dql_build_delete(&write));
+	else
+		delete_with_edges(statement, &write, keys, parts);
 }
 
 List *

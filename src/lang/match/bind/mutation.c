@@ -32,38 +32,55 @@ typedef struct Progress
 {
 	DqlRun *run;
 	MatchChanges changes;
+	const MatchCommand *command; /* the one that is running */
 	int64 nodes;
 	int64 edges;
 } Progress;
 
 static void
-keep_value(TupleTableSlot *slot, void *value)
+count_rows(Progress *progress, const MatchWritten *written, uint64 rows)
 {
-	DqlValue *kept = value;
+	*(written->table->role != NULL ? &progress->edges : &progress->nodes) += (int64) rows;
+}
 
-	*kept = dql_sql_value(PointerGetDatum(PG_DETOAST_DATUM_COPY(slot->tts_values[0])), false,
-						  RECORDARRAYOID);
+static void
+count_part(TupleTableSlot *slot, void *arg)
+{
+	Progress *progress = arg;
+	int position = DatumGetInt32(slot->tts_values[0]);
+	const MatchWritten *own = list_nth(progress->command->parts, position);
+	int column = 1;
+
+	count_rows(progress, own, 1);
+	if (own->card == NULL)
+		return;
+	for (int i = 0; i < position; i++)
+	{
+		const MatchWritten *part = list_nth(progress->command->parts, i);
+
+		column += part->card != NULL ? list_length(part->table->role->from.link) : 0;
+	}
+	dql_match_note_source(&progress->changes, own->card, slot->tts_values + column,
+						  slot->tts_isnull + column);
 }
 
 static void
 run_command(Progress *progress, const MatchCommand *command)
 {
 	DqlRun *run = progress->run;
-	DqlValue picked;
 	uint64 rows;
 
-	if (command->kind == MATCH_COMMAND_PICK)
+	progress->command = command;
+	if (command->kind == MATCH_COMMAND_PARTS)
 	{
-		dql_execute_rows(run, command->query, keep_value, &picked);
-		dql_run_set(run, command, picked);
+		dql_execute_rows(run, command->query, count_part, progress);
 		return;
 	}
 	rows = dql_match_execute(run, command->query, command->written->card, &progress->changes);
 	if (rows == 0 && command->existing != NULL)
 		rows = dql_execute(run, command->existing);
 	if (command->kind == MATCH_COMMAND_WRITE)
-		*(command->written->table->role != NULL ? &progress->edges : &progress->nodes) +=
-			(int64) rows;
+		count_rows(progress, command->written, rows);
 }
 
 static void

@@ -20,7 +20,7 @@ typedef enum MatchCommandKind
 {
 	MATCH_COMMAND_WRITE,	/* its rows count as affected */
 	MATCH_COMMAND_REPLACED, /* finds the sources that an upsert may take edges from */
-	MATCH_COMMAND_PICK		/* gives one array, which is kept under the command's address */
+	MATCH_COMMAND_PARTS		/* writes several tables: see parts */
 } MatchCommandKind;
 
 typedef struct MatchCommand
@@ -34,6 +34,12 @@ typedef struct MatchCommand
 	 * This finds that row, which tells it from one that a trigger skipped.  Else NULL.
 	 */
 	DqlQuery *existing;
+
+	/*
+	 * A MatchWritten for each.  The query gives a row for each that it deletes: the position
+	 * of its part, and then every part's dql_match_sources, null but for its own.
+	 */
+	List *parts;
 } MatchCommand;
 
 /* The tables that a mutation has met.  They outlast the statement that first names them. */

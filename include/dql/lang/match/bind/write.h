@@ -49,6 +49,8 @@ extern DqlRel *dql_match_replaced_sources(const MatchTable *table, const DqlWrit
 extern MatchCard *dql_match_card(DqlCompiler *c, const MatchTable *table, DqlPos pos);
 extern uint64 dql_match_execute(DqlRun *run, DqlQuery *query, const MatchCard *card,
 								MatchChanges *changes);
+extern void dql_match_note_source(MatchChanges *changes, const MatchCard *card, const Datum *values,
+								  const bool *nulls);
 extern void dql_match_check_cards(DqlRun *run, const MatchChanges *changes);
 
 #endif
