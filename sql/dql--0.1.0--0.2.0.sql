@@ -214,3 +214,15 @@ COMMENT ON FUNCTION dql.slice(jsonb, bigint, bigint) IS 'part of a JSON array or
 CREATE FUNCTION dql.check_card() RETURNS trigger
     LANGUAGE c AS 'MODULE_PATHNAME', 'dql_check_card';
 COMMENT ON FUNCTION dql.check_card IS 'trigger for the bounds on how many edges leave a source';
+
+-- Migrations
+
+CREATE FUNCTION dql.plan(source text)
+    RETURNS TABLE ("position" integer, object text, change text, risk text, sql text)
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_api_plan';
+COMMENT ON FUNCTION dql.plan(text) IS 'the steps that would make the database match a text';
+
+CREATE FUNCTION dql.migrate(source text, allow_loss boolean DEFAULT false)
+    RETURNS TABLE ("position" integer, object text, change text, risk text, sql text)
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_api_migrate';
+COMMENT ON FUNCTION dql.migrate(text, boolean) IS 'makes the database match a text, and lists the steps';

@@ -149,20 +149,6 @@ notation_of(const char *text)
 	return body.notation ? body.notation->name : NULL;
 }
 
-/* An sdl type's holder ends in its ledger, comment lines that are no part of the declaration. */
-static const char *
-source_of(const DqlHolder *entity)
-{
-	char *source = pstrdup(entity->source);
-	char *line;
-
-	if (entity->kind != DQL_HOLDER_OBJECT_TYPE && entity->kind != DQL_HOLDER_SCALAR_TYPE)
-		return source;
-	while ((line = strrchr(source, '\n')) != NULL && (line[1] == '\0' || line[1] == '#'))
-		*line = '\0';
-	return source;
-}
-
 /* As declared, unless SQL has since given its table, view or type another. */
 static const char *
 name_of(const DqlHolder *entity)
@@ -196,7 +182,7 @@ list_entity(const ReturnSetInfo *result, Oid routine)
 	}
 	put_row(result, (const char *[]){name_of(entity), get_namespace_name(entity->schema),
 									 kind ? kind : "query", notation,
-									 dql_definition_comment(entity), source_of(entity)});
+									 dql_definition_comment(entity), entity->source});
 }
 
 Datum

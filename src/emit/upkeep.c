@@ -4,11 +4,11 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_trigger.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "dql/emit/ddl.h"
 #include "dql/emit/upkeep.h"
 #include "dql/emit/writer.h"
 
@@ -50,90 +50,6 @@ write_equal(StringInfo out, const char *alias, const DqlProperty *column, const 
 				errmsg("could not identify an equality operator for type %s",
 					   format_type_be(column->type)));
 	generate_operator_clause(out, column_of(alias, column), column->type, equality, value, type);
-}
-
-static void
-write_events(StringInfo out, const DqlTriggerSpec *spec)
-{
-	static const struct
-	{
-		int event;
-		const char *word;
-	} events[] = {{TRIGGER_TYPE_INSERT, "INSERT"},
-				  {TRIGGER_TYPE_DELETE, "DELETE"},
-				  {TRIGGER_TYPE_TRUNCATE, "TRUNCATE"},
-				  {TRIGGER_TYPE_UPDATE, "UPDATE"}};
-	const char *separator = TRIGGER_FOR_BEFORE(spec->events) ? " BEFORE " : " AFTER ";
-
-	for (size_t i = 0; i < lengthof(events); i++)
-	{
-		if (spec->events & events[i].event)
-		{
-			appendStringInfo(out, "%s%s", separator, events[i].word);
-			separator = " OR ";
-		}
-	}
-	if (spec->updated != NULL)
-	{
-		appendStringInfoString(out, " OF ");
-		dql_write_name(out, spec->updated);
-	}
-}
-
-/* Unlike IS DISTINCT FROM on the values, this names no operator that a restore must find. */
-static void
-write_condition(StringInfo out, const DqlTriggerSpec *spec)
-{
-	if (spec->present != NULL)
-		appendStringInfo(out, " WHEN (%s IS NOT NULL)", column_of("OLD", spec->present));
-	else if (spec->changed != NULL)
-		appendStringInfo(out, " WHEN (pg_catalog.%s(ROW(%s), ROW(%s)))",
-						 OidIsValid(equality_of(spec->changed)) ? "record_ne" : "record_image_ne",
-						 column_of("OLD", spec->changed), column_of("NEW", spec->changed));
-}
-
-char *
-dql_ddl_create_trigger(const DqlTable *table, const DqlTriggerSpec *spec)
-{
-	bool for_rows = spec->events != TRIGGER_TYPE_TRUNCATE;
-	StringInfo out = makeStringInfo();
-	ListCell *lc;
-
-	appendStringInfoString(out, for_rows && !TRIGGER_FOR_BEFORE(spec->events)
-									? "CREATE CONSTRAINT TRIGGER "
-									: "CREATE TRIGGER ");
-	dql_write_name(out, spec->name);
-	write_events(out, spec);
-	appendStringInfoString(out, start(" ON", table)->data);
-	if (spec->from != NULL)
-		appendStringInfoString(out, start(" FROM", spec->from)->data);
-	if (spec->deferred)
-		appendStringInfoString(out, " INITIALLY DEFERRED");
-	if (for_rows)
-		appendStringInfoString(out, " FOR EACH ROW");
-	write_condition(out, spec);
-
-	appendStringInfoString(out, " EXECUTE FUNCTION ");
-	dql_write_qualified(out, "dql", spec->function);
-	appendStringInfoChar(out, '(');
-	foreach(lc, spec->arguments)
-	{
-		if (foreach_current_index(lc) > 0)
-			appendStringInfoString(out, ", ");
-		dql_write_string(out, lfirst(lc));
-	}
-	appendStringInfoChar(out, ')');
-	return out->data;
-}
-
-char *
-dql_ddl_drop_column(const DqlTable *table, const char *column)
-{
-	StringInfo out = start("ALTER TABLE", table);
-
-	appendStringInfoString(out, " DROP COLUMN ");
-	dql_write_name(out, column);
-	return out->data;
 }
 
 static void
@@ -232,18 +148,44 @@ dql_sql_delete_unmatched(DqlKeyed rows, DqlKeyed others)
 	return psprintf("DELETE %s", from_unmatched(rows, others));
 }
 
-char *
-dql_sql_copy_unmatched(DqlKeyed rows, DqlKeyed others, const List *properties)
+static List *
+named(const DqlTable *table, const List *names)
 {
-	return psprintf("%s (%s) SELECT %s %s", start("INSERT INTO", others.table)->data,
-					columns(NULL, properties), columns("r", properties),
-					from_unmatched(rows, others));
+	List *properties = NIL;
+	const ListCell *lc;
+
+	foreach(lc, names)
+		properties = lappend(properties, dql_property_named(table, lfirst(lc)));
+	return properties;
 }
 
-char *
-dql_sql_copy_columns(DqlKeyed rows, DqlKeyed others, const List *properties)
+/* The rows that it reads are r, and those that it writes o. */
+const char *
+dql_sql_row_step(const DqlDdlStep *step)
 {
-	return psprintf("%s o SET (%s) = ROW(%s) %s r WHERE %s", start("UPDATE", others.table)->data,
-					columns(NULL, properties), columns("r", properties),
-					start("FROM", rows.table)->data, counterparts(rows, others));
+	const DqlMove *move = step->spec;
+	const DqlTable *written = step->on->pending.table;
+	const DqlTable *read = step->other->pending.table;
+	List *to = named(written, move->to_columns);
+	List *from = named(read, move->from_columns);
+	DqlKeyed others = {written, linitial(to)};
+	DqlKeyed rows = {read, linitial(from)};
+	const char *insert = psprintf("%s (%s) SELECT %s", start("INSERT INTO", written)->data,
+								  columns(NULL, to), columns("r", from));
+
+	switch (step->kind)
+	{
+		case DQL_STEP_COPY_VALUES:
+			return psprintf("%s %s r WHERE %s IS NOT NULL", insert, start("FROM", read)->data,
+							column_of("r", lsecond(from)));
+		case DQL_STEP_COPY_UNMATCHED:
+			return psprintf("%s %s", insert, from_unmatched(rows, others));
+		case DQL_STEP_COPY_COLUMNS:
+			return psprintf("%s o SET (%s) = ROW(%s) %s r WHERE %s", start("UPDATE", written)->data,
+							columns(NULL, list_copy_tail(to, 1)),
+							columns("r", list_copy_tail(from, 1)), start("FROM", read)->data,
+							counterparts(rows, others));
+		default:
+			return dql_sql_delete_unmatched(others, rows);
+	}
 }

@@ -25,6 +25,17 @@ dql_notation_at(const DqlSource *source, int offset)
 	return &dql_pipeline_notation;
 }
 
+const DqlNotation *
+dql_notation_named(const char *name)
+{
+	for (size_t i = 0; i < lengthof(claimants); i++)
+	{
+		if (strcmp(claimants[i]->name, name) == 0)
+			return claimants[i];
+	}
+	return &dql_pipeline_notation;
+}
+
 static const DqlNotation *
 choose_notation(DqlScript *script, int offset)
 {

@@ -4,13 +4,14 @@
  */
 #include "postgres.h"
 
+#include "catalog/index.h"
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_inherits.h"
 #include "utils/lsyscache.h"
 
 #include "dql/model/arbiter.h"
 #include "dql/model/exclusive.h"
-#include "dql/model/ledger.h"
+#include "dql/model/manifest.h"
 #include "dql/syntax/diagnostic.h"
 
 /* An index of a partitioned table is breached under the name of a partition's. */
@@ -45,10 +46,13 @@ append_exclusives(List *exclusives, Oid relid, const char *written)
 	foreach(cell, parts)
 	{
 		const DqlPart *part = lfirst(cell);
+		Oid index;
 
-		if (part->kind == DQL_PART_UNIQUE)
-			exclusives = append_indexes(
-				exclusives, part, get_relname_relid(part->name, get_rel_namespace(relid)), written);
+		if (part->kind != DQL_PART_UNIQUE || part->message[0] == '\0')
+			continue;
+		index = get_relname_relid(part->name, get_rel_namespace(relid));
+		if (OidIsValid(index) && IndexGetRelation(index, true) == relid)
+			exclusives = append_indexes(exclusives, part, index, written);
 	}
 	return exclusives;
 }

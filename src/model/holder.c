@@ -28,6 +28,8 @@
 
 #include "dql/compat.h"
 #include "dql/model/holder.h"
+#include "dql/model/manifest.h"
+#include "dql/model/pending.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
 #include "dql/syntax/names.h"
@@ -89,6 +91,21 @@ dql_holder_notation(DqlHolderKind kind)
 	return kinds[kind].notation;
 }
 
+bool
+dql_same_notation(DqlHolderKind a, DqlHolderKind b)
+{
+	return a != DQL_HOLDER_NONE && b != DQL_HOLDER_NONE &&
+		   strcmp(dql_holder_notation(a), dql_holder_notation(b)) == 0;
+}
+
+bool
+dql_holder_declares(DqlHolderKind kind)
+{
+	return (kind >= DQL_HOLDER_TYPE && kind <= DQL_HOLDER_REL) ||
+		   (kind >= DQL_HOLDER_INTERFACE && kind <= DQL_HOLDER_EDGE) ||
+		   kind >= DQL_HOLDER_CREATE_TABLE;
+}
+
 static Oid
 our_language(void)
 {
@@ -127,14 +144,31 @@ dql_holder_function_name(DqlHolderKind kind, const char *name)
 	return psprintf("%s %s", kinds[kind].word, name);
 }
 
+/* One that is about no table or type may still have made something, as a function does. */
+static bool
+has_manifest(const DqlHolder *holder)
+{
+	return dql_holder_declares(holder->kind) &&
+		   (OidIsValid(holder->subject) || holder->parts != NIL ||
+			strstr(holder->source, "\n# made ") != NULL);
+}
+
 char *
 dql_holder_function_body(const DqlHolder *holder)
 {
-	if (holder->from.constraint == NULL)
-		return pstrdup(holder->source);
-	return psprintf(ROLE_MARK "%s, %s, %s, %s\n%s", quote_identifier(holder->from.constraint),
-					quote_identifier(holder->from.column), quote_identifier(holder->to.constraint),
-					quote_identifier(holder->to.column), holder->source);
+	StringInfoData body;
+
+	initStringInfo(&body);
+	if (holder->from.constraint != NULL)
+		appendStringInfo(
+			&body, ROLE_MARK "%s, %s, %s, %s\n", quote_identifier(holder->from.constraint),
+			quote_identifier(holder->from.column), quote_identifier(holder->to.constraint),
+			quote_identifier(holder->to.column));
+	appendStringInfoString(&body, holder->source);
+	if (has_manifest(holder) && body.len > 0 && body.data[body.len - 1] == '\n')
+		body.data[--body.len] = '\0';
+	dql_manifest_write(&body, holder->parts);
+	return body.data;
 }
 
 /* Move the role's line, if there is one, out of the source. */
@@ -166,6 +200,7 @@ read_routine(HeapTuple row)
 	Form_pg_proc proc = (Form_pg_proc) GETSTRUCT(row);
 	DqlHolder *holder = palloc0(sizeof(DqlHolder));
 	bool isnull;
+	ListCell *lc;
 
 	holder->oid = proc->oid;
 	holder->schema = proc->pronamespace;
@@ -180,8 +215,14 @@ read_routine(HeapTuple row)
 	{
 		holder->name += strlen(kinds[holder->kind].word) + 1;
 		holder->subject = proc->pronargs == 1 ? proc->proargtypes.values[0] : InvalidOid;
+		if (dql_pending_body(holder->oid) != NULL)
+			holder->source = pstrdup(dql_pending_body(holder->oid));
+		if (has_manifest(holder))
+			holder->parts = dql_manifest_read(unconstify(char *, holder->source));
 		read_role(holder);
 	}
+	foreach(lc, holder->parts)
+		((DqlPart *) lfirst(lc))->holder = holder->oid;
 	return holder;
 }
 

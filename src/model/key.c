@@ -10,12 +10,14 @@
 #include "catalog/pg_class_d.h"
 #include "catalog/pg_constraint.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "dql/compat.h"
 #include "dql/model/key.h"
+#include "dql/model/pending.h"
 #include "dql/model/search.h"
 #include "dql/model/watch.h"
 
@@ -26,6 +28,7 @@ typedef struct StoredKey
 	int count;
 	AttrNumber columns[INDEX_MAX_KEYS];
 	AttrNumber referenced[INDEX_MAX_KEYS];
+	const DqlKeyNames *pending; /* instead of those two, if a plan has changed its table */
 } StoredKey;
 
 static List *
@@ -37,11 +40,73 @@ add_stored_key(List *keys, HeapTuple row)
 	/* A PERIOD key is met by overlapping ranges, of perhaps several rows, and not by equal ones. */
 	if (form->contype != CONSTRAINT_FOREIGN || dql_has_period(form))
 		return keys;
-	key = palloc(sizeof(StoredKey));
+	if (dql_pending_table(form->conrelid) != NULL)
+		return keys;
+	key = palloc0(sizeof(StoredKey));
 	key->form = *form;
 	DeconstructFkConstraintRow(row, &key->count, key->columns, key->referenced, NULL, NULL, NULL,
 							   NULL, NULL);
 	return lappend(keys, key);
+}
+
+/* Those of the tables that a plan has changed.  Either oid may be InvalidOid, for any. */
+static List *
+add_pending_keys(List *keys, Oid relid, Oid target)
+{
+	ListCell *table;
+	ListCell *lc;
+
+	foreach(table, dql_pending_tables())
+	{
+		const DqlPendingTable *pending = lfirst(table);
+
+		if (pending->dropped || (OidIsValid(relid) && pending->table->oid != relid))
+			continue;
+		foreach(lc, pending->keys)
+		{
+			const DqlKeyNames *names = lfirst(lc);
+			StoredKey *key;
+
+			if (OidIsValid(target) && names->target != target)
+				continue;
+			key = palloc(sizeof(StoredKey));
+			*key = (StoredKey){{.oid = PG_UINT32_MAX,
+								.conrelid = pending->table->oid,
+								.confrelid = names->target,
+								.confdeltype = names->on_delete,
+								.condeferred = names->deferred},
+							   list_length(names->columns),
+							   .pending = names};
+			namestrcpy(&key->form.conname, names->name);
+			keys = lappend(keys, key);
+		}
+	}
+	return keys;
+}
+
+static const char *
+table_name(Oid relid)
+{
+	const DqlPendingTable *pending = dql_pending_table(relid);
+
+	return pending ? pending->table->name : get_rel_name(relid);
+}
+
+/* Each gives NULL if the column has just been dropped. */
+static const char *
+column_name(const StoredKey *key, int position)
+{
+	if (key->pending != NULL)
+		return list_nth(key->pending->columns, position);
+	return get_attname(key->form.conrelid, key->columns[position], true);
+}
+
+static const char *
+referenced_name(const StoredKey *key, int position)
+{
+	if (key->pending != NULL)
+		return list_nth(key->pending->referenced, position);
+	return get_attname(key->form.confrelid, key->referenced[position], true);
 }
 
 /* Of one table or, given InvalidOid, of all. */
@@ -65,7 +130,7 @@ stored_keys_of(Oid relid)
 	}
 	systable_endscan(scan);
 	table_close(constraints, AccessShareLock);
-	return keys;
+	return add_pending_keys(keys, relid, InvalidOid);
 }
 
 /* pg_constraint has no index on the referenced table, but pg_depend does. */
@@ -85,7 +150,7 @@ add_stored_keys_to(List *keys, Oid relid)
 			keys = add_stored_key(keys, row);
 		ReleaseSysCache(row);
 	}
-	return keys;
+	return add_pending_keys(keys, InvalidOid, relid);
 }
 
 static List *
@@ -136,11 +201,10 @@ dql_key_sketches(const DqlTable *target)
 		sketch->table = key->form.conrelid;
 		if (target != NULL)
 			dql_watch_relation(sketch->table);
-		sketch->table_name = get_rel_name(sketch->table);
-		sketch->target_name = get_rel_name(target_of(key));
+		sketch->table_name = table_name(sketch->table);
+		sketch->target_name = table_name(target_of(key));
 		for (int i = 0; i < key->count; i++)
-			sketch->columns =
-				lappend(sketch->columns, get_attname(sketch->table, key->columns[i], true));
+			sketch->columns = lappend(sketch->columns, unconstify(char *, column_name(key, i)));
 
 		/* Nothing is locked, so any of these may just have been dropped. */
 		if (sketch->table_name && sketch->target_name && !list_member_ptr(sketch->columns, NULL))
@@ -181,16 +245,52 @@ open_key(const DqlTable *table, const StoredKey *stored)
 
 	for (int i = 0; i < stored->count; i++)
 	{
-		const char *name = get_attname(stored->form.confrelid, stored->referenced[i], true);
-		DqlProperty *property = dql_property_numbered(table, stored->columns[i]);
+		const char *name = referenced_name(stored, i);
+		DqlProperty *property = stored->pending ? dql_property_named(table, column_name(stored, i))
+												: dql_property_numbered(table, stored->columns[i]);
 		DqlProperty *referenced = name ? dql_property_named(key->target, name) : NULL;
 
+		/* A plan may have renamed the target's key. */
+		if (referenced == NULL && dql_pending_table(target) != NULL &&
+			i < list_length(key->target->key))
+			referenced = list_nth(key->target->key, i);
 		if (property == NULL || referenced == NULL)
 			return NULL;
 		key->properties = lappend(key->properties, property);
 		key->referenced = lappend(key->referenced, referenced);
 	}
 	return key;
+}
+
+List *
+dql_stored_key_names(Oid relid)
+{
+	List *stored = stored_keys_of(relid);
+	List *keys = NIL;
+	ListCell *lc;
+
+	foreach(lc, stored)
+	{
+		const StoredKey *key = lfirst(lc);
+		DqlKeyNames *names;
+
+		if (refers_to_partition(key, stored))
+			continue;
+		names = palloc(sizeof(DqlKeyNames));
+		*names = (DqlKeyNames){.name = NameStr(key->form.conname),
+							   .target = target_of(key),
+							   .on_delete = key->form.confdeltype,
+							   .deferred = key->form.condeferred};
+		names->via_key_table = names->target != key->form.confrelid;
+		for (int i = 0; i < key->count; i++)
+		{
+			names->columns = lappend(names->columns, unconstify(char *, column_name(key, i)));
+			names->referenced =
+				lappend(names->referenced, unconstify(char *, referenced_name(key, i)));
+		}
+		keys = lappend(keys, names);
+	}
+	return keys;
 }
 
 static int

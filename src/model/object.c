@@ -25,6 +25,7 @@
 #include "utils/syscache.h"
 
 #include "dql/model/object.h"
+#include "dql/model/pending.h"
 #include "dql/model/search.h"
 
 static HeapTuple
@@ -385,6 +386,8 @@ dql_name_user(Oid schema, const char *name)
 {
 	ObjectAddress user = {RelationRelationId, get_relname_relid(name, schema)};
 
+	if (dql_pending_has_left(user.objectId, name))
+		return NULL;
 	if (!OidIsValid(user.objectId))
 	{
 		ObjectAddressSet(user, TypeRelationId,

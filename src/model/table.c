@@ -25,6 +25,7 @@
 
 #include "dql/compat.h"
 #include "dql/model/family.h"
+#include "dql/model/pending.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
 #include "dql/model/watch.h"
@@ -243,9 +244,13 @@ read_table(Relation relation)
 DqlTable *
 dql_table_try_open(Oid relid)
 {
-	Relation relation = try_relation_open(relid, AccessShareLock);
+	const DqlPendingTable *pending = dql_pending_table(relid);
+	Relation relation;
 	DqlTable *table;
 
+	if (pending != NULL)
+		return dql_table_copy(pending->table);
+	relation = try_relation_open(relid, AccessShareLock);
 	if (relation == NULL)
 		return NULL;
 	table = read_table(relation);
@@ -275,6 +280,7 @@ dql_table_of_type(Oid type)
 DqlTable *
 dql_table_named(Oid schema, const char *name)
 {
+	const DqlPendingTable *pending = dql_pending_named(schema, (DqlName){name}, true);
 	RangeVar *qualified;
 	DqlTable *table;
 	Oid relid;
@@ -283,12 +289,15 @@ dql_table_named(Oid schema, const char *name)
 		return NULL;
 
 	dql_watch_name(schema, name);
+	if (pending != NULL)
+		return dql_table_copy(pending->table);
 
 	/* This checks the schema's rights, and looks again if the name moves while we wait. */
 	qualified = makeRangeVar(OidIsValid(schema) ? get_namespace_name(schema) : NULL,
 							 unconstify(char *, name), -1);
 	relid = RangeVarGetRelid(qualified, AccessShareLock, true);
-	if (!OidIsValid(relid) || !holds_rows(get_rel_relkind(relid)))
+	if (!OidIsValid(relid) || !holds_rows(get_rel_relkind(relid)) ||
+		dql_pending_has_left(relid, name))
 		return NULL;
 	table = dql_table_open(relid);
 	return OidIsValid(schema) || !dql_is_passed_over(table->schema_oid, table->owner) ? table
@@ -299,12 +308,15 @@ DqlTable *
 dql_table_find(Oid schema, DqlName name)
 {
 	DqlTable *table = dql_table_named(schema, name.text);
+	const DqlPendingTable *pending;
 	DqlEntry *entry;
 
 	if (table != NULL && !OidIsValid(keyed_table(table->name, table->schema_oid)))
 		return table;
 	entry = dql_search(&table_catalog, dql_search_schemas(schema), name);
-	return entry ? dql_table_named(entry->schema, entry->name) : NULL;
+	table = entry ? dql_table_named(entry->schema, entry->name) : NULL;
+	pending = table ? NULL : dql_pending_named(schema, name, false);
+	return pending ? dql_table_copy(pending->table) : table;
 }
 
 List *
@@ -373,19 +385,23 @@ void
 dql_table_check_read(const DqlTable *table, const List *properties)
 {
 	if (pg_class_aclcheck(table->oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK &&
-		!may_read_columns(table, properties))
+		dql_pending_table(table->oid) == NULL && !may_read_columns(table, properties))
 		aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(table->kind), table->name);
 }
 
 List *
 dql_parent_oids(Oid relid)
 {
-	Relation inherits = table_open(InheritsRelationId, AccessShareLock);
+	const DqlPendingTable *pending = dql_pending_table(relid);
+	Relation inherits;
 	List *parents = NIL;
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple row;
 
+	if (pending != NULL)
+		return list_copy(pending->parents);
+	inherits = table_open(InheritsRelationId, AccessShareLock);
 	ScanKeyInit(&key, Anum_pg_inherits_inhrelid, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(relid));
 	scan = systable_beginscan(inherits, InheritsRelidSeqnoIndexId, true, NULL, 1, &key);

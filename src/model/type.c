@@ -20,6 +20,7 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
+#include "dql/model/pending.h"
 #include "dql/model/search.h"
 #include "dql/model/table.h"
 
@@ -76,7 +77,14 @@ user_schemas(Oid schema)
 Oid
 dql_user_type_find(Oid schema, DqlName name)
 {
-	return find_type(user_schemas(schema), name);
+	Oid type = find_type(user_schemas(schema), name);
+	const DqlPendingTable *pending;
+
+	if (dql_pending_tables() == NIL ||
+		(OidIsValid(type) && dql_pending_table(get_typ_typrelid(type)) == NULL))
+		return type;
+	pending = dql_pending_named(schema, name, false);
+	return pending ? pending->table->row_type : InvalidOid;
 }
 
 Oid
@@ -110,8 +118,10 @@ DqlTypeHome
 dql_type_home(Oid type)
 {
 	Form_pg_type form = type_form(type);
+	const DqlPendingTable *pending = dql_pending_table(form->typrelid);
 
-	return (DqlTypeHome){form->typnamespace, form->typowner, NameStr(form->typname)};
+	return (DqlTypeHome){form->typnamespace, form->typowner,
+						 pending ? pending->table->name : NameStr(form->typname)};
 }
 
 Oid

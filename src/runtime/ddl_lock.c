@@ -15,6 +15,7 @@
 #include "utils/inval.h"
 
 #include "dql/runtime/ddl_lock.h"
+#include "dql/runtime/migration.h"
 #include "dql/syntax/diagnostic.h"
 
 /* SQL's advisory locks use 1 and 2, so ours never meet an application's. */
@@ -28,6 +29,7 @@ typedef struct Retry
 {
 	void (*body)(void *arg);
 	void *arg;
+	bool outdated; /* this attempt has read what has since changed */
 	LOCKTAG refused;
 	LOCKMODE refused_mode; /* NoLock unless this attempt was refused that lock */
 } Retry;
@@ -40,6 +42,8 @@ take_lock(uint32 high, uint32 low, uint16 space, LOCKMODE mode)
 {
 	LOCKTAG tag;
 
+	if (dql_is_planning())
+		return;
 	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, high, low, space);
 	if (LockAcquire(&tag, mode, false, current_retry != NULL) == LOCKACQUIRE_NOT_AVAIL)
 	{
@@ -70,6 +74,15 @@ dql_lock_definitions(Oid schema, bool exclusive)
 	take_lock(schema, 0, NAME_LOCK_SPACE, exclusive ? ExclusiveLock : ShareLock);
 }
 
+void
+dql_start_over(void)
+{
+	if (current_retry != NULL)
+		current_retry->outdated = true;
+	ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+			errmsg("could not alter a table that another transaction has just changed"));
+}
+
 static void
 wait_and_run(void *arg)
 {
@@ -77,6 +90,7 @@ wait_and_run(void *arg)
 	LOCKMODE mode = retry->refused_mode;
 
 	retry->refused_mode = NoLock;
+	retry->outdated = false;
 	if (mode != NoLock)
 	{
 		(void) LockAcquire(&retry->refused, mode, false, false);
@@ -89,7 +103,8 @@ wait_and_run(void *arg)
 static bool
 is_conflict(const Retry *retry, const ErrorData *error)
 {
-	return retry->refused_mode != NoLock || error->sqlerrcode == ERRCODE_T_R_DEADLOCK_DETECTED;
+	return retry->refused_mode != NoLock || retry->outdated ||
+		   error->sqlerrcode == ERRCODE_T_R_DEADLOCK_DETECTED;
 }
 
 void

@@ -8,6 +8,7 @@
 #include "executor/tstoreReceiver.h"
 #include "utils/snapmgr.h"
 
+#include "dql/runtime/migration.h"
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -80,6 +81,10 @@ inspect_write(void *arg)
 uint64
 dql_execute_into(DqlRun *run, DqlQuery *query, DestReceiver *dest)
 {
+	/* Even a write that is rolled back would make others wait for its rows. */
+	if (query->writes && dql_is_planning())
+		return 0;
+
 	/* What follows a write may need its rows, so showing it cannot stand in for running it. */
 	if (run->request->inspect != NULL && run->gives_result && query->writes)
 	{

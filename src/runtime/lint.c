@@ -7,6 +7,7 @@
 #include "mb/pg_wchar.h"
 
 #include "dql/runtime/lint.h"
+#include "dql/runtime/migration.h"
 #include "dql/runtime/run.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -57,18 +58,18 @@ append_sql(DqlRun *run, DqlQuery *query, void *sql)
 	appendStringInfo(sql, "%s%s", ((StringInfo) sql)->len > 0 ? ";\n" : "", dql_query_sql(query));
 }
 
-/* A declaration is carried out, so that the statements after it can be bound. */
+/* A declaration is planned, so that the statements after it can be bound. */
 static void
 check_statement(void *arg)
 {
 	Check *check = arg;
 	bool dry = check->statement->kind != DQL_STATEMENT_DECLARATION && !check->statement->declares;
 
-	dql_run_statement(check->script, check->statement,
-					  &(DqlRequest){.purpose = DQL_FOR_LINT,
-									.dry = dry,
-									.inspect = dry ? append_sql : NULL,
-									.inspect_arg = &check->sql});
+	dql_run_statements(check->script, list_make1(check->statement),
+					   &(DqlRequest){.purpose = DQL_FOR_LINT,
+									 .dry = dry,
+									 .inspect = dry ? append_sql : NULL,
+									 .inspect_arg = &check->sql});
 }
 
 static void
@@ -105,7 +106,7 @@ check_statements(void *arg)
 		ErrorData *error;
 
 		resetStringInfo(&check.sql);
-		error = statement->expectation ? NULL : dql_attempt(check_statement, &check, true);
+		error = statement->expectation ? NULL : dql_attempt_planned(check_statement, &check);
 		errors = lappend(errors, error);
 		report->sql = lappend(report->sql, check.sql.len > 0 ? pstrdup(check.sql.data) : NULL);
 
@@ -126,10 +127,16 @@ check_statements(void *arg)
 		ask_notation(report, lfirst(lc), errors);
 }
 
+static void
+plan_statements(void *report)
+{
+	dql_with_migration(&(DqlMigration){.planning = true}, check_statements, report);
+}
+
 void
 dql_lint_script(DqlLintReport *report)
 {
-	ErrorData *error = dql_attempt(check_statements, report, false);
+	ErrorData *error = dql_attempt(plan_statements, report, false);
 
 	if (error != NULL)
 		ReThrowError(error);

@@ -7,8 +7,10 @@
 #include "mb/pg_wchar.h"
 #include "utils/plancache.h"
 
+#include "dql/emit/ddl.h"
 #include "dql/ir/passes.h"
 #include "dql/model/watch.h"
+#include "dql/runtime/migration.h"
 #include "dql/runtime/program.h"
 #include "dql/syntax/diagnostic.h"
 
@@ -73,8 +75,13 @@ free_plan(void *arg)
 static void
 make_plan(DqlQuery *query, int options)
 {
-	query->plan = SPI_prepare_cursor(query->sql->text, list_length(query->sql->params),
-									 query->param_types, options);
+	const char *sql = query->sql->text;
+
+	/* PostgreSQL cannot analyze what reads a column that a plan has only imagined. */
+	if (dql_is_planning() && dql_reads_pending(sql))
+		sql = dql_sql_no_rows(query->columns);
+	query->plan =
+		SPI_prepare_cursor(sql, list_length(query->sql->params), query->param_types, options);
 	if (query->plan == NULL)
 		elog(ERROR, "could not prepare a query: %s", SPI_result_code_string(SPI_result));
 	SPI_keepplan(query->plan);

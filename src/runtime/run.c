@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "dql/runtime/migration.h"
 #include "dql/runtime/program.h"
 #include "dql/runtime/ddl_lock.h"
 #include "dql/syntax/diagnostic.h"
@@ -158,7 +159,8 @@ run_statement(DqlRun *run, DqlStatement *statement)
 		return;
 	}
 
-	program = list_length(run->script->statements) <= MAX_KEPT_STATEMENTS
+	/* What is compiled for a plan is about tables that are not as the catalogs have them. */
+	program = list_length(run->script->statements) <= MAX_KEPT_STATEMENTS && !dql_is_planning()
 				  ? dql_kept_program(run, statement)
 				  : dql_compile(run, statement);
 	if (request->read_only && statement->kind == DQL_STATEMENT_DECLARATION)
@@ -303,10 +305,20 @@ dql_run_alone(DqlActionFn action, const void *arg)
 }
 
 void
-dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request)
+dql_run_statements(DqlScript *script, const List *statements, DqlRequest *request)
 {
 	DqlRun run = begin_run(script, request);
+	MemoryContext scratch =
+		AllocSetContextCreate(run.context, "dql statement", ALLOCSET_DEFAULT_SIZES);
+	const ListCell *lc;
 
-	run_statement(&run, statement);
+	foreach(lc, statements)
+	{
+		CHECK_FOR_INTERRUPTS();
+		MemoryContextSwitchTo(scratch);
+		run_statement(&run, lfirst(lc));
+		MemoryContextSwitchTo(run.context);
+		MemoryContextReset(scratch);
+	}
 	SPI_finish();
 }

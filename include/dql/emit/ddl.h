@@ -1,6 +1,6 @@
 /*
  * ddl.h
- *	  Specs and changes to SQL.  Each function writes one statement.
+ *	  Steps and definitions to SQL.  Each function writes one statement.
  *
  * Names are exact here: the name rule has been applied already.
  */
@@ -9,46 +9,36 @@
 
 #include "lib/stringinfo.h"
 
-#include "dql/model/change.h"
-#include "dql/model/object.h"
+#include "dql/schema/step.h"
 
-/* Tables and types */
-extern char *dql_ddl_create_table(const char *schema, const char *name, const DqlTableSpec *spec);
-extern char *dql_ddl_create_type(const char *schema, const char *name, const DqlTypeSpec *spec,
-								 const char *sequence);
-extern char *dql_ddl_create_sequence(const char *schema, const char *name);
-extern char *dql_ddl_change(DqlObject object, const DqlChange *change);
+/* NULL for a step that changes only a holder. */
+extern const char *dql_ddl_step(const DqlDdlStep *step);
 
-/* Move a new identity's sequence past the values that its column holds. */
-extern char *dql_ddl_advance_identity(DqlObject table, const char *column);
+/*
+ * Queries that look for the row on which a step has failed.  The first gives a row's key
+ * as text, and a test that is true, or raises an error, if the row is at fault; it is NULL
+ * if there is no such test.  column is the one that has a domain.  The second skips rows.
+ */
+extern const char *dql_sql_test_rows(const DqlDdlStep *step, const DqlTable *table,
+									 const char *column);
+extern const char *dql_sql_key_at(const DqlTable *table, uint64 offset);
 
-/* target is spec's or, if deferrable, its key table. */
-extern char *dql_ddl_add_foreign_key(DqlObject table, const List *columns, DqlObject target,
-									 const List *referenced, const DqlForeignKeySpec *spec,
-									 bool deferrable);
-extern char *dql_ddl_add_check(DqlObject object, const DqlCheckSpec *spec);
-
-/* An index's keys, from its expressions or else from these columns, for the next. */
-extern List *dql_ddl_index_keys(const DqlIndexSpec *spec, const List *columns);
-extern char *dql_ddl_create_index(DqlObject table, const DqlIndexSpec *spec, const List *keys);
-
-/* Definitions */
-extern char *dql_ddl_create_view(const char *schema, const char *name, const DqlViewSpec *spec);
-extern char *dql_ddl_refresh(DqlObject view);
-extern char *dql_ddl_create_function(const char *schema, const DqlFunctionSpec *spec);
-
-/* Any object */
 extern char *dql_ddl_create_schema(const char *name);
 extern char *dql_ddl_import(const char *schema, const char *server, const char *remote);
-extern char *dql_ddl_comment(DqlObject object, const char *comment);
-extern char *dql_ddl_rename(DqlObject object, const char *name);
+extern char *dql_ddl_refresh(DqlObject view);
 extern char *dql_ddl_set_schema(DqlObject object, const char *schema);
-extern char *dql_ddl_set_owner(DqlObject object, const char *owner);
-extern char *dql_ddl_grant(DqlObject object, const DqlGrant *grant, bool grantable);
-extern char *dql_ddl_revoke_all(DqlObject object, const char *grantee);
-extern char *dql_ddl_drop(DqlObject object);
+extern char *dql_ddl_create_function(const char *schema, const DqlFunctionSpec *spec);
 
-/* Start a statement with a verb, the object's kind and its name: ALTER TABLE s.t */
-extern StringInfo dql_ddl_start(const char *verb, DqlObject object);
+/* A query with these DqlColumns, and no rows. */
+extern char *dql_sql_no_rows(const List *columns);
+
+/* For emit's own files: */
+extern StringInfo dql_ddl_start(const char *verb, DqlObject object); /* ALTER TABLE s.t */
+extern StringInfo dql_ddl_start_alter(const DqlDdlStep *step);		 /* of a member's owner */
+extern void dql_ddl_write_list(StringInfo out, const List *items,
+							   void (*write)(StringInfo out, const char *item));
+extern const char *dql_ddl_table_step(const DqlDdlStep *step);
+extern const char *dql_ddl_create_trigger(const DqlDdlStep *step);
+extern const char *dql_sql_row_step(const DqlDdlStep *step);
 
 #endif

@@ -16,6 +16,8 @@ extern const DqlNotation dql_sdl_notation;
 /* The notation of the statement whose first token is at offset. */
 extern const DqlNotation *dql_notation_at(const DqlSource *source, int offset);
 
+extern const DqlNotation *dql_notation_named(const char *name);
+
 /* Raises the first syntax error; recover.h goes on after one. */
 extern DqlScript *dql_parse_script(const DqlSource *source);
 

@@ -76,10 +76,15 @@ typedef struct DqlHolder
 	const char *source; /* NULL if the routine is not LANGUAGE dql */
 	DqlHeldEnd from;	/* all NULL unless it declares a role */
 	DqlHeldEnd to;
+	List *parts; /* of a declaration: see manifest.h */
 } DqlHolder;
 
 extern const char *dql_holder_word(DqlHolderKind kind);		/* "rule", "object type" */
 extern const char *dql_holder_notation(DqlHolderKind kind); /* "pipeline", "sdl" */
+extern bool dql_same_notation(DqlHolderKind a, DqlHolderKind b);
+
+/* Is it the kind of a declaration, which a migration removes if the text lacks it? */
+extern bool dql_holder_declares(DqlHolderKind kind);
 
 /* Any routine by oid; NULL if it has been dropped. */
 extern DqlHolder *dql_holder_read(Oid function);

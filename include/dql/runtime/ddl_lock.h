@@ -4,7 +4,7 @@
  *
  * Applications that start together and declare the same things all find them
  * missing.  So whoever is about to make a change locks it, and then looks again.
- * The locks last until the transaction ends.
+ * The locks last until the transaction ends.  dql.plan and dql.lint take none.
  */
 #ifndef DQL_DDL_LOCK_H
 #define DQL_DDL_LOCK_H
@@ -25,5 +25,8 @@ extern void dql_lock_definitions(Oid schema, bool exclusive);
  * or they meet a deadlock, they are undone, and run again once it is free.
  */
 extern void dql_retry_on_conflict(void (*body)(void *arg), void *arg);
+
+/* From such a body: what it read before it had a lock has changed since. */
+extern void dql_start_over(void) pg_attribute_noreturn();
 
 #endif

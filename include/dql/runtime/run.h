@@ -88,7 +88,7 @@ extern void dql_explain_query(DqlRun *run, DqlQuery *query, bool analyze, Tuples
 /* Run one action with no script around it, as dql.load does. */
 extern void dql_run_alone(DqlActionFn action, const void *arg);
 
-/* Run one statement of a script, which gives no result.  inspect is shown all its queries. */
-extern void dql_run_statement(DqlScript *script, DqlStatement *statement, DqlRequest *request);
+/* Run statements of a script, which give no result.  inspect is shown all their queries. */
+extern void dql_run_statements(DqlScript *script, const List *statements, DqlRequest *request);
 
 #endif

@@ -10,6 +10,7 @@
 
 #include "dql/syntax/gates.h"
 
+typedef struct DqlAlteration DqlAlteration;
 typedef struct DqlCompiler DqlCompiler;
 typedef struct DqlNotation DqlNotation;
 typedef struct DqlLintReport DqlLintReport;
@@ -19,7 +20,7 @@ typedef enum DqlStatementKind
 	DQL_STATEMENT_QUERY,	  /* an unnamed read or write, which has a result */
 	DQL_STATEMENT_NAMED,	  /* a named query: run if it ends the text, else checked or stored */
 	DQL_STATEMENT_DEFINITION, /* stored by dql.define, and otherwise local to the text */
-	DQL_STATEMENT_DECLARATION /* changes the schema under any call; dql.lint runs and undoes it */
+	DQL_STATEMENT_DECLARATION /* changes the schema under any call; dql.lint plans it */
 } DqlStatementKind;
 
 /* (~~error://uri ~~): the statement must fail. */
@@ -97,6 +98,9 @@ struct DqlNotation
 	 * give, for another notation; NULL if there is none.  args are DqlExprs.  See local.h.
 	 */
 	struct DqlRel *(*offer)(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args);
+
+	/* Optional: SQL is altering the table of one of its declarations.  See follow.h. */
+	void (*follow)(Oid row_type, const DqlAlteration *alteration);
 
 	/* Optional: add findings about its statements.  errors has an ErrorData or NULL for each. */
 	void (*lint)(const List *statements, const List *errors, DqlLintReport *report);

@@ -12,6 +12,8 @@
 #include "dql/lang/dispatch.h"
 #include "dql/lang/sdl/bind/declare.h"
 #include "dql/runtime/compile.h"
+#include "dql/runtime/migration.h"
+#include "dql/runtime/program.h"
 
 static int
 parse(const DqlOpening *opening)
@@ -24,6 +26,22 @@ parse(const DqlOpening *opening)
 	return end;
 }
 
+static List *
+all_decls(const DqlScript *script)
+{
+	List *decls = NIL;
+	ListCell *lc;
+
+	foreach(lc, script->statements)
+	{
+		const DqlStatement *statement = lfirst(lc);
+
+		if (statement->notation == &dql_sdl_notation)
+			decls = list_concat(decls, ((SdlStatement *) statement->syntax)->decls);
+	}
+	return decls;
+}
+
 static void
 apply(DqlRun *run, const void *arg)
 {
@@ -33,7 +51,7 @@ apply(DqlRun *run, const void *arg)
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 
 	if (statement->kind == SDL_STATEMENT_UNIT)
-		dql_sdl_declare(statement->decls);
+		dql_sdl_declare(statement->decls, dql_migration()->exact ? all_decls(run->script) : NIL);
 	else if (statement->kind == SDL_STATEMENT_DROP_ABSTRACT)
 		dql_sdl_drop_abstract(statement->name);
 	else
@@ -49,5 +67,8 @@ lower(DqlCompiler *c, const DqlStatement *statement)
 	dql_act_call(c, apply, statement->syntax);
 }
 
-const DqlNotation dql_sdl_notation = {
-	.name = "sdl", .claims = dql_sdl_claims, .parse = parse, .lower = lower};
+const DqlNotation dql_sdl_notation = {.name = "sdl",
+									  .claims = dql_sdl_claims,
+									  .parse = parse,
+									  .lower = lower,
+									  .follow = dql_sdl_follow};

@@ -12,6 +12,7 @@
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/scope.h"
 #include "dql/runtime/apply.h"
+#include "dql/runtime/migration.h"
 #include "dql/syntax/names.h"
 
 static const DqlHolderKind holder_kinds[] = {
@@ -19,7 +20,6 @@ static const DqlHolderKind holder_kinds[] = {
 	[DECL_ITEM_KIND] = DQL_HOLDER_KIND,
 	[DECL_ITEM_STRUCT] = DQL_HOLDER_STRUCT,
 	[DECL_ITEM_REL] = DQL_HOLDER_REL,
-	[DECL_ITEM_STANDPOINT] = DQL_HOLDER_STANDPOINT,
 };
 
 void
@@ -77,6 +77,7 @@ column_spec(const DeclEnv *env, const DeclField *field, const DqlTable *existing
 	DqlName with_id = {psprintf("%s_id", field->name.text), field->name.pos};
 
 	column->name = field->name;
+	column->renamed_from = field->renamed_from;
 	column->type = dql_decl_stored_type(type, field->type->pos);
 	column->not_null = !type->optional && env->item->kind != DECL_ITEM_STRUCT;
 	column->comment = field->doc;
@@ -112,6 +113,28 @@ id_field(const DeclItem *item)
 	return NULL;
 }
 
+/* Under its name or its old one; or NULL. */
+static DqlTable *
+existing_table(const DeclEnv *env)
+{
+	const DeclItem *item = env->item;
+	DqlTable *table = dql_table_find(env->standpoint, item->name);
+
+	if (table == NULL && item->renamed_from != NULL)
+		table = dql_table_find(env->standpoint, (DqlName){item->renamed_from, item->name.pos});
+	return table;
+}
+
+static DqlDeclaration *
+want_item(const DeclItem *item)
+{
+	DqlDeclaration *wanted = dql_want(dql_schema_begin(), holder_kinds[item->kind], item->name);
+
+	wanted->holder.source = dql_decl_item_source(item);
+	wanted->holder.comment = item->doc;
+	return wanted;
+}
+
 /* A type's table, with the given fields. */
 static DqlTableSpec
 type_spec(const DeclEnv *env, const List *fields)
@@ -119,11 +142,12 @@ type_spec(const DeclEnv *env, const List *fields)
 	const DeclItem *item = env->item;
 	DqlTableSpec spec = {.schema = env->standpoint,
 						 .name = item->name,
+						 .renamed_from = item->renamed_from,
 						 .key = list_make1("id"),
 						 .implicit_key = true,
 						 .comment = item->doc};
 
-	spec.columns = column_specs(env, fields, dql_table_find(env->standpoint, item->name));
+	spec.columns = column_specs(env, fields, existing_table(env));
 	if (id_field(item) == NULL)
 	{
 		DqlColumnSpec *id = palloc(sizeof(DqlColumnSpec));
@@ -135,14 +159,15 @@ type_spec(const DeclEnv *env, const List *fields)
 	return spec;
 }
 
-static Oid
-declare_struct(const DeclEnv *env)
+static void
+want_struct(DqlDeclaration *wanted, const DeclEnv *env)
 {
-	return dql_declare_type(&(DqlTypeSpec){.schema = env->standpoint,
-										   .name = env->item->name,
-										   .kind = DQL_TYPE_COMPOSITE,
-										   .fields = column_specs(env, env->item->fields, NULL),
-										   .comment = env->item->doc});
+	dql_want_type(wanted, &(DqlTypeSpec){.schema = env->standpoint,
+										 .name = env->item->name,
+										 .renamed_from = env->item->renamed_from,
+										 .kind = DQL_TYPE_COMPOSITE,
+										 .fields = column_specs(env, env->item->fields, NULL),
+										 .comment = env->item->doc});
 }
 
 /* Its key, and the fields before that if they need no other type: facts go by position. */
@@ -166,37 +191,48 @@ leading_fields(const DeclItem *item)
 
 static void declare_ahead(const DeclEnv *env, const List *fields, List *pending);
 
-/* A type that the text declares later gets its key now, so that it can be referred to. */
+/*
+ * A type that the text declares later gets its key now, so that it can be referred to.
+ * In a migration so does one that exists, since its key may be about to change.
+ */
 static void
 declare_named_ahead(const DeclEnv *env, DeclName name, List *pending)
 {
+	bool exists;
 	ListCell *cell;
 
-	if (!name.name.text || dql_decl_is_builtin_type(name) || name.schema.text ||
-		dql_decl_find_type(env, name) || OidIsValid(dql_user_type_find(InvalidOid, name.name)))
+	if (!name.name.text || dql_decl_is_builtin_type(name) || name.schema.text)
+		return;
+	exists = dql_decl_find_type(env, name) || OidIsValid(dql_user_type_find(InvalidOid, name.name));
+	if (exists && !dql_migration()->exact)
 		return;
 
 	foreach(cell, env->item->text->types)
 	{
 		DeclItem *later = lfirst(cell);
 		List *fields = later->kind == DECL_ITEM_STRUCT ? later->fields : leading_fields(later);
+		DqlDeclaration *wanted;
 		DeclEnv *its;
 		DqlTableSpec spec;
 
 		if (!dql_name_match(name.name.text, later->name.text) || list_member_ptr(pending, later) ||
+			(exists && (later->end < env->item->end || later->kind == DECL_ITEM_STRUCT)) ||
 			(later->standpoint && (!OidIsValid(env->standpoint) ||
 								   dql_schema_find(later->standpoint->name) != env->standpoint)))
 			continue;
 
 		its = dql_decl_env(env->context, later);
 		declare_ahead(its, fields, lappend(list_copy(pending), later));
+		wanted = want_item(later);
+		wanted->partial = true;
 		if (later->kind == DECL_ITEM_STRUCT)
-			declare_struct(its);
+			want_struct(wanted, its);
 		else
 		{
 			spec = type_spec(its, fields);
-			dql_declare_table(&spec, NULL);
+			dql_want_table(wanted, &spec);
 		}
+		dql_schema_end(wanted->schema);
 		return;
 	}
 }
@@ -216,9 +252,12 @@ static DqlTableSpec
 rel_spec(const DeclEnv *env, const List *fields)
 {
 	const DeclItem *item = env->item;
-	DqlTableSpec spec = {.schema = env->standpoint, .name = item->name, .comment = item->doc};
+	DqlTableSpec spec = {.schema = env->standpoint,
+						 .name = item->name,
+						 .renamed_from = item->renamed_from,
+						 .comment = item->doc};
 
-	spec.columns = column_specs(env, fields, dql_table_find(env->standpoint, item->name));
+	spec.columns = column_specs(env, fields, existing_table(env));
 	for (int i = 0; i < list_length(item->params); i++)
 	{
 		DqlColumnSpec *endpoint = list_nth(spec.columns, i);
@@ -231,14 +270,20 @@ rel_spec(const DeclEnv *env, const List *fields)
 	return spec;
 }
 
+static DqlForeignKey *
+key_of(const DqlTable *table, const DqlColumnSpec *column)
+{
+	return dql_foreign_key_on(table, dql_property_get(table, column->name, NULL));
+}
+
 /* A standpoint may tell of entities that the default layer has no row for. */
 static void
-declare_table(const DeclEnv *env, const List *fields, DqlHolderSpec *holder)
+want_table(DqlDeclaration *wanted, const DeclEnv *env, const List *fields)
 {
 	const DeclItem *item = env->item;
 	DqlTableSpec spec =
 		item->kind == DECL_ITEM_REL ? rel_spec(env, fields) : type_spec(env, fields);
-	DqlTable *table = dql_declare_table(&spec, NULL);
+	DqlTableSpec *table = dql_want_table(wanted, &spec);
 	List *ends = NIL;
 	ListCell *cell;
 
@@ -249,32 +294,35 @@ declare_table(const DeclEnv *env, const List *fields, DqlHolderSpec *holder)
 		DqlForeignKeySpec key = {.columns = dql_list(column->name.text),
 								 .target = column->data,
 								 .pos = column->name.pos};
-		DqlForeignKey *made;
 
 		if (key.target == NULL || (is_endpoint && item->standpoint))
 			continue;
 		key.referenced = key.target->key ? NIL : dql_property_names(dql_decl_key(key.target));
-		made = dql_declare_foreign_key(table, &key);
+		dql_want_foreign_key(table, &key);
 		if (is_endpoint)
-			ends = lappend(ends, made);
+			ends = lappend(ends, lfirst(cell));
 	}
 
-	holder->subject = table->row_type;
+	dql_declare(wanted->schema);
 	if (list_length(item->params) == 2 && list_length(ends) == 2)
 	{
-		holder->from = linitial(ends);
-		holder->to = lsecond(ends);
+		wanted->holder.from = key_of(table->table, linitial(ends));
+		wanted->holder.to = key_of(table->table, lsecond(ends));
 	}
 }
 
 /* Blocks of one name add up, so a later one leaves the holder alone unless it has docs. */
 static void
-declare_standpoint(const DeclItem *item, DqlHolderSpec *holder)
+declare_standpoint(const DeclItem *item)
 {
-	holder->schema = dql_declare_schema(item->name, false, item->doc);
-	holder->source = psprintf("standpoint %s;", dql_decl_quote(item->name.text));
-	if (item->doc || dql_holders(holder->schema, DQL_HOLDER_STANDPOINT) == NIL)
-		dql_store_holder(holder);
+	DqlHolderSpec holder = {.schema = dql_declare_schema(item->name, false, item->doc),
+							.kind = DQL_HOLDER_STANDPOINT,
+							.name = item->name,
+							.source = psprintf("standpoint %s;", dql_decl_quote(item->name.text)),
+							.comment = item->doc};
+
+	if (item->doc || dql_holders(holder.schema, DQL_HOLDER_STANDPOINT) == NIL)
+		dql_store_holder(&holder);
 }
 
 void
@@ -283,23 +331,22 @@ dql_decl_declare_item(DqlRun *run, const void *arg)
 	static const DeclText no_rules = {0};
 	const DeclItem *item = arg;
 	List *fields = list_concat_copy(item->params, item->fields);
-	DqlHolderSpec holder = {
-		.kind = holder_kinds[item->kind], .name = item->name, .comment = item->doc};
+	DqlDeclaration *wanted;
 	DeclEnv *env;
 
 	if (item->kind == DECL_ITEM_STANDPOINT)
 	{
-		declare_standpoint(item, &holder);
+		declare_standpoint(item);
 		return;
 	}
 
 	env = dql_decl_env(dql_decl_context(dql_scratch_compiler(run), &no_rules), item);
 	dql_decl_check_unique(fields, "field");
 	declare_ahead(env, fields, item->kind == DECL_ITEM_STRUCT ? dql_list(item) : NIL);
+	wanted = want_item(item);
 	if (item->kind == DECL_ITEM_STRUCT)
-		holder.subject = declare_struct(env);
+		want_struct(wanted, env);
 	else
-		declare_table(env, fields, &holder);
-	holder.source = dql_decl_item_source(item);
-	dql_store_holder(&holder);
+		want_table(wanted, env, fields);
+	dql_schema_end(wanted->schema);
 }

@@ -57,6 +57,8 @@ create_like(const FactTable *model, Oid schema, const char *name, DqlPos pos)
 						 .name = {name, pos},
 						 .verbatim = true,
 						 .key = dql_property_names(model->properties)};
+	DqlSchema *wanted = dql_schema_begin();
+	const DqlTableSpec *table;
 	ListCell *cell;
 
 	foreach(cell, model->properties)
@@ -70,7 +72,9 @@ create_like(const FactTable *model, Oid schema, const char *name, DqlPos pos)
 								  .not_null = true};
 		spec.columns = lappend(spec.columns, column);
 	}
-	return dql_declare_table(&spec, NULL);
+	table = dql_want_table(dql_want(wanted, DQL_HOLDER_NONE, spec.name), &spec);
+	dql_schema_end(wanted);
+	return table->table;
 }
 
 static List *

@@ -4,14 +4,19 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_trigger.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "dql/builtin/cardinality.h"
 #include "dql/ir/follow.h"
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/search.h"
 #include "dql/lang/match/bind/schema.h"
+#include "dql/model/installed.h"
 #include "dql/model/shape.h"
 #include "dql/runtime/apply.h"
+#include "dql/schema/step.h"
 #include "dql/syntax/lists.h"
 
 /* The widest vector that pgvector's HNSW indexes. */
@@ -20,6 +25,7 @@
 typedef struct Subject
 {
 	const MatchDeclaration *declaration;
+	DqlTableSpec *wanted;
 	const DqlTable *table;
 	DqlRel *scan;
 	const DqlForeignKey *from; /* an edge's ends */
@@ -36,12 +42,14 @@ static void
 add_check(const Subject *subject, const DqlProperty *property, const char *label,
 		  DqlExpr *condition)
 {
-	const DqlTable *table = subject->table;
+	dql_want_check(subject->wanted,
+				   &(DqlCheckSpec){{property->name, label}, .condition = condition});
+}
 
-	dql_declare_check(table, &(DqlCheckSpec){.name = dql_choose_name(table->schema_oid, table->name,
-																	 property->name, label),
-											 .condition = condition,
-											 .pos = condition->pos});
+static bool
+is_migration(const Subject *subject)
+{
+	return subject->wanted->declaration->schema->exact;
 }
 
 /* Either bound may be NULL.  A real is compared with reals, or it could miss a bound such as 0.1.
@@ -85,14 +93,18 @@ check_width(const Subject *subject, const DqlProperty *property, const MatchProp
 	int width = dql_match_property_target(subject->table, property)->width;
 	DqlPos pos = declared->type.pos;
 	DqlExpr *column = column_of(subject, property, pos);
+	bool in_type = dql_match_class(property->type) == MATCH_CLASS_VECTOR;
 
-	if (width == declared->type.width)
+	if (declared->type.distance != MATCH_COSINE)
+		dql_want_setting(subject->wanted->declaration, property->name, MATCH_SETTING_DISTANCE,
+						 declared->type.distance == MATCH_L2 ? MATCH_BY_L2 : MATCH_BY_DOT);
+	if (width == declared->type.width && in_type)
 		return;
-	if (width > 0)
+	if (width > 0 && width != declared->type.width && (in_type || !is_migration(subject)))
 		dql_error(pos, "validation/conflict",
 				  errmsg("property \"%s\" is a Vector of width %d, not %d", declared->name.text,
 						 width, declared->type.width));
-	if (dql_match_class(property->type) == MATCH_CLASS_VECTOR)
+	if (in_type)
 		column = dql_cast(column, FLOAT4ARRAYOID, -1, pos);
 	add_check(
 		subject, property, "width",
@@ -102,6 +114,7 @@ check_width(const Subject *subject, const DqlProperty *property, const MatchProp
 static void
 extend_enum_type(Oid type, const List *labels, DqlPos pos)
 {
+	DqlSchema *schema = dql_schema_begin();
 	DqlTypeHome home = dql_type_home(type);
 	DqlTypeSpec spec = {.schema = home.schema,
 						.name = {home.name, pos},
@@ -114,53 +127,77 @@ extend_enum_type(Oid type, const List *labels, DqlPos pos)
 		if (!dql_has_string(spec.labels, lfirst(cell)))
 			spec.labels = lappend(spec.labels, lfirst(cell));
 	}
-	dql_declare_type(&spec);
+	dql_want_type(dql_want(schema, DQL_HOLDER_NONE, spec.name), &spec);
+	dql_schema_end(schema);
 }
 
-/* An enum may gain labels, but never lose one. */
+/* An enum may gain labels, but only a migration takes one from a check. */
 static void
 check_labels(const Subject *subject, const DqlProperty *property, const MatchProperty *declared)
 {
-	const DqlTable *table = subject->table;
 	Oid base = getBaseType(property->type);
-	DqlCheckSpec check = {.replace = true, .pos = declared->type.pos};
+	DqlPos pos = declared->type.pos;
+	DqlCheckSpec check = {{property->name, "label"}};
 	List *old = type_is_enum(base) ? dql_enum_labels(base)
-								   : dql_checked_labels(table, property, &check.name);
+								   : dql_checked_labels(subject->table, property, &check.name);
 	List *labels = NIL;
+	List *lost = NIL;
 	ListCell *cell;
 
 	foreach(cell, old)
 	{
 		if (!dql_has_string(declared->type.labels, lfirst(cell)))
-			dql_error(check.pos, "validation/conflict",
-					  errmsg("property \"%s\" cannot lose its label \"%s\"", declared->name.text,
-							 (char *) lfirst(cell)));
+			lost = lappend(lost, psprintf("\"%s\"", (char *) lfirst(cell)));
 	}
-	if (list_length(old) == list_length(declared->type.labels))
-		return;
+	if (lost != NIL && (type_is_enum(base) || !is_migration(subject)))
+		dql_error(pos, "validation/conflict",
+				  errmsg("property \"%s\" cannot lose its label %s", declared->name.text,
+						 (char *) linitial(lost)));
+	check.as_it_is = lost == NIL && list_length(old) == list_length(declared->type.labels);
 	if (type_is_enum(base))
 	{
-		extend_enum_type(base, declared->type.labels, check.pos);
+		if (!check.as_it_is)
+			extend_enum_type(base, declared->type.labels, pos);
 		return;
 	}
 
 	foreach(cell, declared->type.labels)
 		labels = lappend(labels, dql_text(lfirst(cell)));
-	check.condition =
-		dql_in(dql_match_as_text(column_of(subject, property, check.pos)), labels, check.pos);
-	if (check.name == NULL)
-		check.name = dql_choose_name(table->schema_oid, table->name, property->name, "label");
-	dql_declare_check(table, &check);
+	check.condition = dql_in(dql_match_as_text(column_of(subject, property, pos)), labels, pos);
+	check.loses = lost ? dql_name_list(lost) : NULL;
+	dql_want_check(subject->wanted, &check);
+}
+
+/* A holder of version 0.1.0 has no manifest, and its settings only in its text. */
+static bool
+has_old_holder(const Subject *subject)
+{
+	return dql_find_part(subject->wanted->declaration->parts, DQL_PART_MANIFEST, "", NULL, NULL) ==
+		   NULL;
+}
+
+/* Repeating a declaration runs no DDL, whichever version stored it. */
+static bool
+is_old_repeated(const Subject *subject)
+{
+	const DqlDeclaration *wanted = subject->wanted->declaration;
+
+	return has_old_holder(subject) && !wanted->schema->migration->claiming &&
+		   strcmp(wanted->stored->source, wanted->holder.source) == 0;
 }
 
 static void
-check_embed_source(const Subject *subject, const MatchNote *note)
+embed_from(const Subject *subject, const DqlProperty *vector, const MatchNote *note)
 {
 	DqlName name = dql_match_note_name(note);
+	const DqlProperty *source = dql_property_get(subject->table, name, NULL);
+	DqlDeclaration *wanted = subject->wanted->declaration;
 
-	if (dql_match_class(dql_property_get(subject->table, name, NULL)->type) != MATCH_CLASS_STRING)
+	if (dql_match_class(source->type) != MATCH_CLASS_STRING)
 		dql_error(name.pos, "validation/constraint",
 				  errmsg("@embed cannot take property \"%s\", which is not a String", name.text));
+	if (!is_old_repeated(subject))
+		dql_want_setting(wanted, vector->name, MATCH_SETTING_EMBED, source->name);
 }
 
 /* What a property's type promises beyond its column's type. */
@@ -177,7 +214,7 @@ constrain_property(const Subject *subject, const MatchProperty *declared)
 	else if (declared->type.scalar == MATCH_ENUM)
 		check_labels(subject, property, declared);
 	if (embed != NULL)
-		check_embed_source(subject, embed);
+		embed_from(subject, property, embed);
 }
 
 static void
@@ -202,7 +239,7 @@ add_index(const Subject *subject, const DqlProperty *property, DqlPos pos)
 	}
 	else if (target->class == MATCH_CLASS_LIST)
 	{
-		if (target->width > 0)
+		if (declared != NULL ? declared->type.scalar == MATCH_VECTOR : target->width > 0)
 			return;
 		index.method = "gin";
 	}
@@ -212,9 +249,9 @@ add_index(const Subject *subject, const DqlProperty *property, DqlPos pos)
 
 		/* A B-tree would refuse long texts. */
 		index.method = "hash";
-		dql_declare_index(table, &terms);
+		dql_want_index(subject->wanted, &terms);
 	}
-	dql_declare_index(table, &index);
+	dql_want_index(subject->wanted, &index);
 }
 
 /* On an edge, src and dst stand for its ends, whatever their columns are called. */
@@ -235,8 +272,8 @@ named_properties(const Subject *subject, const MatchConstraint *constraint, DqlN
 static void
 add_unique(const Subject *subject, const List *properties, DqlPos pos)
 {
-	dql_declare_index(
-		subject->table,
+	dql_want_index(
+		subject->wanted,
 		&(DqlIndexSpec){.columns = dql_property_names(properties), .unique = true, .pos = pos});
 }
 
@@ -252,10 +289,9 @@ index_each(const Subject *subject, const List *properties, DqlPos pos)
 
 		if (subject->from != NULL && (dql_properties_include(subject->from->properties, property) ||
 									  dql_properties_include(subject->to->properties, property)))
-			dql_declare_index(
-				subject->table,
-				&(DqlIndexSpec){.columns = list_make1(unconstify(char *, property->name)),
-								.pos = pos});
+			dql_want_index(subject->wanted, &(DqlIndexSpec){.columns = list_make1(
+																unconstify(char *, property->name)),
+															.pos = pos});
 		else
 			add_index(subject, property, pos);
 	}
@@ -277,7 +313,7 @@ add_text_index(const Subject *subject, const MatchConstraint *constraint)
 		ereport(WARNING, errmsg("analyzer \"%s\" has no effect", analyzer.text),
 				errdetail("Searches always stem English words and leave out its stop words."));
 	index = dql_match_text_index(subject->table, property, constraint->pos);
-	dql_declare_index(subject->table, &index);
+	dql_want_index(subject->wanted, &index);
 }
 
 static void
@@ -324,18 +360,86 @@ add_constraint(const Subject *subject, const MatchConstraint *constraint)
 	}
 }
 
-/* from and to are an edge's ends, and NULL for a node. */
-void
-dql_match_constrain(const MatchDeclaration *declaration, const DqlTable *table,
-					const DqlForeignKey *from, const DqlForeignKey *to)
+static void
+keep_card(const Subject *subject, int least, int most)
 {
-	Subject subject = {declaration, table, dql_scan(table, NULL, declaration->name.pos), from, to};
+	dql_want_setting(subject->wanted->declaration, "", MATCH_SETTING_CARD,
+					 psprintf("%d..%d", least, most));
+}
+
+/* What the old holder's text says must outlast it. */
+static void
+carry_settings(const Subject *subject)
+{
+	const MatchTable *old = dql_match_table(subject->wanted->table);
 	ListCell *cell;
 
+	foreach(cell, old->embeds)
+	{
+		const MatchEmbed *embed = lfirst(cell);
+
+		dql_want_setting(subject->wanted->declaration, embed->vector->name, MATCH_SETTING_EMBED,
+						 embed->source->name);
+	}
+	if (old->min_edges > 0 || old->max_edges != MATCH_UNBOUNDED)
+		keep_card(subject, old->min_edges, old->max_edges);
+}
+
+static void
+validate_card(const DqlTriggerSpec *trigger, const DqlTable *table)
+{
+	dql_validate_card(table, pg_strtoint32(linitial(trigger->arguments)),
+					  pg_strtoint32(lsecond(trigger->arguments)));
+}
+
+/* An edge of version 0.1.0 gains its trigger only from a migration. */
+static void
+add_card(const Subject *subject)
+{
+	const MatchDeclaration *edge = subject->declaration;
+	int least = edge->min_edges;
+	int most = edge->max_edges;
+	DqlPart *old = dql_find_part(subject->wanted->declaration->parts, DQL_PART_TRIGGER, "", NULL,
+								 MATCH_SETTING_CARD);
+
+	if (most == 1)
+		add_unique(subject, subject->from->properties, edge->card);
+	if (!is_old_repeated(subject))
+		keep_card(subject, least, most);
+	if (least == 0 && (most == 1 || most == MATCH_UNBOUNDED))
+	{
+		if (old != NULL)
+			dql_unwant(subject->wanted->declaration, old);
+	}
+	else if (!has_old_holder(subject) && dql_has_own_routine("check_card"))
+		dql_want_trigger(
+			subject->wanted,
+			&(DqlTriggerSpec){{NULL, "card"},
+							  .key = MATCH_SETTING_CARD,
+							  .events = TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE |
+										(least > 0 ? TRIGGER_TYPE_DELETE : 0),
+							  .deferred = true,
+							  .function = "check_card",
+							  .arguments = list_make2(psprintf("%d", least), psprintf("%d", most)),
+							  .validate = validate_card});
+}
+
+/* from and to are an edge's ends, and NULL for a node. */
+void
+dql_match_constrain(const MatchDeclaration *declaration, DqlTableSpec *wanted,
+					const DqlForeignKey *from, const DqlForeignKey *to)
+{
+	Subject subject = {declaration,	  wanted,
+					   wanted->table, dql_scan(wanted->table, NULL, declaration->name.pos),
+					   from,		  to};
+	ListCell *cell;
+
+	if (has_old_holder(&subject) && !is_old_repeated(&subject))
+		carry_settings(&subject);
 	foreach(cell, declaration->properties)
 		constrain_property(&subject, lfirst(cell));
 	foreach(cell, declaration->constraints)
 		add_constraint(&subject, lfirst(cell));
-	if (declaration->max_edges == 1)
-		add_unique(&subject, from->properties, declaration->card);
+	if (declaration->card.source != NULL)
+		add_card(&subject);
 }

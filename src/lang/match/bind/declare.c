@@ -1,6 +1,6 @@
 /*
  * declare.c
- *	  Making or adopting the tables of nodes and edges.
+ *	  The tables that nodes and edges want.
  */
 #include "postgres.h"
 
@@ -16,7 +16,7 @@ typedef struct Ends
 {
 	List *from; /* the names of their columns */
 	List *to;
-	List *columns; /* DqlColumnSpec: those columns, if the table is new */
+	List *columns; /* DqlColumnSpec: those columns, if the table is the declaration's own */
 } Ends;
 
 /* Any column of the declared class is adopted. */
@@ -26,7 +26,7 @@ fits_class(const DqlColumnSpec *column, const DqlProperty *existing)
 	const MatchType *type = column->data;
 
 	if (column->implicit)
-		return true;
+		return dql_same_base_type(column, existing);
 	if (type->scalar == MATCH_VECTOR)
 		return dql_match_is_vector(existing->type);
 	return dql_match_class(existing->type) != MATCH_CLASS_VECTOR &&
@@ -127,8 +127,16 @@ key_columns(const MatchDeclaration *declaration, const DqlTable *existing, const
 	return list_make1(unconstify(char *, property ? property->name.text : name.text));
 }
 
-static DqlTable *
-declare_table(const MatchDeclaration *declaration, const DqlTable *existing, const Ends *ends)
+/* Is the table to be just as a new one would, implicit columns and all? */
+static bool
+is_own_table(const DqlDeclaration *wanted, const DqlTable *existing)
+{
+	return existing == NULL || dql_remakes(wanted, existing->row_type);
+}
+
+static DqlTableSpec *
+declare_table(DqlDeclaration *wanted, const MatchDeclaration *declaration, const DqlTable *existing,
+			  const Ends *ends)
 {
 	const MatchConstraint *key = dql_match_declared_key(declaration);
 	DqlTableSpec spec = {
@@ -143,7 +151,8 @@ declare_table(const MatchDeclaration *declaration, const DqlTable *existing, con
 
 	foreach(cell, declaration->properties)
 		spec.columns = lappend(spec.columns, property_column(lfirst(cell)));
-	if (key == NULL && existing == NULL)
+	spec.implicit_key = key == NULL;
+	if (key == NULL && is_own_table(wanted, existing))
 		key_by_id(declaration, &spec);
 	if (key != NULL)
 	{
@@ -151,19 +160,19 @@ declare_table(const MatchDeclaration *declaration, const DqlTable *existing, con
 			spec.key = list_concat(
 				spec.key, key_columns(declaration, existing, ends, *(DqlName *) lfirst(cell)));
 	}
-	return dql_declare_table(&spec, NULL);
+	dql_want_table(wanted, &spec);
+	dql_declare(wanted->schema);
+	return wanted->table;
 }
 
 static void
-declare_node(const MatchDeclaration *written, DqlHolderSpec *holder)
+declare_node(DqlDeclaration *wanted, const MatchDeclaration *written)
 {
 	const MatchDeclaration *node = dql_match_with_interfaces(written, InvalidOid, true);
-	const DqlTable *table;
 
 	dql_match_check_declaration(node);
-	table = declare_table(node, existing_table(node), &(Ends){0});
-	dql_match_constrain(node, table, NULL, NULL);
-	holder->subject = table->row_type;
+	dql_match_constrain(node, declare_table(wanted, node, existing_table(node), &(Ends){0}), NULL,
+						NULL);
 }
 
 static DqlTable *
@@ -177,9 +186,13 @@ end_type(DqlName name)
 	return table;
 }
 
-/* Add the columns of one end of a new edge table, and describe its foreign key. */
+/*
+ * Add the columns of one end of an edge's own table, and describe its foreign key.  had
+ * lists the properties that the end has now, whose names stay if SQL has changed them.
+ */
 static DqlForeignKeySpec
-new_end(const MatchDeclaration *edge, List **columns, const char *stem, DqlName type)
+new_end(const MatchDeclaration *edge, List **columns, const char *stem, DqlName type,
+		const List *had)
 {
 	DqlForeignKeySpec key = {
 		.target = end_type(type), .on_delete = FKCONSTR_ACTION_CASCADE, .pos = type.pos};
@@ -194,6 +207,8 @@ new_end(const MatchDeclaration *edge, List **columns, const char *stem, DqlName 
 			list_length(key.target->key) == 1 ? pstrdup(stem) : psprintf("%s_%s", stem, part->name);
 		const MatchProperty *taken = dql_match_declared_property(edge, (DqlName){name, type.pos});
 
+		if (list_length(had) == list_length(key.target->key))
+			name = pstrdup(((DqlProperty *) list_nth(had, foreach_current_index(cell)))->name);
 		dql_check_name_length(name, type.pos);
 		if (taken != NULL)
 			dql_error(taken->name.pos, "validation/duplicate",
@@ -205,30 +220,48 @@ new_end(const MatchDeclaration *edge, List **columns, const char *stem, DqlName 
 }
 
 static void
-index_ends(const DqlTable *table, const DqlForeignKeySpec *first, const DqlForeignKeySpec *second)
+index_ends(DqlTableSpec *table, const DqlForeignKeySpec *first, const DqlForeignKeySpec *second)
 {
-	dql_declare_index(table,
-					  &(DqlIndexSpec){.columns = list_concat_copy(first->columns, second->columns),
-									  .pos = first->pos});
+	dql_want_index(table,
+				   &(DqlIndexSpec){.columns = list_concat_copy(first->columns, second->columns),
+								   .pos = first->pos});
 }
 
-static DqlTable *
-create_edge(const MatchDeclaration *edge, DqlHolderSpec *holder)
+static DqlForeignKey *
+made_end(const DqlTable *table, const DqlForeignKeySpec *spec)
 {
-	List *columns = NIL;
-	DqlForeignKeySpec from = new_end(edge, &columns, "src", edge->from);
-	DqlForeignKeySpec to = new_end(edge, &columns, "dst", edge->to);
-	DqlTable *table;
+	ListCell *cell;
 
-	if (dql_match_note(edge->notes, "from") != NULL || dql_match_note(edge->notes, "to") != NULL)
-		conflict(edge->name.pos, "edge \"%s\" has @from or @to, but there is no table to adopt",
-				 edge->name.text);
-	table = declare_table(edge, NULL, &(Ends){from.columns, to.columns, columns});
-	holder->from = dql_declare_foreign_key(table, &from);
-	holder->to = dql_declare_foreign_key(table, &to);
+	foreach(cell, dql_foreign_keys(table))
+	{
+		DqlForeignKey *key = lfirst(cell);
+
+		if (key->target->oid == spec->target->oid &&
+			dql_property_position(key->properties, linitial(spec->columns)) == 0)
+			return key;
+	}
+	conflict(spec->pos, "table \"%s\" has no foreign key to \"%s\" for this end of the edge",
+			 table->name, spec->target->name);
+}
+
+static void
+declare_own_edge(DqlDeclaration *wanted, const MatchDeclaration *edge, const DqlTable *existing)
+{
+	const DqlRole *role = existing ? dql_role_through(existing) : NULL;
+	List *columns = NIL;
+	DqlForeignKeySpec from =
+		new_end(edge, &columns, "src", edge->from, role ? role->from.link : NIL);
+	DqlForeignKeySpec to = new_end(edge, &columns, "dst", edge->to, role ? role->to.link : NIL);
+	DqlTableSpec *table =
+		declare_table(wanted, edge, existing, &(Ends){from.columns, to.columns, columns});
+
+	dql_want_foreign_key(table, &from);
+	dql_want_foreign_key(table, &to);
+	dql_declare(wanted->schema);
+	wanted->holder.from = made_end(table->table, &from);
+	wanted->holder.to = made_end(table->table, &to);
 	index_ends(table, &from, &to);
 	index_ends(table, &to, &from);
-	return table;
 }
 
 static bool
@@ -262,9 +295,10 @@ adopted_end(const DqlTable *table, DqlName type, const MatchNote *note, const Dq
 			 table->name, type.text);
 }
 
-static DqlTable *
-adopt_edge(const MatchDeclaration *edge, const DqlTable *table, DqlHolderSpec *holder)
+static void
+adopt_edge(DqlDeclaration *wanted, const MatchDeclaration *edge, const DqlTable *table)
 {
+	DqlHolderSpec *holder = &wanted->holder;
 	const MatchNote *to = dql_match_note(edge->notes, "to");
 	const DqlRole *role = dql_role_through(table);
 
@@ -273,47 +307,49 @@ adopt_edge(const MatchDeclaration *edge, const DqlTable *table, DqlHolderSpec *h
 	if (holder->to == NULL)
 		holder->to = adopted_end(table, edge->to, NULL, holder->from);
 
-	if (role != NULL && role->declared &&
+	if (role != NULL && role->declared && !wanted->schema->exact &&
 		!(same_key(holder->from, role->from.key) && same_key(holder->to, role->to.key)))
 		conflict(edge->name.pos, "edge \"%s\" already leads from column \"%s\" to column \"%s\"",
 				 edge->name.text, ((DqlProperty *) linitial(role->from.link))->name,
 				 ((DqlProperty *) linitial(role->to.link))->name);
-	return declare_table(edge, table,
-						 &(Ends){dql_property_names(holder->from->properties),
-								 dql_property_names(holder->to->properties)});
+	declare_table(wanted, edge, table,
+				  &(Ends){dql_property_names(holder->from->properties),
+						  dql_property_names(holder->to->properties)});
 }
 
 static void
-declare_edge(const MatchDeclaration *edge, DqlHolderSpec *holder)
+declare_edge(DqlDeclaration *wanted, const MatchDeclaration *edge)
 {
 	const DqlTable *table = existing_table(edge);
+	bool names_ends =
+		dql_match_note(edge->notes, "from") != NULL || dql_match_note(edge->notes, "to") != NULL;
 
-	table = table != NULL ? adopt_edge(edge, table, holder) : create_edge(edge, holder);
-	dql_match_constrain(edge, table, holder->from, holder->to);
-	holder->subject = table->row_type;
+	if (table == NULL && names_ends)
+		conflict(edge->name.pos, "edge \"%s\" has @from or @to, but there is no table to adopt",
+				 edge->name.text);
+	if (is_own_table(wanted, table) && !names_ends)
+		declare_own_edge(wanted, edge, table);
+	else
+		adopt_edge(wanted, edge, table);
+	dql_match_constrain(edge, wanted->table, wanted->holder.from, wanted->holder.to);
 }
 
 static void
 declare(DqlRun *run, const void *arg)
 {
+	static const DqlHolderKind kinds[] = {[MATCH_INTERFACE] = DQL_HOLDER_INTERFACE,
+										  [MATCH_NODE] = DQL_HOLDER_NODE,
+										  [MATCH_EDGE] = DQL_HOLDER_EDGE};
 	const MatchDeclaration *declaration = arg;
-	DqlHolderSpec holder = {.name = declaration->name, .source = declaration->source};
+	DqlDeclaration *wanted =
+		dql_want(dql_schema_begin(), kinds[declaration->kind], declaration->name);
 
-	switch (declaration->kind)
-	{
-		case MATCH_INTERFACE:
-			holder.kind = DQL_HOLDER_INTERFACE;
-			break;
-		case MATCH_NODE:
-			holder.kind = DQL_HOLDER_NODE;
-			declare_node(declaration, &holder);
-			break;
-		case MATCH_EDGE:
-			holder.kind = DQL_HOLDER_EDGE;
-			declare_edge(declaration, &holder);
-			break;
-	}
-	dql_store_holder(&holder);
+	wanted->holder.source = declaration->source;
+	if (declaration->kind == MATCH_NODE)
+		declare_node(wanted, declaration);
+	else if (declaration->kind == MATCH_EDGE)
+		declare_edge(wanted, declaration);
+	dql_schema_end(wanted->schema);
 }
 
 void

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "common/string.h"
+
 #include "dql/lang/match/bind/schema.h"
 #include "dql/model/holder.h"
 #include "dql/syntax/names.h"
@@ -190,26 +192,73 @@ dql_match_with_interfaces(const MatchDeclaration *node, Oid schema, bool strict)
 
 /* One that SQL has since dropped a column of no longer counts. */
 static List *
-embeds_of(const DqlTable *table, const MatchDeclaration *node)
+add_embed(List *embeds, const DqlTable *table, DqlName vector, DqlName source)
 {
+	MatchEmbed *embed = palloc(sizeof(MatchEmbed));
+
+	*embed = (MatchEmbed){dql_property_find(table, vector), dql_property_find(table, source)};
+	return embed->vector != NULL && embed->source != NULL ? lappend(embeds, embed) : embeds;
+}
+
+/* Version 0.1.0 left the settings in the text, which is read only if the manifest has none. */
+static MatchDeclaration *
+old_declaration(const DqlHolder *holder, MatchDeclarationKind kind)
+{
+	if (holder == NULL || dql_find_part(holder->parts, DQL_PART_MANIFEST, "", NULL, NULL) != NULL ||
+		dql_find_part(holder->parts, DQL_PART_SETTING, "", NULL, NULL) != NULL)
+		return NULL;
+	return held_declaration(holder, kind);
+}
+
+static List *
+embeds_of(const DqlTable *table, const DqlHolder *holder)
+{
+	const MatchDeclaration *old = old_declaration(holder, MATCH_NODE);
 	List *embeds = NIL;
 	ListCell *cell;
 
-	foreach(cell, dql_match_with_interfaces(node, table->schema_oid, false)->properties)
+	foreach(cell, holder->parts)
+	{
+		const DqlPart *part = lfirst(cell);
+
+		if (part->kind == DQL_PART_SETTING && strcmp(part->key, MATCH_SETTING_EMBED) == 0)
+			embeds = add_embed(embeds, table, (DqlName){part->name}, (DqlName){part->message});
+	}
+	if (old == NULL)
+		return embeds;
+	foreach(cell, dql_match_with_interfaces(old, table->schema_oid, false)->properties)
 	{
 		const MatchProperty *property = lfirst(cell);
 		const MatchNote *note = dql_match_note(property->notes, "embed");
-		MatchEmbed *embed;
 
-		if (note == NULL)
-			continue;
-		embed = palloc(sizeof(MatchEmbed));
-		embed->vector = dql_property_find(table, property->name);
-		embed->source = dql_property_find(table, dql_match_note_name(note));
-		if (embed->vector != NULL && embed->source != NULL)
-			embeds = lappend(embeds, embed);
+		if (note != NULL)
+			embeds = add_embed(embeds, table, property->name, dql_match_note_name(note));
 	}
 	return embeds;
+}
+
+static void
+read_card(MatchTable *table, const DqlHolder *holder)
+{
+	const DqlPart *card =
+		dql_find_part(holder->parts, DQL_PART_SETTING, "", "", MATCH_SETTING_CARD);
+	const MatchDeclaration *old = old_declaration(holder, MATCH_EDGE);
+	char *rest;
+
+	if (old != NULL)
+	{
+		table->min_edges = old->min_edges;
+		table->max_edges = old->max_edges;
+	}
+	else if (card != NULL)
+	{
+		table->min_edges = strtoint(card->message, &rest, 10);
+		table->max_edges = strtoint(rest + strspn(rest, "."), NULL, 10);
+	}
+
+	/* A unique index sees to that. */
+	if (table->max_edges == 1)
+		table->max_edges = MATCH_UNBOUNDED;
 }
 
 MatchTable *
@@ -217,9 +266,7 @@ dql_match_table(DqlTable *table)
 {
 	MatchTable *result = palloc0(sizeof(MatchTable));
 	const DqlHolder *edge_holder = dql_holder_of(table->row_type, DQL_HOLDER_EDGE);
-	const MatchDeclaration *edge = held_declaration(edge_holder, MATCH_EDGE);
-	const MatchDeclaration *node =
-		held_declaration(dql_holder_of(table->row_type, DQL_HOLDER_NODE), MATCH_NODE);
+	const DqlHolder *node = dql_holder_of(table->row_type, DQL_HOLDER_NODE);
 	DqlRole *role = dql_role_through(table);
 
 	result->table = table;
@@ -228,12 +275,8 @@ dql_match_table(DqlTable *table)
 	result->max_edges = MATCH_UNBOUNDED;
 	if (node != NULL)
 		result->embeds = embeds_of(table, node);
-	if (edge != NULL && result->role != NULL)
-	{
-		result->min_edges = edge->min_edges;
-		if (edge->max_edges != 1)
-			result->max_edges = edge->max_edges;
-	}
+	if (edge_holder != NULL && result->role != NULL)
+		read_card(result, edge_holder);
 	return result;
 }
 
@@ -257,16 +300,14 @@ dql_match_written_table(DqlName name)
 MatchDistance
 dql_match_distance(const DqlTable *table, const DqlProperty *property)
 {
-	const MatchDeclaration *node =
-		held_declaration(dql_holder_of(table->row_type, DQL_HOLDER_NODE), MATCH_NODE);
-	const MatchProperty *declared;
+	const DqlHolder *node = dql_holder_of(table->row_type, DQL_HOLDER_NODE);
+	const DqlPart *setting = node ? dql_find_part(node->parts, DQL_PART_SETTING, "", property->name,
+												  MATCH_SETTING_DISTANCE)
+								  : NULL;
 
-	if (node == NULL)
+	if (setting == NULL)
 		return MATCH_COSINE;
-	declared =
-		dql_match_declared_property(dql_match_with_interfaces(node, table->schema_oid, false),
-									(DqlName){property->name, DQL_NOWHERE});
-	return declared != NULL ? declared->type.distance : MATCH_COSINE;
+	return strcmp(setting->message, MATCH_BY_L2) == 0 ? MATCH_L2 : MATCH_DOT;
 }
 
 const char *

@@ -113,6 +113,7 @@ field_column(DqlRun *run, const ObjField *field)
 	bool is_auto = dql_obj_flag(run, field, OBJ_OPTION_AUTO);
 
 	column->name = field->name;
+	column->renamed_from = field->renamed_from;
 	column->type = dql_obj_field_type(field);
 	if (value != NULL)
 	{
@@ -130,7 +131,8 @@ field_column(DqlRun *run, const ObjField *field)
 
 /* The column that a to-one relation needs, if neither schema has it; else NULL. */
 static DqlColumnSpec *
-via_column(const Creation *creation, const ObjSchema *schema, const ObjField *relation)
+via_column(const DqlDeclaration *wanted, const Creation *creation, const ObjSchema *schema,
+		   const ObjField *relation)
 {
 	DqlColumnSpec *column;
 	const ObjField *key;
@@ -148,7 +150,9 @@ via_column(const Creation *creation, const ObjSchema *schema, const ObjField *re
 	column = palloc0(sizeof(DqlColumnSpec));
 	column->name = relation->via;
 	key = target.schema ? find_field(target.schema, "id") : NULL;
-	if (target.table != NULL)
+
+	/* A migration may be about to give the target's key another type. */
+	if (target.table != NULL && (key == NULL || !dql_remakes(wanted, target.table->row_type)))
 		column->type = dql_obj_own_key(target.table, relation)->type;
 	else if (key != NULL)
 		column->type = dql_obj_field_type(key);
@@ -172,8 +176,31 @@ has_column(const List *columns, const char *name)
 	return false;
 }
 
-static DqlTable *
-declare_columns(DqlRun *run, const Creation *creation, const ObjSchema *schema)
+static DqlDeclaration *
+want_creation(DqlSchema *schema, const ObjStatement *statement)
+{
+	DqlPos pos = statement->pos;
+	DqlDeclaration *wanted =
+		dql_want(schema, DQL_HOLDER_CREATE_TABLE, table_spec(statement->call).name);
+
+	wanted->holder.source = dql_source_slice(pos.source, pos.offset, statement->end);
+	return wanted;
+}
+
+/* Its holder is named after the table, since one schema may be made into several. */
+static DqlTableSpec *
+declare_table(DqlDeclaration *wanted, const DqlTableSpec *spec)
+{
+	DqlTableSpec *table = dql_want_table(wanted, spec);
+
+	dql_declare(wanted->schema);
+	wanted->holder.name.text = table->table->name;
+	return table;
+}
+
+static DqlTableSpec *
+declare_columns(DqlRun *run, DqlDeclaration *wanted, const Creation *creation,
+				const ObjSchema *schema)
 {
 	DqlTableSpec spec = table_spec(creation->statement->call);
 	ListCell *lc;
@@ -184,17 +211,17 @@ declare_columns(DqlRun *run, const Creation *creation, const ObjSchema *schema)
 		spec.key = list_make1("id");
 	foreach(lc, schema->relations)
 	{
-		DqlColumnSpec *column = via_column(creation, schema, lfirst(lc));
+		DqlColumnSpec *column = via_column(wanted, creation, schema, lfirst(lc));
 
 		if (column != NULL && !has_column(spec.columns, column->name.text))
 			spec.columns = lappend(spec.columns, column);
 	}
-	return dql_declare_table(&spec, NULL);
+	return declare_table(wanted, &spec);
 }
 
 /* Each check's name tells its rule, so that a changed rule takes the old one's place. */
 static void
-declare_rules(DqlRun *run, const DqlRel *scan, const ObjField *field)
+want_rules(DqlRun *run, DqlTableSpec *wanted, const DqlRel *scan, const ObjField *field)
 {
 	const DqlTable *table = scan->table;
 	const DqlProperty *property = dql_property_get(table, field->name, NULL);
@@ -206,27 +233,32 @@ declare_rules(DqlRun *run, const DqlRel *scan, const ObjField *field)
 	{
 		const ObjRule *rule = lfirst(lc);
 		char *name = psprintf("%s_%s_rule", property->name, dql_fold_case(rule->code));
-		bool fits = strlen(name) < NAMEDATALEN;
+		DqlCheckSpec check = {.name = name, .condition = rule->condition};
 
-		dql_declare_check(table, &(DqlCheckSpec){.name = fits ? name : NULL,
-												 .condition = rule->condition,
-												 .replace = fits,
-												 .pos = pos});
+		if (strlen(name) >= NAMEDATALEN)
+			check = (DqlCheckSpec){{property->name, "check"}, .condition = rule->condition};
+		dql_want_check(wanted, &check);
 	}
 	if (dql_obj_flag(run, field, OBJ_OPTION_UNIQUE))
-		dql_declare_index(table,
-						  &(DqlIndexSpec){.columns = list_make1(unconstify(char *, property->name)),
-										  .unique = true,
-										  .pos = pos});
+		dql_want_index(wanted,
+					   &(DqlIndexSpec){.columns = list_make1(unconstify(char *, property->name)),
+									   .unique = true,
+									   .pos = pos});
 }
 
-/* A table that merely has the schema's name may be about something else. */
+/*
+ * A table that merely has the schema's name may be about something else.  In a migration
+ * one that the text creates later counts too, or its foreign key would go and come back.
+ */
 static bool
-is_known_table(const Creation *creation, const DqlTable *table)
+is_known_table(const Creation *creation, const DqlTable *table, bool later_too)
 {
-	for (int i = 0; i <= creation->statement->declared; i++)
+	const List *declarations = creation->catalog->declarations;
+	int count = later_too ? list_length(declarations) : creation->statement->declared + 1;
+
+	for (int i = 0; i < count; i++)
 	{
-		const ObjStatement *other = list_nth(creation->catalog->declarations, i);
+		const ObjStatement *other = list_nth(declarations, i);
 		const DqlTable *created = other->kind == OBJ_STATEMENT_CREATE ? created_table(other) : NULL;
 
 		if (created != NULL && created->oid == table->oid)
@@ -237,28 +269,33 @@ is_known_table(const Creation *creation, const DqlTable *table)
 
 /* table was made from schema.  Each of a schema's tables is a hierarchy of its own. */
 static void
-declare_reference(const Creation *creation, const ObjSchema *schema, DqlTable *table,
-				  const ObjField *relation)
+want_reference(const Creation *creation, const ObjSchema *schema, DqlTableSpec *wanted,
+			   const ObjField *relation)
 {
+	DqlTable *table = wanted->table;
+	const DqlProperty *via = relation->many ? NULL : dql_property_find(table, relation->via);
 	DqlTable *target;
 	const DqlRole *role;
 
-	if (relation->many || dql_property_find(table, relation->via) == NULL)
+	if (via == NULL)
 		return;
 	target = strcmp(relation->type.text, schema->name.text) == 0
 				 ? table
 				 : find_target(creation, relation->type).table;
-	if (target == NULL || !is_known_table(creation, target))
+	if (target == NULL ||
+		!is_known_table(creation, target,
+						wanted->declaration->schema->exact && target->key != NIL &&
+							((DqlProperty *) linitial(target->key))->type == via->type))
 		return;
 
 	/* A view, or a table whose "id" is no key, can be related but not referred to. */
 	role = dql_obj_declared_role(relation, table, target);
 	if (role->kind == DQL_ROLE_FORWARD && dql_properties_unique(target, role->to.properties))
-		dql_declare_foreign_key(
-			table, &(DqlForeignKeySpec){.columns = dql_property_names(role->from.properties),
-										.target = target,
-										.referenced = dql_property_names(role->to.properties),
-										.pos = relation->via.pos});
+		dql_want_foreign_key(
+			wanted, &(DqlForeignKeySpec){.columns = dql_property_names(role->from.properties),
+										 .target = target,
+										 .referenced = dql_property_names(role->to.properties),
+										 .pos = relation->via.pos});
 }
 
 /* The foreign keys that the text's earlier tables could not have without this one. */
@@ -279,14 +316,18 @@ declare_waiting_references(const Creation *creation, const DqlTable *table)
 		foreach(lc, schema->relations)
 		{
 			const ObjField *relation = lfirst(lc);
-			DqlTable *referring;
+			DqlTableSpec spec = table_spec(earlier->call);
+			DqlDeclaration *wanted;
 
 			if (strcmp(relation->type.text, created) != 0 &&
 				dql_name_match(relation->type.text, table->name) == DQL_MATCH_NONE)
 				continue;
-			referring = created_table(earlier);
-			if (referring != NULL)
-				declare_reference(creation, schema, referring, relation);
+			if (created_table(earlier) == NULL)
+				continue;
+			wanted = want_creation(dql_schema_begin(), earlier);
+			wanted->partial = true;
+			want_reference(creation, schema, declare_table(wanted, &spec), relation);
+			dql_schema_end(wanted->schema);
 		}
 	}
 }
@@ -297,22 +338,18 @@ create_table(DqlRun *run, const void *arg)
 	const Creation *creation = arg;
 	const ObjStatement *statement = creation->statement;
 	const ObjSchema *schema = dql_obj_get_schema(creation->catalog, statement->call->schema);
-	DqlTable *table = declare_columns(run, creation, schema);
-	DqlPos pos = statement->pos;
-	DqlRel *scan = dql_scan(table, NULL, pos);
+	DqlDeclaration *wanted = want_creation(dql_schema_begin(), statement);
+	DqlTableSpec *table = declare_columns(run, wanted, creation, schema);
+	DqlRel *scan = dql_scan(table->table, NULL, statement->pos);
 	ListCell *lc;
 
 	foreach(lc, schema->fields)
-		declare_rules(run, scan, lfirst(lc));
+		want_rules(run, table, scan, lfirst(lc));
+	dql_declare(wanted->schema);
 	foreach(lc, schema->relations)
-		declare_reference(creation, schema, table, lfirst(lc));
-	declare_waiting_references(creation, table);
-
-	dql_store_holder(
-		&(DqlHolderSpec){.kind = DQL_HOLDER_CREATE_TABLE,
-						 .name = {table->name, pos},
-						 .subject = table->row_type,
-						 .source = dql_source_slice(pos.source, pos.offset, statement->end)});
+		want_reference(creation, schema, table, lfirst(lc));
+	dql_schema_end(wanted->schema);
+	declare_waiting_references(creation, table->table);
 }
 
 void

@@ -10,7 +10,7 @@
 #include "dql/emit/writer.h"
 #include "dql/lang/pipeline/bind/definition.h"
 #include "dql/lang/pipeline/bind/expr.h"
-#include "dql/model/spec.h"
+#include "dql/schema/wanted.h"
 
 typedef struct Inference
 {

@@ -19,8 +19,8 @@
 #include "dql/lang/pipeline/bind/namespace.h"
 #include "dql/lang/pipeline/bind/rule.h"
 #include "dql/lang/pipeline/routine.h"
-#include "dql/model/replace.h"
 #include "dql/runtime/apply.h"
+#include "dql/schema/replace.h"
 
 typedef struct Storing
 {

@@ -240,12 +240,19 @@ dql_sdl_prepare_abstract(SdlUnit *unit, SdlAbstract *abstract)
 	check_stack_depth();
 	abstract->progress = SDL_UNDER_WAY;
 
-	if (abstract->holder == NULL)
+	if (abstract->holder == NULL || (decl != NULL && unit->schema->exact))
+	{
 		read_first(unit, abstract, decl, true);
+		abstract->changed = abstract->holder != NULL && abstract->kind != DQL_HOLDER_ANNOTATION &&
+							strcmp(psprintf("%s\n", abstract->holder->source),
+								   dql_sdl_print_abstract(unit, abstract)) != 0;
+	}
 	else
+	{
 		read_first(unit, abstract, dql_sdl_stored_decl(abstract->holder, abstract->schema), false);
-	if (abstract->holder != NULL && decl != NULL)
-		read_again(unit, abstract, decl);
+		if (decl != NULL)
+			read_again(unit, abstract, decl);
+	}
 	inherit(abstract);
 	abstract->progress = SDL_DONE;
 }

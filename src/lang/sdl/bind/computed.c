@@ -207,7 +207,7 @@ view_query(SdlUnit *unit, SdlSlot *slot)
 	return dql_filter(rel, dql_test(DQL_IS_NOT_NULL, dql_ref(column, pos)));
 }
 
-/* The view of a computed, which is made first if it is new.  All tables must exist. */
+/* The view of a computed, which is made first if the unit has to.  All tables must exist. */
 DqlTable *
 dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot)
 {
@@ -215,16 +215,17 @@ dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot)
 	SdlType *type = origin->owner;
 	DqlName name = {dql_sdl_side_name(type, origin->name.text), origin->name.pos};
 
-	if (!origin->own->stored && origin->progress != SDL_DONE)
+	if ((!origin->own->stored || origin->own->new_computed || type->whole) &&
+		origin->progress != SDL_DONE)
 	{
-		DqlViewSpec spec = {.schema = type->schema, .name = name};
+		DqlViewSpec spec = {.schema = type->schema,
+							.name = name,
+							.comment = dql_sdl_fresh_comment(origin->notes, type->whole)};
 
 		dql_check_name_length(name.text, name.pos);
-		if (OidIsValid(get_relname_relid(name.text, type->schema)))
-			dql_sdl_conflict(name.pos, name.text, "kind", "another relation", "a computed's view");
 		begin(origin);
 		spec.query = view_query(unit, origin);
-		(void) dql_sdl_bind_side(type, dql_store_view(NULL, &spec), true);
+		(void) dql_declare_view(type->declaration, &spec);
 		origin->progress = SDL_DONE;
 	}
 	dql_sdl_settle(unit, slot);

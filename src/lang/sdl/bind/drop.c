@@ -90,38 +90,6 @@ check_declared_here(SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 				  : 0);
 }
 
-static bool
-is_shared(const SdlType *type, const DqlPart *index)
-{
-	ListCell *lc;
-
-	foreach(lc, type->parts)
-	{
-		const DqlPart *part = lfirst(lc);
-
-		if (part != index && part->kind == DQL_PART_UNIQUE && strcmp(part->name, index->name) == 0)
-			return true;
-	}
-	return false;
-}
-
-static void
-drop_part(SdlType *type, const DqlPart *part)
-{
-	const DqlTable *table =
-		part->table[0] ? dql_table_named(type->schema, part->table) : type->table;
-
-	if (type->scalar)
-		dql_drop_domain_constraint(type->oid, part->name);
-	else if (part->kind == DQL_PART_CHECK)
-		dql_drop_constraint(table, part->name);
-	else if (!part->adopted && !is_shared(type, part))
-	{
-		dql_drop_index(table, part->name);
-		type->lost_index = true;
-	}
-}
-
 /* The type may still have the rule from another parent. */
 static void
 drop_parts(SdlUnit *unit, SdlType *type, const char *path, const SdlRule *rule)
@@ -129,18 +97,17 @@ drop_parts(SdlUnit *unit, SdlType *type, const char *path, const SdlRule *rule)
 	const char *key = dql_sdl_rule_key(unit, type, path, rule);
 	ListCell *lc;
 
-	foreach(lc, type->parts)
+	foreach(lc, list_copy(type->declaration->parts))
 	{
-		const DqlPart *part = lfirst(lc);
+		DqlPart *part = lfirst(lc);
 		bool copied = part->kind == DQL_PART_UNIQUE && part->table[0] == '\0';
 
 		if ((part->kind != DQL_PART_CHECK && part->kind != DQL_PART_UNIQUE) ||
 			strcmp(part->key, key) != 0 || has_duty(type, path, rule, !copied))
 			continue;
-		drop_part(type, part);
-		type->parts = foreach_delete_current(type->parts, lc);
+		type->lost_index |= part->kind == DQL_PART_UNIQUE && !part->adopted;
+		dql_unwant(type->declaration, part);
 	}
-	type->parts = dql_ledger_live(type->oid, type->parts);
 }
 
 static void
@@ -177,10 +144,14 @@ dql_sdl_alter(const SdlStatement *statement)
 				  errmsg("\"%s\" is %s type", statement->name.text,
 						 type->scalar ? "a scalar" : "an object"),
 				  errhint("Write \"alter %s\".", type->scalar ? "scalar type" : "type"));
+	if (unit->schema->exact)
+		dql_sdl_refuse(statement->name.pos, "ddl", "\"alter\" in a migration");
 	if (statement->drops == NIL)
 		return;
 	dql_sdl_touch(unit, type);
 	dql_sdl_sort_touched(unit);
+	foreach(lc, unit->touched)
+		dql_recall_parts(dql_sdl_declaration(unit, lfirst(lc)), ((SdlType *) lfirst(lc))->oid);
 	foreach(lc, statement->drops)
 		drop_constraint(unit, type, lfirst(lc));
 	dql_sdl_complete(unit);

@@ -9,7 +9,7 @@
 
 #include "dql/lang/sdl/bind/schema.h"
 
-/* What a rule's parts are filed under in a type's ledger. */
+/* What a rule's parts are filed under in a type's manifest. */
 const char *
 dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path, const SdlRule *rule)
 {

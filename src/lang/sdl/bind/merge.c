@@ -19,7 +19,7 @@ dql_sdl_conflict(DqlPos pos, const char *item, const char *aspect, const char *h
 {
 	dql_error(pos, "validation/conflict",
 			  errmsg("conflicting %s for \"%s\": was %s, now %s", aspect, item, had, given),
-			  errhint("A declaration can only add to what exists; make other changes in SQL."));
+			  errhint(DQL_MIGRATE_HINT));
 }
 
 static const char *
@@ -184,9 +184,23 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 		merge_flag(name, had->required, given->required, "cardinality", "required", "optional");
 	had->readonly =
 		merge_flag(name, had->readonly, given->readonly, "setting", "readonly", "writable");
+	if (into->lost_key)
+		had->on_target_delete = given->on_target_delete;
 	dql_sdl_check_policies(name, had, given);
+	had->fill = given->fill;
 
 	into->new_default |= had->default_value == NULL && given->default_value != NULL;
+
+	/* SQL may have changed a column's default, or what a view reads, so the catalogs decide. */
+	if (into->column != NULL && given->default_value != NULL)
+		had->default_value = given->default_value;
+	if (into->is_view && given->computed != NULL &&
+		strcmp(dql_sdl_expr_identity(unit, had->computed),
+			   dql_sdl_expr_identity(unit, given->computed)) != 0)
+	{
+		had->computed = given->computed;
+		into->new_computed = true;
+	}
 	dql_sdl_merge_expr(unit, name, "default", &had->default_value, given->default_value, true);
 	dql_sdl_merge_expr(unit, name, "computed", &had->computed, given->computed, false);
 }
@@ -242,7 +256,12 @@ dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given)
 	{
 		SdlItem *member = lfirst(lc);
 		SdlItem *stored = find_repeated(into, given, member->name.text);
+		const char *former = member->decl->renamed_from.text;
+		const SdlItem *renamed = stored || !former ? NULL : find_repeated(into, given, former);
 
+		if (renamed != NULL && renamed->stored)
+			dql_sdl_conflict(member->name.pos, member->name.text, "name", renamed->name.text,
+							 member->name.text);
 		if (stored != NULL)
 			dql_sdl_merge(unit, stored, member);
 		else

@@ -90,6 +90,7 @@ dql_sdl_unit(void)
 	List *library = dql_sdl_library();
 	ListCell *lc;
 
+	unit->schema = dql_schema_begin();
 	unit->index = hash_create("sdl unit", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
 	foreach(lc, library)
 	{
@@ -134,6 +135,55 @@ lock_item(Oid schema, const char *name)
 	dql_lock_name(schema, psprintf("sdl %s", dql_snake_case(name)));
 }
 
+static char *
+text_key(Oid schema, DqlHolderKind kind, const char *name)
+{
+	return psprintf("%u %d %s", schema, kind == DQL_HOLDER_SCALAR_TYPE ? ANY_TYPE : kind,
+					dql_snake_case(name));
+}
+
+/* Note what a text that is being migrated to declares, and where. */
+void
+dql_sdl_survey(SdlUnit *unit, const List *text)
+{
+	const ListCell *lc;
+
+	foreach(lc, text)
+	{
+		SdlDecl *decl = lfirst(lc);
+		bool missing;
+		Oid schema = dql_sdl_own_schema(decl->name, &missing);
+
+		if (missing || decl->kind == SDL_DECL_FUTURE)
+			continue;
+		if (decl->kind == SDL_DECL_MODULE || decl->kind == SDL_DECL_OBJECT ||
+			decl->kind == SDL_DECL_SCALAR)
+			unit->spoken_for =
+				list_append_unique_oid(unit->spoken_for, dql_creation_schema(schema));
+		if (decl->kind == SDL_DECL_MODULE)
+			continue;
+		*dql_map_slot(&unit->text, text_key(schema, holder_kind(decl), decl->name.text)) = decl;
+		if (decl->renamed_from.text != NULL)
+			*dql_map_slot(&unit->text,
+						  text_key(schema, holder_kind(decl), decl->renamed_from.text)) = decl;
+	}
+}
+
+/* Is the migration going to remove this stored declaration?  Then the text cannot use it. */
+bool
+dql_sdl_is_leaving(SdlUnit *unit, const DqlHolder *holder)
+{
+	DqlTypeHome home = {holder->schema, .name = holder->name};
+
+	if (unit->spoken_for == NIL)
+		return false;
+	if (OidIsValid(holder->subject))
+		home = dql_type_home(holder->subject);
+	return list_member_oid(unit->spoken_for, home.schema) &&
+		   dql_map_get(unit->text, text_key(home.schema, holder->kind, home.name)) == NULL &&
+		   dql_map_get(unit->text, text_key(InvalidOid, holder->kind, home.name)) == NULL;
+}
+
 /* Its holder may change while we wait, so that is read again. */
 static SdlAbstract *
 find_stored(SdlUnit *unit, DqlHolderKind kind, Oid schema, DqlName name)
@@ -145,7 +195,7 @@ find_stored(SdlUnit *unit, DqlHolderKind kind, Oid schema, DqlName name)
 		lock_item(holder->schema, holder->name);
 		holder = dql_holder_find(schema, kind, name);
 	}
-	return holder ? dql_sdl_abstract_of(unit, holder) : NULL;
+	return holder && !dql_sdl_is_leaving(unit, holder) ? dql_sdl_abstract_of(unit, holder) : NULL;
 }
 
 /* What the unit declares under a name, in one schema or on search_path. */
@@ -254,21 +304,39 @@ describe_existing(const SdlType *type)
 	return "a table";
 }
 
+/* The type that a declaration is marked as having been, if its new name is free; or InvalidOid. */
+static Oid
+follow_mark(const SdlDecl *decl, Oid schema)
+{
+	Oid old = decl->renamed_from.text ? find_existing_type(schema, decl->renamed_from) : InvalidOid;
+
+	if (OidIsValid(old) && decl->kind == SDL_DECL_OBJECT && dql_table_of_type(old) != NULL)
+		dql_sdl_rename_table(decl, schema, old);
+	return old;
+}
+
 static void
 register_type(SdlUnit *unit, const SdlDecl *decl, Oid schema)
 {
 	DqlName name = dql_sdl_plain_name(decl->name);
 	const char *wanted = decl->kind == SDL_DECL_SCALAR ? "a scalar type" : "a table";
 	Oid existing = find_existing_type(schema, name);
+	bool renamed = !OidIsValid(existing);
 	SdlType *type;
 
+	if (renamed)
+		existing = follow_mark(decl, schema);
 	if (OidIsValid(existing))
 	{
 		type = dql_sdl_type_of(unit, existing);
 		check_unique(type->decl, decl);
 		if (strcmp(describe_existing(type), wanted) != 0)
 			dql_sdl_conflict(name.pos, name.text, "kind", describe_existing(type), wanted);
-		if (type->holder != NULL)
+		if (renamed)
+			*index_entry(unit, ANY_TYPE, type->schema, name.text) = type;
+		else if (type->holder != NULL &&
+				 (!unit->schema->exact ||
+				  dql_name_match(name.text, type->holder->name) != DQL_MATCH_NONE))
 			name.text = type->holder->name;
 	}
 	else
@@ -279,9 +347,9 @@ register_type(SdlUnit *unit, const SdlDecl *decl, Oid schema)
 		type->scalar = decl->kind == SDL_DECL_SCALAR;
 		type->schema = dql_creation_schema(schema);
 		type->sql_name = dql_snake_case(name.text);
-		type->created = true;
+		type->created = type->whole = true;
 		dql_check_name_length(type->sql_name, name.pos);
-		if (OidIsValid(get_relname_relid(type->sql_name, type->schema)))
+		if (dql_name_user(type->schema, type->sql_name) != NULL)
 			dql_sdl_conflict(name.pos, name.text, "kind", "another kind of relation", wanted);
 
 		entry = index_entry(unit, ANY_TYPE, type->schema, name.text);
@@ -352,7 +420,15 @@ find_type_in(SdlUnit *unit, Oid schema, DqlName name)
 	SdlType *type = find_declared(unit, ANY_TYPE, schema, name.text);
 	Oid oid = type ? InvalidOid : find_existing_type(schema, name);
 
-	return OidIsValid(oid) ? dql_sdl_type_of(unit, oid) : type;
+	if (!OidIsValid(oid))
+		return type;
+	type = dql_sdl_type_of(unit, oid);
+
+	/* An adopted table will still be there. */
+	return type->decl == NULL && type->holder != NULL && dql_sdl_is_leaving(unit, type->holder) &&
+				   dql_find_part(type->holder->parts, DQL_PART_TABLE, "", "", "") != NULL
+			   ? NULL
+			   : type;
 }
 
 /* A user's type, or NULL. */
@@ -436,7 +512,7 @@ dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 	type = dql_sdl_get_type(unit, name->name);
 	if (!type->scalar)
 		return (SdlTypeRef){.object = type};
-	if (!OidIsValid(type->oid))
+	if (type->decl != NULL)
 		dql_sdl_declare_scalar(unit, type);
 	return (SdlTypeRef){.scalar = type->oid};
 }

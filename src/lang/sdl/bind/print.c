@@ -251,7 +251,6 @@ dql_sdl_print_type(SdlUnit *unit, const SdlType *type)
 	open_block(&p);
 	print_items(&p, &type->item);
 	close_block(&p);
-	dql_ledger_write(&p.out, type->parts);
 	return finish(&p, type->item.name);
 }
 
@@ -291,10 +290,13 @@ dql_sdl_print_abstract(SdlUnit *unit, const SdlAbstract *abstract)
 	if (abstract->parameters != NIL)
 		appendStringInfoString(&p.out, dql_sdl_print_parameters(abstract->parameters, p.home));
 	if (abstract->own_on != NULL)
-		print_expr(&p, " on (%s)", abstract->own_on);
+		appendStringInfo(&p.out, " on (%s)",
+						 dql_sdl_body_text(unit, abstract->own_on, abstract->parameters, p.home));
 	print_bases(&p, abstract->item.bases);
 	open_block(&p);
-	print_expr_item(&p, "using", abstract->own_test);
+	if (abstract->own_test != NULL)
+		start_line(&p, psprintf("using %s;\n", dql_sdl_body_text(unit, abstract->own_test,
+																 abstract->parameters, p.home)));
 	print_string_item(&p, "errmessage", abstract->own_message);
 	print_items(&p, &abstract->item);
 	close_block(&p);

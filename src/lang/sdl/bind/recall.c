@@ -110,17 +110,17 @@ recall_traits(const SdlType *type, SdlTraits *traits, const Place *place)
 
 /* Bring a link's policy into line with its foreign key. */
 void
-dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key)
+dql_sdl_follow_key(SdlTraits *traits, char on_delete, bool deferred)
 {
 	SdlPolicy *policy = &traits->on_target_delete;
 
-	if (key->on_delete == FKCONSTR_ACTION_SETNULL)
+	if (on_delete == FKCONSTR_ACTION_SETNULL)
 		*policy = SDL_POLICY_ALLOW;
-	else if (key->on_delete == FKCONSTR_ACTION_CASCADE && traits->multi != SDL_YES)
+	else if (on_delete == FKCONSTR_ACTION_CASCADE && traits->multi != SDL_YES)
 		*policy = SDL_POLICY_DELETE_SOURCE;
-	else if (key->on_delete == FKCONSTR_ACTION_CASCADE)
+	else if (on_delete == FKCONSTR_ACTION_CASCADE)
 		*policy = *policy == SDL_POLICY_DELETE_SOURCE ? *policy : SDL_POLICY_ALLOW;
-	else if (key->deferred && traits->required != SDL_YES)
+	else if (deferred && traits->required != SDL_YES)
 		*policy = SDL_POLICY_DEFERRED_RESTRICT;
 	else if (*policy != SDL_POLICY_UNSAID)
 		*policy = SDL_POLICY_RESTRICT;
@@ -131,10 +131,14 @@ recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
 {
 	const DqlForeignKey *key = dql_foreign_key_on(place->table, place->column);
 
+	link->lost_key = key == NULL;
 	if (key == NULL)
+	{
+		link->traits.on_target_delete = SDL_POLICY_UNSAID;
 		return;
+	}
 	link->target = dql_sdl_type_of(unit, key->target->row_type);
-	dql_sdl_follow_key(&link->traits, key);
+	dql_sdl_follow_key(&link->traits, key->on_delete, key->deferred);
 }
 
 /* The column is NULL if the member is gone. */
@@ -172,6 +176,7 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 		recall_link(unit, member, place);
 	else
 		member->type = place->column->type;
+	member->is_view = place->table->kind == RELKIND_VIEW;
 	if (place->table->kind == RELKIND_VIEW)
 		return member->kind != SDL_DECL_LINK || member->target != NULL;
 
@@ -196,6 +201,13 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 	return member->kind != SDL_DECL_LINK || member->target != NULL;
 }
 
+void
+dql_sdl_recall_parts(SdlType *type)
+{
+	type->parts = type->holder ? dql_live_parts(type->holder) : NIL;
+	type->adopted = dql_find_part(type->parts, DQL_PART_TABLE, "", NULL, NULL) == NULL;
+}
+
 /* Fill in a type that exists already. */
 void
 dql_sdl_recall(SdlUnit *unit, SdlType *type)
@@ -204,13 +216,10 @@ dql_sdl_recall(SdlUnit *unit, SdlType *type)
 	const SdlDecl *decl;
 	ListCell *lc;
 
-	type->adopted = true;
 	if (type->holder == NULL)
 		return;
 
 	decl = dql_sdl_stored_decl(type->holder, type->schema);
-	type->parts = dql_ledger_live(type->oid, dql_ledger_read(type->holder->source));
-	type->adopted = dql_sdl_find_part(type, DQL_PART_TABLE, "", "") == NULL;
 	type->abstract = type->scalar
 						 ? decl->abstract
 						 : dql_sdl_find_part(type, DQL_PART_CHECK, "", SDL_KEY_ABSTRACT) != NULL;

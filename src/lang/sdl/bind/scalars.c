@@ -56,7 +56,9 @@ void
 dql_sdl_declare_scalar(SdlUnit *unit, SdlType *type)
 {
 	const SdlDecl *decl = type->decl;
-	DqlTypeSpec spec = {.schema = type->schema, .name = {type->sql_name, decl->name.pos}};
+	DqlTypeSpec spec = {.schema = type->schema,
+						.name = dql_sdl_plain_name(decl->name),
+						.renamed_from = decl->renamed_from.text};
 
 	if (type->making == SDL_DONE)
 		return;
@@ -71,8 +73,25 @@ dql_sdl_declare_scalar(SdlUnit *unit, SdlType *type)
 	spec.sequence = type->sequence = is_sequence(unit, decl);
 	if (decl->type != NULL)
 		spec.base = spec.sequence ? INT8OID : resolve_base(unit, decl->type);
-	if (!type->created && spec.base == INT8OID)
+	if (!type->created && spec.base == INT8OID && !unit->schema->exact)
 		check_sequence(unit, type, &spec);
-	dql_sdl_type_made(unit, type, dql_declare_type(&spec));
+	dql_want_type(dql_sdl_declaration(unit, type), &spec);
+	dql_declare(unit->schema);
+	dql_sdl_type_made(unit, type, type->declaration->holder.subject);
 	type->making = SDL_DONE;
+}
+
+/* Annotations can be resolved only once the type exists. */
+void
+dql_sdl_want_scalar_comment(SdlUnit *unit, SdlType *type)
+{
+	DqlDeclaration *wanted = dql_sdl_declaration(unit, type);
+	DqlTypeSpec spec;
+
+	if (wanted->type == NULL)
+		return;
+	spec = *wanted->type;
+	spec.comment = dql_sdl_fresh_comment(type->item.notes, false);
+	if (spec.comment != NULL)
+		dql_want_type(wanted, &spec);
 }

@@ -109,7 +109,8 @@ inherit_slots(SdlUnit *unit, SdlType *type, SdlSlot *link, List *slots, const Li
 		slot->owner = type;
 		slot->link = link;
 		slot->own = NULL;
-		slot->fresh |= type->created;
+		slot->fresh |= type->whole;
+		slot->wanted = NULL;
 		slot->targets = list_copy(other->targets);
 		slot->properties = inherit_slots(unit, type, slot, NIL, other->properties);
 		slots = lappend(slots, slot);
@@ -271,7 +272,7 @@ infer_type(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const List *sibl
 }
 
 static void
-adopt_column(SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
+adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 {
 	DqlName name = slot->name;
 	bool fits = dql_sdl_same_type(column->type, slot->type);
@@ -279,6 +280,16 @@ adopt_column(SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 	if (slot->target != NULL)
 		fits = dql_sdl_plain_type(column->type) == dql_sdl_plain_type(slot->type) ||
 			   dql_foreign_key_on(table, column) != NULL;
+
+	/* A migration gives a column that the type made, or one that does not fit, the declared type.
+	 */
+	if (unit->schema->exact && slot->own->decl != NULL &&
+		(dql_sdl_made_column(slot->owner, dql_sdl_part_table(slot->link), column->name) ||
+		 (!fits && slot->form != SDL_FORM_TABLE)))
+	{
+		slot->column = column->name;
+		return;
+	}
 	if (slot->form == SDL_FORM_TABLE)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "single", "multi");
 	if (!fits)
@@ -288,6 +299,7 @@ adopt_column(SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "required", "optional");
 	slot->column = column->name;
 	slot->type = column->type;
+	slot->typmod = column->typmod;
 }
 
 /* A computed that is stored is what the catalogs say it is; a new one is settled later. */
@@ -322,8 +334,10 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 				 : dql_sdl_member_column(table, slot->column, siblings);
 	if (computed)
 		place_computed(slot, column);
-	else if (column != NULL && !(member->stored && slot->form == SDL_FORM_TABLE))
-		adopt_column(slot, table, column);
+	else if (column != NULL &&
+			 !(slot->form == SDL_FORM_TABLE &&
+			   dql_sdl_find_part(slot->owner, DQL_PART_TABLE, dql_sdl_part_table(slot), "")))
+		adopt_column(unit, slot, table, column);
 	if (slot->form == SDL_FORM_TABLE)
 	{
 		dql_check_name_length(dql_sdl_part_table(slot), slot->name.pos);
@@ -379,7 +393,7 @@ add_members(SdlUnit *unit, SdlType *type, SdlSlot *link, List *slots, const List
 		else
 			slots = lappend(slots, slot = new_slot(unit, type, link, member, members));
 		slot->own = member;
-		slot->fresh |= member->fresh;
+		slot->fresh |= member->fresh || type->whole;
 		check_slot(slot);
 		slot->properties = add_members(unit, type, slot, slot->properties, member->members);
 	}

@@ -4,19 +4,24 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_class_d.h"
 #include "miscadmin.h"
-#include "utils/acl.h"
 #include "utils/lsyscache.h"
 
-#include "dql/emit/ddl.h"
 #include "dql/lang/sdl/bind/declare.h"
-#include "dql/model/family.h"
 
-/* slots.c has compared the types already, by the rules of sdl. */
-static bool
-already_checked(const DqlColumnSpec *column, const DqlProperty *existing)
+/* What a column's callbacks need. */
+typedef struct Member
 {
-	return true;
+	SdlUnit *unit;
+	SdlSlot *slot;
+} Member;
+
+/* slots.c has compared the types by the rules of sdl, and taken the column's if it will do. */
+static bool
+column_fits(const DqlColumnSpec *column, const DqlProperty *existing)
+{
+	return !((const Member *) column->data)->unit->schema->exact;
 }
 
 static DqlExpr *
@@ -24,255 +29,328 @@ lower_default(SdlUnit *unit, const SdlSlot *slot)
 {
 	const SdlExpr *value = slot->traits.default_value;
 
-	if (value == NULL)
-		return NULL;
-	return dql_sdl_assign(dql_sdl_lower_scalar(&(SdlScope){unit, SDL_IN_DEFAULT}, value),
+	return dql_std_assign(dql_sdl_lower_scalar(&(SdlScope){unit, SDL_IN_DEFAULT}, value),
 						  slot->type, psprintf("the default of \"%s\"", slot->name.text),
 						  value->pos);
 }
 
+/* The name that a member had, if it is marked as renamed; else its own. */
+static const char *
+former_name(const SdlSlot *slot)
+{
+	const SdlItem *item = slot->origin->own;
+
+	return item && item->decl && item->decl->renamed_from.text ? item->decl->renamed_from.text
+															   : slot->name.text;
+}
+
+/* The column that a single member would have had under its former name; NULL if there is none. */
+static const DqlProperty *
+former_column(const SdlSlot *slot, const DqlTable *table, bool in_multi)
+{
+	if (slot->link != NULL && !in_multi)
+		return dql_sdl_member_column(
+			table, psprintf("%s__%s", former_name(slot->link), former_name(slot)), NIL);
+	if (slot->targets != NIL)
+		return dql_sdl_link_column(table, former_name(slot), NIL);
+	return dql_sdl_member_column(table, former_name(slot), NIL);
+}
+
+/* A fill reads the old row: its columns, and the members that are renamed under either name. */
+static DqlExpr *
+lower_fill(const DqlColumnSpec *column, const DqlTable *old)
+{
+	const Member *member = column->data;
+	const SdlExpr *fill = member->slot->own->traits.fill;
+	SdlType type = {.item.name = member->slot->owner->item.name,
+					.table = unconstify(DqlTable *, old),
+					.oid = old->row_type,
+					.schema = old->schema_oid,
+					.sql_name = old->name,
+					.reading = SDL_DONE,
+					.prepared = true};
+	SdlRow row = {0};
+	SdlScope scope;
+	ListCell *lc;
+
+	foreach(lc, member->slot->owner->slots)
+	{
+		const SdlSlot *slot = lfirst(lc);
+		const DqlProperty *held =
+			slot->form == SDL_FORM_COLUMN && former_name(slot) != slot->name.text
+				? dql_property_named(old, slot->column)
+				: NULL;
+		SdlSlot *former = palloc(sizeof(SdlSlot));
+
+		if (held == NULL)
+			continue;
+		*former = (SdlSlot){
+			{former_name(slot)},   &type, former, .column = held->name, .type = held->type,
+			.target = slot->target};
+		type.slots = lappend(type.slots, former);
+	}
+	scope = dql_sdl_object_scope(member->unit, SDL_IN_GENERATED,
+								 dql_sdl_object(&type, &row, fill->pos));
+	return dql_std_assign(dql_sdl_lower_single(&scope, fill).expr, member->slot->type,
+						  psprintf("the fill of \"%s\"", member->slot->name.text), fill->pos);
+}
+
 static DqlColumnSpec *
-new_column(const char *name, Oid type, bool not_null, DqlPos pos)
+implicit_column(const char *name, Oid type, DqlPos pos)
 {
 	DqlColumnSpec *column = palloc(sizeof(DqlColumnSpec));
 
-	*column = (DqlColumnSpec){.name = {name, pos}, .type = type, .not_null = not_null};
+	*column =
+		(DqlColumnSpec){.name = {name, pos}, .type = type, .not_null = true, .implicit = true};
 	return column;
+}
+
+/* A repeated member that leaves out "required" stays so, but is looser as written. */
+static bool
+asks_required(const SdlSlot *slot)
+{
+	const SdlItem *own = slot->own;
+
+	if (own != NULL && own->decl != NULL && own->stored && own->bases == NIL &&
+		slot->origin == slot)
+		return own->decl->traits.required == SDL_YES;
+	return slot->traits.required == SDL_YES;
 }
 
 static DqlColumnSpec *
-column_for(SdlUnit *unit, SdlSlot *slot, bool created)
+column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 {
-	DqlColumnSpec *column =
-		new_column(slot->column, slot->type, slot->traits.required == SDL_YES, slot->name.pos);
+	DqlColumnSpec *column = palloc(sizeof(DqlColumnSpec));
+	Member *member = palloc(sizeof(Member));
+	const SdlDecl *decl = slot->own ? slot->own->decl : NULL;
+	bool whole = slot->owner->whole;
 
-	column->fits = already_checked;
-	column->comment = dql_sdl_fresh_comment(slot->notes, created);
-	if (slot->form == SDL_FORM_GENERATED && slot->origin == slot && !slot->own->stored)
+	*member = (Member){unit, slot};
+	*column = (DqlColumnSpec){.name = {slot->column, slot->name.pos},
+							  .type = slot->type,
+							  .typmod = Max(slot->typmod, 0),
+							  .not_null = asks_required(slot),
+							  .same_default = true,
+							  .overrides = slot->origin != slot && (slot->new_default || whole),
+							  .comment = dql_sdl_fresh_comment(slot->notes, whole),
+							  .inherited = slot->origin != slot,
+							  .unspoken = decl == NULL || decl->type == NULL,
+							  .fits = column_fits,
+							  .data = member};
+	if (table != NULL && dql_property_named(table, slot->column) == NULL)
+	{
+		const DqlProperty *alike = dql_property_find(table, column->name);
+		const DqlProperty *former = former_column(slot, table, dql_sdl_multi_of(slot) != NULL);
+
+		if (alike != NULL && slot->origin == slot)
+			dql_error(slot->name.pos, "validation/duplicate",
+					  errmsg("member \"%s\" differs only in spelling from the column \"%s\"",
+							 slot->name.text, alike->name));
+		column->renamed_from = former && unit->schema->exact ? former->name : NULL;
+	}
+	if (slot->traits.default_value != NULL &&
+		(whole || slot->new_default || (decl != NULL && decl->traits.default_value != NULL)))
+		column->default_value = lower_default(unit, slot);
+	if (slot->form == SDL_FORM_GENERATED &&
+		(unit->schema->exact || (slot->origin == slot && !slot->own->stored)))
 		column->generated = dql_sdl_generated(unit, slot, &(SdlRow){0});
+	if (decl != NULL && slot->own->traits.fill != NULL && slot->form == SDL_FORM_COLUMN)
+		column->fill = lower_fill;
 	return column;
 }
 
-/* The slots that are columns of a multi pointer's table or, given NULL, of the type's. */
+/* For the slots that are columns of a multi pointer's table or, given NULL, of the type's. */
 static List *
-columns_of(SdlUnit *unit, const SdlType *type, const SdlSlot *multi)
-{
-	List *slots = dql_sdl_all_slots(type);
-	ListCell *lc;
-
-	foreach(lc, slots)
-	{
-		SdlSlot *slot = lfirst(lc);
-
-		dql_sdl_settle(unit, slot);
-		if (slot == multi || slot->form == SDL_FORM_VIEW || dql_sdl_multi_of(slot) != multi)
-			slots = foreach_delete_current(slots, lc);
-	}
-	return slots;
-}
-
-/* Add a slot's column to a table, or bring the one it has up to the declaration. */
-static DqlTable *
-declare_column(SdlUnit *unit, DqlTable *table, SdlSlot *slot)
-{
-	const DqlProperty *existing = dql_property_named(table, slot->column);
-	DqlColumnSpec *column = column_for(unit, slot, slot->owner->created);
-	DqlExpr *value = slot->new_default ? lower_default(unit, slot) : NULL;
-
-	if (existing == NULL && dql_property_find(table, column->name) != NULL)
-		dql_error(slot->name.pos, "validation/duplicate",
-				  errmsg("member \"%s\" differs only in spelling from the column \"%s\"",
-						 slot->name.text, dql_property_find(table, column->name)->name));
-
-	/* Subtypes get theirs one by one, since they may have defaults of their own. */
-	if (value != NULL && existing != NULL && (slot->origin != slot || !existing->own_default))
-		dql_set_default(table, slot->column, value);
-	else
-		column->default_value = value;
-	column->same_default = true;
-	return dql_declare_column(table, column);
-}
-
-/* Generated columns come last, since they may read any of the others. */
-static DqlTable *
-declare_columns(SdlUnit *unit, DqlTable *table, const List *slots, bool inherited_only)
-{
-	for (int generated = 0; generated <= 1; generated++)
-	{
-		const ListCell *lc;
-
-		foreach(lc, slots)
-		{
-			SdlSlot *slot = lfirst(lc);
-
-			/* INHERITS has brought all but a comment. */
-			if (inherited_only && slot->own == NULL && slot->notes == NIL && !slot->new_default)
-				continue;
-			if (slot->fresh && (slot->form == SDL_FORM_GENERATED) == generated &&
-				!(inherited_only && slot->origin == slot))
-				table = declare_column(unit, table, slot);
-		}
-	}
-	return table;
-}
-
-/* The columns to name in CREATE TABLE: the new ones, and any whose parents' defaults may differ. */
-static List *
-new_columns(SdlUnit *unit, const SdlType *type, const List *slots)
+columns_of(SdlUnit *unit, const SdlType *type, const SdlSlot *multi, const DqlTable *table)
 {
 	List *columns = NIL;
-	const ListCell *lc;
+	ListCell *lc;
 
-	foreach(lc, slots)
+	foreach(lc, dql_sdl_all_slots(type))
 	{
 		SdlSlot *slot = lfirst(lc);
-		DqlColumnSpec *column;
 
-		if (slot->origin != slot &&
-			(list_length(type->parents) == 1 || slot->traits.default_value == NULL))
-			continue;
-		column = column_for(unit, slot, true);
-		column->default_value = lower_default(unit, slot);
-		columns = lappend(columns, column);
+		CHECK_FOR_INTERRUPTS();
+		dql_sdl_settle(unit, slot);
+		if (slot->fresh && slot != multi && slot->form != SDL_FORM_VIEW &&
+			dql_sdl_multi_of(slot) == multi)
+			columns = lappend(columns, column_for(unit, slot, table));
 	}
 	return columns;
 }
 
+/* The table that the type made for a multi member of this name; or NULL. */
+static const DqlTable *
+multi_table_named(const SdlType *type, const char *member)
+{
+	const DqlTable *table =
+		type->table == NULL
+			? NULL
+			: dql_table_find(type->schema, (DqlName){dql_sdl_side_name(type, member)});
+
+	return table && table->kind == RELKIND_RELATION &&
+				   dql_sdl_find_part(type, DQL_PART_TABLE, table->name, "")
+			   ? table
+			   : NULL;
+}
+
 static void
-create_table(SdlUnit *unit, SdlType *type, const List *slots)
+add_moved_column(DqlMove *move, const DqlProperty *from, const char *to)
+{
+	if (from == NULL)
+		return;
+	move->from_columns = lappend(move->from_columns, unconstify(char *, from->name));
+	move->to_columns = lappend(move->to_columns, unconstify(char *, to));
+}
+
+/* The values of a member that was multi and is single, or the reverse; NIL if none move. */
+static List *
+moves_of(SdlUnit *unit, const SdlSlot *slot)
+{
+	const SdlType *type = slot->owner;
+	bool to_multi = slot->form == SDL_FORM_TABLE;
+	const DqlTable *multi;
+	const DqlProperty *column;
+	const DqlProperty *key;
+	DqlMove *move;
+	ListCell *lc;
+
+	if (!unit->schema->exact || type->table == NULL || slot->origin != slot ||
+		slot->traits.computed != NULL)
+		return NIL;
+	multi = multi_table_named(type, former_name(slot));
+	column = former_column(slot, type->table, false);
+	if (to_multi ? multi != NULL || column == NULL || column->generated ||
+					   multi_table_named(type, slot->name.text) != NULL
+				 : multi == NULL || column != NULL)
+		return NIL;
+
+	key = dql_sdl_key(type, slot->name.pos);
+	move = palloc0(sizeof(DqlMove));
+	move->from = to_multi ? type->table : multi;
+	add_moved_column(move, to_multi ? key : dql_property_named(multi, SDL_SOURCE),
+					 to_multi ? SDL_SOURCE : key->name);
+	add_moved_column(move, to_multi ? column : dql_property_named(multi, SDL_TARGET), slot->column);
+	foreach(lc, slot->properties)
+		add_moved_column(move, former_column(lfirst(lc), move->from, !to_multi),
+						 ((SdlSlot *) lfirst(lc))->column);
+	return list_make1(move);
+}
+
+static DqlTableSpec *
+want_own_table(SdlUnit *unit, SdlType *type)
 {
 	DqlPos pos = type->item.name.pos;
 	DqlTableSpec spec = {.schema = type->schema,
 						 .name = {type->sql_name, pos},
 						 .verbatim = true,
-						 .columns = new_columns(unit, type, slots),
-						 .key = list_make1(SDL_ID)};
-	DqlTable *table;
-	bool created;
+						 .implicit_key = true,
+						 .adopted = type->adopted,
+						 .comment = dql_sdl_fresh_comment(type->item.notes, type->whole)};
 	ListCell *lc;
 
-	if (type->parents == NIL)
-	{
-		DqlColumnSpec *id = new_column(SDL_ID, UUIDOID, true, pos);
+	/* One that the unit does not change is here only for the sake of its key table. */
+	if (!type->touched)
+		return dql_want_table(dql_sdl_declaration(unit, type), &spec);
 
-		id->default_value = dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos);
+	spec.columns = columns_of(unit, type, NULL, type->table);
+	if (!type->adopted)
+	{
+		const DqlProperty *key = dql_sdl_key(type->parents ? linitial(type->parents) : type, pos);
+		DqlColumnSpec *id = implicit_column(key->name, key->type, pos);
+
+		id->default_value =
+			key->type == UUIDOID ? dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos) : NULL;
+		id->inherited = type->parents != NIL;
 		spec.columns = lcons(id, spec.columns);
+		spec.key = list_make1(pstrdup(key->name));
 	}
-	else
-		spec.key = list_make1(pstrdup(dql_sdl_key(linitial(type->parents), pos)->name));
 	foreach(lc, type->parents)
-		spec.parents = lappend(spec.parents, ((SdlType *) lfirst(lc))->table);
-	(void) dql_sdl_add_part(type, DQL_PART_TABLE, "", "", "");
-	spec.checks = dql_sdl_plan_checks(unit, type);
-	table = dql_declare_table(&spec, &created);
-	if (!created)
-		dql_sdl_conflict(pos, type->item.name.text, "kind", "another table", "an object type");
-	dql_sdl_type_made(unit, type, table->row_type);
-
-	if (type->abstract)
 	{
-		DqlCheckSpec check = {.name = dql_choose_name(type->schema, table->name, NULL, "abstract"),
-							  .condition = dql_bool(false),
-							  .no_inherit = true};
+		SdlType *parent = lfirst(lc);
 
-		(void) dql_sdl_add_part(type, DQL_PART_CHECK, "", SDL_KEY_ABSTRACT,
-								dql_declare_check(table, &check));
+		spec.parents = lappend(spec.parents, parent->touched
+												 ? dql_sdl_wanted_table(unit, parent, NULL)
+												 : dql_existing_table(unit->schema, parent->table));
 	}
-}
-
-void
-dql_sdl_declare_table(SdlUnit *unit, SdlType *type)
-{
-	List *slots = columns_of(unit, type, NULL);
-
-	if (type->created)
-		create_table(unit, type, slots);
-	type->table = declare_columns(unit, dql_table_open(type->table->oid), slots, type->created);
-	dql_apply_comment(dql_relation_object(type->table->oid),
-					  dql_sdl_fresh_comment(type->item.notes, false));
-}
-
-/* A table or view that serves the caller's type has the type's owner, and is dropped with it. */
-DqlTable *
-dql_sdl_bind_side(SdlType *type, DqlTable *side, bool created)
-{
-	if (dql_sdl_find_part(type, DQL_PART_TABLE, side->name, "") == NULL)
-		(void) dql_sdl_add_part(type, DQL_PART_TABLE, side->name, "", "");
-	if (!has_privs_of_role(GetUserId(), type->table->owner))
-		return side;
-	if (created && side->owner != type->table->owner)
+	foreach(lc, type->slots)
 	{
-		dql_apply_sql(dql_ddl_set_owner(dql_relation_object(side->oid),
-										GetUserNameFromId(type->table->owner, false)));
-		side = dql_table_open(side->oid);
+		if (((SdlSlot *) lfirst(lc))->form == SDL_FORM_COLUMN)
+			spec.moves = list_concat(spec.moves, moves_of(unit, lfirst(lc)));
 	}
-	if (side->owner == type->table->owner)
-		dql_table_attach(side->oid, type->table->oid);
-	return side;
+	return dql_want_table(dql_sdl_declaration(unit, type), &spec);
 }
 
-DqlTable *
-dql_sdl_declare_side_table(SdlType *type, DqlTableSpec *spec)
+static DqlTableSpec *
+want_multi_table(SdlUnit *unit, SdlSlot *multi)
 {
-	DqlTable *table;
-	bool created;
-
-	spec->schema = type->schema;
-	spec->verbatim = true;
-	table = dql_declare_table(spec, &created);
-	if (strcmp(table->name, spec->name.text) != 0)
-		dql_error(spec->name.pos, "validation/conflict",
-				  errmsg("table \"%s\" differs only in spelling from the table \"%s\"",
-						 spec->name.text, table->name));
-	if (created && !has_privs_of_role(GetUserId(), type->table->owner))
-		aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, type->table->name);
-	return dql_sdl_bind_side(type, table, created);
-}
-
-/* A table that has the name already must be the type's owner's, and made for the purpose. */
-static void
-check_adoptable(const SdlType *type, const DqlTable *table, DqlPos pos)
-{
-	if (!has_privs_of_role(table->owner, type->table->owner))
-		dql_sdl_conflict(pos, table->name, "kind", "another role's table", "a multi member's");
-	if (dql_property_named(table, SDL_SOURCE) == NULL ||
-		dql_property_named(table, SDL_TARGET) == NULL)
-		dql_sdl_conflict(pos, table->name, "kind", "another table", "a multi member's");
-}
-
-static void
-declare_multi_table(SdlUnit *unit, SdlType *type, const SdlSlot *multi)
-{
+	SdlType *type = multi->owner;
 	DqlPos pos = multi->name.pos;
-	DqlTable *table = dql_sdl_table_of(type, multi);
+	const DqlTable *table = multi_table_named(type, multi->name.text);
+	const DqlTable *former =
+		unit->schema->exact ? multi_table_named(type, former_name(multi)) : NULL;
+	DqlColumnSpec *target = implicit_column(SDL_TARGET, multi->type, pos);
+	DqlTableSpec spec = {.schema = type->schema,
+						 .name = {dql_sdl_part_table(multi), pos},
+						 .verbatim = true,
+						 .renamed_from = former ? former->name : NULL,
+						 .key = multi->target ? list_make2(SDL_SOURCE, SDL_TARGET) : NIL,
+						 .implicit_key = multi->own->stored,
+						 .moves = moves_of(unit, multi),
+						 .comment = dql_sdl_fresh_comment(multi->notes, type->whole)};
 
-	if (!multi->own->stored)
-	{
-		DqlTableSpec spec = {.name = {dql_sdl_part_table(multi), pos}};
+	if (multi->own->traits.fill != NULL && type->table != NULL && table == NULL && former == NULL)
+		dql_sdl_refuse(multi->own->traits.fill->pos, "multi", "a fill on a multi member");
+	target->typmod = Max(multi->typmod, 0);
+	spec.columns = list_concat(
+		list_make2(implicit_column(SDL_SOURCE, getBaseType(dql_sdl_key(type, pos)->type), pos),
+				   target),
+		columns_of(unit, type, multi, table ? table : former));
+	return dql_want_table(dql_sdl_wanted_table(unit, type, NULL)->declaration, &spec);
+}
 
-		if (table != NULL)
-			check_adoptable(type, table, pos);
-		spec.columns =
-			list_make2(new_column(SDL_SOURCE, getBaseType(dql_sdl_key(type, pos)->type), true, pos),
-					   new_column(SDL_TARGET, multi->type, true, pos));
-		if (multi->target != NULL)
-			spec.key = list_make2(SDL_SOURCE, SDL_TARGET);
-		table = dql_sdl_declare_side_table(type, &spec);
-	}
-	(void) declare_columns(unit, table, columns_of(unit, type, multi), false);
-	dql_apply_comment(dql_relation_object(table->oid), dql_sdl_fresh_comment(multi->notes, false));
+DqlTableSpec *
+dql_sdl_wanted_table(SdlUnit *unit, SdlType *type, const SdlSlot *slot)
+{
+	const SdlSlot *multi = dql_sdl_multi_of(slot);
+
+	check_stack_depth();
+	if (multi != NULL && multi->origin->wanted == NULL)
+		multi->origin->wanted = want_multi_table(unit, multi->origin);
+	if (multi != NULL)
+		return multi->origin->wanted;
+	if (type->declaration == NULL || type->declaration->table == NULL)
+		return want_own_table(unit, type);
+	return type->declaration->table;
 }
 
 void
-dql_sdl_declare_multi_tables(SdlUnit *unit, SdlType *type)
+dql_sdl_want_tables(SdlUnit *unit, SdlType *type)
 {
 	ListCell *lc;
 
+	(void) dql_sdl_wanted_table(unit, type, NULL);
 	foreach(lc, type->slots)
 	{
 		const SdlSlot *slot = lfirst(lc);
 
 		if (slot->form == SDL_FORM_TABLE && slot->origin == slot && slot->fresh)
-			declare_multi_table(unit, type, slot);
+			(void) dql_sdl_wanted_table(unit, type, slot);
 	}
+}
+
+/* Ahead of all else, so that the unit finds the table and those that serve it by their new names.
+ */
+void
+dql_sdl_rename_table(const SdlDecl *decl, Oid schema, Oid row_type)
+{
+	const DqlHolder *holder = dql_sdl_table_holder(row_type);
+	DqlName name = dql_sdl_plain_name(decl->name);
+	DqlDeclaration *wanted =
+		dql_want(dql_schema_begin(), holder ? DQL_HOLDER_OBJECT_TYPE : DQL_HOLDER_NONE, name);
+
+	wanted->partial = true;
+	wanted->holder.source = holder ? holder->source : NULL;
+	dql_want_table(wanted, &(DqlTableSpec){schema, name, .renamed_from = decl->renamed_from.text});
+	dql_schema_end(wanted->schema);
 }

@@ -5,10 +5,8 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_constraint.h"
+#include "catalog/pg_class_d.h"
 #include "catalog/pg_trigger.h"
-#include "commands/defrem.h"
-#include "commands/trigger.h"
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/bind/declare.h"
@@ -16,45 +14,17 @@
 
 #define TRUNCATE_TRIGGER "required truncated"
 
-/* Under this name, or numbered if the table has that.  Sets spec->name. */
-void
-dql_sdl_add_trigger(const DqlTable *table, DqlTriggerSpec *spec, const char *name)
+/* purpose is one of the SDL_KEY_ prefixes. */
+static void
+want_trigger(DqlTableSpec *table, const SdlSlot *slot, const char *purpose, DqlTriggerSpec spec)
 {
-	spec->name = name;
-	for (int number = 1; OidIsValid(get_trigger_oid(table->oid, spec->name, true)) ||
-						 OidIsValid(get_relation_constraint_oid(table->oid, spec->name, true));
-		 number++)
-		spec->name = makeObjectName(name, NULL, psprintf("%d", number));
-	dql_apply_sql(dql_ddl_create_trigger(table, spec));
-}
-
-/* One serves all the row triggers of a table that have its function. */
-void
-dql_sdl_add_truncate_trigger(const DqlTable *table, const char *name, const char *function)
-{
-	DqlTriggerSpec spec = {name, TRIGGER_TYPE_TRUNCATE, .function = function};
-
-	if (!OidIsValid(get_trigger_oid(table->oid, name, true)))
-		dql_apply_sql(dql_ddl_create_trigger(table, &spec));
-}
-
-/* purpose is one of the SDL_KEY_ prefixes.  Returns false if the trigger was there already. */
-static bool
-declare_trigger(SdlType *type, const SdlSlot *slot, const DqlTable *table, const char *purpose,
-				DqlTriggerSpec spec)
-{
-	const char *key = psprintf("%s%s", purpose, dql_sdl_slot_path(slot));
-	const char *place = table->oid == type->table->oid ? "" : table->name;
 	char *label = pnstrdup(purpose, strlen(purpose) - 1);
 
-	if (dql_sdl_find_part(type, DQL_PART_TRIGGER, place, key) != NULL)
-		return false;
 	if (strchr(label, ' ') != NULL)
 		*strchr(label, ' ') = '_';
-	dql_sdl_add_trigger(table, &spec,
-						dql_choose_name(type->schema, type->sql_name, slot->name.text, label));
-	(void) dql_sdl_add_part(type, DQL_PART_TRIGGER, place, key, spec.name);
-	return true;
+	spec.naming = (DqlNaming){slot->name.text, label};
+	spec.key = psprintf("%s%s", purpose, dql_sdl_slot_path(slot));
+	dql_want_trigger(table, &spec);
 }
 
 static const DqlProperty *
@@ -65,8 +35,9 @@ column_of(const DqlTable *table, const char *name)
 
 /* An update that moves a row to another partition fires no AFTER UPDATE trigger. */
 static void
-declare_readonly(SdlType *type, const SdlSlot *slot, const DqlTable *table)
+want_readonly(SdlType *type, const SdlSlot *slot, DqlTableSpec *wanted)
 {
+	const DqlTable *table = wanted->table;
 	DqlTriggerSpec spec = {.events = TRIGGER_TYPE_UPDATE,
 						   .changed = column_of(table, slot->column),
 						   .function = "refuse_change",
@@ -75,42 +46,55 @@ declare_readonly(SdlType *type, const SdlSlot *slot, const DqlTable *table)
 	if ((table->kind == RELKIND_PARTITIONED_TABLE || get_rel_relispartition(table->oid)) &&
 		!spec.changed->generated)
 		spec.events |= TRIGGER_TYPE_BEFORE;
-	(void) declare_trigger(type, slot, table, SDL_KEY_READONLY, spec);
+	want_trigger(wanted, slot, SDL_KEY_READONLY, spec);
+}
+
+static void
+validate_required(const DqlTriggerSpec *trigger, const DqlTable *table)
+{
+	bool on_values = list_length(trigger->arguments) > 1;
+	DqlKeyed objects = {on_values ? trigger->from : table};
+	DqlKeyed values = {on_values ? table : trigger->from};
+
+	objects.column = linitial(objects.table->key);
+	values.column = column_of(values.table, SDL_SOURCE);
+	if (dql_upkeep_now(dql_sql_find_unmatched(objects, values), objects, values) > 0)
+		dql_missing_value(objects.table, linitial(trigger->arguments));
 }
 
 /* Each type of the family watches its objects, and the first also watches the values. */
 static void
-declare_required(SdlType *type, const SdlSlot *multi, const DqlTable *table)
+want_required(SdlUnit *unit, SdlType *type, const SdlSlot *multi)
 {
 	char *member = pstrdup(dql_sdl_describe(multi->origin->owner, multi));
-	DqlKeyed objects = {type->table, dql_sdl_key(type, multi->name.pos)};
-	DqlKeyed values = {table, column_of(table, SDL_SOURCE)};
 	DqlTriggerSpec spec = {.events = TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE,
-						   .updated = objects.column->name,
-						   .from = table,
+						   .updated = dql_sdl_key(type, multi->name.pos)->name,
+						   .from = dql_sdl_table_of(type, multi),
 						   .deferred = true,
 						   .function = "require_value",
-						   .arguments = list_make1(member)};
-	bool added =
-		!type->abstract && declare_trigger(type, multi, type->table, SDL_KEY_REQUIRED, spec);
+						   .arguments = list_make1(member),
+						   .validate = validate_required};
+	DqlTableSpec *values;
 
-	if (multi->origin == multi)
-	{
-		spec.events = TRIGGER_TYPE_DELETE | TRIGGER_TYPE_UPDATE;
-		spec.updated = SDL_SOURCE;
-		spec.from = type->table;
-		spec.arguments = list_make2(member, DQL_TRIGGER_ON_VALUES);
-		added |= declare_trigger(type, multi, table, SDL_KEY_REQUIRED, spec);
-		dql_sdl_add_truncate_trigger(table, TRUNCATE_TRIGGER, spec.function);
-	}
-	if (added && !type->created &&
-		dql_upkeep_now(dql_sql_find_unmatched(objects, values), objects, values) > 0)
-		dql_missing_value(type->table, member);
+	if (!type->abstract)
+		want_trigger(dql_sdl_wanted_table(unit, type, NULL), multi, SDL_KEY_REQUIRED, spec);
+	if (multi->origin != multi)
+		return;
+	values = dql_sdl_wanted_table(unit, type, multi);
+	spec.events = TRIGGER_TYPE_DELETE | TRIGGER_TYPE_UPDATE;
+	spec.updated = SDL_SOURCE;
+	spec.from = type->table;
+	spec.arguments = list_make2(member, DQL_TRIGGER_ON_VALUES);
+	want_trigger(values, multi, SDL_KEY_REQUIRED, spec);
+	dql_want_trigger(values, &(DqlTriggerSpec){.name = TRUNCATE_TRIGGER,
+											   .events = TRIGGER_TYPE_TRUNCATE,
+											   .function = spec.function});
 }
 
 static void
-declare_policies(SdlType *type, const SdlSlot *link, const DqlTable *table)
+want_policies(SdlType *type, const SdlSlot *link, DqlTableSpec *wanted)
 {
+	const DqlTable *table = wanted->table;
 	SdlPolicy policy = link->traits.on_source_delete;
 	bool multi = link->form == SDL_FORM_TABLE;
 	DqlTriggerSpec spec = {.events = TRIGGER_TYPE_DELETE,
@@ -121,7 +105,7 @@ declare_policies(SdlType *type, const SdlSlot *link, const DqlTable *table)
 	{
 		spec.from = type->table;
 		spec.present = column_of(table, SDL_SOURCE);
-		(void) declare_trigger(type, link, table, SDL_KEY_DELETE_SOURCE, spec);
+		want_trigger(wanted, link, SDL_KEY_DELETE_SOURCE, spec);
 	}
 	if (policy == SDL_POLICY_DELETE_TARGET || policy == SDL_POLICY_DELETE_ORPHAN)
 	{
@@ -129,12 +113,12 @@ declare_policies(SdlType *type, const SdlSlot *link, const DqlTable *table)
 		spec.present = column_of(table, link->column);
 		if (policy == SDL_POLICY_DELETE_ORPHAN)
 			spec.arguments = lappend(spec.arguments, DQL_TRIGGER_IF_ORPHAN);
-		(void) declare_trigger(type, link, table, SDL_KEY_DELETE_TARGET, spec);
+		want_trigger(wanted, link, SDL_KEY_DELETE_TARGET, spec);
 	}
 }
 
 void
-dql_sdl_declare_triggers(SdlType *type)
+dql_sdl_want_triggers(SdlUnit *unit, SdlType *type)
 {
 	List *slots = dql_sdl_all_slots(type);
 	ListCell *lc;
@@ -142,18 +126,16 @@ dql_sdl_declare_triggers(SdlType *type)
 	foreach(lc, slots)
 	{
 		const SdlSlot *slot = lfirst(lc);
-		const DqlTable *table;
 
 		if (!slot->fresh || slot->traits.computed != NULL)
 			continue;
-		table = dql_sdl_table_of(type, slot);
 		if (slot->form == SDL_FORM_TABLE && slot->traits.required == SDL_YES)
-			declare_required(type, slot, table);
+			want_required(unit, type, slot);
 		if (dql_sdl_multi_of(slot) != NULL && slot->origin != slot)
 			continue;
 		if (slot->traits.readonly == SDL_YES)
-			declare_readonly(type, slot, table);
+			want_readonly(type, slot, dql_sdl_wanted_table(unit, type, slot));
 		if (slot->target != NULL)
-			declare_policies(type, slot, table);
+			want_policies(type, slot, dql_sdl_wanted_table(unit, type, slot));
 	}
 }

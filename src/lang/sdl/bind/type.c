@@ -42,13 +42,51 @@ declared_types(SdlUnit *unit, const List *oids)
 	return types;
 }
 
-/* The direct ones that exist. */
+/* The direct ones that exist, and are to stay. */
+static List *
+stored_subtypes(SdlUnit *unit, const SdlType *type)
+{
+	List *subtypes = NIL;
+	ListCell *lc;
+
+	if (OidIsValid(type->oid) && (type->scalar || !type->adopted))
+		subtypes = declared_types(unit, dql_direct_subtypes(type->oid));
+	foreach(lc, subtypes)
+	{
+		const SdlType *subtype = lfirst(lc);
+
+		if (subtype->decl == NULL && dql_sdl_is_leaving(unit, subtype->holder))
+			subtypes = foreach_delete_current(subtypes, lc);
+	}
+	return subtypes;
+}
+
+/* Those that follow the type.  In a migration, one that the text has speaks for itself. */
 List *
 dql_sdl_subtypes(SdlUnit *unit, const SdlType *type)
 {
-	if (!OidIsValid(type->oid) || (!type->scalar && type->adopted))
-		return NIL;
-	return declared_types(unit, dql_direct_subtypes(type->oid));
+	List *subtypes = stored_subtypes(unit, type);
+	ListCell *lc;
+
+	foreach(lc, subtypes)
+	{
+		if (list_member_oid(unit->spoken_for, ((SdlType *) lfirst(lc))->schema))
+			subtypes = foreach_delete_current(subtypes, lc);
+	}
+	return subtypes;
+}
+
+bool
+dql_sdl_is_extended(SdlUnit *unit, const SdlType *type)
+{
+	ListCell *lc;
+
+	foreach(lc, stored_subtypes(unit, type))
+	{
+		if (((SdlType *) lfirst(lc))->decl == NULL)
+			return true;
+	}
+	return type->extended;
 }
 
 static void
@@ -96,7 +134,7 @@ add_parents(SdlUnit *unit, SdlType *type)
 
 	for (int i = 0; same && i < list_length(parents); i++)
 		same = list_nth(parents, i) == list_nth(type->parents, i);
-	if (type->created)
+	if (type->whole)
 		type->parents = parents;
 	else if (parents != NIL && !same)
 		dql_sdl_conflict(name.pos, name.text, "parents", type_names(type->parents),
@@ -111,7 +149,7 @@ add_declaration(SdlUnit *unit, SdlType *type)
 
 	if (!type->scalar)
 		add_parents(unit, type);
-	if (type->created)
+	if (type->whole)
 		type->abstract = decl->abstract;
 	else if (decl->abstract && !type->abstract)
 		dql_sdl_conflict(decl->pos, type->item.name.text, "kind", "concrete", "abstract");
@@ -151,9 +189,12 @@ read_type(SdlUnit *unit, SdlType *type)
 	CHECK_FOR_INTERRUPTS();
 	type->reading = SDL_UNDER_WAY;
 
+	type->whole |= unit->schema->exact && type->decl != NULL;
 	if (!type->created)
+		dql_sdl_recall_parts(type);
+	if (!type->whole)
 		dql_sdl_recall(unit, type);
-	if (type->scalar || (!type->created && !type->adopted))
+	if (type->scalar || (!type->whole && !type->adopted))
 		type->parents = declared_types(unit, dql_direct_supertypes(type->oid));
 	if (type->decl != NULL)
 		add_declaration(unit, type);
@@ -170,6 +211,7 @@ read_type(SdlUnit *unit, SdlType *type)
 		SdlType *parent = lfirst(lc);
 
 		read_type(unit, parent);
+		parent->extended = true;
 		type->ancestors = type->ancestors
 							  ? list_concat_unique_ptr(type->ancestors, parent->ancestors)
 							  : list_copy(parent->ancestors);
@@ -190,6 +232,9 @@ dql_sdl_prepare(SdlUnit *unit, SdlType *type)
 	read_type(unit, type);
 	foreach(lc, type->parents)
 		dql_sdl_prepare(unit, lfirst(lc));
+
+	/* A stored subtype follows a type that is being migrated in all things. */
+	type->whole |= unit->schema->exact && type->touched;
 	dql_sdl_build_slots(unit, type);
 	dql_sdl_build_duties(unit, type);
 	type->prepared = true;
@@ -233,26 +278,16 @@ dql_sdl_side_name(const SdlType *type, const char *member)
 DqlPart *
 dql_sdl_find_part(const SdlType *type, DqlPartKind kind, const char *table, const char *key)
 {
-	ListCell *lc;
+	bool current = type->declaration != NULL && type->declaration->recalled;
 
-	foreach(lc, type->parts)
-	{
-		DqlPart *part = lfirst(lc);
-
-		if (part->kind == kind && strcmp(part->key, key) == 0 && strcmp(part->table, table) == 0)
-			return part;
-	}
-	return NULL;
+	return dql_find_part(current ? type->declaration->parts : type->parts, kind, table, NULL, key);
 }
 
-DqlPart *
-dql_sdl_add_part(SdlType *type, DqlPartKind kind, const char *table, const char *key,
-				 const char *name)
+/* Version 0.1.0 did not list columns, but then all those of its own tables count. */
+bool
+dql_sdl_made_column(const SdlType *type, const char *table, const char *column)
 {
-	DqlPart *part = palloc(sizeof(DqlPart));
-
-	*part = (DqlPart){
-		.kind = kind, .table = table, .name = name, .key = key, .message = "", .detail = ""};
-	type->parts = lappend(type->parts, part);
-	return part;
+	return dql_find_part(type->parts, DQL_PART_COLUMN, table, column, NULL) != NULL ||
+		   (!type->adopted &&
+			dql_find_part(type->parts, DQL_PART_MANIFEST, "", NULL, NULL) == NULL);
 }

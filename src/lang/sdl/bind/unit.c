@@ -1,6 +1,6 @@
 /*
  * unit.c
- *	  Applying a run of declarations, in the order that PostgreSQL needs.
+ *	  Describing a run of declarations, in the rounds that binding needs.
  */
 #include "postgres.h"
 
@@ -10,13 +10,18 @@
 #include "dql/lang/sdl/bind/declare.h"
 
 static void
-declare_module(const char *module, DqlPos pos)
+declare_module(SdlUnit *unit, const SdlDecl *decl)
 {
-	if (module == NULL || strcmp(module, SDL_MODULE_DEFAULT) == 0)
-		return;
-	if (strcmp(module, SDL_MODULE_STD) == 0)
-		dql_error(pos, "validation/conflict", errmsg("nothing can be declared in module std"));
-	(void) dql_declare_schema((DqlName){module, pos}, false, NULL);
+	const char *module = decl->name.module;
+	Oid schema = InvalidOid;
+
+	if (module != NULL && strcmp(module, SDL_MODULE_STD) == 0)
+		dql_error(decl->name.pos, "validation/conflict",
+				  errmsg("nothing can be declared in module std"));
+	if (module != NULL && strcmp(module, SDL_MODULE_DEFAULT) != 0)
+		schema = dql_declare_schema((DqlName){module, decl->name.pos}, false, NULL);
+	if (decl->kind == SDL_DECL_MODULE && unit->schema->exact)
+		dql_declare_scope(unit->schema, DQL_HOLDER_OBJECT_TYPE, dql_creation_schema(schema));
 }
 
 static void
@@ -34,7 +39,7 @@ register_all(SdlUnit *unit, const List *decls)
 			ereport(NOTICE, errmsg("\"using future %s\" has no effect", decl->name.text));
 			continue;
 		}
-		declare_module(decl->name.module, decl->name.pos);
+		declare_module(unit, decl);
 		if (decl->kind != SDL_DECL_MODULE)
 			dql_sdl_register(unit, decl);
 	}
@@ -74,8 +79,8 @@ dql_sdl_touch(SdlUnit *unit, SdlType *type)
 	if (type->touched)
 		return;
 	check_stack_depth();
-	dql_sdl_prepare(unit, type);
 	type->touched = true;
+	dql_sdl_prepare(unit, type);
 	unit->touched = lappend(unit->touched, type);
 	subtypes = dql_sdl_subtypes(unit, type);
 	foreach(lc, subtypes)
@@ -106,7 +111,8 @@ static void
 touch_if_owned(SdlUnit *unit, Oid oid)
 {
 	if (has_privs_of_role(GetUserId(), dql_type_home(oid).owner) &&
-		dql_sdl_type_of(unit, oid)->holder != NULL)
+		dql_sdl_type_of(unit, oid)->holder != NULL &&
+		!list_member_oid(unit->spoken_for, dql_type_home(oid).schema))
 		dql_sdl_touch(unit, dql_sdl_type_of(unit, oid));
 }
 
@@ -147,15 +153,14 @@ declare_abstracts(SdlUnit *unit)
 	foreach(lc, unit->abstracts)
 	{
 		SdlAbstract *abstract = lfirst(lc);
+		DqlDeclaration *wanted;
 
 		dql_sdl_prepare_abstract(unit, abstract);
 		dql_sdl_check_abstract(unit, abstract);
-		(void) dql_store_holder(
-			&(DqlHolderSpec){.schema = abstract->schema,
-							 .kind = abstract->kind,
-							 .name = abstract->item.name,
-							 .source = dql_sdl_print_abstract(unit, abstract),
-							 .comment = dql_sdl_fresh_comment(abstract->item.notes, true)});
+		wanted = dql_want(unit->schema, abstract->kind, abstract->item.name);
+		wanted->holder.schema = abstract->schema;
+		wanted->holder.source = dql_sdl_print_abstract(unit, abstract);
+		wanted->holder.comment = dql_sdl_fresh_comment(abstract->item.notes, true);
 		if (abstract->changed)
 			changed = lappend(changed, abstract);
 	}
@@ -183,9 +188,8 @@ dql_sdl_sort_touched(SdlUnit *unit)
 	list_sort(unit->touched, compare_types);
 }
 
-/* Before any foreign key, which would otherwise have to be pointed at a key table later. */
 static void
-declare_key_tables(SdlUnit *unit, const List *objects)
+want_key_tables(SdlUnit *unit, const List *objects)
 {
 	const ListCell *lc;
 	ListCell *inner;
@@ -197,17 +201,19 @@ declare_key_tables(SdlUnit *unit, const List *objects)
 		{
 			const SdlSlot *slot = lfirst(inner);
 
-			foreach(target, slot->fresh ? slot->targets : NIL)
-				dql_sdl_declare_keys(unit, lfirst(target), true);
+			if (!slot->fresh)
+				continue;
+			foreach(target, slot->targets)
+				dql_sdl_want_keys(unit, lfirst(target), true);
 		}
 	}
 	foreach(lc, objects)
 	{
 		SdlType *type = lfirst(lc);
 
-		dql_sdl_declare_keys(unit, type, false);
+		dql_sdl_want_keys(unit, type, false);
 		foreach(inner, type->ancestors)
-			dql_sdl_declare_keys(unit, lfirst(inner), false);
+			dql_sdl_want_keys(unit, lfirst(inner), false);
 	}
 }
 
@@ -221,28 +227,40 @@ declare_views(SdlUnit *unit, const SdlType *type)
 		SdlSlot *slot = lfirst(lc);
 
 		if (slot->form == SDL_FORM_VIEW && slot->origin == slot)
-			dql_apply_comment(dql_relation_object(dql_sdl_declare_view(unit, slot)->oid),
-							  dql_sdl_fresh_comment(slot->notes, false));
+		{
+			const DqlTable *view = dql_sdl_declare_view(unit, slot);
+
+			if (slot->progress != SDL_DONE)
+				dql_apply_comment(dql_relation_object(view->oid),
+								  dql_sdl_fresh_comment(slot->notes, false));
+		}
 		if (slot->form == SDL_FORM_VIEW && slot->traits.required == SDL_YES && slot->own != NULL &&
 			slot->own->fresh)
 			dql_sdl_check_required(unit, slot);
 	}
 }
 
-void
-dql_sdl_store_type(SdlUnit *unit, const SdlType *type)
+/* A type that the text does not declare is only kept in step with those that it does. */
+DqlDeclaration *
+dql_sdl_declaration(SdlUnit *unit, SdlType *type)
 {
-	(void) dql_store_holder(
-		&(DqlHolderSpec){.schema = type->holder ? type->holder->schema : InvalidOid,
-						 .kind = type->scalar ? DQL_HOLDER_SCALAR_TYPE : DQL_HOLDER_OBJECT_TYPE,
-						 .name = type->item.name,
-						 .subject = type->oid,
-						 .source = dql_sdl_print_type(unit, type)});
+	DqlDeclaration *wanted = type->declaration;
+
+	if (wanted != NULL)
+		return wanted;
+	wanted = dql_want(unit->schema, type->scalar ? DQL_HOLDER_SCALAR_TYPE : DQL_HOLDER_OBJECT_TYPE,
+					  type->item.name);
+	wanted->holder.schema = type->holder ? type->holder->schema : InvalidOid;
+	wanted->holder.subject = type->oid;
+	wanted->bystander = type->decl == NULL;
+	wanted->partial = wanted->bystander && (type->scalar || !type->whole);
+	unit->described = lappend(unit->described, type);
+	return type->declaration = wanted;
 }
 
-/* Make all that the touched types lack, and store them. */
-void
-dql_sdl_complete(SdlUnit *unit)
+/* Tables and their checks; returns the object types. */
+static List *
+declare_tables(SdlUnit *unit)
 {
 	List *objects = NIL;
 	ListCell *lc;
@@ -253,36 +271,57 @@ dql_sdl_complete(SdlUnit *unit)
 		SdlType *type = lfirst(lc);
 
 		if (type->scalar)
-			dql_sdl_declare_rules(unit, type);
+			dql_sdl_want_scalar_comment(unit, type);
 		else
 		{
-			dql_sdl_declare_table(unit, type);
+			dql_sdl_want_tables(unit, type);
 			objects = lappend(objects, type);
 		}
+		dql_sdl_want_checks(unit, type);
 	}
+	dql_declare(unit->schema);
+	foreach(lc, objects)
+		dql_sdl_type_made(unit, lfirst(lc), ((SdlType *) lfirst(lc))->declaration->holder.subject);
+	return objects;
+}
+
+/* Make all that the touched types lack, and store them. */
+void
+dql_sdl_complete(SdlUnit *unit)
+{
+	List *objects = declare_tables(unit);
+	ListCell *lc;
+
+	want_key_tables(unit, objects);
 	foreach(lc, objects)
 	{
-		dql_sdl_declare_multi_tables(unit, lfirst(lc));
-		dql_sdl_declare_rules(unit, lfirst(lc));
+		dql_sdl_want_indexes(unit, lfirst(lc));
+		dql_sdl_want_links(unit, lfirst(lc));
+		dql_sdl_want_triggers(unit, lfirst(lc));
 	}
-	declare_key_tables(unit, objects);
+	dql_declare(unit->schema);
 	foreach(lc, objects)
 	{
-		dql_sdl_declare_links(lfirst(lc));
-		dql_sdl_declare_triggers(lfirst(lc));
+		dql_sdl_follow_links(unit, lfirst(lc));
 		declare_views(unit, lfirst(lc));
 	}
-	foreach(lc, unit->touched)
-		dql_sdl_store_type(unit, lfirst(lc));
+	foreach(lc, unit->described)
+	{
+		const SdlType *type = lfirst(lc);
+
+		type->declaration->holder.source = dql_sdl_print_type(unit, type);
+	}
+	dql_schema_end(unit->schema);
 }
 
 void
-dql_sdl_declare(const List *decls)
+dql_sdl_declare(const List *decls, const List *text)
 {
 	SdlUnit *unit = dql_sdl_unit();
 	List *changed;
 	ListCell *lc;
 
+	dql_sdl_survey(unit, text);
 	register_all(unit, decls);
 	foreach(lc, unit->types)
 	{

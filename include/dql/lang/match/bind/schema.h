@@ -8,7 +8,14 @@
 #include "dql/ir/rel.h"
 #include "dql/lang/match/bind/types.h"
 #include "dql/lang/match/parse/schema.h"
-#include "dql/model/role.h"
+#include "dql/schema/wanted.h"
+
+/* The keys of the settings in a manifest, which outlast a repeated declaration that lacks them. */
+#define MATCH_SETTING_EMBED "embed"
+#define MATCH_SETTING_CARD "card"		  /* of the table: "least..most" */
+#define MATCH_SETTING_DISTANCE "distance" /* one of these: */
+#define MATCH_BY_L2 "by l2"
+#define MATCH_BY_DOT "by dot"
 
 /* @embed: the Vector is made from the source. */
 typedef struct MatchEmbed
@@ -53,7 +60,7 @@ extern void dql_match_check_member(const MatchConstraint *constraint, DqlName na
 extern void dql_match_lower_declaration(DqlCompiler *c, const MatchDeclaration *declaration);
 
 /* constrain.c */
-extern void dql_match_constrain(const MatchDeclaration *declaration, const DqlTable *table,
+extern void dql_match_constrain(const MatchDeclaration *declaration, DqlTableSpec *wanted,
 								const DqlForeignKey *from, const DqlForeignKey *to);
 
 /* lint.c */

@@ -6,7 +6,7 @@
 #define DQL_MATCH_SEARCH_H
 
 #include "dql/lang/match/bind/context.h"
-#include "dql/model/spec.h"
+#include "dql/schema/wanted.h"
 
 /* search.c */
 extern MatchValue dql_match_search(MatchContext *cx, const DqlAst *call);

@@ -6,6 +6,7 @@
  * and those it has had reason to read from their holders.  What the statement
  * itself says is "fresh".  Only that is made to exist, and on a new table all that
  * it inherits, so whatever SQL has dropped stays dropped until it is said again.
+ * In a migration nothing is merged, and all of each type that it reaches is wanted.
  */
 #ifndef DQL_SDL_SCHEMA_H
 #define DQL_SDL_SCHEMA_H
@@ -13,10 +14,9 @@
 #include "utils/hsearch.h"
 
 #include "dql/lang/sdl/parse/syntax.h"
-#include "dql/model/holder.h"
-#include "dql/model/ledger.h"
-#include "dql/model/role.h"
+#include "dql/schema/wanted.h"
 #include "dql/sema/std.h"
+#include "dql/syntax/map.h"
 
 #define SDL_ID "id"
 #define SDL_SOURCE "source"
@@ -49,6 +49,12 @@ typedef struct SdlUnit
 	List *abstracts; /* likewise */
 	List *library;	 /* the SdlAbstracts of std */
 	List *touched;	 /* the SdlTypes that it may change */
+	List *described; /* those that have a declaration */
+	DqlSchema *schema;
+
+	/* In a migration: */
+	List *spoken_for; /* the oids of the schemas that the text is the whole of */
+	DqlMap *text;	  /* what it declares, in any of its units; see names.c */
 } SdlUnit;
 
 typedef struct SdlNote
@@ -93,6 +99,9 @@ typedef struct SdlItem
 	SdlType *target;	 /* a link's */
 	SdlTraits traits;
 	bool new_default;
+	bool is_view;		/* a stored computed has one */
+	bool new_computed;	/* a stored view's is now written otherwise */
+	bool lost_key;		/* SQL has dropped a stored link's foreign key */
 	const char *column; /* that a stored one was found to have in the type's table */
 	List *bases;		/* SdlAbstract */
 } SdlItem;
@@ -152,7 +161,9 @@ struct SdlType
 	SdlProgress making; /* of a scalar type */
 	SdlProgress reading;
 	bool prepared;
-	bool created; /* by this statement */
+	bool created;  /* by this statement */
+	bool whole;	   /* all that it has is wanted, since it is new or being migrated */
+	bool extended; /* by a type of the unit's */
 	bool adopted;
 	bool abstract;
 	bool sequence;
@@ -162,7 +173,8 @@ struct SdlType
 	bool keys_unneeded; /* unless a new link leads to it */
 	List *parents;
 	List *ancestors;
-	List *parts; /* DqlPart */
+	List *parts;				 /* the DqlParts that its holder lists */
+	DqlDeclaration *declaration; /* NULL until the unit wants something of it */
 	List *slots;
 	List *duties;
 };
@@ -187,6 +199,7 @@ struct SdlSlot
 	SdlForm form;
 	const char *column; /* in the table or view that holds it */
 	Oid type;			/* the column's */
+	int32 typmod;		/* its modifier, if that is above 0 */
 	SdlType *target;
 	List *targets; /* the origin's, and each narrower one */
 	SdlTraits traits;
@@ -195,6 +208,7 @@ struct SdlSlot
 	bool fresh;
 	bool new_default;
 	SdlProgress progress; /* of a computed */
+	DqlTableSpec *wanted; /* a multi pointer's table, once the unit wants it */
 };
 
 /* A rule as it bears on one type. */
@@ -231,6 +245,8 @@ extern Oid dql_sdl_std_type(SdlName name);
 /* names.c */
 extern SdlUnit *dql_sdl_unit(void);
 extern Oid dql_sdl_own_schema(SdlName name, bool *missing);
+extern void dql_sdl_survey(SdlUnit *unit, const List *text);
+extern bool dql_sdl_is_leaving(SdlUnit *unit, const DqlHolder *holder);
 extern void dql_sdl_register(SdlUnit *unit, const SdlDecl *decl);
 extern DqlHolder *dql_sdl_table_holder(Oid row_type);
 extern SdlType *dql_sdl_type_of(SdlUnit *unit, Oid oid);
@@ -272,21 +288,22 @@ extern const char *dql_sdl_pointer_type(Oid type, const SdlType *target);
 /* type.c */
 extern void dql_sdl_prepare(SdlUnit *unit, SdlType *type);
 extern List *dql_sdl_subtypes(SdlUnit *unit, const SdlType *type);
+extern bool dql_sdl_is_extended(SdlUnit *unit, const SdlType *type);
 extern bool dql_sdl_is_a(SdlUnit *unit, SdlType *type, const SdlType *ancestor);
 extern void dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos) pg_attribute_noreturn();
 extern const DqlProperty *dql_sdl_key(const SdlType *type, DqlPos pos);
 extern const char *dql_sdl_side_name(const SdlType *type, const char *member);
 extern DqlPart *dql_sdl_find_part(const SdlType *type, DqlPartKind kind, const char *table,
 								  const char *key);
-extern DqlPart *dql_sdl_add_part(SdlType *type, DqlPartKind kind, const char *table,
-								 const char *key, const char *name);
+extern bool dql_sdl_made_column(const SdlType *type, const char *table, const char *column);
 
 /* recall.c */
 extern const DqlProperty *dql_sdl_member_column(const DqlTable *table, const char *name,
 												const List *siblings);
 extern const DqlProperty *dql_sdl_link_column(const DqlTable *table, const char *name,
 											  const List *siblings);
-extern void dql_sdl_follow_key(SdlTraits *traits, const DqlForeignKey *key);
+extern void dql_sdl_follow_key(SdlTraits *traits, char on_delete, bool deferred);
+extern void dql_sdl_recall_parts(SdlType *type);
 extern void dql_sdl_recall(SdlUnit *unit, SdlType *type);
 
 /* slots.c */

@@ -8,7 +8,7 @@
 #define DQL_REPLACE_H
 
 #include "dql/model/object.h"
-#include "dql/model/spec.h"
+#include "dql/schema/wanted.h"
 
 /* The holder that a spec asks for, with no oid or owner. */
 extern DqlHolder *dql_wanted_holder(const DqlHolderSpec *spec);

@@ -1,17 +1,18 @@
 /*
- * rename.c
- *	  Restating a stored declaration for a column that SQL is about to rename.
+ * follow.c
+ *	  Restating a stored declaration for what SQL does to its table.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/runtime/follow.h"
 #include "dql/syntax/names.h"
 
 /* All that a type's parts can be filed under, in an order that no renaming changes. */
-List *
-dql_sdl_part_keys(SdlUnit *unit, const SdlType *type)
+static List *
+part_keys(SdlUnit *unit, const SdlType *type)
 {
 	static const char *const purposes[] = {"", SDL_KEY_READONLY, SDL_KEY_DELETE_TARGET};
 	List *keys = NIL;
@@ -27,11 +28,11 @@ dql_sdl_part_keys(SdlUnit *unit, const SdlType *type)
 	return keys;
 }
 
-/* old_keys is what dql_sdl_part_keys gave before the type was changed. */
-void
-dql_sdl_refile_parts(SdlUnit *unit, SdlType *type, const List *old_keys)
+/* old_keys is what part_keys gave before the type was changed. */
+static void
+refile_parts(SdlUnit *unit, SdlType *type, const List *old_keys)
 {
-	List *keys = dql_sdl_part_keys(unit, type);
+	List *keys = part_keys(unit, type);
 	ListCell *lc;
 
 	foreach(lc, type->parts)
@@ -45,6 +46,17 @@ dql_sdl_refile_parts(SdlUnit *unit, SdlType *type, const List *old_keys)
 		if (i < list_length(keys) && strcmp(part->key, SDL_KEY_ABSTRACT) != 0)
 			part->key = list_nth(keys, i);
 	}
+}
+
+static void
+store_again(SdlUnit *unit, const SdlType *type)
+{
+	dql_store_holder(&(DqlHolderSpec){.schema = type->holder->schema,
+									  .kind = type->holder->kind,
+									  .name = type->item.name,
+									  .subject = type->oid,
+									  .source = dql_sdl_print_type(unit, type),
+									  .parts = type->parts});
 }
 
 /* A step may spell its member otherwise, unless that is exactly the name of another. */
@@ -114,8 +126,8 @@ member_for(const char *column, bool is_link)
 }
 
 /* In the type and its subtypes.  A member that cannot follow its column is forgotten. */
-void
-dql_sdl_rename_member(SdlUnit *unit, SdlType *type, const char *column, const char *new_column)
+static void
+rename_member(SdlUnit *unit, SdlType *type, const char *column, const char *new_column)
 {
 	const SdlSlot *slot = slot_in(type, column);
 	const char *old = slot ? slot->name.text : column;
@@ -132,13 +144,37 @@ dql_sdl_rename_member(SdlUnit *unit, SdlType *type, const char *column, const ch
 
 		if (new == NULL || (taken != NULL && strcmp(old, new) != 0))
 			return;
-		keys = lappend(keys, dql_sdl_part_keys(unit, member));
+		keys = lappend(keys, part_keys(unit, member));
 	}
 	foreach(lc, family)
 		rename_in(lfirst(lc), old, new);
 	forboth(lc, family, old_keys, keys)
 	{
-		dql_sdl_refile_parts(unit, lfirst(lc), lfirst(old_keys));
-		dql_sdl_store_type(unit, lfirst(lc));
+		refile_parts(unit, lfirst(lc), lfirst(old_keys));
+		store_again(unit, lfirst(lc));
+	}
+}
+
+void
+dql_sdl_follow(Oid row_type, const DqlAlteration *alteration)
+{
+	SdlUnit *unit = dql_sdl_unit();
+	SdlType *type = dql_sdl_type_of(unit, row_type);
+
+	dql_sdl_prepare(unit, type);
+	if (alteration->column != NULL)
+		rename_member(unit, type, alteration->column, alteration->new_name);
+	else if (alteration->lost_copies)
+	{
+		dql_sdl_touch(unit, type);
+		dql_sdl_complete(unit);
+	}
+	else
+	{
+		List *keys = part_keys(unit, type);
+
+		type->schema = type->holder->schema = alteration->new_schema;
+		refile_parts(unit, type, keys);
+		store_again(unit, type);
 	}
 }

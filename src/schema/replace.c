@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/compat.h"
-#include "dql/model/replace.h"
+#include "dql/schema/replace.h"
 #include "dql/syntax/diagnostic.h"
 
 static void
@@ -61,6 +61,7 @@ dql_wanted_holder(const DqlHolderSpec *spec)
 	holder->name = spec->name.text;
 	holder->subject = spec->subject;
 	holder->source = spec->source;
+	holder->parts = spec->parts;
 	if (spec->from != NULL && spec->to != NULL)
 	{
 		holder->from = held_end(spec->from);
@@ -75,17 +76,11 @@ dql_is_same_holder(const DqlHolder *a, const DqlHolder *b)
 	return a->kind == b->kind && a->subject == b->subject && strcmp(a->name, b->name) == 0;
 }
 
-static bool
-same_notation(DqlHolderKind a, DqlHolderKind b)
-{
-	return strcmp(dql_holder_notation(a), dql_holder_notation(b)) == 0;
-}
-
 /* A table has one declaration in each notation, but any number of bindings. */
 static bool
 declares_same_subject(const DqlHolder *old, const DqlHolder *wanted)
 {
-	return old->subject == wanted->subject && same_notation(old->kind, wanted->kind) &&
+	return old->subject == wanted->subject && dql_same_notation(old->kind, wanted->kind) &&
 		   old->kind != DQL_HOLDER_BINDING && wanted->kind != DQL_HOLDER_BINDING;
 }
 
@@ -142,7 +137,7 @@ dql_replaced_view(Oid schema, const DqlViewSpec *spec)
 			return table;
 		foreach(lc, holders)
 		{
-			if (same_notation(((DqlHolder *) lfirst(lc))->kind, spec->kind))
+			if (dql_same_notation(((DqlHolder *) lfirst(lc))->kind, spec->kind))
 				return table;
 		}
 	}

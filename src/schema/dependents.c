@@ -1,0 +1,778 @@
+/*
+ * dependents.c
+ *	  Dropping what is in the way of a step, and making it again afterwards.
+ *
+ * PostgreSQL will not retype or drop a column that a view, a trigger or a policy
+ * reads.  Each is dropped with whatever depends on it in turn, and made again from
+ * its definition once the declarations are done, with its owner, grants and comments.
+ * One that a declaration made is left to that declaration, if the text has it.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/reloptions.h"
+#include "access/table.h"
+#include "catalog/dependency.h"
+#include "catalog/index.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_attrdef.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_constraint.h"
+#include "catalog/pg_depend.h"
+#include "catalog/pg_policy.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_rewrite.h"
+#include "catalog/pg_trigger.h"
+#include "catalog/pg_type.h"
+#include "commands/comment.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+#include "utils/syscache.h"
+
+#include "dql/model/search.h"
+#include "dql/model/view_text.h"
+#include "dql/schema/diff.h"
+#include "dql/syntax/lists.h"
+#include "dql/syntax/text_form.h"
+
+/* An object that has been dropped, and how to make it again. */
+typedef struct Aside
+{
+	ObjectAddress address; /* that it had */
+	DqlDdlStep make;
+	Oid relid;			/* the table that it is on, if that is not set aside too */
+	Oid lister;			/* the holder of the declaration that made it, or InvalidOid */
+	bool left_to_text;	/* that declaration has been made since */
+	DqlHolder *holder;	/* if it is a holder */
+	DqlHolder *defined; /* the holder that has a view's source, or NULL */
+	List *grants;
+	List *comments; /* DqlDdlSteps */
+} Aside;
+
+static void set_aside(DqlMigration *m, ObjectAddress address);
+
+static HeapTuple
+catalog_row(ObjectAddress address)
+{
+	Relation catalog = table_open(address.classId, AccessShareLock);
+	HeapTuple row = get_catalog_object_by_oid(catalog, 1, address.objectId);
+
+	table_close(catalog, AccessShareLock);
+	return row;
+}
+
+/* With no search_path, every name is qualified.  Undo it with AtEOXact_GUC. */
+static int
+qualify_names(void)
+{
+	int level = dql_begin_exact_text();
+
+	set_config_option("search_path", "", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+					  false);
+	return level;
+}
+
+/* Of a constraint, an index, a trigger, a rule or a function, as PostgreSQL writes it. */
+const char *
+dql_definition_text(ObjectAddress address)
+{
+	PGFunction writer = pg_get_functiondef;
+	int level = NewGUCNestLevel();
+	char *sql;
+
+	if (address.classId == ConstraintRelationId)
+		writer = pg_get_constraintdef;
+	else if (address.classId == RelationRelationId)
+		writer = pg_get_indexdef;
+	else if (address.classId == TriggerRelationId)
+		writer = pg_get_triggerdef;
+	else if (address.classId == RewriteRelationId)
+		writer = pg_get_ruledef;
+	qualify_names();
+	PushCopiedSnapshot(GetCatalogSnapshot(RewriteRelationId));
+	sql = TextDatumGetCString(DirectFunctionCall1(writer, ObjectIdGetDatum(address.objectId)));
+	PopActiveSnapshot();
+	AtEOXact_GUC(true, level);
+	return sql;
+}
+
+/* A column of the object's catalog row that holds an expression on a table; NULL if it is null. */
+static const char *
+expression_text(ObjectAddress address, AttrNumber column, Oid relid)
+{
+	Relation catalog = table_open(address.classId, AccessShareLock);
+	int level = NewGUCNestLevel();
+	char *sql = NULL;
+	bool isnull;
+	Datum tree = heap_getattr(catalog_row(address), column, RelationGetDescr(catalog), &isnull);
+
+	qualify_names();
+	if (!isnull)
+		sql = TextDatumGetCString(DirectFunctionCall2(pg_get_expr, tree, ObjectIdGetDatum(relid)));
+	AtEOXact_GUC(true, level);
+	table_close(catalog, AccessShareLock);
+	return sql;
+}
+
+/* The part of any declaration that says that it made this object on the table; or NULL. */
+const DqlPart *
+dql_declared_part(const DqlPresent *present, DqlPartKind kind, const char *name)
+{
+	ListCell *lc;
+
+	foreach(lc, dql_parts_on(present->pending.table->oid))
+	{
+		const DqlPart *part = lfirst(lc);
+
+		if ((part->kind == kind || (kind == DQL_PART_INDEX && part->kind == DQL_PART_UNIQUE)) &&
+			!part->adopted && strcmp(part->name, name) == 0)
+			return part;
+	}
+	return NULL;
+}
+
+static bool
+is_aside(const DqlMigration *m, ObjectAddress address)
+{
+	ListCell *lc;
+
+	foreach(lc, m->set_aside)
+	{
+		const Aside *aside = lfirst(lc);
+
+		if (aside->address.classId == address.classId &&
+			aside->address.objectId == address.objectId)
+			return true;
+	}
+	return false;
+}
+
+static void
+add_comment(Aside *aside, DqlObject object, const char *comment)
+{
+	DqlDdlStep *step = palloc(sizeof(DqlDdlStep));
+
+	*step = (DqlDdlStep){DQL_STEP_COMMENT, object, .blocks = true, .text = comment};
+	if (comment != NULL)
+		aside->comments = lappend(aside->comments, step);
+}
+
+static Aside *
+new_aside(ObjectAddress address, DqlObject object)
+{
+	Aside *aside = palloc0(sizeof(Aside));
+
+	aside->address = address;
+	aside->make = (DqlDdlStep){DQL_STEP_SQL, object, "Make it again.", .blocks = true};
+	add_comment(aside, object, GetComment(address.objectId, address.classId, 0));
+	return aside;
+}
+
+#define SET_ASIDE "Drop it, since it depends on what changes."
+
+static void
+drop_whole(DqlMigration *m, Aside *aside)
+{
+	aside->grants = dql_object_grants(aside->make.object);
+	dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, aside->make.object, aside->holder ? NULL : SET_ASIDE,
+							  .blocks = true});
+	m->set_aside = lcons(aside, m->set_aside);
+}
+
+/* all takes in what would otherwise go along silently, such as a view's own triggers. */
+static void
+set_aside_dependents(DqlMigration *m, ObjectAddress object, bool all)
+{
+	List *rows = dql_dependencies_on(object.classId, object.objectId);
+	List *going = NIL;
+	ListCell *lc;
+
+	check_stack_depth();
+	foreach(lc, rows)
+	{
+		char type = ((Form_pg_depend) lfirst(lc))->deptype;
+
+		if (type == DEPENDENCY_INTERNAL || (type != DEPENDENCY_NORMAL && !all))
+			going = lappend_oid(going, ((Form_pg_depend) lfirst(lc))->objid);
+	}
+	foreach(lc, rows)
+	{
+		Form_pg_depend row = lfirst(lc);
+		ObjectAddress user = {row->classid, row->objid, row->objsubid};
+
+		CHECK_FOR_INTERRUPTS();
+		if (row->deptype == DEPENDENCY_INTERNAL)
+		{
+			if (user.classId == TypeRelationId)
+				set_aside_dependents(m, user, all);
+		}
+		else if (!list_member_oid(going, user.objectId))
+			set_aside(m, user);
+	}
+}
+
+void
+dql_set_aside_dependents(DqlMigration *m, ObjectAddress object)
+{
+	set_aside_dependents(m, object, false);
+}
+
+/* What depends on a retired view or function is to depend on the one that now has its name. */
+void
+dql_set_aside_for_successor(DqlMigration *m, ObjectAddress retired, const char *name)
+{
+	MemoryContext caller = MemoryContextSwitchTo(m->context);
+
+	dql_note_retired(m, retired.objectId, InvalidOid, name);
+	set_aside_dependents(m, retired, false);
+	MemoryContextSwitchTo(caller);
+}
+
+/* Storage parameters, as SQL. */
+List *
+dql_relation_options(Oid relid)
+{
+	HeapTuple row = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(relid));
+	List *options = NIL;
+	bool isnull;
+	Datum stored = SysCacheGetAttr(RELOID, row, Anum_pg_class_reloptions, &isnull);
+	ListCell *lc;
+
+	foreach(lc, untransformRelOptions(isnull ? (Datum) 0 : stored))
+	{
+		const DefElem *option = lfirst(lc);
+
+		options = lappend(options,
+						  psprintf("%s = %s", quote_identifier(option->defname),
+								   quote_literal_cstr(option->arg ? strVal(option->arg) : "true")));
+	}
+	return options;
+}
+
+static void
+set_view_aside(DqlMigration *m, Oid relid)
+{
+	ObjectAddress address = {RelationRelationId, relid};
+	const DqlPendingTable *pending = dql_pending_table(relid);
+	const DqlPresent *view;
+	const DqlPart *part;
+	Aside *aside;
+	ListCell *lc;
+
+	if (is_aside(m, address) || (pending != NULL && pending->dropped) ||
+		!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relid)))
+		return;
+
+	/* One that is retired too is about to be dropped for good. */
+	if (strcmp(get_rel_name(relid), dql_retired_name(relid)) == 0)
+		return;
+	view = dql_present_table(m, relid);
+	aside = new_aside(address, view->object);
+	aside->make.kind = DQL_STEP_CREATE_VIEW;
+	aside->make.text = dql_view_text(relid);
+	aside->make.items = dql_relation_options(relid);
+	if (view->object.type == OBJECT_MATVIEW)
+	{
+		aside->make.risk = DQL_RISK_REWRITE;
+		aside->make.flag = !((Form_pg_class) GETSTRUCT(catalog_row(address)))->relispopulated;
+	}
+	foreach(lc, view->pending.table->properties)
+	{
+		const DqlPresentColumn *column = lfirst(lc);
+
+		add_comment(aside, dql_member_object(view->object, OBJECT_COLUMN, column->property.name),
+					column->comment);
+	}
+	part = dql_declared_part(view, DQL_PART_TABLE, "");
+	aside->lister = part ? part->holder : InvalidOid;
+	aside->defined = dql_holder_of(view->pending.table->row_type, DQL_HOLDER_NONE);
+	set_aside_dependents(m, address, true);
+	drop_whole(m, aside);
+}
+
+static void
+set_function_aside(DqlMigration *m, ObjectAddress address)
+{
+	DqlHolder *routine = dql_holder_read(address.objectId);
+	Aside *aside = new_aside(address, dql_function_object(address.objectId));
+
+	aside->make.text = dql_definition_text(address);
+	if (routine->kind != DQL_HOLDER_NONE)
+	{
+		aside->holder = routine;
+		aside->make.change = NULL;
+	}
+	else if (routine->source != NULL)
+		aside->defined = routine;
+	set_aside_dependents(m, address, true);
+	drop_whole(m, aside);
+}
+
+static const DqlPolicySpec *
+read_policy(ObjectAddress address, Form_pg_policy form)
+{
+	static const char *const commands[] = {
+		['*'] = "ALL", ['r'] = "SELECT", ['a'] = "INSERT", ['w'] = "UPDATE", ['d'] = "DELETE"};
+	Relation policies = table_open(PolicyRelationId, AccessShareLock);
+	DqlPolicySpec *spec = palloc(sizeof(DqlPolicySpec));
+	bool isnull;
+	ArrayType *roles = DatumGetArrayTypeP(heap_getattr(
+		catalog_row(address), Anum_pg_policy_polroles, RelationGetDescr(policies), &isnull));
+
+	*spec = (DqlPolicySpec){NameStr(form->polname),
+							commands[(int) form->polcmd],
+							!form->polpermissive,
+							NIL,
+							expression_text(address, Anum_pg_policy_polqual, form->polrelid),
+							expression_text(address, Anum_pg_policy_polwithcheck, form->polrelid)};
+	for (int i = 0; i < ARR_DIMS(roles)[0]; i++)
+	{
+		Oid role = ((Oid *) ARR_DATA_PTR(roles))[i];
+
+		if (role != ACL_ID_PUBLIC)
+			spec->roles = lappend(spec->roles, GetUserNameFromId(role, false));
+	}
+	table_close(policies, AccessShareLock);
+	return spec;
+}
+
+/* Returns NULL if it is gone already, or is only inherited. */
+static Aside *
+set_part_aside(DqlMigration *m, ObjectAddress address, Oid relid, DqlPartKind kind,
+			   const char *name)
+{
+	static const ObjectType types[] = {[DQL_PART_TRIGGER] = OBJECT_TRIGGER,
+									   [DQL_PART_POLICY] = OBJECT_POLICY,
+									   [DQL_PART_FOREIGN_KEY] = OBJECT_TABCONSTRAINT,
+									   [DQL_PART_INDEX] = OBJECT_INDEX,
+									   [DQL_PART_CHECK] = OBJECT_TABCONSTRAINT};
+	DqlPresent *present = dql_present_table(m, relid);
+	DqlPresentPart *part = dql_present_part(present, kind, name);
+	DqlObject object = present->object;
+	const DqlPart *listed;
+	Aside *aside;
+
+	if (part == NULL || part->parents > 0 || present->pending.dropped ||
+		get_rel_relispartition(kind == DQL_PART_INDEX ? address.objectId : relid))
+		return NULL;
+	object.type = types[kind];
+	*(kind == DQL_PART_INDEX ? &object.name : &object.member) = part->name;
+	aside = new_aside(address, object);
+	aside->relid = relid;
+	if (kind == DQL_PART_POLICY)
+	{
+		aside->make.kind = DQL_STEP_CREATE_POLICY;
+		aside->make.spec = read_policy(address, (Form_pg_policy) GETSTRUCT(catalog_row(address)));
+	}
+	else
+	{
+		aside->make.text = dql_definition_text(address);
+		aside->make.kind =
+			object.type == OBJECT_TABCONSTRAINT ? DQL_STEP_ADD_CONSTRAINT : DQL_STEP_SQL;
+		aside->make.risk = kind == DQL_PART_TRIGGER ? DQL_RISK_SAFE : DQL_RISK_SCAN;
+	}
+	listed = dql_declared_part(present, kind, name);
+	aside->lister = listed ? listed->holder : InvalidOid;
+	dql_drop_part_saying(m, present, part, SET_ASIDE);
+	m->set_aside = lcons(aside, m->set_aside);
+	return aside;
+}
+
+/* A computed column is simply dropped, for its declaration to add again. */
+static void
+set_default_aside(DqlMigration *m, ObjectAddress address, Form_pg_attrdef form)
+{
+	DqlPresent *present = dql_present_table(m, form->adrelid);
+	DqlPresentColumn *column =
+		(DqlPresentColumn *) dql_property_numbered(present->pending.table, form->adnum);
+	const DqlPart *listed;
+	Aside *aside;
+
+	if (column == NULL || column->expr == NULL || present->pending.dropped)
+		return;
+	if (column->property.generated)
+	{
+		if (column->parents == 0 &&
+			dql_declared_part(present, DQL_PART_COLUMN,
+							  get_attname(form->adrelid, form->adnum, false)))
+			dql_drop_column(m, present, column->property.name, DQL_USERS_OF_REPLACED);
+		return;
+	}
+	aside = new_aside(address,
+					  dql_column_step(DQL_STEP_SET_DEFAULT, present, column->property.name).object);
+	aside->make.kind = DQL_STEP_SET_DEFAULT;
+	aside->make.text = expression_text(address, Anum_pg_attrdef_adbin, form->adrelid);
+	aside->make.only = present->pending.table->inherited;
+	aside->relid = form->adrelid;
+	listed = dql_declared_part(present, DQL_PART_DEFAULT, column->property.name);
+	aside->lister = listed ? listed->holder : InvalidOid;
+	dql_drop_default(m, present, column);
+	m->set_aside = lcons(aside, m->set_aside);
+}
+
+static void
+set_rule_aside(DqlMigration *m, ObjectAddress address, Form_pg_rewrite form)
+{
+	DqlObject object = dql_relation_object(form->ev_class);
+	Aside *aside;
+
+	if (form->ev_type - '0' == CMD_SELECT)
+	{
+		set_view_aside(m, form->ev_class);
+		return;
+	}
+	object.type = OBJECT_RULE;
+	object.member = NameStr(form->rulename);
+	aside = new_aside(address, object);
+	aside->make.text = dql_definition_text(address);
+	dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, object, SET_ASIDE, .blocks = true});
+	m->set_aside = lcons(aside, m->set_aside);
+}
+
+/* Anything else is left for PostgreSQL to follow, or to refuse. */
+static void
+set_aside(DqlMigration *m, ObjectAddress address)
+{
+	HeapTuple row = is_aside(m, address) ? NULL : catalog_row(address);
+	void *form = row ? GETSTRUCT(row) : NULL;
+
+	check_stack_depth();
+	if (row == NULL)
+		return;
+	switch (address.classId)
+	{
+		case RewriteRelationId:
+			set_rule_aside(m, address, form);
+			break;
+		case ProcedureRelationId:
+			set_function_aside(m, address);
+			break;
+		case AttrDefaultRelationId:
+			set_default_aside(m, address, form);
+			break;
+		case TriggerRelationId:
+			set_part_aside(m, address, ((Form_pg_trigger) form)->tgrelid, DQL_PART_TRIGGER,
+						   NameStr(((Form_pg_trigger) form)->tgname));
+			break;
+		case PolicyRelationId:
+			set_part_aside(m, address, ((Form_pg_policy) form)->polrelid, DQL_PART_POLICY,
+						   NameStr(((Form_pg_policy) form)->polname));
+			break;
+		case ConstraintRelationId:
+			if (OidIsValid(((Form_pg_constraint) form)->conrelid))
+				set_part_aside(m, address, ((Form_pg_constraint) form)->conrelid, DQL_PART_CHECK,
+							   NameStr(((Form_pg_constraint) form)->conname));
+			break;
+		case RelationRelationId:
+			if (((Form_pg_class) form)->relkind == RELKIND_VIEW ||
+				((Form_pg_class) form)->relkind == RELKIND_MATVIEW)
+				set_view_aside(m, address.objectId);
+			else if (OidIsValid(IndexGetRelation(address.objectId, true)))
+				set_part_aside(m, address, IndexGetRelation(address.objectId, false),
+							   DQL_PART_INDEX, NameStr(((Form_pg_class) form)->relname));
+			break;
+		default:
+			break;
+	}
+}
+
+/* Is it a check or an index that PostgreSQL will itself drop or build again? */
+static bool
+looks_after_itself(const DqlPresent *present, ObjectAddress user, DqlUsers which)
+{
+	bool check = user.classId == ConstraintRelationId;
+	const char *name;
+
+	if (!check && user.classId != RelationRelationId)
+		return false;
+	name = check ? get_constraint_name(user.objectId) : get_rel_name(user.objectId);
+	return name == NULL || which == DQL_USERS_OF_DROPPED ||
+		   (which == DQL_USERS_OF_RETYPED &&
+			dql_declared_part(present, check ? DQL_PART_CHECK : DQL_PART_INDEX, name) == NULL);
+}
+
+void
+dql_set_aside_users(DqlMigration *m, DqlPresent *present, const DqlPresentColumn *column,
+					DqlUsers which)
+{
+	Oid relid = present->pending.table->oid;
+	Oid own_default = GetAttrDefaultOid(relid, column->property.number);
+	ListCell *lc;
+
+	foreach(lc, dql_dependencies_on(RelationRelationId, relid))
+	{
+		Form_pg_depend row = lfirst(lc);
+		ObjectAddress user = {row->classid, row->objid, row->objsubid};
+
+		CHECK_FOR_INTERRUPTS();
+		if (row->refobjsubid != column->property.number ||
+			looks_after_itself(present, user, which) ||
+			(user.objectId == own_default &&
+			 (which != DQL_USERS_OF_REPLACED || column->property.generated)))
+			continue;
+		set_aside(m, user);
+	}
+}
+
+static void
+set_key_aside(DqlMigration *m, DqlPresent *present, const DqlKeyNames *key)
+{
+	Oid relid = present->pending.table->oid;
+	ObjectAddress address = {ConstraintRelationId,
+							 get_relation_constraint_oid(relid, key->name, true)};
+
+	if (OidIsValid(address.objectId) && dql_declared_part(present, DQL_PART_FOREIGN_KEY, key->name))
+		set_part_aside(m, address, relid, DQL_PART_FOREIGN_KEY, key->name);
+}
+
+/* Those that declarations made from a column or to it; or, given NULL, to the table. */
+void
+dql_set_aside_foreign_keys(DqlMigration *m, DqlPresent *present, const DqlPresentColumn *column)
+{
+	const DqlTable *table = present->pending.table;
+	ListCell *other;
+	ListCell *lc;
+
+	foreach(lc, list_copy(present->pending.keys))
+	{
+		if (column != NULL &&
+			dql_has_string(((DqlKeyNames *) lfirst(lc))->columns, column->property.name))
+			set_key_aside(m, present, lfirst(lc));
+	}
+	if (column != NULL && !dql_properties_include(table->key, &column->property))
+		return;
+	foreach(other, dql_referring_tables(m, present))
+	{
+		foreach(lc, list_copy(((DqlPresent *) lfirst(other))->pending.keys))
+		{
+			if (((DqlKeyNames *) lfirst(lc))->target == table->oid)
+				set_key_aside(m, lfirst(other), lfirst(lc));
+		}
+	}
+}
+
+void
+dql_cancel_restoring(DqlMigration *m, const DqlDeclaration *declaration)
+{
+	ListCell *lc;
+
+	foreach(lc, m->set_aside)
+	{
+		Aside *aside = lfirst(lc);
+
+		aside->left_to_text |=
+			declaration->stored != NULL && aside->lister == declaration->stored->oid;
+	}
+}
+
+/* A new object has the default grants, which its predecessor may have been without. */
+void
+dql_copy_rights(DqlMigration *m, DqlObject object, Oid owner, const List *grants)
+{
+	const ListCell *lc;
+	List *defaults;
+
+	if (m->planning)
+		return;
+	if (object.owner != owner)
+		dql_step(
+			m, &(DqlDdlStep){DQL_STEP_SET_OWNER, object, .text = GetUserNameFromId(owner, false)});
+	object.owner = owner;
+
+	defaults = dql_object_grants(object);
+	if (dql_same_grants(defaults, grants))
+		return;
+	foreach(lc, defaults)
+		dql_step(
+			m, &(DqlDdlStep){DQL_STEP_REVOKE, object, .text = ((DqlGrant *) lfirst(lc))->grantee});
+	foreach(lc, grants)
+	{
+		const DqlGrant *grant = lfirst(lc);
+
+		if (grant->column && get_attnum(object.address.objectId, grant->column) <= 0)
+			continue;
+		dql_step(m, &(DqlDdlStep){DQL_STEP_GRANT, object, .spec = grant});
+		if (grant->grantable != 0)
+			dql_step(m, &(DqlDdlStep){DQL_STEP_GRANT, object, .spec = grant, .flag = true});
+	}
+}
+
+static bool
+is_relation(DqlObject object)
+{
+	return object.type == OBJECT_VIEW || object.type == OBJECT_MATVIEW;
+}
+
+/* The view or function that has the name of one that was set aside; or NULL. */
+static DqlObject *
+successor(const DqlMigration *m, const Aside *aside)
+{
+	DqlObject old = aside->make.object;
+	Oid schema = get_namespace_oid(old.schema, true);
+	Oid relid = get_relname_relid(old.name, schema);
+	ListCell *lc;
+
+	if (is_relation(old))
+		return OidIsValid(relid) ? dql_object_copy(dql_relation_object(relid)) : NULL;
+	if (old.type != OBJECT_ROUTINE || !OidIsValid(schema))
+		return NULL;
+	foreach(lc, dql_routines_named(schema, old.name))
+	{
+		DqlObject function = dql_function_object(((DqlHolder *) lfirst(lc))->oid);
+
+		if (aside->holder != NULL || aside->defined != NULL ||
+			list_length(function.argument_types) == list_length(old.argument_types))
+			return dql_object_copy(function);
+	}
+	return NULL;
+}
+
+typedef struct Restoring
+{
+	DqlMigration *m;
+	Aside *aside;
+	void (*redefine)(const DqlHolder *holder, void *arg);
+	void *arg;
+} Restoring;
+
+static void
+make_again(void *arg)
+{
+	const Restoring *restoring = arg;
+	DqlDdlStep step = restoring->aside->make;
+	DqlPolicySpec policy;
+
+	step.unchecked = true;
+	if (step.text != NULL)
+		step.text = dql_less_retired_names(restoring->m, step.text);
+	if (step.kind == DQL_STEP_CREATE_POLICY)
+	{
+		policy = *(const DqlPolicySpec *) step.spec;
+		if (policy.using_sql != NULL)
+			policy.using_sql = dql_less_retired_names(restoring->m, policy.using_sql);
+		if (policy.check_sql != NULL)
+			policy.check_sql = dql_less_retired_names(restoring->m, policy.check_sql);
+		step.spec = &policy;
+	}
+	dql_step(restoring->m, &step);
+}
+
+static void
+define_again(void *arg)
+{
+	const Restoring *restoring = arg;
+
+	restoring->redefine(restoring->aside->defined, restoring->arg);
+}
+
+static void
+restore_trappings(DqlMigration *m, const Aside *aside, bool ours)
+{
+	DqlObject *object = successor(m, aside);
+	ListCell *lc;
+
+	if (object != NULL && object->type == aside->make.object.type)
+	{
+		dql_copy_rights(m, *object, aside->make.object.owner, aside->grants);
+		if (!ours && aside->make.items != NIL)
+			dql_step(m, &(DqlDdlStep){DQL_STEP_SET_OPTIONS, *object, .items = aside->make.items});
+	}
+	foreach(lc, aside->comments)
+	{
+		DqlDdlStep step = *(DqlDdlStep *) lfirst(lc);
+
+		if (step.object.type == OBJECT_ROUTINE && object != NULL)
+			step.object = *object;
+		if (ours)
+			dql_step(m, &step);
+	}
+}
+
+static bool
+has_lost_its_table(DqlMigration *m, const Aside *aside)
+{
+	const DqlPresent *present;
+	ObjectAddress table = {RelationRelationId, aside->relid};
+
+	if (!OidIsValid(aside->relid) || is_aside(m, table) || list_member_oid(m->remade, aside->relid))
+		return false;
+	if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(aside->relid)))
+		return true;
+	present = dql_present_table(m, aside->relid);
+	return present->pending.dropped;
+}
+
+/* Returns the error if it cannot be made yet. */
+static ErrorData *
+restore(Restoring *restoring)
+{
+	DqlMigration *m = restoring->m;
+	const Aside *aside = restoring->aside;
+	ErrorData *error;
+
+	if (has_lost_its_table(m, aside))
+		return NULL;
+	if (m->planning)
+	{
+		if (!aside->left_to_text)
+			make_again(restoring);
+		return NULL;
+	}
+	if (aside->left_to_text || successor(m, aside) != NULL)
+	{
+		restore_trappings(m, aside, false);
+		return NULL;
+	}
+
+	error = dql_attempt(make_again, restoring, true);
+	if (error == NULL)
+		restore_trappings(m, aside, true);
+
+	/* A rule such as "full(*) :- hive(*)" can do without a column that its view had. */
+	else if (restoring->redefine != NULL && aside->defined != NULL &&
+			 aside->defined->owner == GetUserId() &&
+			 dql_attempt(define_again, restoring, true) == NULL)
+	{
+		restore_trappings(m, aside, false);
+		return NULL;
+	}
+	return error;
+}
+
+/*
+ * Before the text's rules and queries are stored, redefine is NULL: one that cannot be
+ * made again may be among them.  Afterwards that is an error.
+ */
+void
+dql_restore_dependents(DqlMigration *m, void (*redefine)(const DqlHolder *holder, void *arg),
+					   void *arg)
+{
+	ListCell *lc;
+
+	foreach(lc, m->set_aside)
+		m->remade = lappend_oid(m->remade, ((Aside *) lfirst(lc))->address.objectId);
+	foreach(lc, m->set_aside)
+	{
+		Restoring restoring = {m, lfirst(lc), redefine, arg};
+		DqlObject object = restoring.aside->make.object;
+		ErrorData *error = restore(&restoring);
+
+		if (error == NULL)
+			m->set_aside = foreach_delete_current(m->set_aside, lc);
+		else if (error->sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE ||
+				 ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION)
+			ReThrowError(error);
+		else if (redefine != NULL)
+			dql_error_detail(DQL_NOWHERE, "validation/in_use", NULL,
+							 psprintf("Making it again failed: %s.", error->message),
+							 errmsg("cannot migrate because \"%s\" depends on what changes",
+									object.member ? object.member : object.name),
+							 errhint("Drop it first, or define it anew in the same text."));
+	}
+}
