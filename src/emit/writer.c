@@ -7,6 +7,7 @@
 #include "access/transam.h"
 #include "utils/builtins.h"
 
+#include "dql/ir/seed.h"
 #include "dql/emit/fold.h"
 #include "dql/emit/print.h"
 #include "dql/syntax/names.h"
@@ -45,7 +46,11 @@ write_query(DqlRel *rel, bool stored)
 DqlSql *
 dql_write_query(DqlRel *rel)
 {
-	return write_query(rel, false);
+	DqlSeeded seeded = dql_seed_recursions(rel);
+	DqlSql *sql = write_query(seeded.rel, false);
+
+	dql_unseed(seeded);
+	return sql;
 }
 
 const char *

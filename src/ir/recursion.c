@@ -192,7 +192,7 @@ widen(DqlCte *cte, const List *steps, DqlPos pos)
 }
 
 static List *
-build_steps(DqlCte *cte, DqlStepBuilder builder, void *arg, DqlPos pos)
+build_until_typed(DqlCte *cte, DqlStepBuilder builder, void *arg, DqlPos pos)
 {
 	widen(cte, NIL, pos);
 	for (int round = 0; round < MAX_TYPE_ROUNDS; round++)
@@ -206,12 +206,38 @@ build_steps(DqlCte *cte, DqlStepBuilder builder, void *arg, DqlPos pos)
 			  errmsg("the types of the columns of \"%s\" change at every step", cte->name));
 }
 
+List *
+dql_build_steps(DqlCte *cte, DqlStepBuilder builder, void *arg, DqlPos pos)
+{
+	List *steps = build_until_typed(cte, builder, arg, pos);
+	ListCell *lc;
+
+	foreach(lc, steps)
+	{
+		if (reads_self(lfirst(lc), cte))
+			continue;
+		cte->rel = dql_setop(DQL_UNION_ALL, cte->rel, lfirst(lc), pos);
+		steps = foreach_delete_current(steps, lc);
+	}
+	if (steps != NIL)
+		cte->rel = dql_conform(cte->rel, cte->columns, true);
+	return steps;
+}
+
+DqlRecursiveStep *
+dql_trace_step(const DqlCte *cte, DqlRel *rel)
+{
+	DqlRecursiveStep *step = palloc0(sizeof(DqlRecursiveStep));
+
+	step->rel = rel;
+	trace(cte, step, rel);
+	return step;
+}
+
 DqlCte *
-dql_begin_recursion(const char *name, DqlRel *base, DqlStepBuilder builder, void *arg, List **steps,
-					DqlPos pos)
+dql_open_recursion(const char *name, DqlRel *base)
 {
 	DqlCte *cte = palloc(sizeof(DqlCte));
-	ListCell *lc;
 
 	*cte = (DqlCte){.name = name,
 					.columns = base->columns,
@@ -219,21 +245,6 @@ dql_begin_recursion(const char *name, DqlRel *base, DqlStepBuilder builder, void
 					.distinct = true,
 					.self = dql_working_table_column(name)};
 	cte->outer = list_make1(cte->self);
-	foreach(lc, build_steps(cte, builder, arg, pos))
-	{
-		DqlRecursiveStep *step = palloc0(sizeof(DqlRecursiveStep));
-
-		step->rel = lfirst(lc);
-		if (!reads_self(step->rel, cte))
-		{
-			cte->rel = dql_setop(DQL_UNION_ALL, cte->rel, step->rel, pos);
-			continue;
-		}
-		trace(cte, step, step->rel);
-		*steps = lappend(*steps, step);
-	}
-	if (*steps != NIL)
-		cte->rel = dql_conform(cte->rel, cte->columns, true);
 	return cte;
 }
 
@@ -243,10 +254,10 @@ dql_finish_recursion(DqlCte *cte, const List *steps)
 	ListCell *lc;
 
 	foreach(lc, steps)
-		cte->steps = lappend(
-			cte->steps, dql_conform(((DqlRecursiveStep *) lfirst(lc))->rel, cte->columns, true));
+		cte->steps = lappend(cte->steps, dql_conform(lfirst(lc), cte->columns, true));
 
 	cte->outer = NIL;
+	cte->holds = DQL_HAS_RECURSION;
 	foreach(lc, lcons(cte->rel, list_copy(cte->steps)))
 	{
 		const DqlRel *clause = lfirst(lc);

@@ -4,13 +4,15 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_class_d.h"
 #include "miscadmin.h"
 
+#include "dql/model/view.h"
 #include "dql/ir/node.h"
 #include "dql/ir/passes.h"
 #include "dql/syntax/lexer.h"
 
-#define INHERITED_FLAGS (DQL_HAS_VOLATILE | DQL_HAS_PARAM)
+#define INHERITED_FLAGS (DQL_HAS_VOLATILE | DQL_HAS_PARAM | DQL_HAS_RECURSION)
 
 bool
 dql_rel_provides(const DqlRel *rel, const DqlColumn *column)
@@ -74,6 +76,9 @@ dql_make_rel(DqlRel node)
 		rel->holds = rel->cte->holds;
 		rel->depth = rel->cte->depth;
 	}
+	else if (rel->kind == DQL_REL_SCAN && rel->table->kind == RELKIND_VIEW &&
+			 dql_view_recurses(rel->table->oid))
+		rel->holds = DQL_HAS_RECURSION;
 
 	foreach(lc, dql_rel_inputs(rel))
 	{

@@ -15,6 +15,7 @@
 #include "catalog/pg_type_d.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "rewrite/prs2lock.h"
 #include "utils/acl.h"
 #include "utils/fmgroids.h"
@@ -145,4 +146,84 @@ dql_view_has_one_row(const DqlTable *view)
 				(query->setOperations == NULL && query->jointree->fromlist == NIL)));
 	relation_close(relation, NoLock);
 	return one;
+}
+
+Query *
+dql_view_tree(Oid view)
+{
+	Relation relation = relation_open(view, AccessShareLock);
+	Query *query = copyObject(linitial(select_rule(relation)->actions));
+
+	relation_close(relation, NoLock);
+	return query;
+}
+
+/* A search for a query that passes a test, in a view and in those below it. */
+typedef struct QuerySearch
+{
+	bool (*test)(Query *query);
+	List *views; /* the oids of those met so far */
+} QuerySearch;
+
+static bool
+note_views(Node *node, void *arg)
+{
+	QuerySearch *search = arg;
+
+	if (node == NULL)
+		return false;
+	if (IsA(node, Query))
+		return search->test((Query *) node) ||
+			   query_tree_walker((Query *) node, note_views, arg, QTW_EXAMINE_RTES_BEFORE);
+	if (!IsA(node, RangeTblEntry))
+		return expression_tree_walker(node, note_views, arg);
+	if (((RangeTblEntry *) node)->rtekind == RTE_RELATION &&
+		((RangeTblEntry *) node)->relkind == RELKIND_VIEW)
+		search->views = list_append_unique_oid(search->views, ((RangeTblEntry *) node)->relid);
+	return false;
+}
+
+static bool
+has_query(Oid view, bool (*test)(Query *query))
+{
+	QuerySearch search = {test, list_make1_oid(view)};
+	bool found = false;
+
+	/* The list grows as it is read. */
+	for (int i = 0; !found && i < list_length(search.views); i++)
+	{
+		Relation relation = relation_open(list_nth_oid(search.views, i), AccessShareLock);
+		const RewriteRule *rule = select_rule(relation);
+
+		CHECK_FOR_INTERRUPTS();
+		found = rule != NULL && note_views(linitial(rule->actions), &search);
+		relation_close(relation, NoLock);
+	}
+	return found;
+}
+
+static bool
+is_recursive(Query *query)
+{
+	return query->hasRecursive;
+}
+
+bool
+dql_view_recurses(Oid view)
+{
+	return has_query(view, is_recursive);
+}
+
+static bool
+may_vary(Query *query)
+{
+	return query->limitCount != NULL || query->limitOffset != NULL || query->hasDistinctOn ||
+		   query->hasWindowFuncs || query->hasForUpdate ||
+		   contain_volatile_functions((Node *) query);
+}
+
+bool
+dql_view_is_repeatable(Oid view)
+{
+	return !has_query(view, may_vary);
 }

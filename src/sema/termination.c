@@ -17,6 +17,7 @@
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
 
+#include "dql/ir/datalog.h"
 #include "dql/model/installed.h"
 #include "dql/ir/node.h"
 #include "dql/sema/measure.h"
@@ -289,10 +290,8 @@ follows_data(const DqlRecursiveStep *step, const Bitmapset *growing)
 	foreach(lc, step->conjuncts)
 	{
 		const DqlExpr *test = lfirst(lc);
-		bool equates = test->kind == DQL_EXPR_OP ? strcmp(test->text, "=") == 0
-												 : test->kind == DQL_EXPR_SAME && !test->variant;
 
-		for (int side = 0; equates && side < 2; side++)
+		for (int side = 0; dql_is_equality(test) && side < 2; side++)
 		{
 			int position = dql_step_position(step, list_nth(test->args, side));
 			const DqlExpr *other = list_nth(test->args, 1 - side);
@@ -373,22 +372,56 @@ check_termination(const Proof *proof)
 			  dql_errhint_gate(DQL_GATE_UNBOUNDED));
 }
 
+static List *
+linear_steps(const DqlRecursion *recursion, const DqlCte *cte, List *rels)
+{
+	ListCell *lc;
+
+	foreach(lc, rels)
+	{
+		List *scans = dql_working_scans(cte, list_make1(lfirst(lc)));
+		List *linear = NIL;
+
+		if (list_length(scans) < 2 || recursion->nonlinear_error == NULL)
+			continue;
+		if (list_length(rels) == 1)
+			linear = dql_linearize(cte, lfirst(lc));
+		if (linear == NIL)
+			dql_error(
+				((DqlRel *) lsecond(scans))->pos, recursion->nonlinear_error,
+				errmsg("a recursive step of \"%s\" cannot read it twice", recursion->name.text),
+				errhint(
+					"Only a rule whose one recursive clause is like R(a, x), R(x, b) can.  Extend this one by one step at a time."));
+		return linear;
+	}
+	return rels;
+}
+
 DqlCte *
 dql_recursion(DqlRecursion *recursion)
 {
 	const char *name = recursion->sql_name ? recursion->sql_name : recursion->name.text;
+	DqlCte *cte = dql_open_recursion(name, recursion->base);
+	List *rels = dql_build_steps(cte, recursion->steps, recursion->arg, recursion->name.pos);
+	Proof proof = {recursion, cte};
 	List *steps = NIL;
-	DqlCte *cte = dql_begin_recursion(name, recursion->base, recursion->steps, recursion->arg,
-									  &steps, recursion->name.pos);
-	Proof proof = {recursion, cte, growing_columns(recursion, steps, list_length(cte->columns))};
+	ListCell *step;
 	ListCell *lc;
 
-	if (steps == NIL)
+	if (rels == NIL)
 		return dql_cte(name, recursion->as_set ? dql_distinct(cte->rel) : cte->rel);
+	rels = linear_steps(recursion, cte, rels);
+	foreach(lc, rels)
+		steps = lappend(steps, dql_trace_step(cte, lfirst(lc)));
 
+	proof.growing = growing_columns(recursion, steps, list_length(cte->columns));
 	cte->distinct = recursion->as_set || bms_is_empty(proof.growing);
-	foreach(lc, steps)
-		add_step(&proof, lfirst(lc));
+	foreach(step, steps)
+		add_step(&proof, lfirst(step));
 	check_termination(&proof);
-	return dql_finish_recursion(cte, steps);
+
+	/* A check that the steps make as they run has changed them. */
+	forboth(lc, rels, step, steps)
+		lfirst(lc) = ((DqlRecursiveStep *) lfirst(step))->rel;
+	return dql_finish_recursion(cte, rels);
 }

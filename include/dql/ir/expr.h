@@ -56,9 +56,10 @@ typedef enum DqlExprKind
 #define DQL_HAS_AGGREGATE 0x04
 #define DQL_HAS_WINDOW 0x08
 #define DQL_HAS_SUBQUERY 0x10
-#define DQL_HAS_SET 0x20	  /* a set-returning call */
-#define DQL_HAS_MUTABLE 0x40  /* anything that is not immutable */
-#define DQL_HAS_VOLATILE 0x80 /* inside subqueries too */
+#define DQL_HAS_SET 0x20		/* a set-returning call */
+#define DQL_HAS_MUTABLE 0x40	/* anything that is not immutable */
+#define DQL_HAS_VOLATILE 0x80	/* inside subqueries too */
+#define DQL_HAS_RECURSION 0x100 /* likewise: one that is computed whole, in a view or not */
 
 typedef enum DqlConstForm
 {

@@ -26,14 +26,15 @@ typedef struct DqlRecursiveStep
 	List *filters;	 /* those of them that stop a row, as an outer join's do not */
 } DqlRecursiveStep;
 
-/*
- * A WITH query by UNION, with a DqlRecursiveStep in *steps for each of its
- * steps; one that does not read the query joins the base.  What a step cannot
- * do is validation/recursion.  The steps may be changed until it is finished.
- */
-extern DqlCte *dql_begin_recursion(const char *name, DqlRel *base, DqlStepBuilder builder,
-								   void *arg, List **steps, DqlPos pos);
-extern DqlCte *dql_finish_recursion(DqlCte *cte, const List *steps);
+/* A WITH query by UNION that has no steps yet.  Until it is finished, a scan of it is a step's. */
+extern DqlCte *dql_open_recursion(const char *name, DqlRel *base);
+extern DqlCte *dql_finish_recursion(DqlCte *cte, const List *steps); /* DqlRel */
+
+/* Builds the steps, and widens the columns for them.  One that does not read it joins the base. */
+extern List *dql_build_steps(DqlCte *cte, DqlStepBuilder builder, void *arg, DqlPos pos);
+
+/* What a step cannot do is validation/recursion. */
+extern DqlRecursiveStep *dql_trace_step(const DqlCte *cte, DqlRel *rel);
 
 /* Which column of the recursive relation an expression is; -1 if it is not one, bare. */
 extern int dql_step_position(const DqlRecursiveStep *step, const DqlExpr *expr);

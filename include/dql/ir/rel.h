@@ -85,6 +85,7 @@ typedef struct DqlCte
 	int depth;	/* more than that of any WITH query it reads */
 	int hidden; /* how many of the last columns only its own steps see */
 	int holds;
+	bool seeded; /* a recursion that has only the rows which one reader needs; see seed.h */
 	bool one_row;
 	bool literal;
 	const DqlTable *view; /* if set, rel scans this view, whose own query is written instead */
@@ -121,7 +122,7 @@ struct DqlRel
 	 * node directly above may use these keys, as an aggregate's order for one.
 	 */
 	List *order;
-	int holds; /* DQL_HAS_VOLATILE and DQL_HAS_PARAM, from anywhere inside */
+	int holds; /* DQL_HAS_VOLATILE, DQL_HAS_PARAM and DQL_HAS_RECURSION, from anywhere inside */
 	int size;
 	int depth;
 

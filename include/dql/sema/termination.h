@@ -18,6 +18,12 @@ typedef struct DqlRecursion
 	bool as_set;		   /* it never holds a row twice, even if it computes new values */
 
 	/*
+	 * If set, its only step may join it with itself end to end, as in R(a, x), R(x, b),
+	 * and any other step that reads it twice is an error with this identifier.
+	 */
+	const char *nonlinear_error;
+
+	/*
 	 * Columns of the steps that are drawn from a table, in a way that the IR does
 	 * not show: the keys that a search has reached, for one.  The builder adds them.
 	 */

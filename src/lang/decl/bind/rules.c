@@ -470,7 +470,8 @@ lower_cycle(DeclCycle *cycle, const List *bases, DqlName name)
 									  .steps = lower_steps,
 									  .arg = cycle,
 									  .gates = &cycle->context->c->gates,
-									  .as_set = true};
+									  .as_set = true,
+									  .nonlinear_error = "limitation/nonlinear_recursion"};
 	return dql_recursion(&cycle->recursion);
 }
 

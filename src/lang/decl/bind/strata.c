@@ -199,7 +199,18 @@ dql_decl_cycle_of(DeclContext *context, DeclRule *rule)
 	return cycle;
 }
 
-/* The one use that a clause makes of a rule in its cycle, or NULL. */
+/* R(a, x), R(x, b) is left to the check of the recursion, which can tell if it is a closure. */
+static bool
+may_compose(const DeclItem *clause, const List *uses, const List *cycle)
+{
+	List *atoms = dql_decl_conjuncts(clause->atoms);
+
+	return list_length(cycle) == 1 && list_length(uses) == 2 &&
+		   list_member_ptr(atoms, ((DeclUse *) linitial(uses))->atom) &&
+		   list_member_ptr(atoms, ((DeclUse *) lsecond(uses))->atom);
+}
+
+/* The first use that a clause makes of a rule in its cycle, or NULL. */
 const DeclUse *
 dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause, const List *cycle)
 {
@@ -221,7 +232,7 @@ dql_decl_recursive_use(const DeclRule *rule, const DeclItem *clause, const List 
 		found = lappend(found, use);
 	}
 
-	if (list_length(found) > 1)
+	if (list_length(found) > 1 && !may_compose(clause, found, cycle))
 		dql_error(
 			((DeclUse *) lsecond(found))->atom->pos, "limitation/nonlinear_recursion",
 			errmsg("a clause of rule \"%s\" has more than one recursive atom", clause->name.text),

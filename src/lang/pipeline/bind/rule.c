@@ -243,11 +243,13 @@ recurse(PlTable *table, PlRelation *base, List *steps)
 	Recursion recursion = {table, steps};
 	DqlPos pos = ((PlClause *) linitial(steps))->name.pos;
 
-	table->cte = dql_recursion(&(DqlRecursion){.name = {table->name, pos},
-											   .base = typed_base(&recursion, base),
-											   .steps = build_steps,
-											   .arg = &recursion,
-											   .gates = &table->env.context->gates});
+	table->cte = dql_recursion(&(DqlRecursion){
+		.name = {table->name, pos},
+		.base = typed_base(&recursion, base),
+		.steps = build_steps,
+		.arg = &recursion,
+		.nonlinear_error = table->definition->kind == PL_BINDING ? NULL : "validation/recursion",
+		.gates = &table->env.context->gates});
 }
 
 static void
