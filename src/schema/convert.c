@@ -173,6 +173,8 @@ describe(DqlDdlStep *step, const DqlProperty *column, const DqlConversion *conve
 
 	if (column->type == conversion->type && column->typmod == conversion->typmod)
 		sentence = psprintf("Fill column \"%s\".", column->name);
+	else if (conversion->by_text)
+		sentence = psprintf("Convert column \"%s\" to the new %s.", column->name, type);
 	else
 		sentence = psprintf("Convert column \"%s\" to %s%s.", column->name, type,
 							risk == DQL_RISK_LOSS ? ", rounding its values" : "");

@@ -9,6 +9,7 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/reloptions.h"
 #include "access/table.h"
@@ -29,6 +30,7 @@
 #include "utils/acl.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -57,12 +59,37 @@ typedef struct Aside
 
 static void set_aside(DqlMigration *m, ObjectAddress address);
 
+/* NULL if the object is gone, or is of a catalog whose objects are never set aside. */
 static HeapTuple
 catalog_row(ObjectAddress address)
 {
-	Relation catalog = table_open(address.classId, AccessShareLock);
-	HeapTuple row = get_catalog_object_by_oid(catalog, 1, address.objectId);
+	static const struct
+	{
+		Oid catalog;
+		Oid index; /* by oid */
+	} indexes[] = {{RewriteRelationId, RewriteOidIndexId},
+				   {ProcedureRelationId, ProcedureOidIndexId},
+				   {AttrDefaultRelationId, AttrDefaultOidIndexId},
+				   {TriggerRelationId, TriggerOidIndexId},
+				   {PolicyRelationId, PolicyOidIndexId},
+				   {ConstraintRelationId, ConstraintOidIndexId},
+				   {RelationRelationId, ClassOidIndexId}};
+	size_t i = 0;
+	Relation catalog;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple row;
 
+	while (indexes[i].catalog != address.classId)
+	{
+		if (++i == lengthof(indexes))
+			return NULL;
+	}
+	catalog = table_open(address.classId, AccessShareLock);
+	ScanKeyInit(&key, 1, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(address.objectId));
+	scan = systable_beginscan(catalog, indexes[i].index, true, NULL, 1, &key);
+	row = heap_copytuple(systable_getnext(scan));
+	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
 	return row;
 }

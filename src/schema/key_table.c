@@ -145,12 +145,14 @@ dql_diff_key_table(DqlTableSpec *table)
 	if (has_privs_of_role(GetUserId(), table->present->object.owner) && (stale || !XactReadOnly) &&
 		(count_family(m, objects) || stale))
 	{
-		const char *change = stale ? "Bring the copies of its family's keys up to date." : NULL;
-
-		row_step(m, DQL_STEP_DELETE_UNMATCHED, objects, columns, change, DQL_RISK_SCAN);
+		if (!table->created)
+			row_step(m, DQL_STEP_DELETE_UNMATCHED, objects, columns,
+					 stale ? "Forget the keys of objects that are gone." : NULL, DQL_RISK_SCAN);
 		if (stale && !table->created && list_length(columns) > 1)
-			row_step(m, DQL_STEP_COPY_COLUMNS, objects, columns, change, DQL_RISK_REWRITE);
-		row_step(m, DQL_STEP_COPY_UNMATCHED, objects, columns, change, DQL_RISK_SCAN);
+			row_step(m, DQL_STEP_COPY_COLUMNS, objects, columns,
+					 "Copy the objects' exclusive values again.", DQL_RISK_REWRITE);
+		row_step(m, DQL_STEP_COPY_UNMATCHED, objects, columns,
+				 stale ? "Copy the keys that it lacks." : NULL, DQL_RISK_SCAN);
 	}
 	if (is_new)
 		dql_repoint_foreign_keys(m, objects);

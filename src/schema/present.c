@@ -246,7 +246,7 @@ read_columns(DqlPresent *present, Relation relation)
 		*column = (DqlPresentColumn){
 			*property,
 			.comment = GetComment(RelationGetRelid(relation), RelationRelationId, property->number),
-			.parents = form->attinhcount, .local = form->attislocal, .old_name = property->name};
+			.parents = form->attinhcount, .local = form->attislocal};
 		if (form->atthasdef)
 			column->expr = build_column_default(relation, property->number);
 		lfirst(lc) = column;

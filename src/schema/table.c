@@ -356,11 +356,15 @@ wanted_parents(const DqlTableSpec *spec)
 
 /* What it inherited becomes its own, and is then removed like anything else that is unwanted. */
 static void
+inherit_part(DqlTableSpec *spec, DqlPartKind kind, const char *name)
+{
+	dql_note_part(spec->declaration, spec, kind, name, NULL, true)->wanted = false;
+}
+
+static void
 lose_parent(DqlTableSpec *spec, DqlPresent *parent)
 {
-	DqlDeclaration *declaration = spec->declaration;
 	DqlPresent *child = spec->present;
-	int known = list_length(declaration->parts);
 	ListCell *lc;
 
 	dql_step(migration_of(spec),
@@ -378,11 +382,11 @@ lose_parent(DqlTableSpec *spec, DqlPresent *parent)
 		if (column == NULL || --column->parents > 0)
 			continue;
 		column->local = true;
-		dql_note_part(declaration, spec, DQL_PART_COLUMN, column->property.name, NULL, true);
+		inherit_part(spec, DQL_PART_COLUMN, column->property.name);
 		if (column->property.not_null)
-			dql_note_part(declaration, spec, DQL_PART_NOT_NULL, column->property.name, NULL, true);
+			inherit_part(spec, DQL_PART_NOT_NULL, column->property.name);
 		if (column->expr != NULL && !column->property.generated)
-			dql_note_part(declaration, spec, DQL_PART_DEFAULT, column->property.name, NULL, true);
+			inherit_part(spec, DQL_PART_DEFAULT, column->property.name);
 	}
 	foreach(lc, child->parts)
 	{
@@ -390,10 +394,8 @@ lose_parent(DqlTableSpec *spec, DqlPresent *parent)
 
 		if (check->parents > 0 && dql_present_part(parent, DQL_PART_CHECK, check->name) != NULL &&
 			--check->parents == 0)
-			dql_note_part(declaration, spec, DQL_PART_CHECK, check->name, NULL, true);
+			inherit_part(spec, DQL_PART_CHECK, check->name);
 	}
-	for_each_from(lc, declaration->parts, known)
-		((DqlPart *) lfirst(lc))->wanted = false;
 }
 
 static void

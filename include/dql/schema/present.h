@@ -20,13 +20,12 @@ typedef struct DqlPresentColumn
 	DqlProperty property; /* first, so that the table's properties are these */
 	Node *expr;			  /* its default or generation expression, or NULL */
 	const char *comment;
-	int parents;		  /* how many it inherits it from */
-	bool local;			  /* it would stay if they dropped it */
-	bool own;			  /* a declaration wants it here, whatever the parents do */
-	bool altered;		  /* it is new or retyped, so the catalogs may not have it thus */
-	bool is_new;		  /* the diff added it */
-	bool moved;			  /* its values have gone to another table */
-	const char *old_name; /* the one it had when it was read */
+	int parents;  /* how many it inherits it from */
+	bool local;	  /* it would stay if they dropped it */
+	bool own;	  /* a declaration wants it here, whatever the parents do */
+	bool altered; /* it is new or retyped, so the catalogs may not have it thus */
+	bool is_new;  /* the diff added it */
+	bool moved;	  /* its values have gone to another table */
 } DqlPresentColumn;
 
 /* A check, index, primary key, foreign key, trigger or policy. */
