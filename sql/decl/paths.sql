@@ -29,7 +29,7 @@ SELECT dql.run('query q(a: Hut, b: Hut) -> [Int] { select r.edges.id from a.trai
 
 -- Cheapest paths: by a column, an expression with a parameter, and a rule's edges; within bounds.
 SELECT found('select { to: b.name, by: r.edges.id, r.cost } from a: Hut, a.trail*(b) as r cheapest(minutes)', '{"a": 1}');
-SELECT found('select r.cost from a: Hut, a.trail+(4) as r cheapest(if id == shut then None else minutes * 0.5)',
+SELECT found('select r.cost from a: Hut, a.trail+(4) as r cheapest(minutes * 0.5 + 0 * nullif(id, shut))',
              '{"a": 1, "shut": 1}');
 SELECT found('select { r.length, r.cost } from a: Hut, a.trail{4, 9}(b) as r mode trail cheapest(minutes)', '{"a": 1}');
 SELECT found('select { a.name, r.nodes.id, r.cost } from a: Hut, a.trail+(4) as r cheapest(minutes)');
