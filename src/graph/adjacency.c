@@ -196,6 +196,15 @@ write_side(const Builder *builder, const DqlAdjacency *copy, DqlSide side)
 	}
 }
 
+static bool
+has_fixed_length(const DqlEdgeSource *source)
+{
+	for (int i = 0; i < source->width; i++)
+		if (column_of(source, i)->attlen < 0)
+			return false;
+	return true;
+}
+
 static void
 write_copy(const DqlKeptBuild *build, char *memory)
 {
@@ -203,6 +212,7 @@ write_copy(const DqlKeptBuild *build, char *memory)
 	DqlAdjacency copy = counts_of(builder);
 
 	locate(&copy, memory);
+	copy.key_bytes = has_fixed_length(build->arg) ? builder->key.count : 0;
 	*(DqlAdjacency *) memory = copy;
 	dql_dictionary_copy(&copy.keys, &builder->keys);
 	write_side(builder, &copy, DQL_AHEAD);
@@ -241,7 +251,8 @@ void
 dql_adjacency_key(const DqlAdjacency *copy, const DqlEdgeSource *source, int node, Datum *key)
 {
 	int length;
-	const char *bytes = dql_dictionary_get(&copy->keys, node, &length);
+	const char *bytes = copy->key_bytes > 0 ? copy->keys.bytes.items + (Size) node * copy->key_bytes
+											: dql_dictionary_get(&copy->keys, node, &length);
 
 	for (int i = 0; i < source->width; i++)
 	{

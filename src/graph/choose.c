@@ -91,7 +91,7 @@ exceeds(int64 count, int ceiling)
 }
 
 bool
-dql_should_probe(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
+dql_should_probe(DqlGraph *graph, DqlSide side, int nodes, int64 depth, int64 hops_left)
 {
 	if (!may_probe(graph))
 		return false;
@@ -102,8 +102,7 @@ dql_should_probe(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
 		return false;
 
 	/* A level that is not the last is seldom wider than the next. */
-	return graph->spent +
-			   (hops_left > 1 ? 3 : 1) * dql_probe_cost(graph, side, graph->wanted.count) <
+	return graph->spent + (hops_left > 1 ? 3 : 1) * dql_probe_cost(graph, side, nodes) <
 		   feed_cost(graph->source.scan);
 }
 

@@ -218,22 +218,28 @@ dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node)
 	return graph->kept == NULL;
 }
 
+void
+dql_graph_consider_kept(DqlGraph *graph, DqlSide side, int nodes, int64 depth, int64 hops_left)
+{
+	if (graph->kept != NULL || dql_traversal_mode == DQL_TRAVERSAL_INDEXED)
+		return;
+	dql_try_kept_edges(graph, graph->spent + (dql_should_probe(graph, side, nodes, depth, hops_left)
+												  ? dql_probe_cost(graph, side, nodes)
+												  : dql_scan_cost(graph)));
+}
+
 static void
 read_wanted(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left)
 {
 	const DqlNodes *wanted = &graph->wanted;
-	bool probes = dql_should_probe(graph, side, depth, hops_left);
 
-	if (graph->kept == NULL && dql_traversal_mode != DQL_TRAVERSAL_INDEXED)
-		dql_try_kept_edges(graph,
-						   graph->spent + (probes ? dql_probe_cost(graph, side, wanted->count)
-												  : dql_scan_cost(graph)));
+	dql_graph_consider_kept(graph, side, wanted->count, depth, hops_left);
 	if (graph->kept != NULL)
 	{
 		dql_read_kept_edges(graph, side);
 		mark_probed(graph, side, wanted->items, wanted->count);
 	}
-	else if (probes)
+	else if (dql_should_probe(graph, side, wanted->count, depth, hops_left))
 	{
 		for (int64 i = 0; i < wanted->count; i += NODES_PER_PROBE)
 			probe_nodes(graph, side, wanted->items + i,

@@ -5,6 +5,9 @@
  * The arcs are copied into the graph's own arrays, less those of rows that are
  * gone and plus those of rows that were added.  So a search may turn to the copy
  * at any level, and never knows of it.
+ *
+ * Nearly every step of this waits for memory.  So each is taken for many nodes at
+ * once, and asks for what it will read some turns before it does.
  */
 #include "postgres.h"
 
@@ -26,6 +29,7 @@
 
 /* How many nodes ahead of their reading the copy's arcs are asked for. */
 #define PREFETCH_DISTANCE 8
+#define CACHE_LINE_ARCS 16
 
 #define NOT_IN_COPY (-1)
 
@@ -36,7 +40,7 @@ typedef struct DqlKeptEdges
 	DqlNodes own; /* by the copy's node: the graph's plus 1, or 0 if it is yet to be met */
 	DQL_VECTOR(int32) theirs; /* the other way round, or NOT_IN_COPY */
 	DqlArcs added[DQL_SIDES]; /* with the graph's numbers for nodes and edges */
-	MemoryContext scratch;
+	MemoryContext scratch;	  /* for what numbering and finding keys leaks */
 } DqlKeptEdges;
 
 static void
@@ -147,20 +151,60 @@ their_node(DqlGraph *graph, DqlNode node)
 	return *theirs == NOT_IN_COPY ? NOT_IN_COPY : *theirs - 1;
 }
 
-static DqlNode
-meet_node(DqlGraph *graph, int theirs)
+/* Number some nodes of the copy, which stand at the given places, and put the numbers there. */
+static void
+meet_nodes(DqlGraph *graph, DqlNode **places, int count)
 {
 	DqlKeptEdges *edges = graph->kept;
-	Datum key[FUNC_MAX_ARGS];
-	DqlNode node;
+	int width = graph->source.width;
+	Datum *keys = palloc(sizeof(Datum) * width * count);
+	DqlNode nodes[DQL_BATCH_ROWS];
 
-	dql_adjacency_key(&edges->copy, &graph->source, theirs, key);
-	dql_keys_number(graph->keys, key, 1, &node);
+	for (int i = 0; i < count; i++)
+		dql_adjacency_key(&edges->copy, &graph->source, *places[i], keys + (Size) i * width);
+	dql_keys_number(graph->keys, keys, count, nodes);
+	dql_cover(graph->arena, &edges->theirs, dql_keys_count(graph->keys));
+	for (int i = 0; i < count; i++)
+	{
+		edges->theirs.items[nodes[i]] = *places[i] + 1;
+		edges->own.items[*places[i]] = nodes[i] + 1;
+		*places[i] = nodes[i];
+	}
 	MemoryContextReset(edges->scratch);
-	dql_cover(graph->arena, &edges->theirs, node + 1);
-	edges->theirs.items[node] = theirs + 1;
-	edges->own.items[theirs] = node + 1;
-	return node;
+}
+
+/* Arcs are first appended with the copy's numbers for their ends, or the graph's complemented. */
+static void
+renumber_ends(DqlGraph *graph, DqlArcs *arcs, int first)
+{
+	const DqlKeptEdges *edges = graph->kept;
+	const DqlNode *own = edges->own.items;
+	DqlNode *last = arcs->ends.items + arcs->ends.count;
+	DqlNode *unmet[DQL_BATCH_ROWS];
+	int count = 0;
+
+	for (DqlNode *end = arcs->ends.items + first; end < last; end++)
+	{
+		if (last - end > 2 * PREFETCH_DISTANCE)
+			dql_prefetch(&own[Max(end[2 * PREFETCH_DISTANCE], 0)]);
+		if (*end < 0)
+			*end = ~*end;
+		else if (own[*end] != 0)
+			*end = own[*end] - 1;
+		else
+		{
+			dql_adjacency_prefetch_key(&edges->copy, *end);
+			unmet[count++] = end;
+		}
+		if (count == DQL_BATCH_ROWS)
+		{
+			CHECK_FOR_INTERRUPTS();
+			meet_nodes(graph, unmet, count);
+			count = 0;
+		}
+	}
+	if (count > 0)
+		meet_nodes(graph, unmet, count);
 }
 
 static DqlEdge
@@ -174,13 +218,12 @@ copy_edge(DqlGraph *graph, int row)
 
 /* Append the copy's arcs of one side of a node.  A loop is the same arc from both sides. */
 static inline void
-copy_arcs(DqlGraph *graph, DqlArcs *arcs, DqlSide side, int node, bool with_loops)
+copy_arcs(DqlGraph *graph, DqlArcs *arcs, DqlSide side, int node, bool with_loops, uint8 *seen)
 {
 	const DqlKeptEdges *edges = graph->kept;
 	const int32 *ends = edges->copy.ends[side];
 	const int32 *rows = edges->copy.rows[side];
 	const uint8 *gone = edges->kept->changes.gone_bits;
-	const DqlNode *own = edges->own.items;
 	int first = edges->copy.firsts[side][node];
 	int end = edges->copy.firsts[side][node + 1];
 	int count = arcs->ends.count;
@@ -188,13 +231,14 @@ copy_arcs(DqlGraph *graph, DqlArcs *arcs, DqlSide side, int node, bool with_loop
 	dql_arcs_reserve(arcs, end - first);
 	for (int arc = first; arc < end; arc++)
 	{
-		DqlNode far = own[ends[arc]];
-
-		if ((gone != NULL && dql_test_bit(gone, rows[arc])) || (!with_loops && ends[arc] == node))
+		if ((seen != NULL && dql_test_bit(seen, ends[arc])) ||
+			(gone != NULL && dql_test_bit(gone, rows[arc])) || (!with_loops && ends[arc] == node))
 			continue;
+		if (seen != NULL)
+			dql_set_bit(seen, ends[arc]);
 		if (arcs->numbered)
 			arcs->edges.items[count] = copy_edge(graph, rows[arc]);
-		arcs->ends.items[count++] = far != 0 ? far - 1 : meet_node(graph, ends[arc]);
+		arcs->ends.items[count++] = ends[arc];
 	}
 	arcs->ends.count = count;
 }
@@ -211,22 +255,22 @@ copy_added(const DqlArcs *added, DqlArcs *arcs, DqlNode node, bool with_loops)
 			continue;
 		if (arcs->numbered)
 			arcs->edges.items[arcs->ends.count] = added->edges.items[arc];
-		arcs->ends.items[arcs->ends.count++] = added->ends.items[arc];
+		arcs->ends.items[arcs->ends.count++] = ~added->ends.items[arc];
 	}
 }
 
 static inline void
-read_side(DqlGraph *graph, DqlArcs *arcs, DqlSide side, DqlNode node, bool with_loops)
+read_side(DqlGraph *graph, DqlArcs *arcs, DqlSide side, DqlNode node, bool with_loops, uint8 *seen)
 {
 	int theirs = their_node(graph, node);
 
 	if (theirs != NOT_IN_COPY)
-		copy_arcs(graph, arcs, side, theirs, with_loops);
+		copy_arcs(graph, arcs, side, theirs, with_loops, seen);
 	copy_added(&graph->kept->added[side], arcs, node, with_loops);
 }
 
-/* In a large copy nearly every node's arcs are far from the last one's. */
-static inline void
+/* GCC drops a call of a function that only prefetches, unless it is inlined early. */
+static pg_attribute_always_inline void
 prefetch_arcs(const DqlKeptEdges *edges, DqlSide side, const DqlNode *nodes, int left)
 {
 	const int32 *theirs = edges->theirs.items;
@@ -239,32 +283,67 @@ prefetch_arcs(const DqlKeptEdges *edges, DqlSide side, const DqlNode *nodes, int
 		int first = firsts[theirs[nodes[PREFETCH_DISTANCE]] - 1];
 
 		dql_prefetch(&edges->copy.ends[side][first]);
+		dql_prefetch(&edges->copy.ends[side][first] + CACHE_LINE_ARCS);
 		if (edges->kept->changes.gone_bits != NULL)
 			dql_prefetch(&edges->copy.rows[side][first]);
 	}
 }
 
-void
-dql_read_kept_edges(DqlGraph *graph, DqlSide side)
+/* Append the arcs of some nodes, but for those to the copy's nodes in seen, unless that is NULL. */
+static pg_attribute_always_inline void
+read_nodes(DqlGraph *graph, DqlSide side, const DqlNodes *nodes, DqlArcs *arcs, uint8 *seen)
 {
 	DqlKeptEdges *edges = graph->kept;
-	DqlArcs *arcs = &graph->arcs[side];
-	const DqlNodes *wanted = &graph->wanted;
 	MemoryContext caller = MemoryContextSwitchTo(edges->scratch);
+	int first_arc = arcs->ends.count;
 
 	dql_arcs_cover(arcs, dql_keys_count(graph->keys));
 	dql_cover(graph->arena, &edges->theirs, dql_keys_count(graph->keys));
-	for (int i = 0; i < wanted->count; i++)
+	for (int i = 0; i < nodes->count; i++)
 	{
-		DqlNode node = wanted->items[i];
+		DqlNode node = nodes->items[i];
 		int first = arcs->ends.count;
 
 		CHECK_FOR_INTERRUPTS();
-		prefetch_arcs(edges, side, wanted->items + i, wanted->count - i);
-		read_side(graph, arcs, side, node, true);
+		prefetch_arcs(edges, side, nodes->items + i, nodes->count - i);
+		read_side(graph, arcs, side, node, true, seen);
 		if (graph->source.undirected)
-			read_side(graph, arcs, DQL_BEHIND, node, false);
+			read_side(graph, arcs, !side, node, false, seen);
 		dql_arcs_close(arcs, node, first);
 	}
+	renumber_ends(graph, arcs, first_arc);
 	MemoryContextSwitchTo(caller);
+}
+
+void
+dql_read_kept_edges(DqlGraph *graph, DqlSide side)
+{
+	read_nodes(graph, side, &graph->wanted, &graph->arcs[side], NULL);
+}
+
+const DqlArcs *
+dql_skim_kept_edges(DqlGraph *graph, DqlSide side, DqlSkim *skim)
+{
+	DqlArcs *arcs = &skim->arcs;
+
+	arcs->arena = graph->arena;
+	dql_cover(graph->arena, &skim->seen, graph->kept->copy.keys.ends.count / BITS_PER_BYTE + 1);
+	arcs->owners.count = 0;
+	read_nodes(graph, side, &skim->level, arcs, skim->seen.items);
+	return arcs;
+}
+
+/* The ends of its arcs are all the nodes that it has seen. */
+void
+dql_reset_skim(const DqlGraph *graph, DqlSkim *skim)
+{
+	for (int i = 0; i < skim->arcs.ends.count; i++)
+	{
+		DqlNode node = skim->arcs.ends.items[i];
+		int theirs = node < graph->kept->theirs.count ? graph->kept->theirs.items[node] : 0;
+
+		if (theirs > 0)
+			skim->seen.items[(theirs - 1) / BITS_PER_BYTE] = 0;
+	}
+	skim->arcs.ends.count = 0;
 }

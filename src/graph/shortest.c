@@ -319,6 +319,7 @@ dql_start_shortest(DqlSearch *search)
 								   .quota = search->k,
 								   .ties = search->choice == DQL_PATHS_ALL_SHORTEST,
 								   .traced = dql_lists_paths(search->choice) || state->checked};
+	state->rules.skims = search->k == 1 && !state->rules.ties && search->graph->source.extras == 0;
 	search->next = distance ? first_distance : next_shortest;
 	if (!dql_has_few_goals(search))
 		start_sweep(search);

@@ -24,6 +24,7 @@ void
 dql_sweep_start(DqlSweep *sweep, DqlSweepRules rules)
 {
 	forget_visits(sweep, sweep->visits.count);
+	dql_reset_skim(sweep->graph, &sweep->skim);
 	sweep->rules = rules;
 	sweep->depth = 0;
 	sweep->level = 1;
@@ -125,6 +126,30 @@ level_size(const DqlSweep *sweep)
 	return sweep->visits.count - sweep->level;
 }
 
+/* The arcs that leave the last level, or as many of them as matter. */
+static const DqlArcs *
+read_level(DqlSweep *sweep, int64 hops_left)
+{
+	DqlGraph *graph = sweep->graph;
+	DqlNodes *level = &sweep->skim.level;
+
+	if (sweep->rules.skims && !graph->complete)
+		dql_graph_consider_kept(graph, sweep->side, level_size(sweep), sweep->depth, hops_left);
+	if (!sweep->rules.skims || graph->complete || graph->kept == NULL)
+	{
+		for (int i = sweep->level; i < sweep->visits.count; i++)
+			dql_graph_want(graph, sweep->side, sweep->visits.items[i].node);
+		return dql_graph_arcs(graph, sweep->side, sweep->depth, hops_left);
+	}
+
+	if (sweep->depth < sweep->rules.min_hops)
+		dql_reset_skim(graph, &sweep->skim);
+	level->count = 0;
+	for (int i = sweep->level; i < sweep->visits.count; i++)
+		*dql_push(graph->arena, level) = sweep->visits.items[i].node;
+	return dql_skim_kept_edges(graph, sweep->side, &sweep->skim);
+}
+
 /* The cost model takes the search to need hops_left more levels. */
 static bool
 advance(DqlSweep *sweep, int64 hops_left)
@@ -132,11 +157,8 @@ advance(DqlSweep *sweep, int64 hops_left)
 	DqlGraph *graph = sweep->graph;
 	int first = sweep->level;
 	bool early = sweep->depth < sweep->rules.min_hops;
-	const DqlArcs *arcs;
+	const DqlArcs *arcs = read_level(sweep, hops_left);
 
-	for (int i = first; i < sweep->visits.count; i++)
-		dql_graph_want(graph, sweep->side, sweep->visits.items[i].node);
-	arcs = dql_graph_arcs(graph, sweep->side, sweep->depth, hops_left);
 	dql_cover(graph->arena, &sweep->latest, dql_keys_count(graph->keys));
 
 	sweep->depth++;

@@ -19,6 +19,12 @@
 
 #define SLOTS 64
 
+/*
+ * Connections from before and after a new library is installed run side by side.
+ * Change this name with the layout of the registry, or of any copy.
+ */
+#define REGISTRY_NAME "dql kept copies 1"
+
 /* In prices of a build: the work to waste before trying again. */
 #define AFTER_EVICTION 4
 #define AFTER_FAILURE 30
@@ -39,7 +45,7 @@ typedef struct Slot
 	bool building; /* is one of its users building the next copy? */
 	double wasted;
 	double price;
-	int refused_under; /* the cap under which it last proved too large, or 0 */
+	int refused_under; /* the cap under which it was last refused or evicted, or 0 */
 } Slot;
 
 typedef struct Registry
@@ -104,7 +110,7 @@ find_registry(void *arg)
 	bool found;
 
 	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	shared = ShmemInitStruct("dql kept structures", sizeof(Registry), &found);
+	shared = ShmemInitStruct(REGISTRY_NAME, sizeof(Registry), &found);
 	if (!found)
 	{
 		memset(shared, 0, sizeof(Registry));
@@ -183,6 +189,7 @@ make_room(Size bytes, Garbage *garbage)
 
 		/* Or two copies that do not fit together would be built in turns. */
 		victim->wasted = -AFTER_EVICTION * victim->price;
+		victim->refused_under = dql_keep_mem;
 	}
 	return true;
 }
@@ -437,14 +444,14 @@ dql_kept_entries(void)
 }
 
 void
-dql_forget_table(Oid table)
+dql_forget_copy(const DqlKeptName *name)
 {
 	Garbage garbage = {0};
+	Slot *slot;
 
 	LWLockAcquire(&registry->lock, LW_EXCLUSIVE);
-	for (Slot *slot = registry->slots; slot < registry->slots + SLOTS; slot++)
-		if (slot->state == SLOT_KEPT && slot->entry.users == 0 &&
-			slot->entry.name.database == MyDatabaseId && slot->entry.name.table == table)
-			drop_copy(slot, &garbage);
+	slot = find_slot(name);
+	if (slot != NULL && slot->entry.users == 0)
+		drop_copy(slot, &garbage);
 	unlock(&garbage);
 }

@@ -27,6 +27,14 @@ may_see(const DqlKeptName *name)
 			check_enable_rls(name->table, InvalidOid, true) != RLS_ENABLED);
 }
 
+static bool
+is_dropped(const DqlKeptName *name)
+{
+	if (name->database == MyDatabaseId)
+		return !SearchSysCacheExists1(RELOID, ObjectIdGetDatum(name->table));
+	return !SearchSysCacheExists1(DATABASEOID, ObjectIdGetDatum(name->database));
+}
+
 static void
 put_entry(const ReturnSetInfo *set, const DqlKeptEntry *entry)
 {
@@ -57,9 +65,8 @@ dql_list_kept(PG_FUNCTION_ARGS)
 	{
 		const DqlKeptEntry *entry = lfirst(cell);
 
-		if (entry->name.database == MyDatabaseId &&
-			!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(entry->name.table)))
-			dql_forget_table(entry->name.table);
+		if (is_dropped(&entry->name))
+			dql_forget_copy(&entry->name);
 		else if (may_see(&entry->name))
 			put_entry((ReturnSetInfo *) fcinfo->resultinfo, entry);
 	}

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from statistics import median
 
+import kept
 from session import Session
 
 # Each file whose name ends in workloads.py has a list of them.
@@ -22,9 +23,12 @@ WORK_MEM_MB = 16
 # A statement gets no more rounds once it has taken this long in all.
 PATIENCE_SECONDS = 15
 
+# Each kind of peer is loaded once.
+PEERS = {}
+
 
 def parse_options():
-    keys = [workload.key for workload in WORKLOADS] + ["memory"]
+    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="WORK", help="any of: " + ", ".join(keys))
     parser.add_argument("--scale", type=int, default=1, help="multiplies the size of the data")
@@ -33,7 +37,8 @@ def parse_options():
                         help="measure with this setting only")
     parser.add_argument("--cpu", action="store_true",
                         help="count the backend's processor time, with no parallel workers")
-    parser.add_argument("--no-extensions", action="store_true", help="leave out pgRouting")
+    parser.add_argument("--no-extensions", action="store_true",
+                        help="leave out work and rivals that need another extension")
     parser.add_argument("--verbose", action="store_true", help="show each statement's median")
     options = parser.parse_args()
     if set(options.only) - set(keys):
@@ -66,15 +71,29 @@ def create_database(options, scripts):
         session.run("CHECKPOINT")
 
 
-def is_available(session, options, side):
+def has_extension(session, options, side):
+    """Says so if the side needs an extension that is missing."""
     if side.extension is None:
         return True
     if options.no_extensions:
         return False
     if not session.run(f"SELECT 1 FROM pg_available_extensions WHERE name = '{side.extension}'"):
-        progress(f"Skipping {side.name}, which is not installed.")
+        progress(f"Skipping {side.name}: the extension {side.extension} is not installed.")
         return False
-    session.run(f"CREATE EXTENSION IF NOT EXISTS {side.extension} CASCADE")
+    return True
+
+
+def is_available(session, options, side):
+    if side.peer and not side.peer.is_installed():
+        progress(f"Skipping {side.name}, which {side.peer.absence}.")
+        return False
+    if side.peer and side.peer not in PEERS:
+        progress(f"Loading {side.name}")
+        PEERS[side.peer] = side.peer(session)
+    if not has_extension(session, options, side):
+        return False
+    if side.extension:
+        session.run(f"CREATE EXTENSION IF NOT EXISTS {side.extension} CASCADE")
     return True
 
 
@@ -82,7 +101,7 @@ def answer(session, side):
     """Runs a side once, which warms it up too."""
     if side.before:
         session.run(side.before)
-    printed = [session.run(statement) for statement in side.timed]
+    printed = [PEERS.get(side.peer, session).run(statement) for statement in side.timed]
     return [session.run(side.answer)] if side.answer else printed
 
 
@@ -100,7 +119,7 @@ def time_statement(session, options, workload, side, index):
         session.run(side.before)
     if workload.self_timed:
         return float(session.run(side.timed[index]))
-    return session.seconds(side.timed[index], options.cpu)
+    return PEERS.get(side.peer, session).seconds(side.timed[index], options.cpu)
 
 
 def measure(session, options, workload, sides):
@@ -138,6 +157,8 @@ def run_workload(options, workload):
         sides = [side for side in (workload.dql, *workload.rivals)
                  if is_available(session, options, side)]
     with connect(options, "off") as session:
+        if workload.dql.before:
+            session.run(workload.dql.before)
         session.run("; ".join(workload.dql.timed))
         memory = session.peak_megabytes()
     results = []
@@ -148,10 +169,23 @@ def run_workload(options, workload):
 
     for rival in sides[1:]:
         ratios = [result["dql"] / result[rival.name] for result in results]
-        target = f"{workload.target}{', missed' if max(ratios) > workload.target else ''}"
+        target = workload.target if rival is workload.rivals[0] else rival.target
+        verdict = "" if target is None else f"{target}{', missed' if max(ratios) > target else ''}"
         yield table_row(workload.title, duration(results[0]["dql"]), f"{memory:.0f} MB", rival.name,
                         duration(results[0][rival.name]), *(f"{ratio:.3g}" for ratio in ratios),
-                        target if rival is sides[1] else "")
+                        verdict)
+    if len(sides) == 1:
+        yield table_row(workload.title, duration(results[0]["dql"]), f"{memory:.0f} MB",
+                        *[""] * (3 + len(results)))
+
+
+def measure_kept(options):
+    yield table_row(*kept.HEADS)
+    yield table_row(*["---"] * len(kept.HEADS))
+    for title, *work in kept.WORK:
+        progress(f"Measuring a kept copy: {title}")
+        times, rates = kept.measure(lambda: connect(options, options.jit[0]), options, *work)
+        yield table_row(title, *map(duration, times), *(f"{rate:.3g}/s" for rate in rates))
 
 
 def check_large_results(options):
@@ -179,8 +213,12 @@ def check_large_results(options):
 
 def main():
     options = parse_options()
-    workloads = [workload for workload in WORKLOADS if workload.key in options.only]
+    with Session("postgres") as session:
+        workloads = [workload for workload in WORKLOADS if workload.key in options.only
+                     and has_extension(session, options, workload.dql)]
     scripts = {workload.data for workload in workloads}
+    if "kept" in options.only:
+        scripts |= kept.DATA
     create_database(options, sorted(scripts | ({"numbers"} if "memory" in options.only else set())))
 
     heads = ["Work", "dql", "Its memory", "Rival", "Its time",
@@ -191,6 +229,8 @@ def main():
     print("\n".join(lines), flush=True)
     if "memory" in options.only:
         print("\n" + "\n".join(check_large_results(options)))
+    if "kept" in options.only:
+        print("\n" + "\n".join(measure_kept(options)))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ class Side:
     before: Optional[str] = None  # run before each timed statement
     extension: Optional[str] = None  # needed by this side alone
     yardstick: bool = False  # it answers another question, so only its time is compared
+    peer: Optional[type] = None  # from peers.py, if it runs outside PostgreSQL
+    target: Optional[float] = None  # of a rival other than the first
 
 
 @dataclass
@@ -87,27 +89,6 @@ def constraints():
                    [side("a plain CHECK", "checked_in_sql")], 1.1)
 
 
-def graphs():
-    edges = """'SELECT row_number() OVER () AS id, src AS source, dst AS target, 1 AS cost
-                FROM follows'"""
-    from_start = "SELECT found.* FROM journey, {}(start) found"
-    yield Workload("near", "Nodes within 3 hops of one node", "graph",
-                   *both(from_start, "near_in_dql", "near_in_sql", "recursive CTE"), 1.0)
-
-    dql, rivals = both(from_start, "reachable_in_dql", "reachable_in_sql", "recursive CTE")
-    rivals.append(Side("one scan of the edges", ["""
-        BEGIN; SET LOCAL max_parallel_workers_per_gather = 0;
-        SELECT sum(src + dst) FROM follows; COMMIT"""], yardstick=True))
-    yield Workload("reachable", "All nodes reachable from one node", "graph", dql, rivals, 0.2)
-
-    dql, rivals = both("SELECT {}(start, goal) FROM journey", "hops_in_dql", "hops_in_sql",
-                       "recursive CTE")
-    rivals.append(Side(
-        "pgRouting", [f"SELECT agg_cost FROM journey, pgr_bdDijkstraCost({edges}, start, goal)"],
-        extension="pgrouting"))
-    yield Workload("shortest", "Shortest path, 6 hops", "graph", dql, rivals, 0.1)
-
-
 def vectors():
     yield Workload("vectors", "10 nearest vectors of 128, no index", "vectors",
                    *both("SELECT found.* FROM probe, {}(wanted) found", "nearest_in_dql",
@@ -127,5 +108,5 @@ def compiling():
         1.0, count, self_timed=True)
 
 
-WORKLOADS = [*calls(), *analytics(), *nesting(), *constraints(), *graphs(), *vectors(),
+WORKLOADS = [*calls(), *analytics(), *nesting(), *constraints(), *vectors(),
              *compiling()]

@@ -113,3 +113,18 @@ def test_timeout_in_compiling_is_not_taken_for_a_fault_in_the_text(db, call, tex
     db.sql("SET lock_timeout = 10")
     with fails("55P03"):
         db.sql(f"SELECT dql.{call}(%s)", text)
+
+
+def test_regular_expression_serves_other_interrupts(db):
+    """DROP DATABASE waits until every backend has taken note of it.  The search goes on."""
+    admin = db.another()
+    admin.sql("CREATE DATABASE doomed")
+    future = db.start("SELECT dql.re_test('a*[bc]', repeat('a', 5000000) || '!')")
+    wait_until(lambda: admin.value("""SELECT state = 'active' AND now() > query_start + '0.2 s'
+                                      FROM pg_stat_activity WHERE pid = %s""", db.pid))
+    admin.sql("SET statement_timeout = '60 s'")
+    admin.sql("DROP DATABASE doomed")
+    assert not future.done()
+    admin.sql("SELECT pg_cancel_backend(%s)", db.pid)
+    with fails("57014"):
+        future.result()

@@ -13,6 +13,7 @@
 typedef struct DqlAdjacency
 {
 	DqlDictionary keys; /* each the images of its columns, aligned */
+	int key_bytes;		/* if all keys have as many, else 0 */
 	int edge_count;
 	int extra_count; /* the source's extras, times the rows */
 	int extra_bytes; /* of extra_values */
@@ -36,6 +37,15 @@ extern DqlAdjacency dql_adjacency(const DqlKept *kept);
 /* The copy's number for a key, or -1.  This leaks into the current memory context. */
 extern int dql_adjacency_find(const DqlAdjacency *copy, const DqlEdgeSource *source,
 							  const Datum *key);
+
+static pg_attribute_always_inline void
+dql_adjacency_prefetch_key(const DqlAdjacency *copy, int node)
+{
+	if (copy->key_bytes > 0)
+		dql_prefetch(copy->keys.bytes.items + (Size) node * copy->key_bytes);
+	else
+		dql_prefetch(copy->keys.ends.items + node);
+}
 
 /* The values point into the copy. */
 extern void dql_adjacency_key(const DqlAdjacency *copy, const DqlEdgeSource *source, int node,

@@ -92,6 +92,10 @@ extern DqlGraph *dql_graph_create(DqlArena *arena, const DqlEdgeSource *source);
 extern bool dql_graph_want(DqlGraph *graph, DqlSide side, DqlNode node);
 extern const DqlArcs *dql_graph_arcs(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left);
 
+/* Turn to a kept copy now, if that is better for reading such a level. */
+extern void dql_graph_consider_kept(DqlGraph *graph, DqlSide side, int nodes, int64 depth,
+									int64 hops_left);
+
 extern void dql_graph_scan(DqlGraph *graph);
 
 /* For the readers: add an edge to pairs and extras, and get the first number for so many edges. */
@@ -112,8 +116,9 @@ extern void dql_graph_thaw(DqlGraph *graph);
 extern double dql_scan_cost(DqlGraph *graph);
 extern double dql_probe_cost(DqlGraph *graph, DqlSide side, int nodes);
 
-/* Should the wanted nodes be probed for, rather than all edges read? */
-extern bool dql_should_probe(DqlGraph *graph, DqlSide side, int64 depth, int64 hops_left);
+/* Should so many nodes be probed for, rather than all edges read? */
+extern bool dql_should_probe(DqlGraph *graph, DqlSide side, int nodes, int64 depth,
+							 int64 hops_left);
 
 /* Is it better to widen a search from its goal than from its start? */
 extern bool dql_behind_is_cheaper(DqlGraph *graph, int nodes_ahead, int nodes_behind);

@@ -10,6 +10,7 @@
 #ifndef DQL_SWEEP_H
 #define DQL_SWEEP_H
 
+#include "dql/graph/kept_edges.h"
 #include "dql/graph/path.h"
 
 typedef struct DqlSweepRules
@@ -19,6 +20,7 @@ typedef struct DqlSweepRules
 	int64 quota;		 /* visits to a node, each by another walk; at least 1 */
 	bool ties;			 /* with a quota of 1: remember every shortest way into a visit */
 	bool traced;		 /* will walks be read back? */
+	bool skims;			 /* with a quota of 1, no ties and no labels: may arcs stay unread? */
 	const DqlBans *bans; /* only on a frozen graph; or NULL */
 } DqlSweepRules;
 
@@ -51,6 +53,7 @@ typedef struct DqlSweep
 	DQL_VECTOR(DqlLink) ties;
 	DQL_VECTOR(int) latest;		/* by node: its last visit */
 	DQL_VECTOR(DqlLink) traced; /* the walk being read back, from the seed */
+	DqlSkim skim;				/* of a kept copy */
 } DqlSweep;
 
 /* Forget the last search, in time proportional to its size.  Then seed the new one. */

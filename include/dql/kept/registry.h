@@ -64,6 +64,6 @@ typedef struct DqlKeptEntry
 } DqlKeptEntry;
 
 extern List *dql_kept_entries(void);
-extern void dql_forget_table(Oid table); /* of this database */
+extern void dql_forget_copy(const DqlKeptName *name);
 
 #endif

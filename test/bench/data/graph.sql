@@ -2,11 +2,11 @@
 SELECT setseed(0.2), 200000 * :scale AS nodes \gset
 CREATE TABLE member (id integer PRIMARY KEY, name text NOT NULL);
 INSERT INTO member SELECT i, 'member ' || i FROM generate_series(1, :nodes) i;
-CREATE TABLE follows (src integer NOT NULL, dst integer NOT NULL);
+CREATE TABLE follows (src integer NOT NULL, dst integer NOT NULL, minutes integer NOT NULL);
 INSERT INTO follows
 SELECT 1 + (floor(random() ^ 1.5 * :nodes)::bigint * 7919 + 4001) % :nodes,
-       1 + floor(random() ^ 3 * :nodes)
-FROM generate_series(1, 10 * :nodes);
+       1 + floor(random() ^ 3 * :nodes), 1 + abs(hashint4(i) % 100)
+FROM generate_series(1, 10 * :nodes) i;
 CREATE INDEX ON follows (src, dst);
 CREATE INDEX ON follows (dst, src);
 ALTER TABLE follows ADD FOREIGN KEY (src) REFERENCES member, ADD FOREIGN KEY (dst) REFERENCES member;
@@ -32,6 +32,19 @@ SELECT dql.define($$
     }
     pub query hops_in_dql(a: Member, b: Member) -> Nat? {
         select r.length from a.follows+(b) as r shortest
+    }
+    pub query cheapest_in_dql(a: Member, b: Member) -> Int? {
+        select r.cost from a.follows+(b) as r cheapest(minutes)
+    }
+    query around_in_dql($after: I32, $last: I32) {
+        match { $a: Member  $a.id > $after  $a.id <= $last  $a follows{1,2} $b }
+        return { count($b) as nodes, sum($b.id) as checksum }
+    }
+    query ten_nodes_in_dql($start: I32) {
+        match { $a: Member { id: $start }  $a follows{1,} $b } return { $b.id } limit 10
+    }
+    pub query ten_walks_in_dql(a: Member) -> [{ via: [Int] }] {
+        select { via: r.nodes.id } from a.follows{1, 6}(b) as r limit 10
     }
 $$);
 
@@ -59,4 +72,20 @@ STABLE LANGUAGE plpgsql AS $$ BEGIN RETURN (
         SELECT start, 0
         UNION SELECT dst, hops + 1 FROM walk JOIN follows ON src = node WHERE hops < 10)
     SELECT hops FROM walk WHERE node = goal LIMIT 1);
+END $$;
+
+CREATE FUNCTION ten_nodes_in_sql(start integer) RETURNS SETOF integer
+STABLE LANGUAGE plpgsql AS $$ BEGIN RETURN QUERY
+    WITH RECURSIVE walk (node) AS (
+        SELECT dst FROM follows WHERE src = start
+        UNION SELECT dst FROM walk JOIN follows ON src = node)
+    SELECT node FROM walk WHERE node <> start LIMIT 10;
+END $$;
+
+CREATE FUNCTION ten_walks_in_sql(start integer) RETURNS SETOF integer[]
+STABLE LANGUAGE plpgsql AS $$ BEGIN RETURN QUERY
+    WITH RECURSIVE walk (node, via) AS (
+        SELECT dst, ARRAY[src, dst] FROM follows WHERE src = start
+        UNION ALL SELECT dst, via || dst FROM walk JOIN follows ON src = node WHERE cardinality(via) <= 6)
+    SELECT via FROM walk LIMIT 10;
 END $$;
