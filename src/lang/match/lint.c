@@ -132,7 +132,9 @@ dql_match_lint(const List *statements, const List *errors, DqlLintReport *report
 					.severity = DQL_SEVERITY_WARNING,
 					.message = "mutation declares no params, so it always writes the same values",
 					.statement = statement});
-		foreach(write, lfirst(error) == NULL ? query->writes : NIL)
+		if (lfirst(error) != NULL)
+			continue;
+		foreach(write, query->writes)
 		{
 			CHECK_FOR_INTERRUPTS();
 			if (((const MatchWrite *) lfirst(write))->kind == MATCH_UPDATE)

@@ -36,7 +36,7 @@ describe_target(const MatchTarget *target)
 {
 	if (target->width > 0)
 		return dql_match_class_name(MATCH_CLASS_VECTOR);
-	if (target->class == MATCH_CLASS_LIST)
+	if (target->element != NULL)
 		return psprintf("a list in which each item is %s",
 						dql_match_class_name(target->element->class));
 	return dql_match_class_name(target->class);

@@ -179,8 +179,9 @@ bind_bare_name(const MatchContext *cx, const DqlAst *node)
 
 /* In a bare body it may be the field of a parameter, as $new.price is in a trigger function. */
 static MatchValue
-bind_member(MatchContext *cx, const DqlAst *subject, const DqlAst *node)
+bind_member(MatchContext *cx, const DqlAst *node)
 {
+	const DqlAst *subject = dql_ast_arg(node, 0);
 	MatchParam *param = NULL;
 
 	if (dql_match_find_variable(cx, subject->text) == NULL && cx->c->purpose != DQL_FOR_LINT)
@@ -200,7 +201,7 @@ dql_match_name(MatchContext *cx, const DqlAst *node)
 	if (node->kind == DQL_AST_VARIABLE)
 		value = bind_variable(cx, node);
 	else if (node->kind == DQL_AST_MEMBER)
-		value = bind_member(cx, subject, node);
+		value = bind_member(cx, node);
 	else if (node->kind == MATCH_AST_FIELD)
 		value = bind_system_field(subject != NULL ? get_variable(cx, subject, "variable") : cx->row,
 								  node);
