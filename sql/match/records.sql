@@ -98,7 +98,8 @@ CREATE FUNCTION lookups() RETURNS bigint LANGUAGE sql RETURN (SELECT seq_scan + 
 BEGIN;
 SELECT lookups() AS before \gset
 SELECT dql.load(poles(500), bulk => true);
-SELECT lookups() - :before < 600 AS keys_checked_at_once;
+SET CONSTRAINTS ALL IMMEDIATE;
+SELECT lookups() - :before < 50 AS checked_at_once;
 COMMIT;
 SELECT count(*) FROM (TABLE state EXCEPT TABLE state_before) AS changed;
 SET enable_seqscan = off;

@@ -38,6 +38,13 @@ typedef struct Counter
 	HeapTuple checked; /* the last edge whose source passed */
 } Counter;
 
+bool
+dql_is_card_trigger(const Trigger *trigger)
+{
+	return trigger->tgnargs == 2 && strcmp(get_func_name(trigger->tgfoid), "check_card") == 0 &&
+		   strcmp(get_namespace_name(get_func_namespace(trigger->tgfoid)), "dql") == 0;
+}
+
 void
 dql_report_card(const DqlTable *edges, bool too_few, int bound, const char *source)
 {
@@ -55,6 +62,8 @@ dql_validate_card(const DqlTable *edges, int least, int most)
 	const DqlRole *role = dql_role_through(edges);
 	DqlKeyed rows = {edges};
 
+	if (role == NULL)
+		return;
 	if (least > 1 && dql_upkeep_now(dql_sql_find_miscounted(role, least, -1), rows, rows) > 0)
 		dql_report_card(edges, true, least, NULL);
 	if (most >= 0 && dql_upkeep_now(dql_sql_find_miscounted(role, 0, most), rows, rows) > 0)

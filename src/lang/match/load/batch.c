@@ -171,18 +171,24 @@ clear_row(MatchDestination *destination)
 }
 
 static const MatchTable *
-without_indexes(const MatchTable *table)
+without_deferred(const MatchTable *table, const MatchDeferral *deferral)
 {
 	MatchTable *copy = memcpy(palloc(sizeof(MatchTable)), table, sizeof(MatchTable));
 
 	copy->table = memcpy(palloc(sizeof(DqlTable)), table->table, sizeof(DqlTable));
 	copy->table->uniques = NIL;
+	if (list_member_oid(deferral->counted, table->table->oid))
+	{
+		copy->min_edges = 0;
+		copy->max_edges = MATCH_UNBOUNDED;
+	}
 	return copy;
 }
 
 MatchDestination *
-dql_match_destination(MatchBatcher *batcher, const MatchTable *table, bool indexed)
+dql_match_destination(MatchBatcher *batcher, const MatchTable *table, const MatchDeferral *deferral)
 {
+	bool indexed = !list_member_oid(deferral->unindexed, table->table->oid);
 	HASHCTL control = {.keysize = sizeof(Bitmapset *),
 					   .entrysize = sizeof(Statements),
 					   .hash = bitmap_hash,
@@ -191,8 +197,8 @@ dql_match_destination(MatchBatcher *batcher, const MatchTable *table, bool index
 	MatchDestination *destination = palloc0(sizeof(MatchDestination));
 	ListCell *cell;
 
-	destination->table = indexed ? table : without_indexes(table);
-	destination->card = dql_match_card(batcher->c, table, DQL_NOWHERE);
+	destination->table = indexed ? table : without_deferred(table, deferral);
+	destination->card = dql_match_card(batcher->c, destination->table, DQL_NOWHERE);
 	destination->row = lookup_rowtype_tupdesc_copy(table->table->row_type, -1);
 	destination->plans = hash_create("dql load plans", 16, &control,
 									 HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);

@@ -1,6 +1,6 @@
 /*
  * bulk.c
- *	  Putting off the indexes and foreign keys of empty tables while they are filled.
+ *	  Putting off the indexes, foreign keys and @card of empty tables while they are filled.
  *
  * Dropping and adding them again would change their oids, lose what depends on them
  * and fire event triggers.  Instead an index is marked as not ready, as during CREATE
@@ -23,6 +23,7 @@
 #include "commands/trigger.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
@@ -30,6 +31,7 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
+#include "dql/builtin/cardinality.h"
 #include "dql/compat.h"
 #include "dql/lang/match/load/bulk.h"
 
@@ -68,7 +70,7 @@ lock_if_empty(Relation table)
 }
 
 static List *
-insert_triggers(Relation table)
+insert_triggers(Relation table, bool at_commit)
 {
 	TriggerDesc *all = CopyTriggerDesc(table->trigdesc);
 	List *triggers = NIL;
@@ -78,7 +80,7 @@ insert_triggers(Relation table)
 		Trigger *trigger = &all->triggers[i];
 
 		if (TRIGGER_FOR_INSERT(trigger->tgtype) && trigger->tgenabled != TRIGGER_DISABLED &&
-			!trigger->tginitdeferred)
+			trigger->tginitdeferred == at_commit)
 			triggers = lappend(triggers, trigger);
 	}
 	return triggers;
@@ -111,6 +113,31 @@ set_trigger(Oid table, const Trigger *trigger, char enabled)
 	CatalogTupleUpdate(catalog, &tuple->t_self, tuple);
 	table_close(catalog, RowExclusiveLock);
 	CacheInvalidateRelcacheByRelid(table);
+}
+
+static void
+defer_trigger(MatchDeferral *deferral, Relation table, Trigger *trigger)
+{
+	set_trigger(RelationGetRelid(table), trigger, TRIGGER_DISABLED);
+	deferral->checks = lappend(deferral->checks, trigger);
+	deferral->checked = lappend_oid(deferral->checked, RelationGetRelid(table));
+}
+
+/* Nothing but the load writes the table, so one count of all its rows will do. */
+static void
+defer_card(MatchDeferral *deferral, Relation table)
+{
+	ListCell *cell;
+
+	foreach(cell, insert_triggers(table, true))
+	{
+		Trigger *trigger = lfirst(cell);
+
+		if (trigger->tgenabled != TRIGGER_FIRES_ON_ORIGIN || !dql_is_card_trigger(trigger))
+			continue;
+		defer_trigger(deferral, table, trigger);
+		deferral->counted = lappend_oid(deferral->counted, RelationGetRelid(table));
+	}
 }
 
 /* An index that was invalid already stays as it is. */
@@ -146,18 +173,14 @@ defer_foreign_keys(MatchDeferral *deferral, Relation table, bool empty)
 	bool left = false;
 	ListCell *cell;
 
-	foreach(cell, insert_triggers(table))
+	foreach(cell, insert_triggers(table, false))
 	{
 		Trigger *trigger = lfirst(cell);
 
-		if (!empty || !checks_plain_foreign_key(trigger))
-		{
+		if (empty && checks_plain_foreign_key(trigger))
+			defer_trigger(deferral, table, trigger);
+		else
 			left = true;
-			continue;
-		}
-		set_trigger(RelationGetRelid(table), trigger, TRIGGER_DISABLED);
-		deferral->checks = lappend(deferral->checks, trigger);
-		deferral->checked = lappend_oid(deferral->checked, RelationGetRelid(table));
 	}
 	return left;
 }
@@ -188,6 +211,7 @@ dql_match_defer_checks(const List *tables)
 		Relation table = table_open(lfirst_oid(cell), NoLock);
 
 		defer_indexes(&deferral, table);
+		defer_card(&deferral, table);
 		table_close(table, NoLock);
 	}
 	CommandCounterIncrement();
@@ -208,7 +232,6 @@ check_foreign_key(Oid relid, Trigger *trigger)
 					   RelationGetRelationName(table)));
 	table_close(target, NoLock);
 	table_close(table, NoLock);
-	set_trigger(relid, trigger, TRIGGER_FIRES_ON_ORIGIN);
 }
 
 void
@@ -226,7 +249,14 @@ dql_match_finish_checks(const MatchDeferral *deferral)
 	}
 	forboth(cell, deferral->checks, table, deferral->checked)
 	{
-		check_foreign_key(lfirst_oid(table), lfirst(cell));
+		Trigger *trigger = lfirst(cell);
+
+		if (trigger->tgfoid == F_RI_FKEY_CHECK_INS)
+			check_foreign_key(lfirst_oid(table), trigger);
+		else
+			dql_validate_card(dql_table_open(lfirst_oid(table)), pg_strtoint32(trigger->tgargs[0]),
+							  pg_strtoint32(trigger->tgargs[1]));
+		set_trigger(lfirst_oid(table), trigger, TRIGGER_FIRES_ON_ORIGIN);
 		CommandCounterIncrement();
 	}
 }

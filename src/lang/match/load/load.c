@@ -132,9 +132,7 @@ write_store(Loader *loader, MatchBatcher *batcher, bool edges)
 	{
 		MatchLoadedTable *loaded = lfirst(cell);
 
-		loaded->destination =
-			dql_match_destination(batcher, loaded->table,
-								  !list_member_oid(deferral.unindexed, loaded->table->table->oid));
+		loaded->destination = dql_match_destination(batcher, loaded->table, &deferral);
 	}
 
 	tuplestore_rescan(store);

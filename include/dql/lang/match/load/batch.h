@@ -6,6 +6,7 @@
 #define DQL_MATCH_BATCH_H
 
 #include "dql/lang/match/bind/write.h"
+#include "dql/lang/match/load/bulk.h"
 
 typedef struct MatchBatcher MatchBatcher;
 typedef struct MatchDestination MatchDestination;
@@ -13,9 +14,10 @@ typedef struct MatchDestination MatchDestination;
 /* While a row is being written on its own, *line is its line, and otherwise 0. */
 extern MatchBatcher *dql_match_batcher(DqlRun *run, int64 *line);
 
-/* Once for each table.  One that is not indexed has no key for a row to replace another by. */
+/* Once for each table.  One whose indexes are put off has no key for a row to replace another by.
+ */
 extern MatchDestination *dql_match_destination(MatchBatcher *batcher, const MatchTable *table,
-											   bool indexed);
+											   const MatchDeferral *deferral);
 
 /* Give the next row a column.  Returns false if it has that one already. */
 extern bool dql_match_batch_value(MatchDestination *destination, const DqlProperty *property,

@@ -1,6 +1,6 @@
 /*
  * bulk.h
- *	  Putting off the indexes and foreign keys of empty tables while they are filled.
+ *	  Putting off the indexes, foreign keys and @card of empty tables while they are filled.
  */
 #ifndef DQL_MATCH_BULK_H
 #define DQL_MATCH_BULK_H
@@ -12,7 +12,8 @@ typedef struct MatchDeferral
 {
 	List *unindexed; /* the oids of the tables that have no usable index meanwhile */
 	List *indexes;	 /* the oids of those indexes */
-	List *checks;	 /* Trigger: each checks a foreign key of new rows */
+	List *counted;	 /* the oids of those of the tables whose @card is checked at the end */
+	List *checks;	 /* Trigger: each checks a foreign key of new rows, or a @card */
 	List *checked;	 /* the oid of each one's table */
 } MatchDeferral;
 
@@ -25,7 +26,7 @@ extern void dql_match_check_bulk(const DqlTable *table);
  */
 extern MatchDeferral dql_match_defer_checks(const List *tables);
 
-/* Build the indexes and check the foreign keys, which fails as it would in ALTER TABLE. */
+/* Build the indexes and check the rows, which fails as it would in ALTER TABLE. */
 extern void dql_match_finish_checks(const MatchDeferral *deferral);
 
 #endif
