@@ -59,6 +59,7 @@
 #define dql_base64_decode(from, length, to, room) pg_b64_decode(from, length, (uint8 *) (to), room)
 #define dql_is_virtual(column) ((column)->attgenerated == ATTRIBUTE_GENERATED_VIRTUAL)
 #define dql_has_period(constraint) ((constraint)->conperiod)
+#define dql_ungrouped(query, node) flatten_group_exprs(NULL, query, node)
 
 /* NOT NULL ... NOT VALID sets attnotnull too, though older rows may hold nulls. */
 #define dql_is_never_null(desc, i) \
@@ -68,6 +69,7 @@
 #define dql_base64_decode pg_b64_decode
 #define dql_is_virtual(column) false
 #define dql_has_period(constraint) false
+#define dql_ungrouped(query, node) (node)
 #define dql_is_never_null(desc, i) (TupleDescAttr(desc, i)->attnotnull)
 #endif
 

@@ -67,4 +67,59 @@ BEGIN
     DROP VIEW IF EXISTS r, s, t CASCADE;
 END $$;
 SELECT name, c.* FROM rule, compare(source) c;
+
+-- Only what is asked for is computed: 127 trees of 63 nodes have 32,766 pairs.
+CREATE TABLE part (id int PRIMARY KEY, name text, parent_id int REFERENCES part);
+INSERT INTO part SELECT t * 64 + n, 'p' || t * 64 + n, t * 64 + nullif(n / 2, 0)
+FROM generate_series(0, 126) t, generate_series(1, 63) n;
+CREATE INDEX ON part (parent_id);
+ANALYZE part;
+SELECT dql.define($$
+    derive Within(a: Part, b: Part) :- a.parent(b); derive Within(a: Part, b: Part) :- Within(a, x), x.parent(b);
+    depth(a, b, n) :- part(a, _, b), b != null |> (a, b, 1 as n)
+    depth(a, b, n) :- depth(a, x, n), part(x, _, b), b != null |> (a, b, n + 1 as n)$$);
+CREATE FUNCTION computed(source text) RETURNS numeric LANGUAGE sql AS $$
+    SELECT sum(substring(line FROM 'actual .*rows=(\d+)')::int) FROM dql.explain(source, '{"n": 2}', true) line
+    WHERE line ~ 'Recursive Union'
+$$;
+SELECT q, computed(q) FROM unnest(ARRAY[
+    'within(*)', 'within(63, b)', 'within(a, $n)', 'depth(a, 2, n)', 'asked(v), within(a, v)',
+    'part(*) |> #(name), #<2, within(a, id)',
+    'select a from Within(a, b), b.name == "p2"',
+    'select count { Within(_, p) } from p: Part, p.name == "p2"',
+    'select p from p: Part, p.name == "p63", not Within(p, 2)',
+    'select a from a: Part, b: Part, Within(a, b)']) q;
+
+-- A view is read as it is now, and with the caller's rights.
+ALTER TABLE part RENAME parent_id TO whole_id;
+SELECT answer('within(63, b)'), computed('within(63, b)');
+CREATE ROLE regress_seeding;
+GRANT USAGE ON SCHEMA regress_decl TO regress_seeding;
+GRANT SELECT ON part TO regress_seeding;
+ALTER TABLE part ENABLE ROW LEVEL SECURITY;
+CREATE POLICY not_seven ON part USING (id <> 7);
+SET LOCAL ROLE regress_seeding;
+SELECT refusal('within(63, b)');
+RESET ROLE;
+GRANT SELECT ON within TO regress_seeding;
+SET LOCAL ROLE regress_seeding;
+SELECT answer('within(63, b)'), (SELECT array_agg(b ORDER BY b) FROM within WHERE a = 63);
+RESET ROLE;
+REVOKE SELECT ON within FROM regress_seeding;
+SET LOCAL ROLE regress_seeding;
+SELECT answer('within(63, b)');
+RESET ROLE;
+
+-- What is stored goes on reading the view.
+SELECT dql.define('below(*) :- asked(*) |> +(within:(, b = v ~> count:(*)) as n)');
+SELECT pg_get_viewdef('below') ~ 'FROM within' AS reads_the_view;
+
+-- A nonlinear step that is no closure is refused.
+SELECT refusal(q) FROM unnest(ARRAY[
+    'r(a, b) :- way(a, b)  r(a, b) :- r(a, x), r(x, b), a < b',
+    'r(a, b) :- way(a, b)  r(a, b) :- r(x, a), r(x, b)',
+    'derive r(a, b) :- way(a, b); derive r(a, b) :- r(b, a); derive r(a, b) :- r(a, x), r(x, b);',
+    'derive r(a, b) :- way(a, b); derive r(a, b) :- r(a, x), r(x, y), r(y, b);']) q;
+SELECT answer('r(a, b) :- way(a, b)  r(a, b) :- r(a, x), r(x, b)  ?- r(*)')
+     = answer('r(a, b) :- way(a, b)  r(a, b) :- r(a, x), way(x, b)  ?- r(*)') AS same_closure;
 ROLLBACK;

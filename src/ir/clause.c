@@ -10,7 +10,8 @@
 #include "dql/ir/node.h"
 
 /* Rules that each read the last one twice would double a clause at each level. */
-#define MAX_SOURCES 16
+#define MAX_OPENED 16
+#define MAX_CLAUSES 16
 #define MAX_SUBSTITUTIONS 2000
 
 /* Columns that no source supplies any more, and what they stand for. */
@@ -26,6 +27,7 @@ typedef struct Flattening
 	DqlClause *clause;
 	DqlFidelity fidelity;
 	Definitions definitions;
+	int opened; /* WITH queries that have been taken apart */
 } Flattening;
 
 DqlClause *
@@ -210,8 +212,7 @@ comes_apart(Flattening *flattening, const DqlRel *rel)
 			return flattening->fidelity == DQL_SUPERSET;
 		case DQL_REL_WITH:
 			return flattening->fidelity != DQL_SUPERSET && is_plain_scan(rel) &&
-				   list_length(flattening->clause->sources) < MAX_SOURCES &&
-				   comes_apart(flattening, rel->cte->rel);
+				   flattening->opened < MAX_OPENED && comes_apart(flattening, rel->cte->rel);
 		default:
 			return false;
 	}
@@ -245,6 +246,7 @@ flatten(Flattening *flattening, DqlRel *rel)
 	{
 		forboth(own, rel->columns, lc, rel->cte->columns)
 			define(&flattening->definitions, lfirst(own), dql_ref(lfirst(lc), rel->pos));
+		flattening->opened++;
 		flatten(flattening, rel->cte->rel);
 	}
 	if (rel->input != NULL)
@@ -310,7 +312,7 @@ add_clauses(List *clauses, const DqlClause *whole, DqlFidelity fidelity)
 	DqlRel *only = list_length(clause->sources) == 1 ? linitial(clause->sources) : NULL;
 
 	check_stack_depth();
-	if (only == NULL || list_length(clauses) >= MAX_SOURCES)
+	if (only == NULL || list_length(clauses) >= MAX_CLAUSES)
 		return lappend(clauses, clause);
 	if (is_plain_scan(only) && is_union(only->cte->rel, fidelity))
 		return add_clauses(clauses, with_source(clause, only->cte->rel), fidelity);

@@ -53,6 +53,8 @@ dql_is_repeatable(const DqlRel *rel)
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
+	if (cte != NULL && cte->materialized)
+		return true;
 	if ((rel->holds & DQL_HAS_VOLATILE) || rel->kind == DQL_REL_FIRST ||
 		rel->kind == DQL_REL_LIMIT || rel->kind == DQL_REL_EXPAND || rel->target != NULL)
 		return false;
@@ -60,7 +62,7 @@ dql_is_repeatable(const DqlRel *rel)
 		return rel->table->kind != RELKIND_VIEW || dql_view_is_repeatable(rel->table->oid);
 
 	/* PostgreSQL computes a recursion once for all its readers.  A plain rule it may not. */
-	if (cte != NULL && cte->self == NULL && !cte->materialized)
+	if (cte != NULL && cte->self == NULL)
 	{
 		if (cte->depth > MAX_EXAMINED_DEPTH)
 			return false;
@@ -129,6 +131,14 @@ usable_part(const DqlClause *demand, const DqlRel *locked)
 	return usable;
 }
 
+static bool
+is_limited(const DqlRel *rel)
+{
+	while (rel->kind == DQL_REL_PROJECT || rel->kind == DQL_REL_FILTER)
+		rel = rel->input;
+	return rel->kind == DQL_REL_LIMIT;
+}
+
 static Narrowness
 narrowness_of(const DqlClause *partner)
 {
@@ -142,7 +152,8 @@ narrowness_of(const DqlClause *partner)
 
 		if (source->outer == NIL &&
 			(source->kind == DQL_REL_FUNCTION || dql_is_literal_table(source) ||
-			 dql_at_most_one_row(source) || (source->cte != NULL && source->cte->seeded)))
+			 dql_at_most_one_row(source) ||
+			 (source->cte != NULL && (source->cte->seeded || is_limited(source->cte->rel)))))
 			return LOOKED_UP;
 		if (source->cte != NULL && source->cte->self == NULL)
 		{

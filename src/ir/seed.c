@@ -134,6 +134,25 @@ rejects_padding(DqlDemand demand, const DqlRel *side)
 	return false;
 }
 
+/* The rows of a limit, for one, may differ if it is read again as a partner; so keep them. */
+static DqlRel *
+computed_once(const Seeding *seeding, DqlRel *side, const DqlRel *other)
+{
+	DqlRel scan = {.kind = DQL_REL_WITH,
+				   .pos = side->pos,
+				   .columns = side->columns,
+				   .padded = side->padded,
+				   .alias = "partner"};
+
+	if (!(other->holds & DQL_HAS_RECURSION) || (side->holds & DQL_HAS_RECURSION) ||
+		side->outer != NIL || seeding->locked != NULL || dql_find_write(side) != NULL ||
+		dql_is_repeatable(side))
+		return side;
+	scan.cte = dql_cte(scan.alias, side);
+	scan.cte->materialized = true;
+	return dql_make_rel(scan);
+}
+
 /* The left side goes first, so that in R(1, x), R(x, y) it is a cheap partner for the right. */
 static void
 seed_join(Seeding *seeding, DqlRel *join, DqlDemand demand)
@@ -144,11 +163,16 @@ seed_join(Seeding *seeding, DqlRel *join, DqlDemand demand)
 					  !rejects_padding(demand, join->right);
 	DqlDemand left = pads_left ? without_terms_on(demand, join->input->columns) : demand;
 	DqlDemand right = pads_right ? without_terms_on(demand, join->right->columns) : demand;
+	DqlRel *first = computed_once(seeding, join->input, join->right);
+	DqlRel *second = computed_once(seeding, join->right, join->input);
+	int seeded = seeding->seeded;
 
-	join->input =
-		seed(seeding, join->input, pads_right ? left : joined(left, join->right, join->expr));
-	join->right =
-		seed(seeding, join->right, pads_left ? right : joined(right, join->input, join->expr));
+	first = seed(seeding, first, pads_right ? left : joined(left, second, join->expr));
+	second = seed(seeding, second, pads_left ? right : joined(right, first, join->expr));
+	if (seeding->seeded > seeded || (join->input->holds & DQL_HAS_RECURSION))
+		join->input = first;
+	if (seeding->seeded > seeded || (join->right->holds & DQL_HAS_RECURSION))
+		join->right = second;
 }
 
 static DqlExpr *

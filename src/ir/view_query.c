@@ -12,10 +12,12 @@
 #include "catalog/pg_operator.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "dql/compat.h"
 #include "dql/ir/datalog.h"
 #include "dql/ir/node.h"
 #include "dql/ir/recursion.h"
@@ -27,13 +29,13 @@
 typedef struct Level
 {
 	const struct Level *parent;
-	const Query *query;
+	Query *query;
 	DqlRel **sources; /* by place in the range table, from 1 */
 	List *ctes;		  /* a DqlCte for each of the query's first WITH queries */
 	DqlPos pos;
 } Level;
 
-static DqlRel *read_query(const Query *query, const Level *parent, DqlPos pos);
+static DqlRel *read_query(Query *query, const Level *parent, DqlPos pos);
 static DqlExpr *read_expr(const Level *level, Node *node);
 
 static const Level *
@@ -387,9 +389,11 @@ read_from(const Level *level, Node *node)
 static DqlRel *
 read_select(const Level *level)
 {
-	const Query *query = level->query;
+	Query *query = level->query;
 	DqlRel *rel = NULL;
-	DqlExpr *condition = NULL;
+	List *targets = (List *) dql_ungrouped(query, (Node *) query->targetList);
+	List *tests = list_make2(query->jointree->quals, dql_ungrouped(query, query->havingQual));
+	List *conditions = NIL;
 	List *columns = NIL;
 	ListCell *lc;
 
@@ -401,22 +405,24 @@ read_select(const Level *level)
 			return NULL;
 		rel = rel != NULL ? dql_join(DQL_JOIN_INNER, rel, item, NULL, level->pos) : item;
 	}
-	if (query->jointree->quals != NULL &&
-		(condition = read_expr(level, query->jointree->quals)) == NULL)
+	if (!read_exprs(level, list_difference_ptr(tests, list_make1(NULL)), &conditions))
 		return NULL;
 
-	foreach(lc, query->targetList)
+	foreach(lc, targets)
 	{
 		const TargetEntry *target = lfirst(lc);
 		DqlExpr *value = target->resjunk ? NULL : read_expr(level, (Node *) target->expr);
 
-		if (value == NULL)
+		/* A grouping with no aggregates, by just its columns, is DISTINCT. */
+		if (value == NULL || (query->groupClause != NIL && target->ressortgroupref == 0))
 			return NULL;
 		columns = lappend(columns,
 						  dql_column(target->resname != NULL ? target->resname : "value", value));
 	}
-	rel = dql_project(dql_filter(rel != NULL ? rel : dql_unit(), condition), columns);
-	return query->distinctClause != NIL ? dql_distinct(rel) : rel;
+	rel = dql_project(
+		dql_filter(rel != NULL ? rel : dql_unit(), conditions != NIL ? dql_and(conditions) : NULL),
+		columns);
+	return query->distinctClause != NIL || query->groupClause != NIL ? dql_distinct(rel) : rel;
 }
 
 static DqlRel *
@@ -438,14 +444,14 @@ read_set_operation(const Level *level, Node *node)
 
 /* The level of a query that has no clause which is not read here; else NULL. */
 static Level *
-open_level(const Query *query, const Level *parent, DqlPos pos)
+open_level(Query *query, const Level *parent, DqlPos pos)
 {
 	Level *level = palloc(sizeof(Level));
 
 	if (query->hasAggs || query->hasWindowFuncs || query->hasTargetSRFs || query->hasDistinctOn ||
-		query->hasForUpdate || query->groupClause != NIL || query->groupingSets != NIL ||
-		query->havingQual != NULL || query->sortClause != NIL || query->limitCount != NULL ||
-		query->limitOffset != NULL)
+		query->hasForUpdate || query->groupingSets != NIL ||
+		(query->havingQual != NULL && query->groupClause == NIL) || query->sortClause != NIL ||
+		query->limitCount != NULL || query->limitOffset != NULL)
 		return NULL;
 	*level = (Level){parent, query, palloc0((list_length(query->rtable) + 1) * sizeof(DqlRel *)),
 					 .pos = pos};
@@ -528,7 +534,7 @@ read_cte(Level *level, const CommonTableExpr *written)
 }
 
 static DqlRel *
-read_query(const Query *query, const Level *parent, DqlPos pos)
+read_query(Query *query, const Level *parent, DqlPos pos)
 {
 	Level *level = open_level(query, parent, pos);
 	ListCell *lc;

@@ -7,27 +7,6 @@
 
 #include "dql/ir/rel.h"
 
-typedef enum DqlPathMode
-{
-	DQL_PATH_WALK,
-	DQL_PATH_TRAIL,
-	DQL_PATH_ACYCLIC,
-	DQL_PATH_SIMPLE
-} DqlPathMode;
-
-/* What a step gives for each node that it reaches. */
-typedef enum DqlPathChoice
-{
-	DQL_PATHS_NONE,		/* one row, if some path is within the bounds and the mode */
-	DQL_PATHS_DISTANCE, /* one row, if the shortest distance is; the start only by a self-loop */
-	DQL_PATHS_ALL,
-	DQL_PATHS_ANY,
-	DQL_PATHS_SHORTEST,
-	DQL_PATHS_ALL_SHORTEST,
-	DQL_PATHS_K_SHORTEST,
-	DQL_PATHS_CHEAPEST
-} DqlPathChoice;
-
 static inline bool
 dql_lists_paths(DqlPathChoice choice)
 {

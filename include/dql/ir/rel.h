@@ -15,6 +15,7 @@
 #ifndef DQL_REL_H
 #define DQL_REL_H
 
+#include "dql/syntax/words.h"
 #include "dql/ir/expr.h"
 #include "dql/model/arbiter.h"
 #include "dql/syntax/gates.h"
@@ -51,15 +52,6 @@ typedef enum DqlJoinKind
 	DQL_JOIN_SEMI, /* these two become filters on EXISTS */
 	DQL_JOIN_ANTI
 } DqlJoinKind;
-
-typedef enum DqlSetOp
-{
-	DQL_UNION_ALL,
-	DQL_UNION,
-	DQL_INTERSECT,
-	DQL_EXCEPT,
-	DQL_EXCEPT_ALL
-} DqlSetOp;
 
 /* How rows are locked: one of the first two, and at most one of the others. */
 #define DQL_LOCK_ROW 0x00	 /* FOR UPDATE */

@@ -9,15 +9,8 @@
 #ifndef DQL_TRUTH_H
 #define DQL_TRUTH_H
 
+#include "dql/syntax/words.h"
 #include "dql/ir/expr.h"
-
-typedef enum DqlTruthValue
-{
-	DQL_TRUTH_NOT,
-	DQL_TRUTH_CAN,
-	DQL_TRUTH_BOTH,
-	DQL_TRUTH_IS
-} DqlTruthValue;
 
 /* How the evidence about an atom is read. */
 typedef enum DqlLogic

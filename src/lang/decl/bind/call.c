@@ -11,6 +11,7 @@
 #include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/step.h"
+#include "dql/model/holder.h"
 #include "dql/sema/builtin.h"
 #include "dql/syntax/names.h"
 

@@ -5,6 +5,7 @@
 #ifndef DQL_DECL_STEP_H
 #define DQL_DECL_STEP_H
 
+#include "dql/ir/expand.h"
 #include "dql/lang/decl/bind/match.h"
 #include "dql/lang/decl/bind/predicate.h"
 

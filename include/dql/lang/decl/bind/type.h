@@ -5,6 +5,7 @@
 #ifndef DQL_DECL_TYPE_H
 #define DQL_DECL_TYPE_H
 
+#include "dql/model/table.h"
 #include "dql/lang/decl/parse/item.h"
 
 typedef struct DeclEnv DeclEnv;

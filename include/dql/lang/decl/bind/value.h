@@ -9,6 +9,7 @@
 #ifndef DQL_DECL_VALUE_H
 #define DQL_DECL_VALUE_H
 
+#include "dql/ir/truth.h"
 #include "dql/sema/member.h"
 #include "dql/ir/follow.h"
 #include "dql/lang/decl/bind/type.h"

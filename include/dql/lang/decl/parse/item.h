@@ -6,7 +6,6 @@
 #define DQL_DECL_ITEM_H
 
 #include "dql/lang/decl/parse/tree.h"
-#include "dql/model/holder.h"
 #include "dql/runtime/script.h"
 
 typedef struct DeclItem DeclItem;

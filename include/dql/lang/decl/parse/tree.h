@@ -5,8 +5,7 @@
 #ifndef DQL_DECL_TREE_H
 #define DQL_DECL_TREE_H
 
-#include "dql/ir/expand.h"
-#include "dql/ir/truth.h"
+#include "dql/syntax/words.h"
 #include "dql/syntax/ast.h"
 #include "dql/syntax/lists.h"
 
