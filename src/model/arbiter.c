@@ -62,9 +62,10 @@ read_index(Oid oid)
 	{
 		AttrNumber number = form->indkey.values[i];
 
-		index->keys =
-			lappend(index->keys, number == 0 ? list_nth(expressions, used++)
-											 : makeVar(1, number, InvalidOid, -1, InvalidOid, 0));
+		if (number != 0)
+			index->keys = lappend(index->keys, makeVar(1, number, InvalidOid, -1, InvalidOid, 0));
+		else if (used < list_length(expressions))
+			index->keys = lappend(index->keys, list_nth(expressions, used++));
 	}
 	ReleaseSysCache(row);
 	return index;
