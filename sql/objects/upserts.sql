@@ -52,7 +52,7 @@ SELECT dql.run('@update(bins | id == 1 |< n from {n: true} .)');
 SELECT dql.run('@update(bins | id == 1 |< n from {patch} .)', '{"patch": [1]}');
 SELECT dql.run('@update(bins | id == 1 |< n, n from {patch} .)', '{"patch": {}}');
 CREATE VIEW bin_view AS TABLE bins;
-SELECT dql.run('@insert(bin_view |< n from {n: 1} .)');
+SELECT dql.run('@insert(bin_view |< code, n, note from {code: "v"} ?-> code, n, note)');
 
 -- through a binding, its rules hold for the keys that are there
 SELECT dql.define($$

@@ -5,13 +5,35 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "miscadmin.h"
 #include "optimizer/optimizer.h"
+#include "parser/parsetree.h"
 #include "rewrite/rewriteHandler.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
 
 #include "dql/model/default.h"
 #include "dql/model/view_text.h"
+
+static Node *default_expression(const DqlTable *table, const DqlProperty *property);
+
+/* An insert into a simple view goes to the table under it, which has defaults of its own. */
+static Node *
+default_under_view(Relation view, AttrNumber number)
+{
+	Query *query = get_view_query(view);
+	const Var *column = (Var *) get_tle_by_resno(query->targetList, number)->expr;
+	const DqlTable *base;
+
+	if ((view->trigdesc != NULL && view->trigdesc->trig_insert_instead_row) ||
+		view_query_is_auto_updatable(query, false) != NULL || !IsA(column, Var) ||
+		column->varattno <= 0)
+		return NULL;
+	number = column->varattno;
+	base = dql_table_open(rt_fetch(column->varno, query->rtable)->relid);
+	return default_expression(base, dql_property_numbered(base, number));
+}
 
 static Node *
 default_expression(const DqlTable *table, const DqlProperty *property)
@@ -19,10 +41,13 @@ default_expression(const DqlTable *table, const DqlProperty *property)
 	Relation relation;
 	Node *expression;
 
-	if (!property->has_default || property->generated)
+	check_stack_depth();
+	if (property->generated)
 		return NULL;
 	relation = relation_open(table->oid, NoLock);
 	expression = build_column_default(relation, property->number);
+	if (expression == NULL && table->kind == RELKIND_VIEW)
+		expression = default_under_view(relation, property->number);
 	relation_close(relation, NoLock);
 	return expression;
 }

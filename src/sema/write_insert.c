@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_class_d.h"
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
@@ -70,17 +69,6 @@ replace_input(DqlExpr *expr, void *arg)
 	return dql_own(expr->pos, "row_value", dql_int(position + 1), dql_null(expr->type));
 }
 
-static DqlExpr *
-default_value(const DqlTable *table, const DqlProperty *property, DqlPos pos)
-{
-	if (table->kind == RELKIND_VIEW && !property->own_default)
-		dql_error(pos, "limitation/not_supported",
-				  errmsg("the default of column \"%s\" of view \"%s\" is not known", property->name,
-						 table->name),
-				  errhint("Insert into its table, or give the view's column a default."));
-	return dql_column_default(table, property);
-}
-
 /* SQL's DEFAULT cannot stand in a CASE, so the default's own expression does. */
 static DqlExpr *
 value_if_new(const DqlWrite *write, const DqlWritten *written)
@@ -92,7 +80,7 @@ value_if_new(const DqlWrite *write, const DqlWritten *written)
 	return dql_value_or(written->property, written->given, value,
 						written->otherwise
 							? written->otherwise
-							: default_value(write->target->table, written->property, value->pos));
+							: dql_column_default(write->target->table, written->property));
 }
 
 static DqlExpr *
@@ -110,10 +98,26 @@ value_on_clash(Insert *insert, const DqlWritten *written)
 						dql_scan_ref(target, property, target->pos));
 }
 
+/*
+ * Does a row that clashes have this value already?  Setting a key, even to itself, would
+ * need the right to update it, and would block the inserts that refer to the row.
+ */
+static bool
+is_same_key(const DqlWrite *write, const DqlWritten *written, const List *key)
+{
+	const DqlProperty *property = written->property;
+
+	return dql_properties_include(key, property) && !reads(written->value, write->target) &&
+		   dql_properties_unique(write->target->table, key) &&
+		   !dql_has_equal_variants(property->type) &&
+		   (!OidIsValid(property->collation) || get_collation_isdeterministic(property->collation));
+}
+
 static List *
-updates(Insert *insert, const DqlProperty *key)
+updates(Insert *insert, const DqlConflict *conflict)
 {
 	const DqlWrite *write = insert->write;
+	const DqlProperty *key = linitial(conflict->properties);
 	List *assignments = NIL;
 	ListCell *lc;
 
@@ -121,7 +125,8 @@ updates(Insert *insert, const DqlProperty *key)
 	{
 		const DqlWritten *written = lfirst(lc);
 
-		if (!written->only_new)
+		if (!written->only_new &&
+			(conflict->arbiter || !is_same_key(write, written, conflict->properties)))
 			assignments = lappend(
 				assignments, dql_assignment(written->property, value_on_clash(insert, written)));
 	}
@@ -177,7 +182,7 @@ build_conflict(Insert *insert)
 				  errhint("Name the columns of a unique index."));
 	conflict->proposed = insert->proposed = dql_scan(table, NULL, write->target->pos);
 	conflict->assignments = write->on_clash == DQL_CLASH_UPDATE
-								? updates(insert, linitial(conflict->properties))
+								? updates(insert, conflict)
 								: replacements(insert, conflict->properties);
 	return conflict;
 }
