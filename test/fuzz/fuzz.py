@@ -1,4 +1,4 @@
-"""Feeds texts of every notation to a server whose dql is built under ASan and UBSan.
+"""Feeds texts of every notation to a server whose dql is built with assertions and sanitizers.
 
 A crash, a hang, an internal error or a leak is a fault.  Texts come from the grammars beside this
 file, and from mutating the regression tests' own, each among the tables that its test has made.
@@ -31,6 +31,7 @@ from throwaway import ROOT, Installation, cleanup_on_signals  # noqa: E402
 
 TEXTS_PER_GRAMMAR = 500
 MUTANTS_PER_SCRIPT = 40
+FAST_SCALE = 20  # spreads the cost of making each database
 HANG_SECONDS = 60
 PARAMS = json.dumps({"n": 2, "s": "Alvik", "ns": [1, 2], "o": {"a": [1]}, "nothing": None})
 
@@ -44,6 +45,16 @@ CALLS = ["SELECT dql.run(%(text)s, %(params)s)"] * 6 + [
     "SELECT * FROM dql.query(%(text)s, %(params)s) AS (a text)",
     "SELECT dql.test(%(text)s)",
     "SELECT dql.lint(%(text)s)",
+    "SELECT dql.lint(%(text)s, spans => true)",
+    "DO LANGUAGE dql %(text)s",
+    "SELECT dql.plan(%(text)s)",
+    "SELECT dql.migrate(%(text)s, true); SELECT dql.plan(dql.export()); SELECT dql.check()",
+    """CREATE PROCEDURE fuzzed(n integer, s text, ns integer[], o jsonb, nothing date)
+       LANGUAGE dql AS %(text)s; CALL fuzzed(2, 'Alvik', '{1,2}', '{"a": [1]}', NULL)""",
+    """CREATE FUNCTION fuzzed() RETURNS trigger LANGUAGE dql AS %(text)s;
+       CREATE TEMPORARY TABLE guarded (n integer, s text);
+       CREATE TRIGGER guard BEFORE INSERT ON guarded FOR EACH ROW EXECUTE FUNCTION fuzzed();
+       INSERT INTO guarded VALUES (2, 'Alvik')""",
     """CREATE FUNCTION fuzzed(n integer, s text) RETURNS SETOF text STABLE LANGUAGE dql AS %(text)s;
        SELECT * FROM fuzzed(2, 'Alvik')""",
     """CREATE FUNCTION fuzzed(n integer, s text) RETURNS json LANGUAGE dql AS %(text)s;
@@ -51,24 +62,26 @@ CALLS = ["SELECT dql.run(%(text)s, %(params)s)"] * 6 + [
 ]
 LOAD = "SELECT dql.load(%(text)s)"
 
-SQL_PIECE = re.compile(r"--[^\n]*|\\[^\n]*|(\$\w*\$)(.*?)\1|'[^']*'|\"[^\"]*\"|.", re.S)
+REPORT = re.compile(r"^.*(?:ERROR: \w+Sanitizer|runtime error|TRAP|#\d+ .* src/).*", re.M)
+SQL_PIECE = re.compile(r"--[^\n]*|\\[^\n]*|(\$\w*\$)(.*?)\1|'((?:[^']|'')*)'|\"[^\"]*\"|.", re.S)
 
 
-def build(installation):
+def build(installation, sanitized):
     """In a folder of its own, which is kept so that only what changed is compiled again."""
-    tree = ROOT / "build/sanitized"
+    tree = ROOT / "build" / ("sanitized" if sanitized else "asserting")
     files = {file.relative_to(ROOT): file for pattern in (
         "Makefile", "dql.control", "sql/dql--*.sql", "include/**/*.h", "src/**/*.[ch]")
         for file in ROOT.glob(pattern)}
-    files[Path("src/fuzz/exact_alloc.c")] = Path(__file__).with_name("exact_alloc.c")
+    if sanitized:
+        files[Path("src/fuzz/exact_alloc.c")] = Path(__file__).with_name("exact_alloc.c")
     for copy in [*tree.glob("**/*.[ch]"), *tree.glob("sql/**/*.sql")]:
         copy.unlink()
     for name, file in files.items():
         (tree / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(file, tree / name)
-    installation.install(tree, "CC=gcc", "COPT=-O0 -DUSE_ASSERT_CHECKING -Wno-return-type "
-                         "-fsanitize=address,undefined -fno-sanitize-recover=all "
-                         "-Wl,--wrap=AllocSetContextCreateInternal")
+    flags = ("-O0 -Wno-return-type -fsanitize=address,undefined -fno-sanitize-recover=all "
+             "-Wl,--wrap=AllocSetContextCreateInternal" if sanitized else "-O1")
+    installation.install(tree, "CC=gcc", f"COPT=-DUSE_ASSERT_CHECKING {flags}")
 
 
 def sanitizer_libraries(installation):
@@ -83,45 +96,72 @@ def sanitizer_libraries(installation):
     return f"{runtime} {starter}"
 
 
-def start_server(installation):
-    preload = sanitizer_libraries(installation)
-    server = installation.initdb(jit="off", statement_timeout="2s", temp_file_limit="200MB",
-                                 log_min_messages="log", log_min_error_statement="panic")
+def start_server(installation, sanitized, **settings):
+    server = installation.initdb(jit="off", **settings)
+    if not sanitized:
+        return server.start()
     # LeakSanitizer would call whatever hangs from a memory context reachable: see check_leaks.
-    server.start({"LD_PRELOAD": preload, "UBSAN_OPTIONS": "print_stacktrace=1:abort_on_error=1",
-                  "ASAN_OPTIONS": "detect_leaks=0:abort_on_error=1:handle_abort=1:print_legend=0:"
-                                  "allocator_may_return_null=1:malloc_context_size=8"})
-    admin = Client(server)
-    admin.sql("CREATE ROLE owner LOGIN; SET statement_timeout = 0")
+    return server.start({
+        "LD_PRELOAD": sanitizer_libraries(installation),
+        "UBSAN_OPTIONS": "print_stacktrace=1:abort_on_error=1",
+        "ASAN_OPTIONS": "detect_leaks=0:abort_on_error=1:handle_abort=1:print_legend=0:"
+                        "allocator_may_return_null=1:malloc_context_size=8"})
+
+
+def create_templates(server, sanitized):
+    Client(server).sql("CREATE ROLE owner LOGIN")
     for name in ("empty", "ferries"):
         db = ferries.create_database(server, name)
-        db.another().sql("""CREATE FUNCTION dql.allocated() RETURNS bigint
-                            LANGUAGE c AS 'dql', 'fuzz_allocated_bytes'""")
+        if sanitized:
+            db.another().sql("""CREATE FUNCTION dql.allocated() RETURNS bigint
+                                LANGUAGE c AS 'dql', 'fuzz_allocated_bytes'""")
     db.sql("SET statement_timeout = 0")
     declarations.load(db).close()
-    return server
+
+
+def run_regression_tests(server):
+    status = subprocess.call(["make", "-s", "installcheck", "ISOLATION="], cwd=ROOT,
+                             env=server.environment())
+    print("\n".join(REPORT.findall(server.log.read_text(errors="replace"))))
+    return status
 
 
 def statements(script):
-    """Each SQL statement of a psql script, with the dollar-quoted texts in it."""
+    """Each SQL statement of a psql script, with the dql texts in it."""
     pieces, quoted = [], []
     for piece in SQL_PIECE.finditer(script):
         if piece[0] == ";" or piece[0].startswith("\\g"):
             yield "".join(pieces), quoted
             pieces, quoted = [], []
         elif not piece[0].startswith(("--", "\\")):
+            if piece[1]:
+                quoted.append(piece[2])
+            elif piece[3] and re.search(r"(dql\.\w+\(|dql AS)\s*$", "".join(pieces[-40:])):
+                quoted.append(piece[3].replace("''", "'"))
             pieces.append(piece[0])
-            quoted += [piece[2]] if piece[1] else []
 
 
 class Fuzzer:
-    def __init__(self, server):
+    def __init__(self, server, sanitized, scale):
         self.server = server
+        self.sanitized = sanitized
+        self.scale = scale
+        self.grammars = texts.grammars()
         self.db = None
         self.template = None
         self.history = []  # the statements that made the database what it is
         self.faults = set()
         self.outcomes = Counter()
+        self.busy_since = None
+        threading.Thread(target=self.watch, daemon=True).start()
+
+    def watch(self):
+        """Turns a hang into a crash."""
+        while True:
+            time.sleep(1)
+            if (since := self.busy_since) and time.monotonic() - since > HANG_SECONDS:
+                self.busy_since = None
+                os.kill(self.db.pid, signal.SIGABRT)
 
     def enter(self, template, history=()):
         """Starts again in a copy of a database, as an ordinary role."""
@@ -139,8 +179,7 @@ class Fuzzer:
     def execute(self, query, arguments=None):
         """Runs SQL, and returns its SQLSTATE and the fault that it shows, if any."""
         logged = self.server.log.stat().st_size
-        watchdog = threading.Timer(HANG_SECONDS, os.kill, (self.db.pid, signal.SIGABRT))
-        watchdog.start()
+        self.busy_since = time.monotonic()
         try:
             with self.db.connection.cursor() as cursor:
                 cursor.execute(query, arguments)
@@ -154,7 +193,7 @@ class Fuzzer:
             state = error.pgcode
             fault = error.diag.message_primary if state == "XX000" else None
         finally:
-            watchdog.cancel()
+            self.busy_since = None
         notices, self.db.connection.notices = self.db.connection.notices, []
         leak = re.search(r"^WARNING:.*(leak|SPI stack|still referenced|still active).*",
                          "".join(notices), re.M)
@@ -166,8 +205,7 @@ class Fuzzer:
             return self.server.log.read_bytes()[logged:].decode(errors="replace")
 
         wait_until(lambda: "ready to accept connections" in report())
-        lines = re.findall(r"(?m)^.*(?:ERROR: \w+Sanitizer|runtime error|TRAP|#\d+ .* src/).*",
-                           report())
+        lines = REPORT.findall(report())
         self.enter(self.template, self.history)
         return "crash\n" + ("\n".join(lines[:8]) or report())
 
@@ -223,31 +261,38 @@ class Fuzzer:
     def fuzz_grammar(self, random, grammar):
         self.enter("ferries")
         attempts = []
-        for _ in range(TEXTS_PER_GRAMMAR):
+        for n in range(TEXTS_PER_GRAMMAR * self.scale):
             text = grammar.make(random)
             if random.random() < 0.25:
-                text = texts.mutate(random, text, grammar.make(random))
+                text = texts.mutate(random, text, grammar.fragment(random))
+            elif random.random() < 0.1:
+                text = random.choice(self.grammars).make(random) + "\n" + text
             attempt = (LOAD if grammar.name == "load" else random.choice(CALLS), text, PARAMS)
-            self.execute("SET dql.traversal_mode = " + random.choice(ferries.TRAVERSAL_MODES))
+            if n % 20 == 0:
+                self.execute("SET dql.traversal_mode = " + random.choice(ferries.TRAVERSAL_MODES))
             if self.check(*attempt, grammar.name) not in ("crash", "57014"):
                 attempts.append(attempt)
-        # PostgreSQL itself keeps a little for every type that DDL makes, so DDL is refused.
-        self.execute("SET default_transaction_read_only = on")
-        self.check_leaks(grammar.name, attempts[:60])
+        if self.sanitized:
+            # PostgreSQL itself keeps a little for every type that DDL makes, so DDL is refused.
+            self.execute("SET default_transaction_read_only = on")
+            self.check_leaks(grammar.name, attempts[:60])
 
     def fuzz_script(self, random, path):
         script = list(statements(path.read_text("utf-8", "replace")))
         corpus = [text for _, quoted in script for text in quoted]
         if not corpus:
             return
-        mutants = Counter(random.choices(corpus, k=MUTANTS_PER_SCRIPT))
+        mutants = Counter(random.choices(corpus, k=MUTANTS_PER_SCRIPT * self.scale))
+        grammars = [grammar for grammar in self.grammars if grammar.name == path.parent.name]
         self.enter("empty")
         for statement, quoted in script:
-            params = re.search(r"""\$\s*,\s*'([{\[][^']*)'""", statement)
+            params = re.search(r"""[$']\s*,\s*'([{\[][^']*)'""", statement)
             for text in quoted:
                 for _ in range(mutants.pop(text, 0)):
+                    donor = (random.choice(corpus) if random.random() < 0.7
+                             else random.choice(grammars or self.grammars).fragment(random))
                     self.check(LOAD if "dql.load" in statement else random.choice(CALLS),
-                               texts.mutate(random, text, random.choice(corpus)),
+                               texts.mutate(random, text, donor),
                                params[1] if params else PARAMS, str(path.relative_to(ROOT)))
             self.advance(statement)
 
@@ -261,14 +306,25 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="of the first round")
     parser.add_argument("--seconds", type=float, help="go on for this long, not for one round")
+    parser.add_argument("--fast", action="store_true",
+                        help="assertions but no sanitizers, and longer rounds")
+    parser.add_argument("--regress", action="store_true",
+                        help="run the regression tests on such a server instead")
     parser.add_argument("only", nargs="?", default="", help="part of a grammar's or test's path")
     options = parser.parse_args()
 
     with cleanup_on_signals(), Installation() as installation:
-        build(installation)
-        fuzzer = Fuzzer(start_server(installation))
+        sanitized = not options.fast
+        build(installation, sanitized)
+        if options.regress:
+            return run_regression_tests(start_server(installation, sanitized))
+        server = start_server(installation, sanitized, temp_file_limit="200MB",
+                              statement_timeout="2s" if sanitized else "1s",
+                              log_min_messages="log", log_min_error_statement="panic")
+        create_templates(server, sanitized)
+        fuzzer = Fuzzer(server, sanitized, FAST_SCALE if options.fast else 1)
         jobs = [(fuzzer.fuzz_grammar, grammar, f"grammars/{grammar.name}")
-                for grammar in texts.grammars()]
+                for grammar in fuzzer.grammars]
         jobs += [(fuzzer.fuzz_script, path, str(path.relative_to(ROOT)))
                  for path in sorted(ROOT.glob("sql/*/*.sql"))]
         jobs = [job for job in jobs if options.only in job[2]] or parser.error("nothing to fuzz")

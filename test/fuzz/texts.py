@@ -29,6 +29,10 @@ class Grammar:
         choice = choices[0] if ending else random.choice(choices)
         return re.sub(r"‹(\w+)›", lambda use: self.make(random, use[1], depth + 1), choice)
 
+    def fragment(self, random):
+        """What any one of its rules makes."""
+        return self.make(random, random.choice(list(self.rules)), depth=6)
+
 
 def grammars():
     return [Grammar(path) for path in sorted(Path(__file__).parent.glob("grammars/*.txt"))]
