@@ -24,6 +24,14 @@ SELECT verdicts($$
         (~~assert:t_own_view , id = 9 |> none(*) ~~)
 $$);
 SELECT show('ship(*) (~~assert |> notexists(*) ~> count:(*) as n ~~)');
+SELECT show('ship(*) (~~assert , id > 9 |> forall(*) |> exists(*) ~~)');
+SELECT verdicts($$
+    _(bool @ true; false)
+        (~~assert:f_own_column |> equals(*) <| _(bool @ true; false), bool ~~)
+        (~~assert:t_renamed |> equals(*) <| _(x @ true; false) |> (x as bool) ~~)
+        (~~assert:t_asked_again |> exists(*), bool |> exists(*) ~~)
+    trip(*) (~~assert:f_linked & ship(*), tons > 500 |> forall(*) ~~)
+$$);
 
 SELECT verdicts($$
     port(*) |> (id)

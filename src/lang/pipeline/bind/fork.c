@@ -47,13 +47,13 @@ keep_fork(PlLowering *lowering, Fork *fork)
 
 /* The column "bool" or, if the steps after a view have renamed it, the only one. */
 static const PlField *
-verdict_field(const PlRelation *relation, const PlStep *assertion)
+verdict_field(const PlRelation *relation, const PlStep *assertion, PlEnding ending)
 {
 	const PlField *field = list_length(relation->fields) == 1
 							   ? linitial(relation->fields)
 							   : dql_pl_named_field(relation->fields, "bool", assertion->pos);
 
-	if (field == NULL || field->value->type != BOOLOID)
+	if (ending == PL_LOST_VERDICT || field == NULL || field->value->type != BOOLOID)
 		dql_error(((PlStep *) llast(assertion->body))->pos, "validation/type",
 				  errmsg("the steps after an assertion's view leave no verdict"),
 				  errhint("End the assertion with the view, or keep its column \"bool\"."));
@@ -72,14 +72,14 @@ is_filtered_by(const PlRelation *relation, const DqlExpr *value)
  * view's column: |> exists(*), bool = false.  In any other, that column must be true.
  */
 static void
-conclude(const PlEnv *env, PlRelation *branch, const PlStep *assertion, bool has_view)
+conclude(const PlEnv *env, PlRelation *branch, const PlStep *assertion, PlEnding ending)
 {
 	DqlPos pos = assertion->pos;
-	DqlExpr *value = has_view ? verdict_field(branch, assertion)->value : NULL;
+	DqlExpr *value = ending != PL_NO_VIEW ? verdict_field(branch, assertion, ending)->value : NULL;
 	PlRelation failing = *branch;
 	DqlExpr *verdict;
 
-	if (has_view && dql_pl_is_view(llast(assertion->body)))
+	if (ending == PL_AT_VIEW)
 		return;
 	if (value == NULL || is_filtered_by(branch, value))
 	{
@@ -106,13 +106,24 @@ close_unfinished_join(PlRelation *branch)
 	rel->connected = true;
 }
 
+/* So that a link in the body can start from it. */
+static void
+keep_last_table(const PlRelation *branch, const PlJoined *last)
+{
+	PlJoined *closed = linitial(branch->sources);
+
+	closed->name = last->name;
+	closed->table = last->table;
+	closed->fields = last->fields;
+}
+
 /* amid_join says that the step after it may add a condition to the join before it. */
 void
 dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step, bool amid_join)
 {
 	const PlContext *context = env->context;
 	PlRelation branch = *relation;
-	bool has_view;
+	PlEnding ending;
 	Fork *fork;
 
 	if (context->quiet)
@@ -123,9 +134,10 @@ dql_pl_fork(const PlEnv *env, PlRelation *relation, const PlStep *step, bool ami
 		close_unfinished_join(&branch);
 	dql_pl_seal(&branch);
 	refuse_correlated(dql_pl_close(&branch), step);
-	has_view = dql_pl_steps(env, &branch, step->body);
+	keep_last_table(&branch, llast(relation->sources));
+	ending = dql_pl_steps(env, &branch, step->body);
 	if (step->kind == PL_STEP_ASSERT)
-		conclude(env, &branch, step, has_view);
+		conclude(env, &branch, step, ending);
 
 	fork = palloc(sizeof(Fork));
 	*fork = (Fork){step, context, dql_pl_result(env, &branch),

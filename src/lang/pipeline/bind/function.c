@@ -373,12 +373,12 @@ bind_call(const PlEnv *env, const DqlAst *expr, DqlExpr *piped, bool joining)
 }
 
 DqlExpr *
-dql_pl_call(const PlEnv *env, const DqlAst *expr)
+dql_pl_call(const PlEnv *env, const DqlAst *node)
 {
 	PlEnv arguments = *env;
 
 	arguments.joining = false;
-	return bind_call(&arguments, expr, NULL, env->joining);
+	return bind_call(&arguments, node, NULL, env->joining);
 }
 
 DqlExpr *

@@ -143,7 +143,6 @@ static PlStepFn *const step_functions[] = {
 	[PL_STEP_EXISTS] = dql_pl_view,
 	[PL_STEP_NOT_EXISTS] = dql_pl_view,
 	[PL_STEP_FORALL] = dql_pl_view,
-	[PL_STEP_EQUALS] = dql_pl_view,
 	[PL_STEP_INSERT] = dql_pl_write,
 	[PL_STEP_UPSERT] = dql_pl_write,
 	[PL_STEP_UPDATE] = dql_pl_write,
@@ -184,19 +183,27 @@ join_continues(const List *steps, int index)
 }
 
 /* A higher-order rule that ends in a view is a view too. */
-static bool
-gave_verdict(const PlRelation *relation, const PlStep *step)
+static PlEnding
+ending_after(PlEnding before, bool unread, const PlRelation *relation, const PlStep *step)
 {
-	return dql_pl_is_view(step) ||
-		   (step->kind == PL_STEP_CALL && list_length(relation->fields) == 1 &&
-			((PlField *) linitial(relation->fields))->verdict);
+	bool is_view =
+		dql_pl_is_view(step) || (step->kind == PL_STEP_CALL && list_length(relation->fields) == 1 &&
+								 ((PlField *) linitial(relation->fields))->verdict);
+
+	if (before == PL_LOST_VERDICT ||
+		(unread && dql_pl_is_view(step) && step->kind != PL_STEP_EQUALS))
+		return PL_LOST_VERDICT;
+	if (dql_pl_is_view(step))
+		return PL_AT_VIEW;
+	return is_view || before != PL_NO_VIEW ? PL_PAST_VIEW : PL_NO_VIEW;
 }
 
-bool
+PlEnding
 dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps)
 {
 	DqlExpr *survival = NULL; /* the verdict of the next forall */
-	bool has_view = false;
+	PlEnding ending = PL_NO_VIEW;
+	bool unread = false; /* no filter has followed the last view */
 
 	check_stack_depth();
 	for (int i = 0; i < list_length(steps); i++)
@@ -221,12 +228,16 @@ dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps)
 			dql_pl_give_verdict(env, relation, survival);
 			survival = NULL;
 		}
+		else if (step->kind == PL_STEP_EQUALS)
+			i += dql_pl_equals(env, relation, steps, i);
 		else
 			step_functions[step->kind](env, relation, step);
 		end_step(relation, step);
-		has_view |= gave_verdict(relation, step);
+
+		ending = ending_after(ending, unread, relation, step);
+		unread = ending == PL_AT_VIEW || (unread && step->kind != PL_STEP_FILTER);
 	}
-	return has_view;
+	return ending;
 }
 
 PlRelation *

@@ -25,14 +25,14 @@ inside(const PlEnv *env)
 }
 
 DqlExpr *
-dql_pl_subquery(const PlEnv *env, const DqlAst *expr)
+dql_pl_subquery(const PlEnv *env, const DqlAst *node)
 {
 	PlEnv inner = inside(env);
-	PlRelation *relation = dql_pl_pipeline(&inner, expr->own);
+	PlRelation *relation = dql_pl_pipeline(&inner, node->own);
 
-	if (expr->kind == PL_EXISTS)
-		return dql_pl_has_rows(&inner, relation, expr->pos);
-	return dql_scalar(dql_unordered(dql_pl_finish(&inner, relation)), expr->pos);
+	if (node->kind == PL_EXISTS)
+		return dql_pl_has_rows(&inner, relation, node->pos);
+	return dql_scalar(dql_unordered(dql_pl_finish(&inner, relation)), node->pos);
 }
 
 /* +metal(lid): some row has these values.  Each is read from the row outside, and "_" fits any. */

@@ -6,6 +6,7 @@
 
 #include "dql/lang/pipeline/bind/assertion.h"
 #include "dql/lang/pipeline/bind/expr.h"
+#include "dql/lang/pipeline/bind/join.h"
 #include "dql/lang/pipeline/bind/step.h"
 
 DqlExpr *
@@ -42,9 +43,8 @@ make_comparable(PlField *a, PlField *b)
 }
 
 static DqlExpr *
-equals(const PlEnv *env, PlRelation *left, const PlStep *step)
+are_equal(const PlEnv *env, PlRelation *left, PlRelation *right, const PlStep *step)
 {
-	PlRelation *right = dql_pl_pipeline(env, &(PlPipeline){step->source, step->body});
 	List *ours = dql_pl_unique(left->fields);
 	List *theirs = dql_pl_unique(right->fields);
 	List *types = NIL;
@@ -91,26 +91,60 @@ dql_pl_give_verdict(const PlEnv *env, PlRelation *relation, DqlExpr *verdict)
 	dql_pl_project(env, relation, list_make1(field));
 }
 
-/* A forall comes here only if it has no filters to test: see forall.c. */
+/*
+ * The steps after "<| source" are that source's, up to one that writes, or that names "bool"
+ * where the source has no such column.  Annotations after the last of them fork the verdict.
+ */
+static List *
+steps_of_right(const PlRelation *right, const List *steps, int first)
+{
+	bool has_bool = false;
+	int count = 0;
+	ListCell *lc;
+
+	foreach(lc, right->fields)
+		has_bool |= pg_strcasecmp(((PlField *) lfirst(lc))->name, "bool") == 0;
+	for_each_from(lc, steps, first)
+	{
+		const PlStep *step = lfirst(lc);
+
+		if (dql_pl_is_write(step) || (step->names_verdict && !has_bool))
+			break;
+		if (!dql_pl_is_fork(step))
+			count = foreach_current_index(lc) - first + 1;
+	}
+	return list_truncate(list_copy_tail(steps, first), count);
+}
+
+/* Applies the equals at index, and returns how many later steps its right side took. */
+int
+dql_pl_equals(const PlEnv *env, PlRelation *left, const List *steps, int index)
+{
+	const PlStep *step = list_nth(steps, index);
+	PlRelation *right;
+	List *taken;
+
+	if (step->source == NULL)
+		dql_error(step->pos, "validation/arity", errmsg("equals needs a relation to compare with"),
+				  errhint("Write |> equals(*) <| source."));
+	right = dql_pl_source(env, step->source);
+	taken = steps_of_right(right, steps, index + 1);
+	dql_pl_steps(env, right, taken);
+	dql_pl_give_verdict(env, left, are_equal(env, left, right, step));
+	return list_length(taken);
+}
+
+/* The other three.  A forall comes here only if it has no filters to test: see forall.c. */
 void
 dql_pl_view(const PlEnv *env, PlRelation *relation, const PlStep *step)
 {
-	DqlExpr *verdict;
+	DqlExpr *verdict = dql_bool(true);
 
-	if (step->kind == PL_STEP_EQUALS && step->source == NULL)
-		dql_error(step->pos, "validation/arity", errmsg("equals needs a relation to compare with"),
-				  errhint("Write |> equals(*) <| source."));
-	if (step->kind != PL_STEP_EQUALS && step->source != NULL)
+	if (step->source != NULL)
 		dql_error(step->source->pos, "validation/arity",
 				  errmsg("only equals takes a relation after \"<|\""));
-
-	if (step->kind == PL_STEP_EQUALS)
-		verdict = equals(env, relation, step);
-	else if (step->kind == PL_STEP_FORALL)
-		verdict = dql_bool(true);
-	else
+	if (step->kind != PL_STEP_FORALL)
 		verdict = dql_pl_has_rows(env, relation, step->pos);
-	if (step->kind == PL_STEP_NOT_EXISTS)
-		verdict = dql_not(verdict);
-	dql_pl_give_verdict(env, relation, verdict);
+	dql_pl_give_verdict(env, relation,
+						step->kind == PL_STEP_NOT_EXISTS ? dql_not(verdict) : verdict);
 }

@@ -210,6 +210,8 @@ build_write(PlRelation *relation, const DqlTable *table, const PlStep *step)
 									: relation->target};
 	ListCell *lc;
 
+	if (write.target == NULL)
+		elog(ERROR, "a write has no marked source");
 	if (step->returning)
 		write.returning = list_copy_head(write.target->columns, list_length(table->properties));
 	if (inserts(step))

@@ -136,38 +136,16 @@ parse_step(PlParser *p)
 	return dql_pl_parse_annotation(p);
 }
 
-/* Is the name "bool" among the tokens from the scout's place up to end? */
+/* Is the name "bool" used among the tokens from the scout's place up to end? */
 static bool
 names_verdict(DqlLexer scout, int end)
 {
 	while (scout.token.start < end && !dql_at(&scout, "bool"))
-		dql_advance(&scout);
-	return scout.token.start < end;
-}
-
-/*
- * Gives the steps after "<| source" to that source, up to one that reads the verdict or
- * writes it.  Annotations after the last of them fork the verdict too.
- */
-static List *
-gather_right_sides(List *steps)
-{
-	int end = list_length(steps);
-
-	for (int i = end - 1; i >= 0; i--)
 	{
-		PlStep *step = list_nth(steps, i);
-
-		if (step->kind == PL_STEP_EQUALS && step->source != NULL && end > i + 1)
-		{
-			step->body = list_truncate(list_copy_tail(steps, i + 1), end - i - 1);
-			steps = list_concat(list_copy_head(steps, i + 1), list_copy_tail(steps, end));
-			end = i + 1;
-		}
-		if (step->names_verdict || dql_pl_is_write(step) || (dql_pl_is_fork(step) && end == i + 1))
-			end = i;
+		dql_accept(&scout, "as");
+		dql_advance(&scout);
 	}
-	return steps;
+	return scout.token.start < end;
 }
 
 /* Two of these in a row are one step, which may be the first of an interior. */
@@ -201,7 +179,7 @@ dql_pl_parse_steps(PlParser *p)
 		else
 			steps = lappend(steps, step);
 	}
-	return compares ? gather_right_sides(steps) : steps;
+	return steps;
 }
 
 PlPipeline *

@@ -37,22 +37,22 @@ dql_pl_is_column(const DqlAst *node)
 }
 
 bool
-dql_pl_is_many(const DqlAst *expr)
+dql_pl_is_many(const DqlAst *node)
 {
-	return expr->kind == PL_STAR || expr->kind == PL_RANGE || expr->kind == PL_REGEX;
+	return node->kind == PL_STAR || node->kind == PL_RANGE || node->kind == PL_REGEX;
 }
 
 bool
-dql_pl_is_mapper(const DqlAst *expr)
+dql_pl_is_mapper(const DqlAst *node)
 {
-	return (expr->kind == DQL_AST_CALL && ((PlCall *) expr->own)->table == NULL) ||
-		   expr->kind == PL_TEMPLATE || expr->kind == PL_CASE || expr->kind == PL_LAMBDA;
+	return (node->kind == DQL_AST_CALL && ((PlCall *) node->own)->table == NULL) ||
+		   node->kind == PL_TEMPLATE || node->kind == PL_CASE || node->kind == PL_LAMBDA;
 }
 
 bool
-dql_pl_is_bare_name(const DqlAst *expr)
+dql_pl_is_bare_name(const DqlAst *node)
 {
-	return expr->kind == DQL_AST_NAME && expr->qualifier.text == NULL && !expr->parenthesized;
+	return node->kind == DQL_AST_NAME && node->qualifier.text == NULL && !node->parenthesized;
 }
 
 bool

@@ -13,6 +13,7 @@ extern void dql_pl_act_forks(PlLowering *lowering);
 
 /* view.c */
 extern PlStepFn dql_pl_view;
+extern int dql_pl_equals(const PlEnv *env, PlRelation *left, const List *steps, int index);
 extern void dql_pl_give_verdict(const PlEnv *env, PlRelation *relation, DqlExpr *verdict);
 extern DqlExpr *dql_pl_has_rows(const PlEnv *env, PlRelation *relation, DqlPos pos);
 

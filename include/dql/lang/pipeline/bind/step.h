@@ -8,8 +8,16 @@
 #include "dql/lang/pipeline/bind/relation.h"
 
 /* step.c */
-/* Returns whether a view was among them. */
-extern bool dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
+/* How a list of steps stands to the views among them. */
+typedef enum PlEnding
+{
+	PL_NO_VIEW,
+	PL_AT_VIEW,		/* the last step is one */
+	PL_PAST_VIEW,	/* others follow it */
+	PL_LOST_VERDICT /* a later view asks only whether an earlier one gave its row */
+} PlEnding;
+
+extern PlEnding dql_pl_steps(const PlEnv *env, PlRelation *relation, const List *steps);
 extern PlRelation *dql_pl_pipeline(const PlEnv *env, const PlPipeline *pipeline);
 extern PlStepFn dql_pl_filter;
 

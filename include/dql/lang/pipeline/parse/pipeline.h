@@ -113,7 +113,7 @@ typedef struct PlStep
 	List *mentions;		/* of a filter */
 
 	DqlName name;	  /* an assertion's key, or a cursor */
-	List *body;		  /* their steps; those of the right side of equals */
+	List *body;		  /* their steps */
 	const char *text; /* an assertion's body, as written */
 } PlStep;
 
