@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from client import fails
 from throwaway import PORT, ROOT
 
 TRACKER = ROOT / "examples/tracker"
@@ -44,7 +45,7 @@ class User:
 @pytest.fixture
 def tracker_db(new_database):
     db = new_database()
-    db.define((TRACKER / "schema.dql").read_text())
+    db.sql("SELECT dql.migrate(%s)", (TRACKER / "schema.dql").read_text())
     return db
 
 
@@ -153,3 +154,21 @@ def test_each_job_goes_to_one_worker(ada, tickets):
 
     ada("DELETE", f"/jobs/{jobs[0]['id']}")
     assert ada.request("DELETE", f"/jobs/{jobs[0]['id']}")[0] == 404
+
+
+def test_second_schema_under_a_running_server(tracker_db, ada, tickets):
+    first, second = ((TRACKER / name).read_text() for name in ("schema.dql", "schema-2.dql"))
+    path, change = f"/tickets/{tickets[0]}", {"title": "x" * 150, "state": "waiting"}
+    ada("PATCH", path, {"tags": ["urgent"]})
+    assert ada.request("PATCH", path, change)[0] == 400
+
+    assert tracker_db.sql("SELECT * FROM dql.plan(%s)", first) == []
+    assert "loss" not in tracker_db.column("SELECT risk FROM dql.migrate(%s)", second)
+    assert tracker_db.sql("SELECT * FROM dql.plan(%s)", second) == []
+
+    assert ada("PATCH", path, change)["state"] == "waiting"
+    ada("POST", "/tickets", [{"title": "Lamp flickers"}])
+    assert tracker_db.column("SELECT priority FROM ticket ORDER BY opened") == [1, 2, 2, 2]
+    assert ada.titles(q="lamps") == ["Lamp flickers"]
+    with fails("42P17", "data_loss"):
+        tracker_db.sql("SELECT dql.migrate(%s)", first)
