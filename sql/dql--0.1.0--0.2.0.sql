@@ -226,3 +226,8 @@ CREATE FUNCTION dql.migrate(source text, allow_loss boolean DEFAULT false)
     RETURNS TABLE ("position" integer, object text, change text, risk text, sql text)
     LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_api_migrate';
 COMMENT ON FUNCTION dql.migrate(text, boolean) IS 'makes the database match a text, and lists the steps';
+
+CREATE FUNCTION dql.is_new_row("table" oid, place tid) RETURNS boolean
+    LANGUAGE c STRICT STABLE PARALLEL RESTRICTED AS 'MODULE_PATHNAME', 'dql_is_new_row';
+COMMENT ON FUNCTION dql.is_new_row(oid, tid) IS
+    'Has this transaction inserted the row, and not updated it since?';

@@ -26,6 +26,8 @@ typedef enum DqlTraversalMode
 } DqlTraversalMode;
 
 /* Compiling may depend on these: a change compiles statements again. */
+#define DQL_GLOBAL_PREFIX "dql.global." /* what the settings of globals start with */
+
 extern int dql_gate_baseline[DQL_GATE_COUNT];
 extern bool dql_portable;
 extern bool dql_approximate_with_filter;

@@ -126,7 +126,7 @@ type T { multi a_member_whose_table_would_have_a_name_of_more_than_63_bytes_: st
 type T { a: Object; }
 type T { a: range<str>; }
 type T { a: array<array<str>>; }
-type T { a: array<tuple<str, str>>; }
+type T { a: tuple<T, str>; }
 type T { a := global me; }
 type T { multi a: str; constraint expression on (count(.a) < 3); }
 type T { multi a: str; constraint expression on (exists .a); }
@@ -134,7 +134,6 @@ type T { a: str; deferred index on (.a); }
 type T { a: str; index pg::bloom on (.a); }
 type T { a: str { secret := true; } }
 type T { a: str { constraint exclusive { secret := true; } } }
-type T { multi a: str { readonly := true; } }
 type T { multi a: str { delegated constraint exclusive; } }
 type T extending Hull { overloaded multi flags: str; }
 type U { multi flags: str; } type T extending Hull, U;
@@ -157,7 +156,7 @@ DO LANGUAGE dql $$ type T { a: strr; } $$;
 DO LANGUAGE dql $$ type T { a: str { constraint capped(3); } } $$;
 DO LANGUAGE dql $$ type T { a: str { constraint regexp('a{2,1}'); } } $$;
 DO LANGUAGE dql $$ type T { annotation titel := 'x'; } $$;
-DO LANGUAGE dql $$ type T { a: str; rewrite insert using (1); } $$;
+DO LANGUAGE dql $$ type T { multi a: str { rewrite insert using (1); } } $$;
 
 -- Limits.
 SELECT refusal('type T { a := ' || repeat('(', 300) || '1' || repeat(')', 300) || ' }');

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "catalog/objectaccess.h"
+#include "catalog/pg_parameter_acl.h"
 #include "funcapi.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
@@ -125,6 +127,24 @@ define_kept_settings(void)
 							PGC_USERSET, GUC_UNIT_BLOCKS, NULL, NULL, NULL);
 }
 
+static object_access_hook_type_str next_access_hook;
+
+/* The prefix cannot be reserved, since that would rule out dql.global.name as well. */
+static void
+refuse_unknown_setting(ObjectAccessType access, Oid catalog, const char *name, int rights,
+					   void *arg)
+{
+	if (next_access_hook != NULL)
+		next_access_hook(access, catalog, name, rights, arg);
+	if (access == OAT_POST_ALTER && catalog == ParameterAclRelationId && name != NULL &&
+		pg_strncasecmp(name, "dql.", strlen("dql.")) == 0 &&
+		pg_strncasecmp(name, DQL_GLOBAL_PREFIX, strlen(DQL_GLOBAL_PREFIX)) != 0 &&
+		(GetConfigOptionFlags(name, true) & GUC_CUSTOM_PLACEHOLDER))
+		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
+				errmsg("invalid configuration parameter name \"%s\"", name),
+				errdetail("\"dql\" is a reserved prefix."));
+}
+
 void
 dql_define_settings(void)
 {
@@ -156,7 +176,8 @@ dql_define_settings(void)
 							   assign_name, NULL);
 	define_traversal_settings();
 	define_kept_settings();
-	MarkGUCPrefixReserved("dql");
+	next_access_hook = object_access_hook_str;
+	object_access_hook_str = refuse_unknown_setting;
 }
 
 PG_FUNCTION_INFO_V1(dql_list_gates);

@@ -170,6 +170,32 @@ recode(Bytes bytes)
 	return converted == bytes.data ? bytes : (Bytes){converted, (int) strlen(converted)};
 }
 
+/* PostgreSQL's \y, \Y, \m and \M, which PCRE2 would refuse, in its own words. */
+static Bytes
+with_word_boundaries(Bytes pattern)
+{
+	static const char letters[] = "yYmM";
+	static const char *const meanings[] = {"\\b", "\\B", "\\b(?=\\w)", "\\b(?<=\\w)"};
+	StringInfoData out;
+	bool quoting = false;
+
+	initStringInfo(&out);
+	for (int i = 0; i < pattern.length; i++)
+	{
+		char next = pattern.data[i] == '\\' && i + 1 < pattern.length ? pattern.data[i + 1] : '\0';
+		const char *letter = next != '\0' && !quoting ? strchr(letters, next) : NULL;
+		int length = next != '\0' && (!quoting || next == 'E') ? 2 : 1;
+
+		if (letter != NULL)
+			appendStringInfoString(&out, meanings[letter - letters]);
+		else
+			appendBinaryStringInfo(&out, pattern.data + i, length);
+		quoting = quoting ? next != 'E' : next == 'Q';
+		i += length - 1;
+	}
+	return (Bytes){out.data, out.len};
+}
+
 static const char *
 error_text(int code)
 {
@@ -187,8 +213,11 @@ compile(Bytes pattern, uint32_t options, int *error)
 
 	options |= PCRE2_DOTALL | PCRE2_DOLLAR_ENDONLY | PCRE2_NEVER_BACKSLASH_C;
 	options |= GetDatabaseEncoding() == PG_SQL_ASCII ? PCRE2_NEVER_UTF : PCRE2_UTF;
+	pattern = with_word_boundaries(pattern);
 	code = pcre2_compile((PCRE2_SPTR) pattern.data, pattern.length, options, error, &offset,
 						 cache.compiling);
+
+	pfree(unconstify(char *, pattern.data));
 
 	/* Where JIT fails or is absent, PCRE2 interprets the pattern. */
 	if (code != NULL)

@@ -342,6 +342,21 @@ dql_call_in(const char *schema, const char *name, List *args, DqlPos pos)
 	return dql_call(&(DqlCall){.schema = schema, .name = name, .args = args}, pos);
 }
 
+/* Of a stable function that is yet to be made. */
+DqlExpr *
+dql_future_call(const char *schema, const char *name, List *args, Oid type)
+{
+	DqlCall *call = palloc(sizeof(DqlCall));
+
+	*call = (DqlCall){.schema = schema, .name = name, .args = args};
+	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_CALL,
+								   .type = type,
+								   .typmod = -1,
+								   .own = DQL_HAS_MUTABLE,
+								   .args = args,
+								   .call = call});
+}
+
 DqlExpr *
 dql_count_rows(void)
 {

@@ -173,6 +173,16 @@ dql_keyword(DqlKeyword keyword, Oid type)
 								   .text = words[keyword]});
 }
 
+DqlExpr *
+dql_variable(const char *record, const char *name, Oid type)
+{
+	return dql_make_expr((DqlExpr){.kind = DQL_EXPR_KEYWORD,
+								   .type = type,
+								   .typmod = -1,
+								   .variant = -1,
+								   .text = quote_qualified_identifier(record, name)});
+}
+
 static DqlExpr *
 make_boolean(DqlExprKind kind, int variant, List *args)
 {

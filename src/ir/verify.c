@@ -71,7 +71,7 @@ dql_verify_expr(const DqlExpr *expr)
 			Assert(count >= 3 && (count - expr->variant) % 2 == 1);
 			break;
 		case DQL_EXPR_CALL:
-			Assert(OidIsValid(expr->call->function));
+			Assert(expr->call->name != NULL);
 			break;
 		default:
 			break;

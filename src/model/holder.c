@@ -68,6 +68,9 @@ static const struct
 	[DQL_HOLDER_ABSTRACT_LINK] = {"link", "sdl"},
 	[DQL_HOLDER_PROPERTY] = {"property", "sdl"},
 	[DQL_HOLDER_ANNOTATION] = {"annotation", "sdl"},
+	[DQL_HOLDER_GLOBAL] = {"global", "sdl"},
+	[DQL_HOLDER_ALIAS] = {"alias", "sdl"},
+	[DQL_HOLDER_OVERLOADS] = {"functions", "sdl"},
 };
 
 static const DqlCatalog holder_catalog = {

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "catalog/namespace.h"
+#include "commands/extension.h"
 
 #include "dql/model/installed.h"
 #include "dql/model/table.h"
@@ -13,4 +14,10 @@ bool
 dql_has_own_routine(const char *name)
 {
 	return dql_routine_find(get_namespace_oid("dql", false), (DqlName){name}) != NULL;
+}
+
+bool
+dql_extension_available(const char *name)
+{
+	return extension_file_exists(name);
 }

@@ -243,6 +243,21 @@ before_move(const AlterObjectSchemaStmt *statement, DqlNotationOfFn notation_of)
 									   statement->newschema)});
 }
 
+/* As DqlObjects. */
+static List *
+routines_of(const DqlHolder *holder, Oid schema)
+{
+	List *routines = NIL;
+	ListCell *lc;
+
+	foreach(lc, holder->parts)
+	{
+		if (((DqlPart *) lfirst(lc))->kind == DQL_PART_FUNCTION)
+			routines = list_concat(routines, dql_part_routines(schema, lfirst(lc)));
+	}
+	return routines;
+}
+
 /* The side tables that have the table's owner go to a new one, or else are tied to the table. */
 static void
 follow_owner_or_key(const DqlHolder *holder, const RoleSpec *owner)
@@ -264,6 +279,12 @@ follow_owner_or_key(const DqlHolder *holder, const RoleSpec *owner)
 			dql_apply(&step);
 		else if (side->owner == table->owner)
 			dql_table_attach(side->oid, table->oid);
+	}
+	foreach(lc, routines_of(holder, table->schema_oid))
+	{
+		step.object = *(DqlObject *) lfirst(lc);
+		if (owner != NULL && step.object.owner == table->owner)
+			dql_apply(&step);
 	}
 	step.object = dql_function_object(holder->oid);
 	if (owner != NULL && dql_owns_function(holder->oid, GetUserId()))

@@ -8,6 +8,7 @@
 #include "catalog/pg_proc.h"
 #include "commands/proclang.h"
 #include "funcapi.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -171,6 +172,13 @@ diff_routine(DqlDeclaration *declaration, const DqlRoutineSpec *spec)
 	}
 	else if (old == NULL || !has_body(old->address.objectId, spec))
 		dql_step(m, &step);
+
+	/* Not with the rights of a superuser who happens to be the one that declares it. */
+	if (old == NULL && spec->definer && !m->planning && declaration->table != NULL &&
+		declaration->table->table->owner != GetUserId())
+		dql_step(m,
+				 &(DqlDdlStep){DQL_STEP_SET_OWNER, step.object,
+							   .text = GetUserNameFromId(declaration->table->table->owner, false)});
 	if (function->comment != NULL && strcmp(function->comment, comment ? comment : "") != 0)
 		dql_step(m, &(DqlDdlStep){DQL_STEP_COMMENT, step.object, "Set its comment.",
 								  .text = function->comment});

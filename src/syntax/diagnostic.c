@@ -63,6 +63,7 @@ static const struct
 	{"runtime/constraint", ERRCODE_CHECK_VIOLATION},
 	{"runtime/required", ERRCODE_NOT_NULL_VIOLATION},
 	{"runtime/readonly", ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION},
+	{"runtime/access_policy", ERRCODE_INSUFFICIENT_PRIVILEGE},
 	{"runtime/collision", ERRCODE_DUPLICATE_TABLE},
 	{"runtime/useafterfree", ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE},
 	{"runtime/embedding", ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE},

@@ -187,6 +187,9 @@ extern DqlExpr *dql_text(const char *value);
 extern DqlExpr *dql_param_ref(DqlParam *param, Oid type, DqlPos pos);
 extern DqlExpr *dql_keyword(DqlKeyword keyword, Oid type);
 
+/* What the text around the statement names: a PL/pgSQL variable, or a field of record. */
+extern DqlExpr *dql_variable(const char *record, const char *name, Oid type);
+
 /* Operators, by their SQL names: "=", "<>", "||", "~~" for LIKE.  left is NULL for a prefix. */
 extern DqlExpr *dql_op(const char *name, DqlExpr *left, DqlExpr *right, DqlPos pos);
 extern DqlExpr *dql_op_in(const char *schema, const char *name, DqlExpr *left, DqlExpr *right,
@@ -213,6 +216,7 @@ extern DqlExpr *dql_simple_case(DqlExpr *subject, List *values, List *results, D
 /* Calls.  What dql introduces goes through dql_builtin (pg_catalog) or dql_own (schema dql). */
 extern DqlExpr *dql_call(const DqlCall *given, DqlPos pos);
 extern DqlExpr *dql_call_in(const char *schema, const char *name, List *args, DqlPos pos);
+extern DqlExpr *dql_future_call(const char *schema, const char *name, List *args, Oid type);
 extern bool dql_call_fits(const DqlCall *call); /* would exactly one routine take these args? */
 #define dql_builtin(pos, name, ...) dql_call_in("pg_catalog", name, dql_list(__VA_ARGS__), pos)
 #define dql_own(pos, name, ...) dql_call_in("dql", name, dql_list(__VA_ARGS__), pos)

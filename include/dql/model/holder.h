@@ -54,7 +54,10 @@ typedef enum DqlHolderKind
 	DQL_HOLDER_CONSTRAINT,
 	DQL_HOLDER_ABSTRACT_LINK,
 	DQL_HOLDER_PROPERTY,
-	DQL_HOLDER_ANNOTATION
+	DQL_HOLDER_ANNOTATION,
+	DQL_HOLDER_GLOBAL,
+	DQL_HOLDER_ALIAS,
+	DQL_HOLDER_OVERLOADS /* the functions of one name */
 } DqlHolderKind;
 
 /* An end of a declared role.  The column finds the key again if SQL renames the constraint. */

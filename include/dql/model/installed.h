@@ -8,4 +8,7 @@
 /* The library also serves a database that has not had ALTER EXTENSION dql UPDATE. */
 extern bool dql_has_own_routine(const char *name);
 
+/* Could CREATE EXTENSION find another extension of this name? */
+extern bool dql_extension_available(const char *name);
+
 #endif

@@ -11,7 +11,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/builtin/regex.h"
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/definition.h"
 #include "dql/model/search.h"
 #include "dql/runtime/upkeep.h"
 #include "dql/syntax/names.h"
@@ -270,9 +270,12 @@ SdlValue
 dql_sdl_lower_call(const SdlScope *scope, const DqlAst *call)
 {
 	const DqlBuiltin *function = dql_sdl_std_function(dql_sdl_name_of(call));
+	SdlDefinition *declared = dql_sdl_definition_of(scope->unit, call);
 	DqlExpr *message = NULL;
 	List *args;
 
+	if (declared != NULL)
+		return dql_sdl_call_declared(scope, call, declared);
 	if (function == NULL)
 		return call_sql(scope, call);
 	args = order_arguments(scope, call, function);

@@ -6,14 +6,14 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/definition.h"
 
 static void
 check_name(const SdlScope *scope, const DqlAst *name)
 {
 	const SdlType *type;
 
-	if (dql_sdl_is_local(scope, name))
+	if (dql_sdl_is_local(scope, name) || dql_sdl_definition_of(scope->unit, name) != NULL)
 		return;
 	type = dql_sdl_find_type(scope->unit, dql_sdl_name_of(name));
 	if (type == NULL || type->scalar)
@@ -42,7 +42,7 @@ dql_sdl_check_names(const SdlScope *scope, const DqlAst *node)
 
 	if (node->kind == DQL_AST_NAME)
 		check_name(scope, node);
-	else if (node->kind == DQL_AST_CALL)
+	else if (node->kind == DQL_AST_CALL && dql_sdl_definition_of(scope->unit, node) == NULL)
 		dql_sdl_check_call(scope, node);
 	else if (node->kind == SDL_AST_CAST)
 		(void) dql_sdl_resolve_type(scope->unit, dql_sdl_type_in(node));

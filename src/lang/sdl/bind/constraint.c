@@ -6,7 +6,7 @@
 
 #include "utils/lsyscache.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/definition.h"
 
 static DqlExpr *
 lower_argument(SdlUnit *unit, const SdlAbstract *constraint, const SdlParameter *parameter,
@@ -66,9 +66,10 @@ subject_of(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRow *row, DqlPos pos)
 }
 
 static void
-lower_keys(SdlLowered *lowered, const SdlScope *scope, DqlAst *on, DqlPos pos)
+lower_keys(SdlLowered *lowered, const SdlScope *scope, const SdlRule *rule, DqlAst *on)
 {
 	List *elements = on && on->kind == DQL_AST_ROW ? on->args : list_make1(on);
+	DqlPos pos = rule->pos;
 	ListCell *lc;
 
 	foreach(lc, elements)
@@ -80,7 +81,9 @@ lower_keys(SdlLowered *lowered, const SdlScope *scope, DqlAst *on, DqlPos pos)
 			lowered->descending = bms_add_member(lowered->descending, foreach_current_index(lc));
 		if (key != NULL && (key->kind == SDL_AST_SORT_KEY || key->kind == SDL_AST_NAMED))
 			key = linitial(key->args);
-		if (key != NULL)
+		if (rule->method != NULL && strcmp(rule->method, "fts::index") == 0)
+			value = dql_sdl_scalar_value(dql_sdl_text_index_key(scope, key));
+		else if (key != NULL)
 			value = dql_sdl_storable(scope->unit, dql_sdl_lower_single(scope, key), pos);
 		lowered->keys = lappend(lowered->keys, dql_std_known(value.expr, pos));
 	}
@@ -150,7 +153,7 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 		inner.blame = rule->pos;
 	}
 	if (constraint == NULL || constraint->exclusive)
-		lower_keys(&lowered, rule->on ? &own : &inner, on, rule->pos);
+		lower_keys(&lowered, rule->on ? &own : &inner, rule, on);
 	if (constraint != NULL && constraint->test != NULL)
 	{
 		if (on != NULL)
@@ -198,10 +201,12 @@ check_pointer(SdlUnit *unit, const SdlItem *pointer)
 
 		foreach(argument, rule->arguments)
 			dql_sdl_check_names(&(SdlScope){unit, SDL_IN_ARGUMENT}, lfirst(argument));
-		check_subject(&scope, rule->on, rule->constraint == NULL || rule->constraint->exclusive);
+		if (rule->method == NULL || strcmp(rule->method, "fts::index") != 0)
+			check_subject(&scope, rule->on,
+						  rule->constraint == NULL || rule->constraint->exclusive);
 		check_subject(&scope, rule->except, false);
 	}
-	check_subject(&(SdlScope){unit, SDL_IN_DEFAULT}, pointer->traits.default_value, false);
+	check_subject(&(SdlScope){unit, SDL_IN_ROUTINE}, pointer->traits.default_value, false);
 	check_subject(&(SdlScope){unit, SDL_IN_VIEW}, pointer->traits.computed, false);
 	foreach(lc, pointer->members)
 	{

@@ -208,7 +208,8 @@ dql_sdl_drop_abstract(SdlName name)
 	{
 		DqlHolder *holder = lfirst(lc);
 
-		if (names_constraint(held_item(unit, holder), constraint))
+		if (holder->kind < DQL_HOLDER_GLOBAL &&
+			names_constraint(held_item(unit, holder), constraint))
 			dql_error(name.pos, "validation/in_use",
 					  errmsg("cannot drop constraint \"%s\" because %s \"%s\" uses it", name.text,
 							 dql_holder_word(holder->kind), holder->name));

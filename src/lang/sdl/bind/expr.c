@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/runtime/upkeep.h"
 #include "dql/syntax/names.h"
 
@@ -68,10 +68,19 @@ lower_name(const SdlScope *scope, const DqlAst *node)
 {
 	SdlName name = dql_sdl_name_of(node);
 	int parameter = name.module ? -1 : dql_sdl_parameter_number(scope->parameters, name.text);
+	SdlDefinition *alias;
 	SdlType *type;
 
 	if (parameter >= 0)
 		return dql_sdl_scalar_value(list_nth(scope->arguments, parameter));
+	alias = dql_sdl_definition_of(scope->unit, node);
+	if (alias != NULL)
+	{
+		SdlScope inner = dql_sdl_expansion(scope, node->pos);
+
+		inner.block = NULL;
+		return dql_sdl_expand(&inner, alias, ((SdlDecl *) linitial(alias->decls))->test, node->pos);
+	}
 	type = dql_sdl_find_type(scope->unit, name);
 	if (type == NULL || type->scalar)
 		dql_sdl_refuse_name(scope, node);
@@ -100,8 +109,6 @@ lower_subject(const SdlScope *scope, const DqlAst *node)
 
 	if (node->kind == SDL_AST_FOCUS && scope->focus != NULL)
 		return *scope->focus;
-	if (scope->place == SDL_IN_DEFAULT)
-		dql_sdl_refuse(pos, "default_path", "a path in this default");
 	if (scope->place == SDL_IN_ARGUMENT)
 		dql_error(pos, "validation/path", errmsg("a constraint's argument cannot have a path"),
 				  errhint("Compare two members with \"constraint expression on (...)\"."));
@@ -306,11 +313,11 @@ lower_node(const SdlScope *scope, const DqlAst *node)
 		case SDL_AST_FOR:
 			return dql_sdl_lower_for(scope, node);
 		case SDL_AST_GLOBAL:
-			dql_sdl_refuse(pos, "global", "a global");
+			return dql_sdl_lower_global(scope, node);
 		case SDL_AST_INSERT:
 		case SDL_AST_UPDATE:
 		case SDL_AST_DELETE:
-			dql_sdl_refuse(pos, "subquery", "a write");
+			return dql_sdl_lower_write(scope, node);
 		default:
 			dql_error(node->pos, "parse", errmsg("only a key of an index can be descending"));
 	}
@@ -367,6 +374,7 @@ dql_sdl_lower(const SdlScope *scope, const DqlAst *node)
 	if (dql_sdl_find_bound(scope, node, &value))
 		return value;
 	value = lower_node(scope, node);
+	value.kept = NULL;
 	if (value.set != NULL)
 		dql_sdl_require_query(scope, node);
 	if (scope->place <= SDL_IN_ARGUMENT && value.expr != NULL &&

@@ -13,7 +13,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/definition.h"
 #include "dql/syntax/lexer.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
@@ -74,6 +74,8 @@ dql_sdl_type_name(Oid type, Oid home)
 	const char *name = dql_std_type_name(type);
 	DqlTypeHome found;
 
+	if (name == NULL)
+		name = dql_sdl_tuple_type_name(type, home);
 	if (name != NULL)
 		return name;
 	if (type_is_array(type))
@@ -91,8 +93,12 @@ dql_sdl_type_name(Oid type, Oid home)
 static Oid
 locate(SdlUnit *unit, SdlName name, bool is_function)
 {
+	const SdlDefinition *definition =
+		dql_sdl_find_definition(unit, is_function ? DQL_HOLDER_OVERLOADS : DQL_HOLDER_ALIAS, name);
 	const SdlType *type;
 
+	if (definition != NULL)
+		return definition->schema;
 	if (is_function)
 		return dql_sdl_function_schema(name);
 	type = OidIsValid(dql_sdl_std_type(name)) ? NULL : dql_sdl_find_type(unit, name);
@@ -170,10 +176,14 @@ identify_node(Writer *w, const DqlAst *node)
 										[SDL_AST_UPDATE] = "update:",
 										[SDL_AST_DELETE] = "delete:",
 										[SDL_AST_GLOBAL] = "global:"};
+	const SdlDefinition *global =
+		node->kind == SDL_AST_GLOBAL ? dql_sdl_definition_of(w->unit, node) : NULL;
 	StringInfo out = &w->out;
 
 	if (node->kind == SDL_AST_SUBJECT || node->kind == SDL_AST_SOURCE)
 		appendStringInfoString(out, w->queries > 0 ? "subject" : "it");
+	else if (global != NULL)
+		appendStringInfo(out, "global %s", dql_sdl_qualify(global->schema, node->text, w->home));
 	else if (words[node->kind] != NULL)
 		appendStringInfo(out, "%s%s", words[node->kind],
 						 node->text ? dql_sdl_quote_name(node->text) : "");
@@ -262,7 +272,8 @@ dql_sdl_rule_identity(SdlUnit *unit, const SdlRule *rule, Oid home)
 	Writer writer = start(unit, home);
 
 	if (rule->constraint == NULL)
-		appendStringInfo(&writer.out, "index %s", rule->method);
+		appendStringInfo(&writer.out, "index %s%s", rule->method,
+						 rule->options ? rule->options : "");
 	else
 		appendStringInfoString(&writer.out, dql_sdl_abstract_name(rule->constraint, home));
 	if (rule->arguments != NIL)
@@ -307,6 +318,8 @@ static void
 find_splices(Writer *w, const DqlAst *node)
 {
 	List *children = dql_ast_children(node);
+	const SdlDefinition *global =
+		node->kind == SDL_AST_GLOBAL ? dql_sdl_definition_of(w->unit, node) : NULL;
 	ListCell *lc;
 
 	check_stack_depth();
@@ -322,6 +335,8 @@ find_splices(Writer *w, const DqlAst *node)
 		splice_type(w, dql_sdl_type_in(node));
 	if (node->kind == DQL_AST_CALL)
 		splice_name(w, dql_sdl_name_of(node), true);
+	if (global != NULL && (dql_sdl_name_of(node).module != NULL || global->schema != w->home))
+		add_splice(w, dql_sdl_name_of(node), dql_sdl_qualify(global->schema, node->text, w->home));
 	if (node->kind == DQL_AST_MEMBER && strcmp(node->text, dql_sdl_name_of(node).text) != 0)
 		add_splice(w, dql_sdl_name_of(node), dql_sdl_quote_name(node->text));
 	if (node->kind == DQL_AST_NAME && !dql_has_string(w->locals, node->text))
@@ -336,6 +351,25 @@ compare_splices(const ListCell *a, const ListCell *b)
 	return ((Splice *) lfirst(a))->name.pos.offset - ((Splice *) lfirst(b))->name.pos.offset;
 }
 
+/* The text from copied to end, with the splices put in. */
+static const char *
+spliced(Writer *w, const DqlSource *source, int copied, int end)
+{
+	ListCell *lc;
+
+	list_sort(w->splices, compare_splices);
+	foreach(lc, w->splices)
+	{
+		const Splice *splice = lfirst(lc);
+
+		appendBinaryStringInfo(&w->out, source->text + copied, splice->name.pos.offset - copied);
+		appendStringInfoString(&w->out, splice->text);
+		copied = splice->name.end;
+	}
+	appendBinaryStringInfo(&w->out, source->text + copied, end - copied);
+	return w->out.data;
+}
+
 const char *
 dql_sdl_expr_text(SdlUnit *unit, const DqlAst *expr, Oid home)
 {
@@ -346,9 +380,7 @@ dql_sdl_expr_text(SdlUnit *unit, const DqlAst *expr, Oid home)
 const char *
 dql_sdl_body_text(SdlUnit *unit, const DqlAst *expr, const List *parameters, Oid home)
 {
-	const char *text = expr->pos.source->text;
 	Writer writer = start(unit, home);
-	int copied = expr->start;
 	const ListCell *lc;
 
 	foreach(lc, parameters)
@@ -359,15 +391,92 @@ dql_sdl_body_text(SdlUnit *unit, const DqlAst *expr, const List *parameters, Oid
 			writer.locals = lappend(writer.locals, unconstify(char *, name));
 	}
 	find_splices(&writer, expr);
-	list_sort(writer.splices, compare_splices);
-	foreach(lc, writer.splices)
-	{
-		const Splice *splice = lfirst(lc);
+	return spliced(&writer, expr->pos.source, expr->start, expr->end);
+}
 
-		appendBinaryStringInfo(&writer.out, text + copied, splice->name.pos.offset - copied);
-		appendStringInfoString(&writer.out, splice->text);
-		copied = splice->name.end;
-	}
-	appendBinaryStringInfo(&writer.out, text + copied, expr->end - copied);
+List *
+dql_sdl_decl_exprs(const SdlDecl *decl)
+{
+	List *exprs = list_make3(decl->on, decl->test, decl->traits.default_value);
+	ListCell *lc;
+
+	foreach(lc, decl->arguments)
+		exprs = lappend(exprs, ((SdlArgument *) lfirst(lc))->value);
+	while (list_member_ptr(exprs, NULL))
+		exprs = list_delete_ptr(exprs, NULL);
+	return exprs;
+}
+
+/* What tells a function's overloads apart. */
+const char *
+dql_sdl_signature(SdlUnit *unit, const SdlDecl *decl)
+{
+	Writer writer = start(unit, InvalidOid);
+	ListCell *lc;
+
+	foreach(lc, decl->arguments)
+		identify_type(&writer, ((SdlArgument *) lfirst(lc))->type);
 	return writer.out.data;
+}
+
+/* All that it says but its messages and annotations. */
+const char *
+dql_sdl_decl_identity(SdlUnit *unit, const SdlDecl *decl)
+{
+	Writer writer = start(unit, InvalidOid);
+	ListCell *lc;
+
+	appendStringInfo(&writer.out, "%s %d %d %d %d %d %d", dql_sdl_signature(unit, decl),
+					 decl->actions, decl->denies, decl->for_all, decl->volatility,
+					 decl->traits.required == SDL_YES, decl->traits.multi == SDL_YES);
+	if (decl->type != NULL)
+		identify_type(&writer, decl->type);
+	foreach(lc, decl->arguments)
+	{
+		const SdlArgument *parameter = lfirst(lc);
+
+		appendStringInfo(&writer.out, " `%s` %d %d %d", parameter->name.text, parameter->variadic,
+						 parameter->named_only, parameter->optional);
+		identify_clause(&writer, "=", parameter->value);
+	}
+	identify_clause(&writer, "when", decl->on);
+	identify_clause(&writer, "using", decl->test);
+	identify_clause(&writer, "default", decl->traits.default_value);
+	return writer.out.data;
+}
+
+void
+dql_sdl_check_repeated(SdlUnit *unit, const SdlDecl *had, const SdlDecl *given)
+{
+	if (strcmp(dql_sdl_decl_identity(unit, had), dql_sdl_decl_identity(unit, given)) != 0)
+		dql_sdl_conflict(given->name.pos, given->name.text, "declaration",
+						 dql_source_slice(had->pos.source, had->pos.offset, had->end),
+						 dql_source_slice(given->pos.source, given->pos.offset, given->end));
+}
+
+/* A global keeps its module, after which its setting is named. */
+const char *
+dql_sdl_decl_text(SdlUnit *unit, const SdlDecl *decl, Oid home)
+{
+	const char *module = decl->name.module ? decl->name.module : decl->name.home.module;
+	const char *name = dql_sdl_quote_name(decl->name.text);
+	List *exprs = dql_sdl_decl_exprs(decl);
+	Writer writer = start(unit, home);
+	ListCell *lc;
+
+	if (decl->kind == SDL_DECL_GLOBAL && module != NULL && strcmp(module, SDL_MODULE_DEFAULT) != 0)
+		name = psprintf("%s::%s", dql_sdl_quote_name(module), name);
+	add_splice(&writer, decl->name, name);
+	if (decl->type != NULL)
+		splice_type(&writer, decl->type);
+	foreach(lc, decl->arguments)
+	{
+		const SdlArgument *parameter = lfirst(lc);
+
+		splice_type(&writer, parameter->type);
+		writer.locals = lappend(writer.locals, unconstify(char *, parameter->name.text));
+	}
+	foreach(lc, exprs)
+		find_splices(&writer, lfirst(lc));
+	return spliced(&writer, decl->pos.source, decl->pos.offset, decl->end);
 }

@@ -11,29 +11,9 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "dql/lang/sdl/bind/schema.h"
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
-
-static SdlDeclKind
-decl_kind(DqlHolderKind kind)
-{
-	switch (kind)
-	{
-		case DQL_HOLDER_SCALAR_TYPE:
-			return SDL_DECL_SCALAR;
-		case DQL_HOLDER_OBJECT_TYPE:
-			return SDL_DECL_OBJECT;
-		case DQL_HOLDER_CONSTRAINT:
-			return SDL_DECL_CONSTRAINT;
-		case DQL_HOLDER_ABSTRACT_LINK:
-			return SDL_DECL_LINK;
-		case DQL_HOLDER_PROPERTY:
-			return SDL_DECL_PROPERTY;
-		default:
-			return SDL_DECL_ANNOTATION;
-	}
-}
 
 const SdlDecl *
 dql_sdl_stored_decl(const DqlHolder *holder, Oid schema)
@@ -41,7 +21,7 @@ dql_sdl_stored_decl(const DqlHolder *holder, Oid schema)
 	List *decls = dql_sdl_parse_text(holder->source, (SdlHome){.schema = schema});
 	const SdlDecl *decl = list_length(decls) == 1 ? linitial(decls) : NULL;
 
-	if (decl == NULL || decl->kind != decl_kind(holder->kind))
+	if (decl == NULL || dql_sdl_holder_kind(decl) != holder->kind)
 		dql_error(DQL_NOWHERE, "validation/conflict",
 				  errmsg("function \"%s\" does not hold the declaration that it is named for",
 						 dql_holder_function_name(holder->kind, holder->name)));
@@ -106,6 +86,12 @@ dql_sdl_fresh_comment(const List *notes, bool created)
 	return note != NULL && (note->fresh || created) ? note->value : NULL;
 }
 
+const char *
+dql_sdl_decl_comment(SdlUnit *unit, const SdlDecl *decl)
+{
+	return dql_sdl_fresh_comment(resolve_notes(unit, decl->notes, true), true);
+}
+
 static void
 pg_attribute_noreturn()
 	wrong_arguments(const SdlAbstract *constraint, DqlPos pos, const char *problem)
@@ -154,22 +140,7 @@ order_arguments(const SdlAbstract *constraint, const SdlDecl *decl)
 	return ordered;
 }
 
-static const char *
-resolve_method(const SdlDecl *index)
-{
-	static const char *const methods[] = {"btree", "hash", "gin", "gist", "spgist", "brin"};
-
-	if (index->name.text == NULL)
-		return methods[0];
-	for (size_t i = 0; i < lengthof(methods); i++)
-	{
-		if (strcmp(index->name.text, methods[i]) == 0)
-			return methods[i];
-	}
-	dql_sdl_refuse(index->pos, "index_kind", psprintf("index kind \"pg::%s\"", index->name.text));
-}
-
-/* NULL if it is stored and its abstract constraint is gone. */
+/* NULL if it is stored and its abstract constraint is gone, or is an index with no effect. */
 SdlRule *
 dql_sdl_resolve_rule(SdlUnit *unit, const SdlDecl *decl, bool fresh)
 {
@@ -182,9 +153,9 @@ dql_sdl_resolve_rule(SdlUnit *unit, const SdlDecl *decl, bool fresh)
 					  .notes = resolve_notes(unit, decl->notes, fresh),
 					  .delegated = decl->delegated,
 					  .fresh = fresh};
-	if (decl->kind == SDL_DECL_INDEX)
-		rule->method = resolve_method(decl);
-	else
+	if (decl->kind == SDL_DECL_INDEX && !dql_sdl_resolve_index_kind(decl, rule))
+		return NULL;
+	if (decl->kind != SDL_DECL_INDEX)
 	{
 		SdlAbstract *constraint = resolve_abstract(unit, DQL_HOLDER_CONSTRAINT, decl->name, fresh);
 
@@ -311,6 +282,7 @@ resolve_pointer_type(SdlUnit *unit, SdlItem *pointer, const SdlTypeName *name)
 		check_property_type(unit, ref.scalar, name->name.pos);
 	pointer->kind = kind;
 	pointer->type = ref.scalar;
+	pointer->typmod = ref.typmod;
 	pointer->target = ref.object;
 }
 
@@ -331,9 +303,17 @@ dql_sdl_find_member(const List *members, const char *name)
 static bool
 type_exists(SdlUnit *unit, const SdlTypeName *name)
 {
+	ListCell *lc;
+
+	foreach(lc, name->fields)
+	{
+		if (!type_exists(unit, lfirst(lc)))
+			return false;
+	}
 	if (name->element != NULL)
 		return type_exists(unit, name->element);
-	return OidIsValid(dql_sdl_std_type(name->name)) || dql_sdl_find_type(unit, name->name) != NULL;
+	return name->fields != NIL || dql_sdl_vector_type(name, &(SdlTypeRef){0}) ||
+		   OidIsValid(dql_sdl_std_type(name->name)) || dql_sdl_find_type(unit, name->name) != NULL;
 }
 
 static SdlItem *
@@ -367,6 +347,12 @@ dql_sdl_resolve_item(SdlUnit *unit, const SdlDecl *decl, bool fresh)
 		item.bases = resolve_bases(unit, decl, item.kind, fresh);
 	item.notes = resolve_notes(unit, decl->notes, fresh);
 	item.rules = resolve_rules(unit, decl->rules, fresh);
+	item.behaviors = dql_sdl_merge_behaviors(unit, NIL, decl->behaviors);
+	foreach(lc, decl->behaviors)
+	{
+		if (fresh)
+			(void) resolve_notes(unit, ((SdlDecl *) lfirst(lc))->notes, true);
+	}
 	foreach(lc, decl->members)
 	{
 		SdlItem *member = resolve_member(unit, lfirst(lc), fresh);

@@ -55,7 +55,8 @@ dql_sdl_library(void)
 const char *
 dql_sdl_std_name(SdlName name)
 {
-	static const char *const modules[] = {"cal", "math", "enc", "fts", "sys", "net", "net__http"};
+	static const char *const modules[] = {"cal", "math", "enc", "fts",
+										  "pg",	 "sys",	 "net", "net__http"};
 	const char *module = name.module;
 
 	if (module == NULL || strcmp(module, SDL_MODULE_STD) == 0)

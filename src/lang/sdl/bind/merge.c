@@ -9,7 +9,7 @@
 
 #include "miscadmin.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
@@ -192,7 +192,8 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 	into->new_default |= had->default_value == NULL && given->default_value != NULL;
 
 	/* SQL may have changed a column's default, or what a view reads, so the catalogs decide. */
-	if (into->column != NULL && given->default_value != NULL)
+	if (into->column != NULL && given->default_value != NULL &&
+		dql_sdl_is_plain_default(unit, given))
 		had->default_value = given->default_value;
 	if (into->is_view && given->computed != NULL &&
 		strcmp(dql_sdl_expr_identity(unit, had->computed),
@@ -203,6 +204,8 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 	}
 	dql_sdl_merge_expr(unit, name, "default", &had->default_value, given->default_value, true);
 	dql_sdl_merge_expr(unit, name, "computed", &had->computed, given->computed, false);
+	dql_sdl_merge_expr(unit, name, "rewrite", &had->on_insert, given->on_insert, true);
+	dql_sdl_merge_expr(unit, name, "rewrite", &had->on_update, given->on_update, true);
 }
 
 static bool
@@ -250,6 +253,7 @@ dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given)
 	merge_bases(into, given);
 	merge_traits(unit, into, given);
 	into->notes = dql_sdl_merge_notes(into->notes, given->notes, true);
+	into->behaviors = dql_sdl_merge_behaviors(unit, into->behaviors, given->behaviors);
 	foreach(lc, given->rules)
 		merge_rule(into, lfirst(lc));
 	foreach(lc, given->members)
@@ -272,6 +276,7 @@ dql_sdl_merge(SdlUnit *unit, SdlItem *into, const SdlItem *given)
 	dql_check_count(list_length(into->members), "members", into->name.pos);
 	dql_check_count(list_length(into->rules), "constraints and indexes", into->name.pos);
 	dql_check_count(list_length(into->notes), "annotations", into->name.pos);
+	dql_check_count(list_length(into->behaviors), "policies and triggers", into->name.pos);
 }
 
 /* Take whatever traits has not said from others. */
@@ -286,6 +291,8 @@ dql_sdl_fill_traits(SdlTraits *traits, const SdlTraits *others)
 	FILL(on_source_delete);
 	FILL(default_value);
 	FILL(computed);
+	FILL(on_insert);
+	FILL(on_update);
 #undef FILL
 }
 

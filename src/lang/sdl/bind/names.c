@@ -16,6 +16,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/lang/sdl/bind/definition.h"
 #include "dql/model/search.h"
 #include "dql/syntax/names.h"
 
@@ -50,8 +51,8 @@ index_entry(SdlUnit *unit, DqlHolderKind kind, Oid oid, const char *name)
 	return &entry->item;
 }
 
-static DqlHolderKind
-holder_kind(const SdlDecl *decl)
+DqlHolderKind
+dql_sdl_holder_kind(const SdlDecl *decl)
 {
 	switch (decl->kind)
 	{
@@ -65,6 +66,12 @@ holder_kind(const SdlDecl *decl)
 			return DQL_HOLDER_ABSTRACT_LINK;
 		case SDL_DECL_PROPERTY:
 			return DQL_HOLDER_PROPERTY;
+		case SDL_DECL_GLOBAL:
+			return DQL_HOLDER_GLOBAL;
+		case SDL_DECL_ALIAS:
+			return DQL_HOLDER_ALIAS;
+		case SDL_DECL_FUNCTION:
+			return DQL_HOLDER_OVERLOADS;
 		default:
 			return DQL_HOLDER_ANNOTATION;
 	}
@@ -96,7 +103,7 @@ dql_sdl_unit(void)
 	{
 		const SdlDecl *decl = lfirst(lc);
 		SdlAbstract *abstract =
-			new_abstract(holder_kind(decl), InvalidOid, dql_sdl_plain_name(decl->name));
+			new_abstract(dql_sdl_holder_kind(decl), InvalidOid, dql_sdl_plain_name(decl->name));
 
 		abstract->decl = decl;
 		unit->library = lappend(unit->library, abstract);
@@ -162,10 +169,11 @@ dql_sdl_survey(SdlUnit *unit, const List *text)
 				list_append_unique_oid(unit->spoken_for, dql_creation_schema(schema));
 		if (decl->kind == SDL_DECL_MODULE)
 			continue;
-		*dql_map_slot(&unit->text, text_key(schema, holder_kind(decl), decl->name.text)) = decl;
+		*dql_map_slot(&unit->text, text_key(schema, dql_sdl_holder_kind(decl), decl->name.text)) =
+			decl;
 		if (decl->renamed_from.text != NULL)
-			*dql_map_slot(&unit->text,
-						  text_key(schema, holder_kind(decl), decl->renamed_from.text)) = decl;
+			*dql_map_slot(&unit->text, text_key(schema, dql_sdl_holder_kind(decl),
+												decl->renamed_from.text)) = decl;
 	}
 }
 
@@ -290,7 +298,7 @@ check_unique(const SdlDecl *earlier, const SdlDecl *decl)
 {
 	if (earlier != NULL)
 		dql_error(decl->name.pos, "validation/duplicate",
-				  errmsg("%s \"%s\" is declared twice", dql_holder_word(holder_kind(decl)),
+				  errmsg("%s \"%s\" is declared twice", dql_holder_word(dql_sdl_holder_kind(decl)),
 						 decl->name.text));
 }
 
@@ -379,7 +387,7 @@ dql_sdl_abstract_of(SdlUnit *unit, DqlHolder *holder)
 static void
 register_abstract(SdlUnit *unit, const SdlDecl *decl, Oid schema)
 {
-	DqlHolderKind kind = holder_kind(decl);
+	DqlHolderKind kind = dql_sdl_holder_kind(decl);
 	DqlName name = dql_sdl_plain_name(decl->name);
 	SdlAbstract *abstract = find_stored(unit, kind, schema, name);
 
@@ -405,11 +413,13 @@ dql_sdl_register(SdlUnit *unit, const SdlDecl *decl)
 	bool missing;
 	Oid schema = dql_sdl_own_schema(decl->name, &missing);
 
-	dql_check_name_length(dql_holder_function_name(holder_kind(decl), decl->name.text),
+	dql_check_name_length(dql_holder_function_name(dql_sdl_holder_kind(decl), decl->name.text),
 						  decl->name.pos);
 	lock_item(dql_creation_schema(schema), decl->name.text);
 	if (decl->kind == SDL_DECL_SCALAR || decl->kind == SDL_DECL_OBJECT)
 		register_type(unit, decl, schema);
+	else if (dql_sdl_is_definition(decl))
+		dql_sdl_register_definition(unit, decl);
 	else
 		register_abstract(unit, decl, schema);
 }
@@ -500,10 +510,14 @@ SdlTypeRef
 dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 {
 	Oid standard = name->element ? resolve_collection(unit, name) : dql_sdl_std_type(name->name);
+	SdlTypeRef vector;
 	SdlType *type;
 
+	check_stack_depth();
 	if (name->fields != NIL)
-		dql_sdl_refuse(name->name.pos, "tuple", "a tuple type");
+		standard = dql_sdl_resolve_tuple(unit, name);
+	if (dql_sdl_vector_type(name, &vector))
+		return vector;
 	if (OidIsValid(standard))
 		return (SdlTypeRef){.scalar = standard};
 	if (dql_sdl_names_object(unit, name->name))

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/behavior.h"
 
 static const char *
 operands_of(const DqlAst *node)
@@ -75,6 +75,29 @@ compare(const SdlScope *scope, const DqlAst *node, bool takes_empty)
 						  dql_sdl_scalar_value(apply(scope, node, sides[0].expr, sides[1].expr)));
 }
 
+/* (select X filter ...) ?? (insert X) */
+static SdlValue
+coalesce_with_write(const SdlScope *scope, const DqlAst *node)
+{
+	SdlValue sides[2] = {
+		dql_sdl_keep(scope, dql_sdl_lower(scope, linitial(node->args)), node->pos)};
+	DqlExpr *empty = sides[0].many
+						 ? dql_op("=", dql_builtin(node->pos, "cardinality", sides[0].kept),
+								  dql_int(0), node->pos)
+						 : dql_test(DQL_IS_NULL, sides[0].expr);
+	SdlValue result = {0};
+
+	sides[1] = dql_sdl_lower_guarded(scope, empty, lsecond(node->args));
+	if (sides[0].many || sides[1].many)
+	{
+		sides[1] = dql_sdl_where(sides[1], empty);
+		return dql_sdl_combine(scope->unit, DQL_UNION_ALL, sides, 2, operands_of(node), node->pos);
+	}
+	result.object = dql_sdl_unify(scope->unit, sides, 2, operands_of(node), false, node->pos);
+	result.expr = apply(scope, node, sides[0].expr, sides[1].expr);
+	return result;
+}
+
 static SdlValue
 coalesce(const SdlScope *scope, const DqlAst *node)
 {
@@ -99,7 +122,8 @@ SdlValue
 dql_sdl_lower_operator(const SdlScope *scope, const DqlAst *node)
 {
 	if (strcmp(node->text, "??") == 0)
-		return coalesce(scope, node);
+		return dql_sdl_writes(scope, lsecond(node->args)) ? coalesce_with_write(scope, node)
+														  : coalesce(scope, node);
 	if (node->written[0] == '?' || strcmp(node->text, "=") == 0 || strcmp(node->text, "<>") == 0)
 		return compare(scope, node, node->written[0] == '?');
 	return on_scalars(scope, node);
@@ -192,12 +216,18 @@ dql_sdl_lower_if(const SdlScope *scope, const DqlAst *node)
 	DqlExpr *condition =
 		dql_std_expect(dql_sdl_expect_scalar(dql_sdl_operand(&operands, linitial(node->args)), pos),
 					   BOOLOID, "the condition of \"if\"", pos);
-	bool many;
-	SdlValue *branches = lower_each(&operands.scope, list_copy_tail(node->args, 1), &many);
+	bool writes = dql_sdl_writes(scope, node);
+	SdlValue branches[2];
 	SdlValue value = {0};
 	List *exprs;
 
-	if (many)
+	if (writes)
+		condition = dql_sdl_keep(scope, dql_sdl_scalar_value(condition), pos).expr;
+	for (int i = 0; i < 2; i++)
+		branches[i] = writes ? dql_sdl_lower_guarded(scope, i == 0 ? condition : dql_not(condition),
+													 dql_ast_arg(node, i + 1))
+							 : dql_sdl_lower(&operands.scope, dql_ast_arg(node, i + 1));
+	if (branches[0].many || branches[1].many)
 	{
 		branches[0] = dql_sdl_where(branches[0], condition);
 		branches[1] = dql_sdl_where(branches[1], dql_not(condition));
@@ -218,10 +248,13 @@ dql_sdl_lower_if(const SdlScope *scope, const DqlAst *node)
 static SdlValue
 intersect(const SdlScope *scope, const DqlAst *node, SdlValue *sides)
 {
-	SdlValue left = dql_sdl_lower(scope, linitial(node->args));
+	SdlScope reading = *scope;
 	SdlValue unshared =
 		dql_sdl_combine(scope->unit, DQL_EXCEPT_ALL, sides, 2, operands_of(node), node->pos);
+	SdlValue left;
 
+	reading.block = NULL;
+	left = dql_sdl_lower(&reading, linitial(node->args));
 	unshared.object = left.object;
 	return dql_sdl_combine(scope->unit, DQL_EXCEPT_ALL, (SdlValue[]){left, unshared}, 2,
 						   operands_of(node), node->pos);

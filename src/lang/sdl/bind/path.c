@@ -18,6 +18,8 @@ dql_sdl_read(SdlRow *row, const char *column, Oid type, DqlPos pos)
 {
 	ListCell *lc;
 
+	if (row->record != NULL)
+		return dql_variable(row->record, column, type);
 	if (row->scan != NULL)
 		return dql_ref(dql_scan_column(row->scan, dql_property_get(row->scan->table,
 																   (DqlName){column, pos}, NULL)),
@@ -27,7 +29,12 @@ dql_sdl_read(SdlRow *row, const char *column, Oid type, DqlPos pos)
 		if (strcmp(((DqlColumn *) lfirst(lc))->name, column) == 0)
 			return dql_ref(lfirst(lc), pos);
 	}
-	row->columns = lappend(row->columns, dql_typed_column(column, type, -1));
+
+	/* It is written as its name, unless it is redefined as a function's argument. */
+	row->columns = lappend(row->columns, dql_column(column, dql_null(type)));
+	if (row->table != NULL && dql_property_named(row->table, column) != NULL)
+		dql_set_column_not_null(llast(row->columns),
+								dql_property_named(row->table, column)->not_null);
 	return dql_ref(llast(row->columns), pos);
 }
 
@@ -85,17 +92,23 @@ join(SdlValue *value, const DqlTable *table, const char *column, DqlPos pos)
 }
 
 SdlValue
-dql_sdl_all_objects(SdlUnit *unit, SdlType *type, DqlPos pos)
+dql_sdl_scan_objects(SdlType *type, const DqlTable *table, DqlPos pos)
 {
 	SdlRow *row = palloc0(sizeof(SdlRow));
 	SdlValue value;
 
-	dql_sdl_prepare(unit, type);
-	row->scan = dql_scan(type->table, NULL, pos);
+	row->scan = dql_scan(table, NULL, pos);
 	value = dql_sdl_object(type, row, pos);
 	value.set = row->scan;
 	value.many = true;
 	return value;
+}
+
+SdlValue
+dql_sdl_all_objects(SdlUnit *unit, SdlType *type, DqlPos pos)
+{
+	dql_sdl_prepare(unit, type);
+	return dql_sdl_scan_objects(type, type->table, pos);
 }
 
 /* The same objects, with their rows at hand. */
@@ -182,7 +195,7 @@ dql_sdl_member(const SdlScope *scope, SdlValue from, DqlName name)
 
 	/* A view knows nothing of a row that is being written, or has been deleted. */
 	if (slot->traits.computed != NULL && scope->place == SDL_IN_ROUTINE && row != NULL &&
-		(row->scan == NULL || row->scan->table == NULL))
+		(row->scan == NULL || !OidIsValid(row->scan->table->oid)))
 		return continued_by(dql_sdl_inline_computed(scope, slot, dql_sdl_element(from)), from);
 	if (slot->form == SDL_FORM_TABLE || slot->form == SDL_FORM_VIEW)
 	{

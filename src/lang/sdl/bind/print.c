@@ -6,7 +6,7 @@
 
 #include "utils/lsyscache.h"
 
-#include "dql/lang/sdl/bind/schema.h"
+#include "dql/lang/sdl/bind/definition.h"
 #include "dql/syntax/lexer.h"
 #include "dql/syntax/names.h"
 
@@ -94,7 +94,8 @@ print_rule(Printer *p, const SdlRule *rule)
 	ListCell *lc;
 
 	if (rule->constraint == NULL)
-		start_line(p, psprintf("index pg::%s", rule->method));
+		start_line(p,
+				   psprintf("index %s%s", strchr(rule->method, ':') ? "" : "pg::", rule->method));
 	else
 		start_line(p, psprintf("%sconstraint %s", rule->delegated ? "delegated " : "",
 							   dql_sdl_abstract_name(rule->constraint, p->home)));
@@ -102,6 +103,8 @@ print_rule(Printer *p, const SdlRule *rule)
 		print_expr(p, foreach_current_index(lc) == 0 ? "(%s" : ", %s", lfirst(lc));
 	if (rule->arguments != NIL)
 		appendStringInfoChar(&p->out, ')');
+	if (rule->options != NULL)
+		appendStringInfo(&p->out, "(%s)", rule->options);
 	if (rule->on != NULL)
 		print_expr(p, " on (%s)", rule->on);
 	if (rule->except != NULL)
@@ -127,6 +130,12 @@ print_traits(Printer *p, const SdlTraits *traits)
 {
 	print_expr_item(p, "using", traits->computed);
 	print_expr_item(p, "default :=", traits->default_value);
+	if (traits->on_insert != NULL)
+		start_line(p, psprintf("rewrite insert using (%s);\n",
+							   dql_sdl_expr_text(p->unit, traits->on_insert, p->home)));
+	if (traits->on_update != NULL)
+		start_line(p, psprintf("rewrite update using (%s);\n",
+							   dql_sdl_expr_text(p->unit, traits->on_update, p->home)));
 	if (traits->readonly != SDL_UNSAID)
 		start_line(p, traits->readonly == SDL_YES ? "readonly := true;\n" : "readonly := false;\n");
 	if (traits->on_target_delete != SDL_POLICY_UNSAID)
@@ -186,6 +195,8 @@ print_items(Printer *p, const SdlItem *item)
 		if (!((SdlRule *) lfirst(lc))->borrowed)
 			print_rule(p, lfirst(lc));
 	}
+	foreach(lc, item->behaviors)
+		start_line(p, psprintf("%s;\n", dql_sdl_decl_text(p->unit, lfirst(lc), p->home)));
 }
 
 static void

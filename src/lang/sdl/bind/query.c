@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/behavior.h"
 
 static List *
 lower_order(const SdlScope *scope, const DqlAst *select)
@@ -77,9 +77,11 @@ dql_sdl_lower_select(const SdlScope *scope, const DqlAst *node)
 	return cut(scope, node, value);
 }
 
+/* If anything in it writes, each binding has the value that it had before that. */
 SdlValue
 dql_sdl_lower_with(const SdlScope *scope, const DqlAst *node)
 {
+	bool writes = dql_sdl_writes(scope, node);
 	SdlScope inner = *scope;
 	SdlValue once = {0};
 	ListCell *lc;
@@ -89,22 +91,17 @@ dql_sdl_lower_with(const SdlScope *scope, const DqlAst *node)
 		const DqlAst *binding = lfirst(lc);
 		SdlValue value = dql_sdl_lower(&inner, linitial(binding->args));
 
-		if (value.set != NULL)
-		{
+		if (writes)
+			inner = dql_sdl_bind(&inner, binding->text, dql_sdl_keep(scope, value, binding->pos));
+		else if (value.set != NULL)
 			inner = dql_sdl_bind_expr(&inner, binding->text, linitial(binding->args), &inner);
-			continue;
-		}
-
-		/* with r := random() select r - r */
-		if (value.expr != NULL && (value.expr->holds & DQL_HAS_VOLATILE))
-		{
-			DqlColumn *column = dql_column(binding->text, value.expr);
-
-			once = dql_sdl_within(once,
-								  (SdlValue){.set = dql_project(dql_unit(), list_make1(column))});
-			value.expr = dql_ref(column, binding->pos);
-		}
-		inner = dql_sdl_bind(&inner, binding->text, value);
+		else
+			inner = dql_sdl_bind(&inner, binding->text, dql_sdl_once(&once, value));
+	}
+	if (writes && scope->unused == node)
+	{
+		dql_sdl_perform(&inner, linitial(node->args));
+		return dql_sdl_scalar_value(dql_null(UNKNOWNOID));
 	}
 	once = dql_sdl_within(once, dql_sdl_lower(&inner, linitial(node->args)));
 	once.iterated = NIL;
@@ -119,6 +116,8 @@ dql_sdl_lower_for(const SdlScope *scope, const DqlAst *node)
 	SdlValue result;
 
 	dql_sdl_require_query(scope, node);
+	if (dql_sdl_writes(scope, lsecond(node->args)))
+		return dql_sdl_lower_loop(scope, node);
 	range = dql_sdl_present(dql_sdl_distinct(dql_sdl_lower(scope, linitial(node->args))));
 	inner = dql_sdl_bind(scope, node->text, dql_sdl_element(range));
 	result = dql_sdl_within(range, dql_sdl_lower(&inner, lsecond(node->args)));

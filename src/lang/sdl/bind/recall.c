@@ -7,7 +7,7 @@
 #include "catalog/pg_class_d.h"
 #include "nodes/parsenodes.h"
 
-#include "dql/lang/sdl/bind/schema.h"
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/syntax/names.h"
 
 /* Where a member is kept. */
@@ -94,12 +94,13 @@ has_trigger(const SdlType *type, const Place *place, const char *purpose)
 }
 
 static void
-recall_traits(const SdlType *type, SdlTraits *traits, const Place *place)
+recall_traits(SdlUnit *unit, const SdlType *type, SdlTraits *traits, const Place *place)
 {
 	if (traits->multi == SDL_YES && !traits->computed ? !has_trigger(type, place, SDL_KEY_REQUIRED)
 													  : !place->column->not_null)
 		traits->required = SDL_UNSAID;
-	if (!place->column->has_default)
+	if (traits->default_value != NULL && !place->column->has_default &&
+		dql_sdl_is_plain_default(unit, traits))
 		traits->default_value = NULL;
 	if (traits->readonly == SDL_YES && !has_trigger(type, place, SDL_KEY_READONLY))
 		traits->readonly = SDL_UNSAID;
@@ -182,7 +183,7 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 
 	if (!place->column->generated)
 		member->traits.computed = NULL;
-	recall_traits(type, &member->traits, place);
+	recall_traits(unit, type, &member->traits, place);
 	recall_rules(unit, type, member, place);
 	foreach(lc, member->members)
 	{

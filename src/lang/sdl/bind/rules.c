@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/lang/sdl/bind/definition.h"
 
 static DqlNaming
 naming_of(const SdlDuty *duty)
@@ -78,15 +79,19 @@ dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty, const SdlL
 				   DqlTableSpec *table)
 {
 	const SdlRule *rule = duty->rule;
+	DqlIndexSpec spec = {naming_of(duty),
+						 .key = dql_sdl_duty_key(unit, type, duty),
+						 .keys = lowered->keys,
+						 .descending = lowered->descending,
+						 .unique = rule->constraint != NULL,
+						 .predicate = lowered->predicate,
+						 .message = rule->constraint ? duty->message : NULL,
+						 .detail = duty->detail,
+						 .comment = dql_sdl_fresh_comment(rule->notes, type->whole),
+						 .pos = rule->pos};
 
-	dql_want_index(
-		table,
-		&(DqlIndexSpec){
-			naming_of(duty), .key = dql_sdl_duty_key(unit, type, duty), .keys = lowered->keys,
-			.descending = lowered->descending, .unique = rule->constraint != NULL,
-			.method = rule->method, .predicate = lowered->predicate,
-			.message = rule->constraint ? duty->message : NULL, .detail = duty->detail,
-			.comment = dql_sdl_fresh_comment(rule->notes, type->whole), .pos = rule->pos});
+	dql_sdl_set_index_kind(rule, &spec);
+	dql_want_index(table, &spec);
 }
 
 /* Of duties that are the same but for their enforcers, the first has the index. */

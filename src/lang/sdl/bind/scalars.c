@@ -22,7 +22,7 @@ label_texts(const List *labels)
 	return texts;
 }
 
-static Oid
+static SdlTypeRef
 resolve_base(SdlUnit *unit, const SdlTypeName *name)
 {
 	SdlTypeRef base = dql_sdl_resolve_type(unit, name);
@@ -30,7 +30,7 @@ resolve_base(SdlUnit *unit, const SdlTypeName *name)
 	if (base.object != NULL)
 		dql_error(name->name.pos, "validation/type",
 				  errmsg("a scalar type cannot extend the object type \"%s\"", name->name.text));
-	return base.scalar;
+	return base;
 }
 
 static bool
@@ -72,7 +72,12 @@ dql_sdl_declare_scalar(SdlUnit *unit, SdlType *type)
 	spec.labels = label_texts(decl->labels);
 	spec.sequence = type->sequence = is_sequence(unit, decl);
 	if (decl->type != NULL)
-		spec.base = spec.sequence ? INT8OID : resolve_base(unit, decl->type);
+	{
+		SdlTypeRef base = spec.sequence ? (SdlTypeRef){INT8OID} : resolve_base(unit, decl->type);
+
+		spec.base = base.scalar;
+		spec.typmod = base.typmod;
+	}
 	if (!type->created && spec.base == INT8OID && !unit->schema->exact)
 		check_sequence(unit, type, &spec);
 	dql_want_type(dql_sdl_declaration(unit, type), &spec);

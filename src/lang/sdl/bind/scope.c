@@ -8,7 +8,7 @@
  */
 #include "postgres.h"
 
-#include "dql/lang/sdl/bind/lower.h"
+#include "dql/lang/sdl/bind/behavior.h"
 
 /* Keys grow with the square of a path's length. */
 #define MAX_BOUND_STEPS 64
@@ -123,7 +123,7 @@ bind_local(const SdlScope *scope, SdlBinding binding)
 	return inner;
 }
 
-/* value has no set of its own. */
+/* value has no set of its own, or has been kept. */
 SdlScope
 dql_sdl_bind(const SdlScope *scope, const char *name, SdlValue value)
 {
@@ -138,12 +138,27 @@ dql_sdl_bind_expr(const SdlScope *scope, const char *name, const DqlAst *expr,
 		scope, (SdlBinding){local_key(name), .expr = expr, .scope = dql_sdl_copy_scope(its_scope)});
 }
 
-/* In a computed or a policy, the type's name means the object at hand. */
+SdlScope
+dql_sdl_bind_rows(const SdlScope *scope, const char *name, SdlType *type, const DqlTable *rows)
+{
+	return bind_local(scope, (SdlBinding){local_key(name), {.object = type}, .rows = rows});
+}
+
+/* Where the type's name means the object at hand. */
+SdlScope
+dql_sdl_bind_type(const SdlScope *scope, SdlValue object)
+{
+	SdlScope inner = *scope;
+
+	inner.bindings = with_binding(scope->bindings, (SdlBinding){type_key(object.object), object});
+	return inner;
+}
+
+/* That of a computed or a policy. */
 SdlScope
 dql_sdl_object_scope(SdlUnit *unit, SdlPlace place, SdlValue object)
 {
-	return (SdlScope){unit, place, object,
-					  .bindings = with_binding(NIL, (SdlBinding){type_key(object.object), object})};
+	return dql_sdl_bind_type(&(SdlScope){unit, place, object}, object);
 }
 
 /* For what is read in each row of the value's set. */
@@ -157,6 +172,7 @@ dql_sdl_focus_on(const SdlScope *scope, SdlValue value)
 	*element = dql_sdl_element(value);
 	inner.focus = element;
 	inner.focus_depth++;
+	inner.block = NULL;
 	return inner;
 }
 
@@ -182,7 +198,7 @@ dql_sdl_detach(const SdlScope *scope)
 SdlScope
 dql_sdl_expansion(const SdlScope *scope, DqlPos pos)
 {
-	SdlScope inner = {scope->unit, scope->place, .blame = scope->blame,
+	SdlScope inner = {scope->unit, scope->place, .blame = scope->blame, .block = scope->block,
 					  .expansions = scope->expansions ? scope->expansions : palloc0(sizeof(int))};
 
 	if (++*inner.expansions > DQL_MAX_EXPANSIONS)
@@ -201,7 +217,11 @@ dql_sdl_find_bound(const SdlScope *scope, const DqlAst *path, SdlValue *value)
 	if (binding == NULL)
 		return false;
 	*value = binding->value;
-	if (binding->expr != NULL)
+	if (binding->rows != NULL)
+		*value = dql_sdl_scan_objects(value->object, binding->rows, path->pos);
+	else if (value->kept != NULL)
+		*value = dql_sdl_kept_values(value->kept, *value);
+	else if (binding->expr != NULL)
 	{
 		SdlScope again = *binding->scope;
 

@@ -66,6 +66,7 @@ dql_sdl_element(SdlValue value)
 	value.set = NULL;
 	value.many = value.repeats = value.bag = false;
 	value.iterated = NIL;
+	value.kept = NULL;
 	return value;
 }
 
@@ -82,6 +83,20 @@ dql_sdl_within(SdlValue outer, SdlValue inner)
 	inner.many |= outer.many;
 	inner.iterated = list_concat_copy(outer.iterated, inner.iterated);
 	return inner;
+}
+
+/* A single value that can be read twice, as in "with r := random() select r - r", within *once. */
+SdlValue
+dql_sdl_once(SdlValue *once, SdlValue value)
+{
+	DqlColumn *column;
+
+	if (value.expr == NULL || !(value.expr->holds & DQL_HAS_VOLATILE))
+		return value;
+	column = dql_column("value", value.expr);
+	*once = dql_sdl_within(*once, (SdlValue){.set = dql_project(dql_unit(), list_make1(column))});
+	value.expr = dql_ref(column, value.expr->pos);
+	return value;
 }
 
 /* As an expression on the rows around it, with no set of its own. */

@@ -166,8 +166,6 @@ check_slot(const SdlSlot *slot)
 	if (traits->computed != NULL && traits->default_value != NULL)
 		dql_error(name.pos, "validation/conflict",
 				  errmsg("computed \"%s\" cannot have a default", name.text));
-	if (slot->form == SDL_FORM_TABLE && (traits->default_value || traits->readonly == SDL_YES))
-		dql_sdl_refuse(name.pos, "multi", "a default or readonly on a multi member");
 	if (slot->link && slot->link->form != SDL_FORM_TABLE && traits->required == SDL_YES)
 		dql_sdl_refuse(name.pos, "link_property", "a required property of a single link");
 	if (traits->required == SDL_YES && traits->on_target_delete == SDL_POLICY_DEFERRED_RESTRICT)
@@ -326,6 +324,7 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 	slot->targets = slot->target && !computed ? list_make1(slot->target) : NIL;
 	slot->type =
 		slot->target ? getBaseType(dql_sdl_key(slot->target, slot->name.pos)->type) : member->type;
+	slot->typmod = member->typmod;
 	slot->column = column_name(slot, slot->target != NULL && !computed);
 	slot->form = member->traits.multi == SDL_YES && !slot->link ? SDL_FORM_TABLE : SDL_FORM_COLUMN;
 

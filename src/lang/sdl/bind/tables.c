@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/lang/sdl/bind/declare.h"
 
 /* What a column's callbacks need. */
@@ -148,7 +149,7 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 							 slot->name.text, alike->name));
 		column->renamed_from = former && unit->schema->exact ? former->name : NULL;
 	}
-	if (slot->traits.default_value != NULL &&
+	if (slot->traits.default_value != NULL && dql_sdl_is_plain_default(unit, &slot->traits) &&
 		(whole || slot->new_default || (decl != NULL && decl->traits.default_value != NULL)))
 		column->default_value = lower_default(unit, slot);
 	if (slot->form == SDL_FORM_GENERATED &&

@@ -7,7 +7,9 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 
+#include "dql/lang/sdl/bind/behavior.h"
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/syntax/lists.h"
 
 static void
 declare_module(SdlUnit *unit, const SdlDecl *decl)
@@ -66,7 +68,18 @@ add_family(SdlUnit *unit, List *family, SdlType *type)
 List *
 dql_sdl_family(SdlUnit *unit, SdlType *type)
 {
-	return add_family(unit, NIL, type);
+	List *family = add_family(unit, NIL, type);
+	ListCell *lc;
+
+	/* A migration's text, and not the catalogs, says what its own types extend. */
+	foreach(lc, unit->touched)
+	{
+		SdlType *other = lfirst(lc);
+
+		if (other->table != NULL && list_member_ptr(other->ancestors, type))
+			family = list_append_unique_ptr(family, other);
+	}
+	return family;
 }
 
 /* Note that the unit may change a type, and so its subtypes. */
@@ -116,34 +129,38 @@ touch_if_owned(SdlUnit *unit, Oid oid)
 		dql_sdl_touch(unit, dql_sdl_type_of(unit, oid));
 }
 
-/* A new message or item reaches the types that use it, if they are the caller's to alter. */
+/* What has changed, by name, reaches all that uses it and is the caller's to alter. */
 static void
 touch_users(SdlUnit *unit, List *changed)
 {
 	for (int i = 0; i < list_length(changed); i++)
 	{
-		List *holders = dql_sdl_mentions(((SdlAbstract *) list_nth(changed, i))->item.name.text);
+		List *holders = dql_sdl_mentions(list_nth(changed, i));
 		ListCell *lc;
 
 		foreach(lc, holders)
 		{
 			DqlHolder *holder = lfirst(lc);
-			SdlAbstract *abstract;
+			bool follows = false;
 
-			if (OidIsValid(holder->subject))
-			{
+			if (holder->kind >= DQL_HOLDER_GLOBAL)
+				follows = dql_sdl_touch_definition(unit, holder);
+			else if (OidIsValid(holder->subject))
 				touch_if_owned(unit, holder->subject);
-				continue;
+			else
+			{
+				SdlAbstract *abstract = dql_sdl_abstract_of(unit, holder);
+
+				dql_sdl_prepare_abstract(unit, abstract);
+				follows = abstract->changed;
 			}
-			abstract = dql_sdl_abstract_of(unit, holder);
-			dql_sdl_prepare_abstract(unit, abstract);
-			if (abstract->changed)
-				changed = list_append_unique_ptr(changed, abstract);
+			if (follows && !dql_has_string(changed, holder->name))
+				changed = lappend(changed, pstrdup(holder->name));
 		}
 	}
 }
 
-/* Returns those that have changed. */
+/* Returns the names of those that have changed. */
 static List *
 declare_abstracts(SdlUnit *unit)
 {
@@ -162,7 +179,7 @@ declare_abstracts(SdlUnit *unit)
 		wanted->holder.source = dql_sdl_print_abstract(unit, abstract);
 		wanted->holder.comment = dql_sdl_fresh_comment(abstract->item.notes, true);
 		if (abstract->changed)
-			changed = lappend(changed, abstract);
+			changed = lappend(changed, pstrdup(abstract->item.name.text));
 	}
 	return changed;
 }
@@ -289,9 +306,11 @@ declare_tables(SdlUnit *unit)
 void
 dql_sdl_complete(SdlUnit *unit)
 {
-	List *objects = declare_tables(unit);
+	List *objects;
 	ListCell *lc;
 
+	dql_sdl_touch_guarded(unit);
+	objects = declare_tables(unit);
 	want_key_tables(unit, objects);
 	foreach(lc, objects)
 	{
@@ -305,6 +324,9 @@ dql_sdl_complete(SdlUnit *unit)
 		dql_sdl_follow_links(unit, lfirst(lc));
 		declare_views(unit, lfirst(lc));
 	}
+	foreach(lc, objects)
+		dql_sdl_want_behaviors(unit, lfirst(lc));
+	dql_sdl_want_definitions(unit);
 	foreach(lc, unit->described)
 	{
 		const SdlType *type = lfirst(lc);
@@ -321,14 +343,16 @@ dql_sdl_declare(const List *decls, const List *text)
 	List *changed;
 	ListCell *lc;
 
-	dql_sdl_survey(unit, text);
-	register_all(unit, decls);
+	dql_sdl_create_extensions(decls);
+	dql_sdl_survey(unit, dql_sdl_with_extensions(text));
+	register_all(unit, dql_sdl_with_extensions(decls));
 	foreach(lc, unit->types)
 	{
 		if (((SdlType *) lfirst(lc))->scalar)
 			dql_sdl_declare_scalar(unit, lfirst(lc));
 	}
-	changed = declare_abstracts(unit);
+	changed = dql_sdl_merge_definitions(unit);
+	changed = list_concat(changed, declare_abstracts(unit));
 	foreach(lc, unit->types)
 		dql_sdl_touch(unit, lfirst(lc));
 	touch_users(unit, changed);

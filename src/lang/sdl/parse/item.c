@@ -50,19 +50,19 @@ at_keyword(const DqlLexer *lexer, const char *word)
 }
 
 /* A word before a member's name. */
-static bool
-accept_modifier(DqlLexer *lexer, const char *word)
+bool
+dql_sdl_accept_modifier(DqlLexer *lexer, const char *word)
 {
 	return dql_at(lexer, word) && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME &&
 		   dql_accept(lexer, word);
 }
 
-static SdlFlag
-parse_flag(DqlLexer *lexer, const char *yes, const char *no)
+SdlFlag
+dql_sdl_parse_flag(DqlLexer *lexer, const char *yes, const char *no)
 {
-	if (accept_modifier(lexer, yes))
+	if (dql_sdl_accept_modifier(lexer, yes))
 		return SDL_YES;
-	return accept_modifier(lexer, no) ? SDL_NO : SDL_UNSAID;
+	return dql_sdl_accept_modifier(lexer, no) ? SDL_NO : SDL_UNSAID;
 }
 
 static void
@@ -92,8 +92,8 @@ dql_sdl_parse_bases(SdlParser *p, SdlDecl *decl)
 	} while (dql_accept(&p->lexer, ",") && p->lexer.token.kind == DQL_TOKEN_NAME);
 }
 
-static SdlExpr *
-parse_clause(SdlParser *p, const char *word)
+SdlExpr *
+dql_sdl_parse_clause(SdlParser *p, const char *word)
 {
 	SdlExpr *expr;
 
@@ -114,7 +114,7 @@ parse_argument(SdlParser *p, bool parameter)
 	SdlArgument *argument = palloc0(sizeof(SdlArgument));
 
 	argument->name.pos = dql_here(lexer);
-	argument->variadic = parameter && accept_modifier(lexer, "variadic");
+	argument->variadic = parameter && dql_sdl_accept_modifier(lexer, "variadic");
 	if (lexer->token.kind == DQL_TOKEN_NAME &&
 		(dql_peek_is(lexer, 1, ":") || (!parameter && dql_peek_is(lexer, 1, ":="))))
 	{
@@ -146,10 +146,10 @@ dql_sdl_parse_use(SdlParser *p, SdlDecl *constraint)
 				constraint->arguments = lappend(constraint->arguments, argument);
 		}
 	}
-	constraint->on = parse_clause(p, "on");
+	constraint->on = dql_sdl_parse_clause(p, "on");
 	if (constraint->abstract && dql_at(&p->lexer, "except"))
 		refuse_placement(dql_here(&p->lexer), "except", "an object type's constraint");
-	constraint->except = parse_clause(p, "except");
+	constraint->except = dql_sdl_parse_clause(p, "except");
 }
 
 static SdlDecl *
@@ -176,26 +176,25 @@ parse_index(SdlParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
 	SdlDecl *index = dql_sdl_new_decl(p, SDL_DECL_INDEX);
+	bool deferred = dql_accept(lexer, "deferred");
 
 	dql_advance(lexer);
 	if (!dql_at(lexer, "on"))
-	{
 		index->name = dql_sdl_parse_name(p, "\"on\"");
-		if (dql_at(lexer, "("))
-			dql_sdl_refuse(index->pos, "index_kind", "an index with arguments");
-		if (index->name.module == NULL ||
-			(strcmp(index->name.module, "pg") != 0 && strcmp(index->name.module, "std__pg") != 0))
-			dql_sdl_refuse(
-				index->pos, "index_kind",
-				psprintf("index kind \"%s\"",
-						 dql_source_slice(lexer->source, index->name.pos.offset, index->name.end)));
+	if (index->name.text != NULL && dql_accept(lexer, "("))
+	{
+		while (dql_sdl_next_element(p, ")", index->arguments == NIL))
+			index->arguments = lappend(index->arguments, parse_argument(p, false));
 	}
+	if (deferred &&
+		(index->name.module == NULL || strcmp(index->name.module, SDL_MODULE_EXT "ai") != 0))
+		dql_sdl_refuse(index->pos, "index_kind", "a deferred index");
 	if (!dql_at(lexer, "on"))
 		dql_syntax_error(lexer, "\"on\"", NULL);
 	p->in_index = true;
-	index->on = parse_clause(p, "on");
+	index->on = dql_sdl_parse_clause(p, "on");
 	p->in_index = false;
-	index->except = parse_clause(p, "except");
+	index->except = dql_sdl_parse_clause(p, "except");
 	parse_items(p, index, false);
 	return index;
 }
@@ -219,12 +218,12 @@ parse_pointer(SdlParser *p, bool nested)
 	SdlDecl *pointer = dql_sdl_new_decl(p, SDL_DECL_POINTER);
 	DqlName name;
 
-	pointer->overloaded = accept_modifier(lexer, "overloaded");
-	pointer->traits.required = parse_flag(lexer, "required", "optional");
-	pointer->traits.multi = parse_flag(lexer, "multi", "single");
-	if (accept_modifier(lexer, "link"))
+	pointer->overloaded = dql_sdl_accept_modifier(lexer, "overloaded");
+	pointer->traits.required = dql_sdl_parse_flag(lexer, "required", "optional");
+	pointer->traits.multi = dql_sdl_parse_flag(lexer, "multi", "single");
+	if (dql_sdl_accept_modifier(lexer, "link"))
 		pointer->kind = SDL_DECL_LINK;
-	else if (accept_modifier(lexer, "property"))
+	else if (dql_sdl_accept_modifier(lexer, "property"))
 		pointer->kind = SDL_DECL_PROPERTY;
 	name = dql_expect_name(lexer, "a member, a constraint, an index or an annotation");
 	pointer->name = (SdlName){NULL, name.text, name.pos, lexer->previous_end, p->home};
@@ -306,11 +305,13 @@ accept_setting(DqlLexer *lexer, const char *word, bool already)
 	return true;
 }
 
-static void
-parse_using(SdlParser *p, SdlExpr **expr)
+void
+dql_sdl_parse_using(SdlParser *p, SdlExpr **expr)
 {
 	check_once(*expr != NULL, "using", dql_here(&p->lexer));
 	dql_advance(&p->lexer);
+	if (dql_at(&p->lexer, "sql") && dql_peek(&p->lexer, 1).kind != DQL_TOKEN_SYMBOL)
+		dql_sdl_refuse(dql_here(&p->lexer), "function", "a body in SQL");
 	*expr = dql_sdl_parse_expr(p);
 }
 
@@ -367,7 +368,9 @@ parse_pointer_item(SdlParser *p, SdlDecl *pointer)
 			dql_syntax_error(lexer, "true or false", NULL);
 	}
 	else if (at_keyword(lexer, "using"))
-		parse_using(p, &traits->computed);
+		dql_sdl_parse_using(p, &traits->computed);
+	else if (dql_at(lexer, "rewrite") && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME)
+		dql_sdl_parse_rewrite(p, traits);
 	else if (at_keyword(lexer, "extending"))
 		dql_sdl_parse_bases(p, pointer);
 	else if (at_keyword(lexer, "on"))
@@ -389,7 +392,7 @@ parse_constraint_item(SdlParser *p, SdlDecl *constraint)
 	else if (!constraint->abstract && at_keyword(lexer, "extending"))
 		refuse_placement(dql_here(lexer), "extending", "an abstract constraint");
 	else if (at_keyword(lexer, "using"))
-		parse_using(p, &constraint->test);
+		dql_sdl_parse_using(p, &constraint->test);
 	else if (lexer->token.kind == DQL_TOKEN_NAME && dql_peek_is(lexer, 1, ":="))
 		dql_sdl_refuse(dql_here(lexer), "field",
 					   psprintf("setting \"%s\" on a constraint", lexer->token.value));
@@ -401,20 +404,30 @@ parse_constraint_item(SdlParser *p, SdlDecl *constraint)
 static void
 refuse_unsupported(const DqlLexer *lexer)
 {
-	DqlPos pos = dql_here(lexer);
+	if ((dql_at(lexer, "create") || dql_at(lexer, "alter") || dql_at(lexer, "drop")) &&
+		dql_peek(lexer, 1).kind == DQL_TOKEN_NAME)
+		dql_sdl_refuse(dql_here(lexer), "ddl",
+					   psprintf("\"%s\" in a declaration", lexer->token.value));
+}
 
-	if (at_keyword(lexer, "access") && dql_peek_is(lexer, 1, "policy"))
-		dql_sdl_refuse(pos, "access_policy", "an access policy");
-	if (at_keyword(lexer, "deferred") && dql_peek_is(lexer, 1, "index"))
-		dql_sdl_refuse(pos, "index_kind", "a deferred index");
-	if (lexer->token.kind != DQL_TOKEN_NAME || dql_peek(lexer, 1).kind != DQL_TOKEN_NAME)
-		return;
-	if (dql_at(lexer, "trigger"))
-		dql_sdl_refuse(pos, "trigger", "a trigger");
-	if (dql_at(lexer, "rewrite"))
-		dql_sdl_refuse(pos, "rewrite", "a rewrite");
-	if (dql_at(lexer, "create") || dql_at(lexer, "alter") || dql_at(lexer, "drop"))
-		dql_sdl_refuse(pos, "ddl", psprintf("\"%s\" in a declaration", lexer->token.value));
+/* The items that only an object type has; false if the next is not one. */
+static bool
+parse_behavior(SdlParser *p, SdlDecl *type)
+{
+	DqlLexer *lexer = &p->lexer;
+	SdlDecl *behavior;
+
+	if (dql_at(lexer, "access") && dql_peek_is(lexer, 1, "policy"))
+		behavior = dql_sdl_parse_policy(p);
+	else if (dql_at(lexer, "trigger") && dql_peek(lexer, 1).kind == DQL_TOKEN_NAME &&
+			 !dql_peek_is(lexer, 1, "extending"))
+		behavior = dql_sdl_parse_trigger(p);
+	else
+		return false;
+	behavior->end = lexer->previous_end;
+	type->behaviors =
+		dql_append_bounded(type->behaviors, behavior, "policies and triggers", behavior->pos);
+	return true;
 }
 
 static void
@@ -443,17 +456,22 @@ parse_item(SdlParser *p, SdlDecl *decl, bool nested)
 	refuse_unsupported(lexer);
 	if ((has_rules && dql_at(lexer, "renamed_from") && parse_rename(p, decl)) ||
 		(is_pointer(decl) && parse_pointer_item(p, decl)) ||
+		(decl->kind == SDL_DECL_OBJECT && parse_behavior(p, decl)) ||
+		(decl->kind >= SDL_DECL_GLOBAL && dql_sdl_parse_definition_item(p, decl)) ||
 		(decl->kind == SDL_DECL_CONSTRAINT && parse_constraint_item(p, decl)))
 		return;
 
-	if (at_keyword(lexer, "annotation"))
+	if (decl->kind == SDL_DECL_POLICY && accept_setting(lexer, "errmessage", decl->message != NULL))
+		decl->message = dql_sdl_parse_message(p);
+	else if (at_keyword(lexer, "annotation"))
 		decl->notes = dql_append_bounded(decl->notes, parse_note(p), "annotations", pos);
 	else if (has_rules && (at_keyword(lexer, "constraint") || at_keyword(lexer, "delegated")))
 		decl->rules = dql_append_bounded(decl->rules, parse_concrete(p, decl),
 										 "constraints and indexes", pos);
 	else if (has_rules && dql_at(lexer, "abstract") && dql_peek_is(lexer, 1, "delegated"))
 		refuse_placement(pos, "delegated", "a concrete constraint");
-	else if (has_members && at_keyword(lexer, "index"))
+	else if (has_members && (at_keyword(lexer, "index") ||
+							 (dql_at(lexer, "deferred") && dql_peek_is(lexer, 1, "index"))))
 		decl->rules =
 			dql_append_bounded(decl->rules, parse_index(p), "constraints and indexes", pos);
 	else if (has_members)

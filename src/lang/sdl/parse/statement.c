@@ -15,20 +15,11 @@ static const struct
 	const char *limitation;
 	const char *what;
 } refusals[] = {
-	{"access", "policy", "access_policy", "an access policy"},
-	{"trigger", NULL, "trigger", "a trigger"},
-	{"rewrite", NULL, "rewrite", "a rewrite"},
-	{"function", NULL, "function", "a function declaration"},
-	{"global", NULL, "global", "a global"},
-	{"alias", NULL, "alias", "an alias"},
 	{"permission", NULL, "permission", "a permission"},
-	{"extension", NULL, "extension", "an extension"},
-	{"using", "extension", "extension", "an extension"},
+	{"extension", NULL, "extension", "an extension package"},
 	{"abstract", "index", "index_kind", "an abstract index"},
 	{"create", NULL, "ddl", "\"create\""},
 };
-
-static const char *const global_modifiers[] = {"required", "optional", "single", "multi", NULL};
 
 static List *parse_decl(SdlParser *p, List *decls);
 
@@ -36,8 +27,6 @@ static List *parse_decl(SdlParser *p, List *decls);
 static int
 find_refusal(DqlLexer lexer)
 {
-	for (int i = 0; i < 2 && dql_at_any(&lexer, global_modifiers); i++)
-		dql_advance(&lexer);
 	for (int i = 0; i < (int) lengthof(refusals); i++)
 	{
 		if (dql_at(&lexer, refusals[i].word) &&
@@ -61,7 +50,8 @@ dql_sdl_claims(const DqlSource *source, int offset)
 	DqlLexer lexer = dql_sdl_parser(source, offset, (SdlHome){0}).lexer;
 
 	return lexer.token.start == offset &&
-		   (dql_at_any(&lexer, openings) || at_change(&lexer) || find_refusal(lexer) >= 0) &&
+		   (dql_at_any(&lexer, openings) || at_change(&lexer) || dql_sdl_at_definition(&lexer) ||
+			find_refusal(lexer) >= 0) &&
 		   dql_peek(&lexer, 1).kind == DQL_TOKEN_NAME;
 }
 
@@ -155,7 +145,7 @@ parse_abstract(SdlParser *p, SdlDecl *decl)
 }
 
 static SdlDecl *
-parse_definition(SdlParser *p)
+parse_item(SdlParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
 	SdlDecl *decl = dql_sdl_new_decl(p, SDL_DECL_OBJECT);
@@ -198,6 +188,13 @@ parse_decl(SdlParser *p, List *decls)
 
 	if (dql_at(lexer, "module"))
 		decls = parse_module(p, decls);
+	else if (dql_sdl_at_definition(lexer))
+	{
+		SdlDecl *definition = dql_sdl_parse_definition(p);
+
+		definition->end = lexer->previous_end;
+		decls = lappend(decls, definition);
+	}
 	else if (dql_accept(lexer, "using"))
 	{
 		SdlDecl *future = dql_sdl_new_decl(p, SDL_DECL_FUTURE);
@@ -207,7 +204,7 @@ parse_decl(SdlParser *p, List *decls)
 		decls = lappend(decls, future);
 	}
 	else
-		decls = lappend(decls, parse_definition(p));
+		decls = lappend(decls, parse_item(p));
 	dql_sdl_end_item(p);
 	return decls;
 }

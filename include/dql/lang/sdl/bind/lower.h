@@ -66,11 +66,14 @@ extern DqlExpr *dql_sdl_object_json(const SdlScope *scope, SdlValue object, DqlP
 /* tuple.c */
 extern SdlValue dql_sdl_lower_tuple(const SdlScope *scope, const DqlAst *node);
 extern SdlValue dql_sdl_tuple_field(SdlValue tuple, DqlName name);
+extern Oid dql_sdl_resolve_tuple(SdlUnit *unit, const SdlTypeName *name);
+extern const char *dql_sdl_tuple_type_name(Oid type, Oid home);
 extern SdlValue dql_sdl_storable(SdlUnit *unit, SdlValue value, DqlPos pos);
 
 /* path.c */
 extern DqlExpr *dql_sdl_read(SdlRow *row, const char *column, Oid type, DqlPos pos);
 extern SdlValue dql_sdl_object(SdlType *type, SdlRow *row, DqlPos pos);
+extern SdlValue dql_sdl_scan_objects(SdlType *type, const DqlTable *table, DqlPos pos);
 extern SdlValue dql_sdl_all_objects(SdlUnit *unit, SdlType *type, DqlPos pos);
 extern SdlValue dql_sdl_with_row(SdlValue value, DqlPos pos);
 extern SdlValue dql_sdl_narrow(SdlUnit *unit, SdlValue value, SdlType *type, DqlPos pos);

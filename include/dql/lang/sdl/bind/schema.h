@@ -44,12 +44,15 @@ typedef enum SdlProgress
 
 typedef struct SdlUnit
 {
-	HTAB *index;	 /* see names.c */
-	List *types;	 /* those that it declares */
-	List *abstracts; /* likewise */
-	List *library;	 /* the SdlAbstracts of std */
-	List *touched;	 /* the SdlTypes that it may change */
-	List *described; /* those that have a declaration */
+	HTAB *index;	   /* see names.c */
+	List *types;	   /* those that it declares */
+	List *abstracts;   /* likewise */
+	List *library;	   /* the SdlAbstracts of std */
+	List *touched;	   /* the SdlTypes that it may change */
+	List *described;   /* those that have a declaration */
+	List *definitions; /* the SdlDefinitions that it declares, or must bind again */
+	DqlMap *known_definitions;
+	bool has_policies; /* one of the touched types does */
 	DqlSchema *schema;
 
 	/* In a migration: */
@@ -71,6 +74,7 @@ typedef struct SdlRule
 	DqlPos pos;
 	SdlAbstract *constraint; /* NULL for an index */
 	const char *method;		 /* an index's */
+	const char *options;	 /* its storage parameters, or NULL */
 	List *arguments;		 /* SdlExpr, in the parameters' order */
 	SdlExpr *on;
 	SdlExpr *except;
@@ -88,7 +92,8 @@ typedef struct SdlItem
 	DqlName name;
 	List *notes;
 	List *rules;
-	List *members; /* SdlItem */
+	List *members;	 /* SdlItem */
+	List *behaviors; /* the SdlDecls of a type's policies and triggers */
 	bool stored;
 	bool fresh;
 
@@ -96,7 +101,8 @@ typedef struct SdlItem
 	const SdlDecl *decl; /* in this statement, or NULL */
 	SdlDeclKind kind;	 /* SDL_DECL_POINTER while its type is not known */
 	Oid type;			 /* a property's */
-	SdlType *target;	 /* a link's */
+	int32 typmod;
+	SdlType *target; /* a link's */
 	SdlTraits traits;
 	bool new_default;
 	bool is_view;		/* a stored computed has one */
@@ -226,6 +232,7 @@ typedef struct SdlTypeRef
 {
 	Oid scalar;
 	SdlType *object;
+	int32 typmod; /* of scalar, if above 0 */
 } SdlTypeRef;
 
 static inline DqlName
@@ -244,6 +251,7 @@ extern Oid dql_sdl_std_type(SdlName name);
 
 /* names.c */
 extern SdlUnit *dql_sdl_unit(void);
+extern DqlHolderKind dql_sdl_holder_kind(const SdlDecl *decl);
 extern Oid dql_sdl_own_schema(SdlName name, bool *missing);
 extern void dql_sdl_survey(SdlUnit *unit, const List *text);
 extern bool dql_sdl_is_leaving(SdlUnit *unit, const DqlHolder *holder);
@@ -271,6 +279,7 @@ extern SdlItem dql_sdl_resolve_item(SdlUnit *unit, const SdlDecl *decl, bool fre
 extern SdlRule *dql_sdl_find_rule(const List *rules, const char *identity);
 extern SdlItem *dql_sdl_find_member(const List *members, const char *name);
 extern const SdlNote *dql_sdl_std_note(const List *notes, const char *name);
+extern const char *dql_sdl_decl_comment(SdlUnit *unit, const SdlDecl *decl);
 extern const char *dql_sdl_fresh_comment(const List *notes, bool created);
 
 /* merge.c */

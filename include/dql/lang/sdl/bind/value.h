@@ -29,10 +29,12 @@ typedef enum SdlPlace
 /* The row that holds an object's or a link's columns. */
 typedef struct SdlRow
 {
-	DqlRel *scan;  /* NULL for the row being written, whose table may not exist yet */
-	List *columns; /* of that row, those that have been read */
-	List *guards;  /* the single links whose properties have been read, as SdlSlots */
-	int inlined;   /* computeds that have been put in */
+	DqlRel *scan;		   /* NULL for the row being written, whose table may not exist yet */
+	List *columns;		   /* of that row, those that have been read */
+	List *guards;		   /* the single links whose properties have been read, as SdlSlots */
+	int inlined;		   /* computeds that have been put in */
+	const char *record;	   /* if it is a trigger's: "new" or "old" */
+	const DqlTable *table; /* if it is a policy's */
 } SdlRow;
 
 /* A shape that has been put on objects.  Its elements are bound when they are read. */
@@ -60,6 +62,7 @@ typedef struct SdlValue
 	bool bag;		/* a union has, which counts as twice except in a link */
 	List *iterated; /* SdlBinding: the paths whose elements are in set's rows */
 
+	DqlExpr *kept; /* the array variable, if the set is of just its elements */
 	const SdlShape *shape;
 	List *fields; /* the names in a tuple that has no composite type yet; NIL if it has none */
 } SdlValue;
@@ -73,6 +76,7 @@ typedef struct SdlBinding
 	/* A relation cannot be read twice in one query, so a set is bound again at each use: */
 	const DqlAst *expr;
 	const SdlScope *scope;
+	const DqlTable *rows; /* or scanned again, if it is a trigger's transition table */
 } SdlBinding;
 
 struct SdlScope
@@ -88,6 +92,9 @@ struct SdlScope
 	int focus_depth;	   /* how many queries have set it */
 	List *bindings;		   /* the innermost last */
 	int *expansions;	   /* of definitions, within the outermost; NULL outside any */
+
+	struct DqlBlock *block; /* where a write goes; NULL if there can be none */
+	const DqlAst *unused;	/* a node whose value nothing reads */
 };
 
 /* The operands of something that is done for each combination of their elements. */
@@ -120,6 +127,7 @@ extern SdlValue dql_sdl_distinct(SdlValue value);
 extern SdlValue dql_sdl_present(SdlValue value);
 extern SdlValue dql_sdl_element(SdlValue value);
 extern SdlValue dql_sdl_within(SdlValue outer, SdlValue inner);
+extern SdlValue dql_sdl_once(SdlValue *once, SdlValue value);
 extern SdlValue dql_sdl_where(SdlValue value, DqlExpr *condition);
 extern SdlValue dql_sdl_single(SdlValue value, DqlPos pos);
 extern SdlValue dql_sdl_optional(SdlUnit *unit, SdlValue value, DqlPos pos);
@@ -142,6 +150,9 @@ extern SdlScope *dql_sdl_copy_scope(const SdlScope *scope);
 extern SdlScope dql_sdl_bind(const SdlScope *scope, const char *name, SdlValue value);
 extern SdlScope dql_sdl_bind_expr(const SdlScope *scope, const char *name, const DqlAst *expr,
 								  const SdlScope *its_scope);
+extern SdlScope dql_sdl_bind_rows(const SdlScope *scope, const char *name, SdlType *type,
+								  const DqlTable *rows);
+extern SdlScope dql_sdl_bind_type(const SdlScope *scope, SdlValue object);
 extern SdlScope dql_sdl_object_scope(SdlUnit *unit, SdlPlace place, SdlValue object);
 extern SdlScope dql_sdl_focus_on(const SdlScope *scope, SdlValue value);
 extern SdlScope dql_sdl_detach(const SdlScope *scope);

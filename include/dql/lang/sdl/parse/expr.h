@@ -131,10 +131,4 @@ dql_sdl_is_own_member(const DqlAst *node)
 	return node->kind == DQL_AST_MEMBER && dql_sdl_is_subject(linitial(node->args));
 }
 
-static inline bool
-dql_sdl_is_write(const DqlAst *node)
-{
-	return node->kind >= SDL_AST_INSERT;
-}
-
 #endif

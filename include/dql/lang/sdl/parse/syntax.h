@@ -18,8 +18,32 @@ typedef enum SdlDeclKind
 	SDL_DECL_POINTER, /* a member with neither of the next two words */
 	SDL_DECL_LINK,
 	SDL_DECL_PROPERTY,
-	SDL_DECL_ANNOTATION
+	SDL_DECL_ANNOTATION,
+	SDL_DECL_POLICY,
+	SDL_DECL_TRIGGER,
+	SDL_DECL_REWRITE,
+	SDL_DECL_EXTENSION,
+	SDL_DECL_GLOBAL,
+	SDL_DECL_ALIAS,
+	SDL_DECL_FUNCTION
 } SdlDeclKind;
+
+/* What a policy, a trigger or a rewrite is for. */
+#define SDL_ON_SELECT 0x01
+#define SDL_ON_INSERT 0x02
+#define SDL_ON_DELETE 0x04
+#define SDL_ON_UPDATE_READ 0x08
+#define SDL_ON_UPDATE_WRITE 0x10
+#define SDL_ON_UPDATE (SDL_ON_UPDATE_READ | SDL_ON_UPDATE_WRITE)
+
+typedef enum SdlVolatility
+{
+	SDL_VOLATILITY_UNSAID,
+	SDL_IMMUTABLE,
+	SDL_STABLE,
+	SDL_VOLATILE,
+	SDL_MODIFYING
+} SdlVolatility;
 
 /* A word that a declaration may leave out, and so keep as it was. */
 typedef enum SdlFlag
@@ -50,18 +74,22 @@ typedef struct SdlTraits
 	SdlPolicy on_source_delete;
 	SdlExpr *default_value;
 	SdlExpr *computed;
+	SdlExpr *on_insert; /* its rewrites */
+	SdlExpr *on_update;
 	SdlExpr *fill;		/* each old row's value, when a migration needs one */
 	bool identity;		/* default := identity */
 	const char *column; /* a link's, if it is not the usual one */
 } SdlTraits;
 
-/* A parameter of an abstract constraint, or an argument of a concrete one. */
+/* A parameter of an abstract constraint or a function, or an argument of a rule. */
 typedef struct SdlArgument
 {
 	DqlName name; /* the text may be NULL */
 	bool variadic;
+	bool named_only;
+	bool optional; /* the function is called even if it is empty */
 	SdlTypeName *type;
-	SdlExpr *value;
+	SdlExpr *value; /* or a parameter's default */
 } SdlArgument;
 
 /* Any declaration, at the top level or in a block. */
@@ -69,6 +97,7 @@ typedef struct SdlDecl
 {
 	SdlDeclKind kind;
 	DqlPos pos;
+	int end;			  /* of the text of a policy, a trigger or a definition */
 	SdlName name;		  /* an index's method, if it has one */
 	DqlName renamed_from; /* the text is NULL if there is no such mark */
 	bool abstract;
@@ -81,12 +110,18 @@ typedef struct SdlDecl
 	SdlTraits traits;
 
 	List *arguments; /* SdlArgument */
-	SdlExpr *on;
+	SdlExpr *on;	 /* or "when" */
 	SdlExpr *except;
-	SdlExpr *test;
+	SdlExpr *test;		 /* what follows "using" or "do"; a global's or an alias's value */
 	const char *message; /* or an annotation's value */
 
+	int actions;  /* SDL_ON_ flags */
+	bool denies;  /* of a policy */
+	bool for_all; /* of a trigger */
+	SdlVolatility volatility;
+
 	/* Lists of SdlDecl: */
+	List *behaviors; /* policies and triggers */
 	List *members;
 	List *rules; /* constraints and indexes */
 	List *notes;
@@ -158,6 +193,20 @@ extern void dql_sdl_parse_use(SdlParser *p, SdlDecl *constraint);
 extern void dql_sdl_parse_block(SdlParser *p, SdlDecl *decl);
 extern void dql_sdl_end_item(SdlParser *p);
 extern const char *dql_sdl_policy_words(SdlPolicy policy);
+extern bool dql_sdl_accept_modifier(DqlLexer *lexer, const char *word);
+extern SdlFlag dql_sdl_parse_flag(DqlLexer *lexer, const char *yes, const char *no);
+extern DqlAst *dql_sdl_parse_clause(SdlParser *p, const char *word);
+extern void dql_sdl_parse_using(SdlParser *p, DqlAst **expr);
+
+/* behavior.c */
+extern SdlDecl *dql_sdl_parse_policy(SdlParser *p);
+extern SdlDecl *dql_sdl_parse_trigger(SdlParser *p);
+extern void dql_sdl_parse_rewrite(SdlParser *p, SdlTraits *traits);
+
+/* definition.c */
+extern bool dql_sdl_at_definition(const DqlLexer *lexer);
+extern SdlDecl *dql_sdl_parse_definition(SdlParser *p);
+extern bool dql_sdl_parse_definition_item(SdlParser *p, SdlDecl *decl);
 
 /* statement.c */
 extern bool dql_sdl_claims(const DqlSource *source, int offset);
