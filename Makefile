@@ -36,6 +36,7 @@ TEST_PYTHON ?= $$(command -v /usr/bin/python3 || echo python3)
 # The targets that install missing packages have to work before PGXS is there.
 ifdef PGXS
 include $(PGXS)
+include src/client/client.mk
 else
 all install installcheck:
 	@echo 'could not find PGXS through "$(PG_CONFIG)": run tools/require build, or set PG_CONFIG' >&2

@@ -231,3 +231,11 @@ CREATE FUNCTION dql.is_new_row("table" oid, place tid) RETURNS boolean
     LANGUAGE c STRICT STABLE PARALLEL RESTRICTED AS 'MODULE_PATHNAME', 'dql_is_new_row';
 COMMENT ON FUNCTION dql.is_new_row(oid, tid) IS
     'Has this transaction inserted the row, and not updated it since?';
+
+-- Results for clients that print them
+
+CREATE FUNCTION dql.stream(source text, params jsonb DEFAULT '{}', name text DEFAULT 'dql',
+    as_json boolean DEFAULT false) RETURNS text
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_api_stream';
+COMMENT ON FUNCTION dql.stream(text, jsonb, text, boolean) IS
+    'as dql.open, but says whether the result is "one" value, "many" or, as null, absent';

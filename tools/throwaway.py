@@ -106,7 +106,7 @@ class Installation:
                     shutil.copy(entry, target)
                 elif entry.name == "extension":
                     mirror(entry)
-                elif not entry.name.startswith(("dql.", "dql--")):
+                elif entry.name != "dql" and not entry.name.startswith(("dql.", "dql--")):
                     (target / entry.name).symlink_to(entry)
 
         mirror(Path(pg_config(option)))

@@ -116,6 +116,23 @@ dql_api_open(PG_FUNCTION_ARGS)
 	PG_RETURN_TEXT_P(cstring_to_text(request.cursor));
 }
 
+PG_FUNCTION_INFO_V1(dql_api_stream);
+
+Datum
+dql_api_stream(PG_FUNCTION_ARGS)
+{
+	DqlRequest request = {.target = {.kind = DQL_TARGET_CURSOR,
+									 .optional = true,
+									 .as_json = !PG_ARGISNULL(3) && PG_GETARG_BOOL(3)}};
+
+	check_not_null(fcinfo, 2, "name");
+	request.cursor = text_to_cstring(PG_GETARG_TEXT_PP(2));
+	run_text(fcinfo, &request);
+	if (request.opened == NULL)
+		PG_RETURN_NULL();
+	PG_RETURN_TEXT_P(cstring_to_text(request.opened));
+}
+
 /* A script of definitions runs once, so it is not kept. */
 static void
 define(const char *text, int length)

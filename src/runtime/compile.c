@@ -118,7 +118,8 @@ dql_compile(DqlRun *run, const DqlStatement *statement)
 static bool
 same_target(const DqlTarget *a, const DqlTarget *b)
 {
-	if (a->kind != b->kind || a->type != b->type)
+	if (a->kind != b->kind || a->type != b->type || a->optional != b->optional ||
+		a->as_json != b->as_json)
 		return false;
 	if (a->desc == NULL || b->desc == NULL)
 		return a->desc == b->desc;

@@ -215,6 +215,11 @@ deliver_cursor(DqlRun *run, const DqlAction *action)
 	}
 	dql_open_cursor(run, action->replay ? action->replay : action->query,
 					(DqlName){run->request->cursor, DQL_NOWHERE});
+	run->request->opened = action->shape == DQL_SHAPE_ROWS ||
+								   action->shape == DQL_SHAPE_NULLABLE_ROWS ||
+								   action->shape == DQL_SHAPE_VALUES
+							   ? "many"
+							   : "one";
 }
 
 void

@@ -16,7 +16,7 @@ dql_check_no_result(const DqlRun *run, DqlPos pos)
 {
 	const DqlTarget *target = &run->request->target;
 
-	if (target->kind != DQL_TARGET_NOTHING && target->kind != DQL_TARGET_JSON)
+	if (target->kind != DQL_TARGET_NOTHING && target->kind != DQL_TARGET_JSON && !target->optional)
 		dql_error(pos, "validation/result", errmsg("text has no result to return"),
 				  errhint("End it with a query."));
 }
@@ -100,6 +100,30 @@ fit_to_target(DqlRel *rel, const DqlTarget *target, DqlAction *action, DqlPos po
 	return changed ? dql_project(rel, columns) : rel;
 }
 
+/* What json.c would write for the row, as an expression. */
+static DqlExpr *
+row_as_json(const DqlRel *rel, DqlShape shape, DqlPos pos)
+{
+	List *values = dql_refs(rel->columns);
+	List *names = NIL;
+	DqlExpr *object;
+	ListCell *lc;
+
+	if (shape != DQL_SHAPE_ROWS && shape != DQL_SHAPE_NULLABLE_ROWS && shape != DQL_SHAPE_ROW)
+		return dql_builtin(
+			pos, "json_object_field",
+			dql_json_object(JSONOID, list_make1("v"), list_make1(linitial(values)), pos),
+			dql_string("v", pos));
+
+	foreach(lc, rel->columns)
+		names = lappend(names, unconstify(char *, ((DqlColumn *) lfirst(lc))->name));
+	object = dql_json_object(JSONOID, names, values, pos);
+	if (shape != DQL_SHAPE_NULLABLE_ROWS)
+		return object;
+	return dql_case(list_make1(dql_not(dql_test(DQL_IS_NULL, dql_row(values, RECORDOID, pos)))),
+					list_make1(object), NULL, pos);
+}
+
 /* A cursor runs when it is fetched from, which is too late for a write or a check. */
 static DqlQuery *
 prepare_replay(DqlCompiler *c, const DqlAction *action)
@@ -153,6 +177,8 @@ prepare_result(DqlCompiler *c, DqlAction *action, DqlRel *rel, DqlShape shape, b
 		!writes && !dql_at_most_one_row(rel))
 		rel = dql_limit(rel, dql_int(single ? 2 : 1), NULL);
 
+	if (target->as_json)
+		rel = dql_project(rel, list_make1(dql_column("json", row_as_json(rel, shape, pos))));
 	action->query = dql_prepare_query(c, rel, streams);
 	if (target->desc != NULL)
 		check_result_types(action->query);

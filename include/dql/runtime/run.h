@@ -28,6 +28,8 @@ typedef struct DqlTarget
 	const char *column; /* the name of a lone output column, which is not composite; or NULL */
 	bool composite;
 	bool domain;
+	bool optional; /* a cursor need not be opened, if the text has no result */
+	bool as_json;  /* a cursor has one column: each row as dql.run would show it */
 } DqlTarget;
 
 typedef struct DqlVerdict
@@ -75,6 +77,7 @@ typedef struct DqlRequest
 	/* Set by the run, in the caller's memory context: */
 	NullableDatum value;
 	List *verdicts;
+	const char *opened; /* "one" or "many", once a cursor is open: what dql.run would give */
 } DqlRequest;
 
 extern void dql_run_script(DqlScript *script, DqlRequest *request);
