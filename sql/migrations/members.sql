@@ -52,6 +52,10 @@ DELETE FROM tree__tag WHERE target = 'a';
 SELECT migrate('type Bee; type Tree { tag: str; bee: Bee; }');
 SELECT tag, bee_id IS NOT NULL FROM tree;
 
+-- values that move take their new type first
+CALL start('type Tree { height: float64; }');
+SELECT migrate('type Tree { multi height: int32; }');
+
 -- labels
 CALL start('scalar type Fruit extending enum<pear, plum>; type Tree { fruit: Fruit; }');
 INSERT INTO tree VALUES ('00000000-0000-0000-0000-000000000001', 'plum');
@@ -67,5 +71,17 @@ SELECT migrate('abstract type Named { name: str { constraint exclusive; } } type
 SELECT count(*) FROM named;
 SELECT migrate('abstract type Named { name: str { constraint exclusive; } } type Tree { age: int32; }', true);
 SELECT (SELECT count(*) FROM named), age FROM tree;
+
+-- a parent is gained just as it loses a required member
+SELECT count(*) FROM dql.migrate('abstract type Named { required name: str; } type Tree { age: int32; }');
+SELECT count(*) FROM dql.migrate('abstract type Named; type Tree extending Named { age: int32; }', true);
+SELECT attname FROM pg_attribute WHERE attrelid = 'tree'::regclass AND attnum > 0 AND NOT attisdropped ORDER BY 1;
+
+-- a link follows a subtype out of its family, and no deletion policy takes that for a delete
+CALL start('type Plant; type Tree extending Plant; type Nest { home: Plant { on target delete delete source; } }');
+INSERT INTO tree DEFAULT VALUES;
+INSERT INTO nest (home_id) SELECT id FROM tree;
+SELECT count(*) FROM dql.migrate('type Plant; type Tree; type Nest { home: Tree { on target delete delete source; } }');
+SELECT count(*) FROM nest;
 
 \i sql/migrations/teardown.psql

@@ -48,6 +48,14 @@ SELECT seq_scan - :before FROM pg_stat_xact_user_tables WHERE relid = 'tree'::re
 COMMIT;
 SELECT bool_and(convalidated) FROM pg_constraint WHERE conrelid = 'tree'::regclass;
 
+-- many checks are added at once, and each holds as if it had been added alone
+SELECT string_agg(format('constraint expression on (.age != %s);', n), ' ') AS checks FROM generate_series(101, 140) AS n \gset
+INSERT INTO tree (age) VALUES (50);
+SELECT attempt(format('SELECT dql.define(%L)', 'type Tree { constraint expression on (.age != 50); ' || :'checks' || ' }'));
+SELECT attempt(format('SELECT dql.migrate(%L)', 'type Tree { age: int32; tag: str; ' || :'checks' || ' }'));
+SELECT count(*), bool_and(convalidated) FROM pg_constraint WHERE conrelid = 'tree'::regclass AND contype = 'c';
+SELECT attempt('INSERT INTO tree (age) VALUES (140)');
+
 -- a text speaks only for its own notations; an adopted table stays, less what was added to it
 CREATE TABLE shed (no int PRIMARY KEY, size int);
 SELECT dql.define('type Shed { size { constraint min_value(1); } colour: str; }  node Crate { code: String @key }  old(*) :- shed(*)');

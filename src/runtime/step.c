@@ -7,21 +7,22 @@
 #include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
-#include "catalog/indexing.h"
 #include "catalog/pg_constraint.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_inherits.h"
+#include "commands/trigger.h"
 #include "executor/spi.h"
+#include "nodes/makefuncs.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "dql/emit/ddl.h"
 #include "dql/model/exclusive.h"
 #include "dql/model/search.h"
+#include "dql/runtime/add_checks.h"
 #include "dql/runtime/migration.h"
 #include "dql/runtime/upkeep.h"
 #include "dql/syntax/diagnostic.h"
@@ -48,48 +49,6 @@ set_option(const char *name, const char *value)
 {
 	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
 							 false);
-}
-
-static void
-mark_valid(Oid constraint)
-{
-	Relation constraints = table_open(ConstraintRelationId, RowExclusiveLock);
-	HeapTuple row = SearchSysCacheCopy1(CONSTROID, ObjectIdGetDatum(constraint));
-
-	((Form_pg_constraint) GETSTRUCT(row))->convalidated = true;
-	CatalogTupleUpdate(constraints, &row->t_self, row);
-	table_close(constraints, RowExclusiveLock);
-}
-
-/*
- * Valid checks imply these, which were added NOT VALID under a lock that shuts out
- * writers.  PostgreSQL has no command that validates a check without reading the rows.
- */
-static void
-mark_checks_valid(const DqlDdlStep *step)
-{
-	Oid subject = step->object.address.objectId;
-	ListCell *table;
-	ListCell *lc;
-
-	foreach(lc, step->items)
-	{
-		const DqlNewCheck *check = lfirst(lc);
-
-		if (step->object.type == OBJECT_DOMAIN)
-		{
-			mark_valid(get_domain_constraint_oid(subject, check->name, false));
-			continue;
-		}
-		foreach(table, find_all_inheritors(subject, NoLock, NULL))
-		{
-			if (lfirst_oid(table) != subject && check->no_inherit)
-				continue;
-			mark_valid(get_relation_constraint_oid(lfirst_oid(table), check->name, false));
-			CacheInvalidateRelcacheByRelid(lfirst_oid(table));
-		}
-	}
-	CommandCounterIncrement();
 }
 
 /* For a type that the method cannot index, or a form of index that PostgreSQL lacks. */
@@ -130,7 +89,14 @@ execute(void *arg)
 		elog(ERROR, "could not execute \"%s\": %s", running->sql, SPI_result_code_string(status));
 	SPI_freetuptable(SPI_tuptable);
 	if (step->kind == DQL_STEP_ADD_CHECKS && step->flag)
-		mark_checks_valid(step);
+		dql_mark_checks_valid(step);
+
+	/*
+	 * ALTER DOMAIN ... DROP CONSTRAINT queues an invalidation after its last write, and
+	 * no subtransaction can change the catalogs until a command has ended and applied it.
+	 */
+	(void) GetCurrentCommandId(true);
+	CommandCounterIncrement();
 	AtEOXact_GUC(true, level);
 }
 
@@ -247,6 +213,40 @@ pg_attribute_noreturn() report_failure(const Running *running, ErrorData *error)
 	ReThrowError(error);
 }
 
+/* PostgreSQL alters no table that a deferred check is waiting on, so those are made now. */
+static void
+fire_deferred_checks(Oid relid)
+{
+	ConstraintsSetStmt *set = makeNode(ConstraintsSetStmt);
+	ListCell *lc;
+
+	foreach(lc, find_all_inheritors(relid, AccessShareLock, NULL))
+	{
+		Relation table = table_open(lfirst_oid(lc), NoLock);
+
+		for (int i = 0; table->trigdesc != NULL && i < table->trigdesc->numtriggers; i++)
+		{
+			const Trigger *trigger = &table->trigdesc->triggers[i];
+			HeapTuple row;
+			Form_pg_constraint form;
+
+			if (!trigger->tginitdeferred || !AfterTriggerPendingOnRel(lfirst_oid(lc)))
+				continue;
+			row = SearchSysCacheCopy1(CONSTROID, ObjectIdGetDatum(trigger->tgconstraint));
+			form = (Form_pg_constraint) GETSTRUCT(row);
+			set->constraints =
+				lappend(set->constraints, makeRangeVar(get_namespace_name(form->connamespace),
+													   NameStr(form->conname), -1));
+		}
+		table_close(table, NoLock);
+	}
+	if (set->constraints == NIL)
+		return;
+	AfterTriggerSetState(set);
+	set->deferred = true;
+	AfterTriggerSetState(set);
+}
+
 static void
 run_on_rows(const DqlDdlStep *step, const char *sql)
 {
@@ -256,6 +256,23 @@ run_on_rows(const DqlDdlStep *step, const char *sql)
 	(void) dql_upkeep_now(sql, rows, others);
 }
 
+static void
+add_many_checks(void *arg)
+{
+	const Running *running = arg;
+	DqlNewCheck *combined = dql_combined_check(running->step);
+	DqlDdlStep add = *running->step;
+	DqlDdlStep drop = {DQL_STEP_DROP, add.object};
+
+	add.items = list_make1(combined);
+	drop.object.type = OBJECT_TABCONSTRAINT;
+	drop.object.member = combined->name;
+	execute(&(Running){running->m, &add, dql_ddl_step(&add)});
+	execute(&(Running){running->m, &drop, dql_ddl_step(&drop)});
+	dql_store_checks(running->step, running->sql);
+	CommandCounterIncrement();
+}
+
 void
 dql_run_step(const DqlMigration *m, const DqlDdlStep *step, const char *sql)
 {
@@ -263,6 +280,10 @@ dql_run_step(const DqlMigration *m, const DqlDdlStep *step, const char *sql)
 	Running running = {m, step, sql};
 	ErrorData *error;
 
+	/* If that fails, the ordinary way says which check is at fault. */
+	if (!m->planning && dql_combined_check(step) != NULL &&
+		dql_attempt(add_many_checks, &running, true) == NULL)
+		return;
 	if (step->kind >= DQL_STEP_COPY_VALUES)
 		run_on_rows(step, sql);
 	else if (m->exact && step->risk != DQL_RISK_SAFE && step->on != NULL &&
@@ -291,6 +312,8 @@ dql_run_step(const DqlMigration *m, const DqlDdlStep *step, const char *sql)
 		}
 		PG_END_TRY();
 	}
+	if (m->exact && (step->kind >= DQL_STEP_COPY_VALUES || step->kind == DQL_STEP_UPDATE))
+		fire_deferred_checks(step->on->pending.table->oid);
 
 	/* SPI returns in its own context. */
 	MemoryContextSwitchTo(context);

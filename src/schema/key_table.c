@@ -9,6 +9,7 @@
 #include "catalog/pg_trigger.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
+#include "utils/lsyscache.h"
 
 #include "dql/schema/diff.h"
 #include "dql/syntax/lists.h"
@@ -145,7 +146,7 @@ dql_diff_key_table(DqlTableSpec *table)
 	if (has_privs_of_role(GetUserId(), table->present->object.owner) && (stale || !XactReadOnly) &&
 		(count_family(m, objects) || stale))
 	{
-		if (!table->created)
+		if (!table->created && !list_member_oid(m->shrunken, objects->pending.table->oid))
 			row_step(m, DQL_STEP_DELETE_UNMATCHED, objects, columns,
 					 stale ? "Forget the keys of objects that are gone." : NULL, DQL_RISK_SCAN);
 		if (stale && !table->created && list_length(columns) > 1)
@@ -228,15 +229,32 @@ deletion_spreads(DqlMigration *m, const DqlPresent *objects)
 
 /* A table has left this one's family. */
 void
-dql_purge_key_tables(DqlMigration *m, DqlPresent *present)
+dql_note_shrunken(DqlMigration *m, DqlPresent *present)
 {
 	ListCell *lc;
 
 	foreach(lc, keyed_lineage(m, present))
-	{
-		DqlPresent *objects = lfirst(lc);
-		bool spreads = deletion_spreads(m, objects);
+		m->shrunken =
+			list_append_unique_oid(m->shrunken, ((DqlPresent *) lfirst(lc))->pending.table->oid);
+}
 
+/* Last, so that only the foreign keys that are to stay have a say, or spread the deletion. */
+void
+dql_purge_key_tables(DqlMigration *m)
+{
+	ListCell *lc;
+
+	foreach(lc, m->shrunken)
+	{
+		DqlPresent *objects;
+		bool spreads;
+
+		if (get_rel_name(lfirst_oid(lc)) == NULL)
+			continue;
+		objects = dql_present_table(m, lfirst_oid(lc));
+		if (objects->pending.dropped)
+			continue;
+		spreads = deletion_spreads(m, objects);
 		count_family(m, objects);
 		row_step(m, DQL_STEP_DELETE_UNMATCHED, objects,
 				 dql_property_names(objects->key_table->pending.table->key),

@@ -122,10 +122,7 @@ remove_from_column(const DqlDeclaration *declaration, DqlPresent *present, const
 	if (column == NULL)
 		return;
 	if (part->kind == DQL_PART_COLUMN)
-	{
-		if (column->parents == 0)
-			dql_drop_column(m, present, part->name, DQL_USERS_OF_DROPPED);
-	}
+		dql_drop_column(m, present, part->name, DQL_USERS_OF_DROPPED);
 	else if (column->parents == 0 &&
 			 is_going(declaration, DQL_PART_COLUMN, part->table, part->name))
 		return;
@@ -197,7 +194,13 @@ remove_part(DqlDeclaration *declaration, const DqlPart *part)
 	else if (part->kind == DQL_PART_TABLE)
 		dql_drop_relation(m, present);
 	else
+	{
+		const DqlPresentColumn *column = dql_present_column(present, part->name);
+
+		if (part->kind == DQL_PART_COLUMN && column != NULL && column->parents > 0)
+			return !column->local;
 		remove_from_column(declaration, present, part);
+	}
 	return true;
 }
 
@@ -411,7 +414,7 @@ remove_declaration(DqlDeclaration *declaration)
 	}
 	dql_drop_relation(m, present);
 	foreach(lc, present->pending.parents)
-		dql_purge_key_tables(m, dql_present_table(m, lfirst_oid(lc)));
+		dql_note_shrunken(m, dql_present_table(m, lfirst_oid(lc)));
 }
 
 /* Returns the holders of what was removed; those whose subjects were dropped are gone already. */
@@ -442,5 +445,6 @@ dql_remove_undeclared(DqlMigration *m)
 	}
 	if (!retired)
 		dql_drop_retired_types(m);
+	dql_purge_key_tables(m);
 	return holders;
 }

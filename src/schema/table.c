@@ -354,13 +354,14 @@ wanted_parents(const DqlTableSpec *spec)
 	return relids;
 }
 
-/* What it inherited becomes its own, and is then removed like anything else that is unwanted. */
+/* List a copy of a parent's part as made but not wanted, so that it goes when it can. */
 static void
 inherit_part(DqlTableSpec *spec, DqlPartKind kind, const char *name)
 {
 	dql_note_part(spec->declaration, spec, kind, name, NULL, true)->wanted = false;
 }
 
+/* What it inherited becomes its own. */
 static void
 lose_parent(DqlTableSpec *spec, DqlPresent *parent)
 {
@@ -373,7 +374,7 @@ lose_parent(DqlTableSpec *spec, DqlPresent *parent)
 						   .on = child, .other = parent, .flag = true});
 	child->pending.parents = list_delete_oid(child->pending.parents, parent->pending.table->oid);
 	dql_leave_key_tables(migration_of(spec), child, parent);
-	dql_purge_key_tables(migration_of(spec), parent);
+	dql_note_shrunken(migration_of(spec), parent);
 
 	foreach(lc, parent->pending.table->properties)
 	{
@@ -469,6 +470,27 @@ check_one_value(DqlMigration *m, DqlPresent *from, const DqlMove *move)
 							  .spec = &index, .text = name, .items = index.columns});
 }
 
+/* Values take the type of the column that they go to before they move. */
+static void
+convert_moved(DqlTableSpec *spec, DqlPresent *from, const DqlMove *move)
+{
+	List *conversions = NIL;
+
+	for (int i = 1; i < list_length(move->from_columns); i++)
+	{
+		const DqlProperty *old =
+			&dql_present_column(from, list_nth(move->from_columns, i))->property;
+		const DqlProperty *new =
+			&dql_present_column(spec->present, list_nth(move->to_columns, i))->property;
+
+		if (old->type != new->type || old->typmod != new->typmod)
+			conversions =
+				lappend(conversions, dql_conversion(migration_of(spec), from, old, spec->name,
+													new->type, new->typmod, NULL));
+	}
+	dql_convert_columns(migration_of(spec), from, conversions);
+}
+
 void
 dql_diff_moves(DqlTableSpec *spec)
 {
@@ -482,6 +504,7 @@ dql_diff_moves(DqlTableSpec *spec)
 		DqlPresent *from = dql_present_table(m, move->from->oid);
 		bool to_rows = is_side(spec);
 
+		convert_moved(spec, from, move);
 		if (!to_rows)
 			check_one_value(m, from, move);
 		dql_step(m, &(DqlDdlStep){to_rows ? DQL_STEP_COPY_VALUES : DQL_STEP_COPY_COLUMNS,
@@ -500,11 +523,29 @@ dql_diff_moves(DqlTableSpec *spec)
 	}
 }
 
+/* A column that is about to go from a parent, or from one above, is no longer required. */
+static void
+loosen_if_going(const DqlTableSpec *spec, const char *name)
+{
+	const DqlPart *part = dql_made_part(spec->declaration, NULL, DQL_PART_NOT_NULL, name);
+	const DqlPresentColumn *column = dql_present_column(spec->present, name);
+	ListCell *lc;
+
+	check_stack_depth();
+	if (column == NULL || !column->property.not_null)
+		return;
+	if (column->parents == 0 && part != NULL && !part->wanted)
+		dql_set_not_null(migration_of(spec), spec->present, name, false);
+	foreach(lc, spec->parents)
+		loosen_if_going(lfirst(lc), name);
+}
+
 /* PostgreSQL takes a child only if it has all the parent's columns and checks already. */
 static void
-gain_parent(DqlTableSpec *spec, DqlPresent *parent)
+gain_parent(DqlTableSpec *spec, const DqlTableSpec *above)
 {
 	DqlMigration *m = migration_of(spec);
+	DqlPresent *parent = above->present;
 	DqlPresent *child = spec->present;
 	ListCell *lc;
 
@@ -513,10 +554,14 @@ gain_parent(DqlTableSpec *spec, DqlPresent *parent)
 		const DqlProperty *property = lfirst(lc);
 
 		if (dql_present_column(child, property->name) == NULL)
+		{
+			loosen_if_going(above, property->name);
+			inherit_part(spec, DQL_PART_COLUMN, property->name);
 			dql_add_column(m, child,
 						   &(DqlColumnSpec){.name = {property->name},
 											.type = property->type,
 											.typmod = property->typmod});
+		}
 		if (property->not_null && !dql_present_column(child, property->name)->property.not_null)
 			dql_set_not_null(m, child, property->name, true);
 		dql_present_column(child, property->name)->parents++;
@@ -553,7 +598,7 @@ dql_diff_parents(DqlTableSpec *spec)
 					   spec->name.text, parent->object.name,
 					   table_names(spec->present->pending.parents)),
 				errhint(DQL_MIGRATE_HINT));
-		gain_parent(spec, parent);
+		gain_parent(spec, lfirst(lc));
 	}
 }
 

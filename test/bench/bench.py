@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import median
 
 import kept
+import planning
 from session import Session
 
 # Each file whose name ends in workloads.py has a list of them.
@@ -28,7 +29,7 @@ PEERS = {}
 
 
 def parse_options():
-    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept"]
+    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept", "planning"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="WORK", help="any of: " + ", ".join(keys))
     parser.add_argument("--scale", type=int, default=1, help="multiplies the size of the data")
@@ -188,6 +189,17 @@ def measure_kept(options):
         yield table_row(title, *map(duration, times), *(f"{rate:.3g}/s" for rate in rates))
 
 
+def measure_planning(options):
+    yield table_row(*planning.HEADS)
+    yield table_row(*["---"] * len(planning.HEADS))
+    for title, measure_size, sizes, rival, target in planning.WORK:
+        for size in sizes:
+            progress(f"Measuring: {title}, {size}")
+            ours, theirs = measure_size(size, min(options.rounds, 5))
+            yield table_row(title, f"{size:,}", duration(ours), duration(ours / size), rival,
+                            duration(theirs), f"{ours / theirs:.3g}", str(target or ""))
+
+
 def check_large_results(options):
     """Lines on how much ten million rows add to a backend's peak memory."""
     ways = {
@@ -231,6 +243,8 @@ def main():
         print("\n" + "\n".join(check_large_results(options)))
     if "kept" in options.only:
         print("\n" + "\n".join(measure_kept(options)))
+    if "planning" in options.only:
+        print("\n" + "\n".join(measure_planning(options)))
 
 
 if __name__ == "__main__":

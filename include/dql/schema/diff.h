@@ -123,7 +123,8 @@ extern void dql_drop_routine(DqlMigration *m, DqlObject function);
 extern void dql_diff_key_table(DqlTableSpec *table);
 extern bool dql_is_key_table_comment(const char *comment);
 extern void dql_leave_key_tables(DqlMigration *m, DqlPresent *child, DqlPresent *parent);
-extern void dql_purge_key_tables(DqlMigration *m, DqlPresent *present);
+extern void dql_note_shrunken(DqlMigration *m, DqlPresent *present);
+extern void dql_purge_key_tables(DqlMigration *m);
 
 /* type.c */
 extern void dql_diff_type(DqlDeclaration *declaration);

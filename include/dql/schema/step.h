@@ -139,9 +139,10 @@ typedef struct DqlMigration
 	List *set_aside;		  /* see dependents.c */
 	List *remade;			  /* the oids that those had */
 	List *retired_types;	  /* see type.c */
-	List *scopes;			  /* see remove.c */
-	List *claimed; /* DqlHolders of version 0.1.0, with the parts that they were found to have */
-	List *holders; /* the oids of those that the text declares */
+	List *shrunken; /* the oids of tables whose families have lost a table; see key_table.c */
+	List *scopes;	/* see remove.c */
+	List *claimed;	/* DqlHolders of version 0.1.0, with the parts that they were found to have */
+	List *holders;	/* the oids of those that the text declares */
 } DqlMigration;
 
 extern bool dql_step(DqlMigration *m, const DqlDdlStep *step);
