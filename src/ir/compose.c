@@ -9,7 +9,6 @@
 #include "postgres.h"
 
 #include "dql/ir/datalog.h"
-#include "dql/ir/node.h"
 
 static bool
 equates(const DqlExpr *term, const DqlColumn *a, const DqlColumn *b)
@@ -43,21 +42,6 @@ is_associative(const DqlClause *step, const DqlRel *left, const DqlRel *right)
 	return !dql_clause_reads(&(DqlClause){step->sources, step->terms}, ends);
 }
 
-/* The step with a clause of the base in place of one of its scans. */
-static DqlRel *
-with_base(DqlRel *rel, const DqlRel *scan, DqlCte *base)
-{
-	DqlRel copy;
-
-	if (rel == NULL || !list_member_ptr(rel->outer, scan->cte->self))
-		return rel;
-	copy = *rel;
-	copy.cte = rel == scan ? base : rel->cte;
-	copy.input = with_base(rel->input, scan, base);
-	copy.right = with_base(rel->right, scan, base);
-	return dql_make_rel(copy);
-}
-
 List *
 dql_linearize(const DqlCte *cte, DqlRel *step)
 {
@@ -79,7 +63,7 @@ dql_linearize(const DqlCte *cte, DqlRel *step)
 		DqlCte *base =
 			dql_cte(psprintf("%s_base", cte->name), dql_clause_rel(lfirst(lc), cte->columns));
 
-		steps = lappend(steps, with_base(step, lsecond(scans), base));
+		steps = lappend(steps, dql_redirect_scan(step, lsecond(scans), base));
 	}
 	return steps;
 }

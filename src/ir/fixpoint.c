@@ -195,18 +195,18 @@ dql_fixpoint(const DqlCte *cte, const List *steps)
 	return fixpoint;
 }
 
-static DqlRel *
-redirect(DqlRel *rel, const DqlCte *old, DqlCte *new)
+DqlRel *
+dql_redirect_scan(DqlRel *rel, const DqlRel *scan, DqlCte *cte)
 {
 	DqlRel copy;
 
 	check_stack_depth();
-	if (rel == NULL || !list_member_ptr(rel->outer, old->self))
+	if (rel == NULL || !list_member_ptr(rel->outer, scan->cte->self))
 		return rel;
 	copy = *rel;
-	copy.cte = rel->cte == old ? new : rel->cte;
-	copy.input = redirect(rel->input, old, new);
-	copy.right = redirect(rel->right, old, new);
+	copy.cte = rel == scan ? cte : rel->cte;
+	copy.input = dql_redirect_scan(rel->input, scan, cte);
+	copy.right = dql_redirect_scan(rel->right, scan, cte);
 	return dql_make_rel(copy);
 }
 
@@ -221,7 +221,8 @@ dql_recursion_like(const DqlCte *model, DqlRel *base, const List *steps)
 	cte->distinct = model->distinct;
 	cte->hidden = model->hidden;
 	foreach(lc, steps)
-		own = lappend(own, redirect(lfirst(lc), model, cte));
+		own = lappend(own,
+					  dql_redirect_scan(lfirst(lc), dql_trace_step(model, lfirst(lc))->self, cte));
 	return dql_finish_recursion(cte, own);
 }
 

@@ -37,42 +37,30 @@ typedef struct Site
 	DqlDemand demand;
 } Site;
 
-typedef struct Renaming
-{
-	const List *columns;
-	List *values;
-} Renaming;
-
 static DqlRel *seed(Seeding *seeding, DqlRel *rel, DqlDemand demand);
-
-static DqlExpr *
-rename_column(DqlExpr *expr, void *arg)
-{
-	const Renaming *renaming = arg;
-	ListCell *column;
-	ListCell *value;
-
-	forboth(column, renaming->columns, value, renaming->values)
-	{
-		if (lfirst(column) == expr->column)
-			return dql_unwidened(lfirst(value))->kind == DQL_EXPR_COLUMN &&
-						   (((DqlExpr *) lfirst(value))->type == expr->type)
-					   ? lfirst(value)
-					   : expr;
-	}
-	return NULL;
-}
 
 /* The demand on some columns, as one on those that they are merely new names for. */
 static DqlDemand
-renamed(DqlDemand demand, const List *columns, List *values)
+renamed(DqlDemand demand, const List *columns, const List *values)
 {
-	Renaming renaming = {columns, values};
+	List *old = NIL;
+	List *new = NIL;
+	ListCell *column;
 	ListCell *lc;
 
+	forboth(column, columns, lc, values)
+	{
+		DqlExpr *value = lfirst(lc);
+
+		if (dql_unwidened(value)->column == NULL ||
+			value->type != ((DqlColumn *) lfirst(column))->type)
+			continue;
+		old = lappend(old, lfirst(column));
+		new = lappend(new, value);
+	}
 	demand.terms = list_copy(demand.terms);
 	foreach(lc, demand.terms)
-		lfirst(lc) = dql_expr_rewrite(lfirst(lc), rename_column, &renaming);
+		lfirst(lc) = dql_expr_substitute(lfirst(lc), old, new);
 	return demand;
 }
 

@@ -19,7 +19,7 @@
 typedef struct Pairing
 {
 	List *from;
-	List *to;
+	List *to; /* references to them */
 } Pairing;
 
 DqlExpr *
@@ -204,21 +204,6 @@ dql_drop_needless_joins(DqlClause *clause, const List *keys, const List *tables)
 	}
 }
 
-static DqlExpr *
-counterpart(DqlExpr *expr, void *arg)
-{
-	const Pairing *pairing = arg;
-	ListCell *from;
-	ListCell *to;
-
-	forboth(from, pairing->from, to, pairing->to)
-	{
-		if (lfirst(from) == expr->column)
-			return dql_ref(lfirst(to), expr->pos);
-	}
-	return NULL;
-}
-
 static bool
 implies(const DqlClause *clause, const DqlExpr *term, int but_null)
 {
@@ -255,14 +240,15 @@ agree_as_paired(const DqlClause *a, const DqlClause *b, Pairing *pairing, int bu
 
 	forboth(lc, a->outputs, other, b->outputs)
 	{
-		if (!dql_expr_equal(dql_unwidened(dql_expr_rewrite(lfirst(lc), counterpart, pairing)),
-							dql_unwidened(lfirst(other))))
+		if (!dql_expr_equal(
+				dql_unwidened(dql_expr_substitute(lfirst(lc), pairing->from, pairing->to)),
+				dql_unwidened(lfirst(other))))
 			return false;
 	}
 	renamed->outputs = b->outputs;
 	foreach(lc, renamed->terms)
 	{
-		lfirst(lc) = dql_expr_rewrite(lfirst(lc), counterpart, pairing);
+		lfirst(lc) = dql_expr_substitute(lfirst(lc), pairing->from, pairing->to);
 		if (!implies(b, lfirst(lc), but_null))
 			return false;
 	}
@@ -303,7 +289,7 @@ find_pairing(const DqlClause *a, const DqlClause *b, Pairing pairing, const List
 		if (same_source(next, other) &&
 			find_pairing(a, b,
 						 (Pairing){list_concat_copy(pairing.from, next->columns),
-								   list_concat_copy(pairing.to, other->columns)},
+								   list_concat(list_copy(pairing.to), dql_refs(other->columns))},
 						 list_delete_nth_cell(list_copy(unpaired), foreach_current_index(lc)),
 						 but_null))
 			return true;

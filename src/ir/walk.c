@@ -227,6 +227,35 @@ dql_expr_rewrite(DqlExpr *expr, DqlExpr *(*replace)(DqlExpr *expr, void *arg), v
 	return rewriter.changed ? dql_make_expr(copy) : expr;
 }
 
+typedef struct Substitution
+{
+	const List *columns;
+	const List *values;
+} Substitution;
+
+static DqlExpr *
+substitute_column(DqlExpr *expr, void *arg)
+{
+	const Substitution *substitution = arg;
+	ListCell *column;
+	ListCell *value;
+
+	if (expr->kind != DQL_EXPR_COLUMN)
+		return NULL;
+	forboth(column, substitution->columns, value, substitution->values)
+	{
+		if (lfirst(column) == expr->column)
+			return lfirst(value);
+	}
+	return NULL;
+}
+
+DqlExpr *
+dql_expr_substitute(DqlExpr *expr, const List *columns, const List *values)
+{
+	return dql_expr_rewrite(expr, substitute_column, &(Substitution){columns, values});
+}
+
 List *
 dql_rel_inputs(const DqlRel *rel)
 {

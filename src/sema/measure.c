@@ -14,8 +14,7 @@ typedef struct Translation
 {
 	const DqlCte *cte;
 	const DqlRecursiveStep *step;
-	bool after;			 /* from the row that the step makes, not the one it reads */
-	const List *columns; /* or, the other way, a row's columns */
+	bool after; /* from the row that the step makes, not the one it reads */
 } Translation;
 
 static bool
@@ -191,19 +190,4 @@ dql_measure_position(const DqlCte *cte, const DqlExpr *measure)
 			return foreach_current_index(lc);
 	}
 	return -1;
-}
-
-static DqlExpr *
-to_row_column(DqlExpr *expr, void *arg)
-{
-	const Translation *translation = arg;
-	int position = dql_measure_position(translation->cte, expr);
-
-	return position >= 0 ? dql_ref(list_nth(translation->columns, position), expr->pos) : NULL;
-}
-
-DqlExpr *
-dql_measure_of(const DqlCte *cte, DqlExpr *measure, const List *columns)
-{
-	return dql_expr_rewrite(measure, to_row_column, &(Translation){cte, .columns = columns});
 }

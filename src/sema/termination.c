@@ -250,8 +250,10 @@ watch_progress(const Proof *proof, const Step *step, const DqlBound *goal)
 	DqlName name = proof->recursion->name;
 	int position = dql_measure_position(cte, goal->measure);
 	bool may_stand = position >= 0 && bms_is_subset(step->made, bms_make_singleton(position));
-	DqlExpr *before = dql_measure_of(cte, goal->measure, traced->self->columns);
-	DqlExpr *after = dql_measure_of(cte, goal->measure, traced->rel->columns);
+	DqlExpr *before =
+		dql_expr_substitute(goal->measure, cte->columns, dql_refs(traced->self->columns));
+	DqlExpr *after =
+		dql_expr_substitute(goal->measure, cte->columns, dql_refs(traced->rel->columns));
 	DqlExpr *advances = dql_op(may_stand ? "<=" : "<", goal->direction > 0 ? before : after,
 							   goal->direction > 0 ? after : before, name.pos);
 	DqlExpr *check = dql_own(name.pos, "require_progress", advances, dql_text(name.text));

@@ -7,6 +7,16 @@
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"
 
+List *
+dql_list_repeat(const void *item, int count)
+{
+	List *list = NIL;
+
+	while (list_length(list) < count)
+		list = lappend(list, unconstify(void *, item));
+	return list;
+}
+
 void
 dql_check_count(int count, const char *what, DqlPos pos)
 {

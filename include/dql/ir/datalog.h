@@ -39,6 +39,9 @@ extern DqlCte *dql_recursion_like(const DqlCte *model, DqlRel *base, const List 
 /* The scans of a recursion's working table that a step has among its joins. */
 extern List *dql_working_scans(const DqlCte *cte, const List *rels);
 
+/* The step with one of those scans reading another WITH query, through the same columns. */
+extern DqlRel *dql_redirect_scan(DqlRel *rel, const DqlRel *scan, DqlCte *cte);
+
 /* Does the step pass this column of the working table on as it is? */
 extern bool dql_step_keeps(const DqlClause *step, const DqlRel *working, int position);
 

@@ -42,6 +42,9 @@ extern List *dql_stand_ins(const List *exprs);
 extern DqlExpr *dql_fit(DqlExpr *arg, Oid type);
 extern List *dql_fit_all(const List *args, Oid type);
 
+/* A copy with the values in place of the columns, short of its subqueries. */
+extern DqlExpr *dql_expr_substitute(DqlExpr *expr, const List *columns, const List *values);
+
 extern DqlExpr *dql_condition(DqlExpr *arg); /* refuses what is not boolean */
 extern int32 dql_common_typmod(const List *exprs, Oid type);
 extern int dql_volatility_flags(Oid function);

@@ -40,7 +40,4 @@ extern DqlTrend dql_step_trend(const DqlRecursiveStep *step, int from, int to);
 /* The position of the column that a measure is, or -1 if it is computed. */
 extern int dql_measure_position(const DqlCte *cte, const DqlExpr *measure);
 
-/* The measure of a row that has these columns. */
-extern DqlExpr *dql_measure_of(const DqlCte *cte, DqlExpr *measure, const List *columns);
-
 #endif

@@ -14,6 +14,7 @@
 	dql_list_from((const void *[]){__VA_ARGS__}, \
 				  sizeof((const void *[]){__VA_ARGS__}) / sizeof(void *))
 extern List *dql_list_from(const void *const *items, int count);
+extern List *dql_list_repeat(const void *item, int count);
 
 /* As many as a table has columns.  The bound lets such lists be searched one by one. */
 #define DQL_MAX_LIST 1600

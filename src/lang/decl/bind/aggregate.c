@@ -12,15 +12,15 @@
 #include "dql/lang/decl/bind/rows.h"
 #include "dql/sema/apply.h"
 
-/* An aggregate and what it folds. */
-typedef struct Fold
+/* An aggregate and what it is of. */
+typedef struct Aggregation
 {
-	DeclFold kind;
+	DeclAggregate kind;
 	DeclValue *value; /* NULL to count rows */
 	DqlExpr *option;  /* a separator or a fraction */
 	List *order;	  /* NIL for the value's */
 	DqlPos pos;
-} Fold;
+} Aggregation;
 
 /* Add the expressions and all their parts, but for those that belong to another body. */
 static List *
@@ -76,7 +76,7 @@ dql_decl_has_window(const List *nodes)
 }
 
 static bool
-is_idempotent(DeclFold kind)
+is_idempotent(DeclAggregate kind)
 {
 	return kind == DECL_MIN || kind == DECL_MAX || kind == DECL_COUNT_DISTINCT ||
 		   kind == DECL_SET_COLLECT || kind == DECL_EXISTS || kind == DECL_ONE;
@@ -124,27 +124,27 @@ or_else(DqlExpr *expr, const char *nothing)
 }
 
 static DeclValue *
-fold_count(DeclScope *scope, const Fold *fold)
+count_of(DeclScope *scope, const Aggregation *agg)
 {
-	List *identity = fold->value ? dql_decl_sortable_identity(scope, fold->value) : NIL;
-	DqlCall count = {.distinct = fold->kind == DECL_COUNT_DISTINCT};
+	List *identity = agg->value ? dql_decl_sortable_identity(scope, agg->value) : NIL;
+	DqlCall count = {.distinct = agg->kind == DECL_COUNT_DISTINCT};
 
-	if (fold->value == NULL || (fold->value->never_none && !count.distinct))
+	if (agg->value == NULL || (agg->value->never_none && !count.distinct))
 		count.args = NIL;
-	else if (list_length(identity) == 1 && !fold->value->fields)
+	else if (list_length(identity) == 1 && !agg->value->fields)
 		count.args = identity;
 	else
 	{
-		count.args = count.distinct ? list_make1(dql_row(identity, RECORDOID, fold->pos)) : NIL;
-		count.filter = dql_decl_present(fold->value);
+		count.args = count.distinct ? list_make1(dql_row(identity, RECORDOID, agg->pos)) : NIL;
+		count.filter = dql_decl_present(agg->value);
 	}
-	return never_none(dql_decl_scalar(aggregate(scope, "count", count, fold->pos)));
+	return never_none(dql_decl_scalar(aggregate(scope, "count", count, agg->pos)));
 }
 
 typedef struct Extreme
 {
 	const DeclScope *scope;
-	const Fold *fold;
+	const Aggregation *agg;
 	List *order; /* if the value has several parts, which must all come from one row */
 	DqlExpr *present;
 } Extreme;
@@ -153,37 +153,38 @@ static DqlExpr *
 extreme_part(DqlExpr *part, const char *name, void *arg)
 {
 	const Extreme *extreme = arg;
-	const Fold *fold = extreme->fold;
+	const Aggregation *agg = extreme->agg;
 
 	if (extreme->order)
-		return dql_first_in_order(part, extreme->order, extreme->present, fold->pos);
+		return dql_first_in_order(part, extreme->order, extreme->present, agg->pos);
 	return dql_apply_function(&extreme->scope->binder,
-							  (DqlName){dql_decl_fold_name(fold->kind), fold->pos},
+							  (DqlName){dql_decl_aggregate_name(agg->kind), agg->pos},
 							  (DqlCall){.args = list_make1(part)});
 }
 
 static DeclValue *
-fold_extreme(DeclScope *scope, const Fold *fold)
+extreme_of(DeclScope *scope, const Aggregation *agg)
 {
-	DeclValue *value = dql_decl_settle(scope, fold->value);
+	DeclValue *value = dql_decl_with_packed_lists(scope, agg->value);
 	List *identity = dql_decl_identity(scope, value);
-	Extreme extreme = {scope, fold, .present = dql_decl_present(value)};
+	Extreme extreme = {scope, agg, .present = dql_decl_present(value)};
 
 	if (list_length(identity) > 1 || !dql_is_sortable(dql_settle(linitial(identity))->type))
-		extreme.order = dql_decl_sort_keys(scope, value, fold->kind == DECL_MAX);
-	return dql_decl_rehome(dql_decl_map(scope, value, "value", extreme_part, &extreme), NULL, true);
+		extreme.order = dql_decl_sort_keys(scope, value, agg->kind == DECL_MAX);
+	return dql_decl_in_scope(dql_decl_map(scope, value, "value", extreme_part, &extreme), NULL,
+							 true);
 }
 
 static DeclValue *
-fold_collect(DeclScope *scope, const Fold *fold)
+collection_of(DeclScope *scope, const Aggregation *agg)
 {
-	DeclValue *value = dql_decl_settle(scope, fold->value);
-	DeclType *type = dql_decl_list_type(dql_decl_type_of(value, fold->pos), fold->pos);
+	DeclValue *value = dql_decl_with_packed_lists(scope, agg->value);
+	DeclType *type = dql_decl_list_type(dql_decl_type_of(value, agg->pos), agg->pos);
 	bool by_key = list_length(value->key) == 1;
 	bool json = type->oid == JSONBOID;
-	DqlExpr *element = dql_settle(dql_decl_operand(scope, value, fold->pos));
+	DqlExpr *element = dql_settle(dql_decl_operand(scope, value, agg->pos));
 	DqlCall all = {.args = list_make1(element),
-				   .distinct = fold->kind == DECL_SET_COLLECT,
+				   .distinct = agg->kind == DECL_SET_COLLECT,
 				   .filter = dql_decl_present(value)};
 
 	all.order = all.distinct ? list_make1(dql_sort_key(element, false, DQL_NULLS_LARGEST))
@@ -191,115 +192,117 @@ fold_collect(DeclScope *scope, const Fold *fold)
 	type->set = all.distinct;
 	return never_none(dql_decl_packed_list(
 		type,
-		list_make1(or_else(aggregate(scope, json ? "jsonb_agg" : "array_agg", all, fold->pos),
+		list_make1(or_else(aggregate(scope, json ? "jsonb_agg" : "array_agg", all, agg->pos),
 						   json ? "[]" : "{}")
 					   ->expr),
 		by_key));
 }
 
 static DeclValue *
-apply_fold(DeclScope *scope, Fold *fold)
+apply_aggregation(DeclScope *scope, Aggregation *agg)
 {
-	const char *name = dql_decl_fold_name(fold->kind);
-	DqlPos pos = fold->pos;
+	const char *name = dql_decl_aggregate_name(agg->kind);
+	DqlPos pos = agg->pos;
 	DqlCall call = {0};
 	DeclValue *result;
 
-	if (fold->kind == DECL_COUNT || fold->kind == DECL_COUNT_DISTINCT)
-		return fold_count(scope, fold);
-	if (fold->kind == DECL_MIN || fold->kind == DECL_MAX)
-		return fold_extreme(scope, fold);
-	if (fold->kind == DECL_COLLECT || fold->kind == DECL_SET_COLLECT)
-		return fold_collect(scope, fold);
+	if (agg->kind == DECL_COUNT || agg->kind == DECL_COUNT_DISTINCT)
+		return count_of(scope, agg);
+	if (agg->kind == DECL_MIN || agg->kind == DECL_MAX)
+		return extreme_of(scope, agg);
+	if (agg->kind == DECL_COLLECT || agg->kind == DECL_SET_COLLECT)
+		return collection_of(scope, agg);
 
-	if (fold->value->sort != DECL_SORT_SCALAR)
-		dql_error(fold->pos, "validation/type",
-				  errmsg("%s cannot take %s", name, dql_decl_describe(fold->value)));
-	if (fold->kind == DECL_STRING_JOIN)
+	if (agg->value->sort != DECL_SORT_SCALAR)
+		dql_error(agg->pos, "validation/type",
+				  errmsg("%s cannot take %s", name, dql_decl_describe(agg->value)));
+	if (agg->kind == DECL_STRING_JOIN)
 	{
-		call.args = list_make2(dql_cast(fold->value->expr, TEXTOID, -1, pos), fold->option);
-		call.order = fold->order ? fold->order : dql_decl_sort_keys(scope, fold->value, false);
+		call.args = list_make2(dql_cast(agg->value->expr, TEXTOID, -1, pos), agg->option);
+		call.order = agg->order ? agg->order : dql_decl_sort_keys(scope, agg->value, false);
 		return or_else(aggregate(scope, "string_agg", call, pos), "");
 	}
 
-	call.args = list_make1(fold->value->expr);
-	if (fold->kind == DECL_PERCENTILE)
+	call.args = list_make1(agg->value->expr);
+	if (agg->kind == DECL_PERCENTILE)
 	{
 		name = "percentile_cont";
-		call.args = lcons(dql_cast(fold->option, FLOAT8OID, -1, pos), call.args);
+		call.args = lcons(dql_cast(agg->option, FLOAT8OID, -1, pos), call.args);
 	}
 	result = dql_decl_scalar(aggregate(scope, name, call, pos));
-	result->never_none = fold->kind == DECL_SUM;
+	result->never_none = agg->kind == DECL_SUM;
 	return result;
 }
 
 static bool
-takes_option(DeclFold kind)
+takes_option(DeclAggregate kind)
 {
 	return kind == DECL_STRING_JOIN || kind == DECL_PERCENTILE;
 }
 
 /* args are lowered in scope, except for a separator or a fraction, which is in around. */
-static Fold
+static Aggregation
 lower_arguments(DeclScope *scope, DeclScope *around, const DqlAst *node, const List *args)
 {
-	Fold fold = {.kind = node->variant, .pos = node->pos};
-	int wanted = takes_option(fold.kind) ? 2 : 1;
+	Aggregation agg = {.kind = node->variant, .pos = node->pos};
+	int wanted = takes_option(agg.kind) ? 2 : 1;
 	ListCell *cell;
 
-	if (fold.kind == DECL_COUNT && args == NIL)
-		return fold;
-	if (fold.kind == DECL_COUNT_DISTINCT && list_length(args) > 1)
+	if (agg.kind == DECL_COUNT && args == NIL)
+		return agg;
+	if (agg.kind == DECL_COUNT_DISTINCT && list_length(args) > 1)
 	{
-		fold.value = dql_decl_struct(NIL, NIL);
+		agg.value = dql_decl_struct(NIL, NIL);
 		foreach(cell, args)
 		{
-			fold.value->labels = lappend(fold.value->labels, "value");
-			fold.value->fields = lappend(fold.value->fields, dql_decl_value(scope, lfirst(cell)));
+			agg.value->labels = lappend(agg.value->labels, "value");
+			agg.value->fields = lappend(agg.value->fields, dql_decl_value(scope, lfirst(cell)));
 		}
-		return fold;
+		return agg;
 	}
 
 	if (list_length(args) != wanted)
 		dql_error(node->pos, "validation/arity",
 				  errmsg_plural("%s takes %d argument, not %d", "%s takes %d arguments, not %d",
-								wanted, dql_decl_fold_name(fold.kind), wanted, list_length(args)));
-	fold.value = dql_decl_value(scope, linitial(args));
+								wanted, dql_decl_aggregate_name(agg.kind), wanted,
+								list_length(args)));
+	agg.value = dql_decl_value(scope, linitial(args));
 	if (wanted == 2)
-		fold.option = dql_decl_operand(around, dql_decl_value(around, lsecond(args)), node->pos);
-	return fold;
+		agg.option = dql_decl_operand(around, dql_decl_value(around, lsecond(args)), node->pos);
+	return agg;
 }
 
 /* It is read from a column, so that a subquery can use it: min(p).name is one. */
 DeclValue *
 dql_decl_aggregate(DeclScope *scope, const DqlAst *node)
 {
-	const char *name = dql_decl_fold_name(node->variant);
+	const char *name = dql_decl_aggregate_name(node->variant);
 	DeclValue *value;
-	Fold fold;
+	Aggregation agg;
 
-	if (!scope->folding)
+	if (!scope->may_aggregate)
 		dql_error(
 			node->pos, "validation/grouping", errmsg("aggregate %s cannot stand here", name),
 			errhint("Outside select, having and order by, use a subquery: %s { ... }.", name));
 
-	scope->folding = false;
-	fold = lower_arguments(scope, scope, node, node->args);
-	value = dql_decl_to_columns(scope, apply_fold(scope, &fold), "value", &scope->folds);
-	scope->folding = true;
-	return dql_decl_rehome(value, NULL, false);
+	scope->may_aggregate = false;
+	agg = lower_arguments(scope, scope, node, node->args);
+	value = dql_decl_to_columns(scope, apply_aggregation(scope, &agg), "value",
+								&scope->aggregate_columns);
+	scope->may_aggregate = true;
+	return dql_decl_in_scope(value, NULL, false);
 }
 
-/* The fold of all the rows, as a value of the scope around them. */
+/* The aggregate of all the rows, as a value of the scope around them. */
 static DeclValue *
-fold_rows(DeclScope *around, DeclRows rows, Fold *fold)
+aggregate_rows(DeclScope *around, DeclRows rows, Aggregation *agg)
 {
 	DeclValue *value;
 
-	rows.value = apply_fold(rows.scope, fold);
+	rows.value = apply_aggregation(rows.scope, agg);
 	rows.order = NIL;
-	dql_decl_group(&rows, NIL, NULL, fold->pos);
-	value = dql_decl_single(around, dql_decl_rel(rows.scope), rows.value, fold->pos);
+	dql_decl_group(&rows, NIL, NULL, agg->pos);
+	value = dql_decl_single(around, dql_decl_rel(rows.scope), rows.value, agg->pos);
 	value->never_none = rows.value->never_none;
 	return value;
 }
@@ -310,18 +313,18 @@ dql_decl_comprehension(DeclScope *scope, const DqlAst *node)
 	DeclValue *list = dql_decl_as_list(scope, dql_decl_collection(scope, dql_decl_right(node)),
 									   dql_decl_right(node)->pos);
 	DeclRows rows = {.scope = dql_decl_scope(scope->env, scope), .name = "value"};
-	Fold fold = {.kind = node->variant, .pos = node->pos};
+	Aggregation agg = {.kind = node->variant, .pos = node->pos};
 	DeclValue *element;
 	ListCell *cell;
 
-	rows.scope->as_set = is_idempotent(fold.kind);
+	rows.scope->as_set = is_idempotent(agg.kind);
 	element = dql_decl_open(rows.scope, list, NULL, dql_decl_right(node)->pos);
 	dql_decl_bind(rows.scope, dql_decl_add_variable(rows.scope, dql_ast_name(node)), element,
 				  node->pos);
 	for_each_from(cell, node->args, 2)
 		dql_decl_require(rows.scope, dql_decl_formula(rows.scope, lfirst(cell), false));
-	fold.value = dql_decl_value(rows.scope, dql_decl_left(node));
-	return fold_rows(scope, rows, &fold);
+	agg.value = dql_decl_value(rows.scope, dql_decl_left(node));
+	return aggregate_rows(scope, rows, &agg);
 }
 
 static List *
@@ -336,7 +339,7 @@ first_local(DeclScope *scope, const DqlAst *node)
 
 	dql_error(node->pos, "validation/unbound",
 			  errmsg("subquery %s has no variable of its own to project",
-					 dql_decl_fold_name(node->variant)),
+					 dql_decl_aggregate_name(node->variant)),
 			  errhint("End it with a select."));
 }
 
@@ -381,8 +384,8 @@ solve_subquery(DeclScope *around, const DqlAst *node)
 					(node->variant == DECL_SET ||
 					 (dql_decl_subquery_body(node)->limit == NULL && is_idempotent(node->variant)));
 	dql_decl_solve(scope, dql_decl_prepare_atoms(scope, atoms));
-	scope->aggregates = scope->folding = aggregates;
-	scope->windowing = windows;
+	scope->aggregates = scope->may_aggregate = aggregates;
+	scope->may_window = windows;
 	return scope;
 }
 
@@ -390,17 +393,17 @@ solve_subquery(DeclScope *around, const DqlAst *node)
 static void
 shape_subquery(DeclRows *rows, const DqlAst *node)
 {
-	DeclFold kind = node->variant;
+	DeclAggregate kind = node->variant;
 	bool gathers =
 		kind == DECL_COLLECT || kind == DECL_SET_COLLECT || kind == DECL_SET || kind == DECL_ONE;
 	bool sorts = gathers || kind == DECL_STRING_JOIN || dql_decl_subquery_body(node)->limit;
 	bool aggregates = rows->scope->aggregates;
 
-	rows->value = dql_decl_settle(rows->scope, rows->value);
+	rows->value = dql_decl_with_packed_lists(rows->scope, rows->value);
 	dql_decl_order(rows, dql_decl_subquery_body(node)->order);
 	if (aggregates)
 		dql_decl_group(rows, NIL, NULL, node->pos);
-	else if (rows->scope->windowing)
+	else if (rows->scope->may_window)
 		dql_decl_compute_windows(rows);
 	if (gathers || dql_decl_subquery_body(node)->limit)
 		dql_decl_filter(rows->scope, dql_decl_present(rows->value));
@@ -426,17 +429,17 @@ DeclValue *
 dql_decl_subquery(DeclScope *scope, const DqlAst *node)
 {
 	DeclRows rows = {.scope = solve_subquery(scope, node), .name = "value"};
-	Fold fold = {.kind = node->variant, .pos = node->pos};
+	Aggregation agg = {.kind = node->variant, .pos = node->pos};
 
 	if (rows.scope->outputs)
 	{
-		fold = lower_arguments(rows.scope, scope, node, rows.scope->outputs);
+		agg = lower_arguments(rows.scope, scope, node, rows.scope->outputs);
 		rows.name = dql_decl_label(linitial(rows.scope->outputs));
 	}
-	rows.value = fold.value ? fold.value : dql_decl_struct(NIL, NIL);
+	rows.value = agg.value ? agg.value : dql_decl_struct(NIL, NIL);
 	shape_subquery(&rows, node);
 
-	switch (fold.kind)
+	switch (agg.kind)
 	{
 		case DECL_EXISTS:
 			return never_none(dql_decl_scalar(dql_exists(dql_decl_rel(rows.scope), node->pos)));
@@ -448,8 +451,8 @@ dql_decl_subquery(DeclScope *scope, const DqlAst *node)
 		case DECL_SET:
 			return dql_decl_query_list(dql_decl_rel(rows.scope), rows.value, rows.order);
 		default:
-			fold.value = fold.value ? rows.value : NULL;
-			fold.order = rows.order;
-			return fold_rows(scope, rows, &fold);
+			agg.value = agg.value ? rows.value : NULL;
+			agg.order = rows.order;
+			return aggregate_rows(scope, rows, &agg);
 	}
 }

@@ -140,7 +140,7 @@ declare_type(DeclScope *scope, const DqlAst *atom)
 	if (!list_member_ptr(scope->variables, variable))
 	{
 		variable = dql_decl_add_variable(scope, variable->name);
-		variable->borrowed = true;
+		variable->outer = true;
 	}
 	variable->type = table;
 	variable->value = dql_decl_as_entity(scope, value, table, atom->pos);
@@ -177,7 +177,7 @@ dql_decl_locals(const DeclScope *scope)
 	ListCell *cell;
 
 	foreach(cell, scope->variables)
-		if (!((DeclVariable *) lfirst(cell))->borrowed)
+		if (!((DeclVariable *) lfirst(cell))->outer)
 			locals = lappend(locals, lfirst(cell));
 	return locals;
 }
@@ -201,7 +201,7 @@ connect_variables(const DeclAtom *atom)
 	{
 		DeclVariable *variable = lfirst(cell);
 
-		if (variable->borrowed && variable->value->sort == DECL_SORT_SCALAR &&
+		if (variable->outer && variable->value->sort == DECL_SORT_SCALAR &&
 			!(atom->relation && list_member_ptr(atom->slots, variable)))
 			continue;
 		variable = dql_decl_component(variable);

@@ -32,7 +32,7 @@ map_entry(const DqlAst *projection)
 static DeclValue *
 lower_key(DeclScope *scope, const DqlAst *node)
 {
-	DeclValue *value = dql_decl_settle(scope, dql_decl_key_value(scope, node));
+	DeclValue *value = dql_decl_with_packed_lists(scope, dql_decl_key_value(scope, node));
 	ListCell *cell;
 
 	foreach(cell, dql_decl_identity(scope, value))
@@ -72,8 +72,8 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	scope->key_values = keys;
 	if (!scope->aggregates)
 		keys = dql_decl_local_values(scope);
-	scope->folding = scope->aggregates;
-	scope->windowing = true;
+	scope->may_aggregate = scope->aggregates;
+	scope->may_window = true;
 	rows.value = dql_decl_value(scope, projection);
 	if (select->projects_path && (rows.value->sort != DECL_SORT_STRUCT ||
 								  strcmp(linitial(rows.value->labels), "nodes") != 0))
@@ -88,7 +88,7 @@ lower_select(const DeclEnv *env, const DeclBody *select, DeclWanted wanted, bool
 	}
 
 	dql_decl_order(&rows, select->order);
-	scope->windowing = false;
+	scope->may_window = false;
 	having = select->having
 				 ? dql_truth_is(dql_decl_formula(scope, select->having, false), DQL_TRUTH_IS)
 				 : NULL;
@@ -108,7 +108,7 @@ lower_parenthesized(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
 	DeclScope *scope = dql_decl_scope(env, NULL);
 
 	scope->rel = dql_unordered(dql_decl_rel(rows.scope));
-	rows.value = dql_decl_rehome(rows.value, scope, false);
+	rows.value = dql_decl_in_scope(rows.value, scope, false);
 	rows.scope = scope;
 	return rows;
 }
@@ -242,7 +242,7 @@ dql_decl_body(const DeclEnv *env, const DeclBody *body, DeclWanted wanted)
 	{
 		rows = body->right ? dql_decl_set_operation(env, body, wanted)
 						   : lower_parenthesized(env, body, wanted);
-		rows.scope->windowing = true;
+		rows.scope->may_window = true;
 		dql_decl_order(&rows, body->order);
 		if (dql_decl_has_window(dql_decl_result_nodes(body, NIL)))
 			dql_decl_compute_windows(&rows);

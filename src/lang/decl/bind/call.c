@@ -15,18 +15,12 @@
 #include "dql/sema/builtin.h"
 #include "dql/syntax/names.h"
 
-static List *
-layers_for(const DeclEnv *env, DeclName name)
-{
-	return name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers;
-}
-
 static bool
 names_local_predicate(const DeclEnv *env, DeclName name)
 {
 	ListCell *cell;
 
-	foreach(cell, layers_for(env, name))
+	foreach(cell, dql_decl_layers(env, name))
 		if (dql_decl_find_rule(env, lfirst_oid(cell), name.name))
 			return true;
 	return dql_decl_find_binding(env->withs, name) != NULL;
@@ -62,7 +56,9 @@ names_own_relation(const DeclEnv *env, DeclName name)
 
 	if (names_local_predicate(env, name))
 		return true;
-	foreach(cell, earlier_query(env, name) ? NIL : layers_for(env, name))
+	if (earlier_query(env, name))
+		return false;
+	foreach(cell, dql_decl_layers(env, name))
 		if (dql_table_find(lfirst_oid(cell), name.name) ||
 			dql_decl_find_refutations(lfirst_oid(cell), name.name))
 			return true;
@@ -170,21 +166,6 @@ declared_result(const DeclScope *scope, Oid function, const DqlRel *scan)
 	return type;
 }
 
-/* One row of a function's scan that has no named type. */
-static DeclType *
-record_type(const DqlRel *scan)
-{
-	DeclType *row = dql_decl_struct_type(NIL, NIL);
-	ListCell *cell;
-
-	foreach(cell, scan->columns)
-	{
-		row->labels = lappend(row->labels, unconstify(char *, ((DqlColumn *) lfirst(cell))->name));
-		row->fields = lappend(row->fields, dql_decl_sql_type(((DqlColumn *) lfirst(cell))->type));
-	}
-	return row;
-}
-
 static DeclValue *
 routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 {
@@ -200,7 +181,7 @@ routine_value(DeclScope *scope, DqlExpr *call, DqlPos pos)
 
 	scan = dql_function_scan(call, NIL, false, NULL);
 	if (call->type == RECORDOID)
-		row = record_type(scan);
+		row = dql_decl_row_type(scan);
 
 	type = many ? declared_result(scope, call->call->function, scan) : row;
 	return dql_decl_read_result(scope, scan, type ? type : dql_decl_list_type(row, pos), pos);
@@ -245,7 +226,7 @@ foreign_call(DeclScope *scope, const DqlBinder *binder, const DqlAst *node, List
 			pass_arguments(scope, argument_values(scope, node, patterns), false, node->pos));
 	if (rows)
 	{
-		DeclType *row = record_type(rows);
+		DeclType *row = dql_decl_row_type(rows);
 
 		row = list_length(row->fields) == 1 ? linitial(row->fields) : row;
 		return dql_decl_read_result(scope, rows, dql_decl_list_type(row, node->pos), node->pos);
@@ -270,7 +251,7 @@ routine_call(DeclScope *scope, const DqlAst *node, List *patterns)
 		binder.schemas = list_make1_oid(dql_decl_standpoint(node->qualifier));
 	if (!dql_function_exists(&binder, dql_ast_name(node)))
 		return foreign_call(scope, &binder, node, patterns);
-	if (node->call->over && !scope->windowing)
+	if (node->call->over && !scope->may_window)
 		dql_error(node->pos, "validation/grouping",
 				  errmsg("window function %s cannot stand here", node->text),
 				  errhint("Select it in a with name, and then test that."));

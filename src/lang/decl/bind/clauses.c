@@ -28,7 +28,9 @@ optional_names(DeclScope *scope, const DeclBody *select, const List *from)
 	ListCell *atom;
 	ListCell *cell;
 
-	foreach(atom, select->optionals ? from : NIL)
+	if (select->optionals == NIL)
+		return NIL;
+	foreach(atom, from)
 		if (((DqlAst *) lfirst(atom))->kind == DQL_AST_MEMBER)
 			subjects = dql_decl_mentions(subjects, dql_decl_left(lfirst(atom)));
 
@@ -49,7 +51,7 @@ mentions_any(const DqlAst *atom, const List *names)
 {
 	ListCell *cell;
 
-	foreach(cell, names ? dql_decl_mentions(NIL, atom) : NIL)
+	foreach(cell, dql_decl_mentions(NIL, atom))
 		if (has_name(names, lfirst(cell)))
 			return true;
 	return false;
@@ -140,10 +142,12 @@ variables_ahead(DeclScope *scope, const List *atoms)
 	ListCell *cell;
 	ListCell *name;
 
-	foreach(cell, select ? select->optionals : NIL)
-		nodes = list_concat(nodes, lfirst(cell));
 	if (select && select->optionals)
+	{
+		foreach(cell, select->optionals)
+			nodes = list_concat(nodes, lfirst(cell));
 		nodes = list_concat(nodes, select->where);
+	}
 
 	foreach(cell, nodes)
 		foreach(name, dql_decl_mentions(NIL, lfirst(cell)))
@@ -163,7 +167,8 @@ forgetting_pays(const DeclScope *scope)
 {
 	ListCell *cell;
 
-	if (scope->fans < 2 || scope->optional || scope->scattered || (scope->parent && !scope->narrow))
+	if (scope->multiplying_joins < 2 || scope->optional || scope->scattered ||
+		(scope->parent && !scope->narrow))
 		return false;
 	foreach(cell, scope->variables)
 	{
@@ -205,5 +210,5 @@ dql_decl_forget_passed(DeclScope *scope, const List *atoms)
 		return;
 	scope->rel = dql_first(dql_decl_rel(scope), keys);
 	scope->conditions = NIL;
-	scope->fans = 1;
+	scope->multiplying_joins = 1;
 }

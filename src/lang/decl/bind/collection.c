@@ -31,7 +31,7 @@ dql_decl_query_list(DqlRel *rel, DeclValue *element, List *order)
 	DeclValue *list = dql_decl_set_of(tuples, NULL);
 
 	tuples->rel = dql_unordered(rel);
-	tuples->values = list_make1(dql_decl_rehome(element, NULL, false));
+	tuples->values = list_make1(dql_decl_in_scope(element, NULL, false));
 	list->order = order;
 	list->set = false;
 	return list;
@@ -139,7 +139,7 @@ dql_decl_open(DeclScope *scope, DeclValue *list, List **order, DqlPos pos)
 		dql_decl_join(scope, list->tuples->rel, NIL, pos);
 		if (order)
 			*order = list_concat(*order, list->order);
-		return dql_decl_rehome(linitial(list->tuples->values), scope, false);
+		return dql_decl_in_scope(linitial(list->tuples->values), scope, false);
 	}
 
 	dql_decl_require(scope, dql_decl_match(scope, list->tuples,

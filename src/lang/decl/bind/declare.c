@@ -178,7 +178,9 @@ leading_fields(const DeclItem *item)
 	List *fields = NIL;
 	ListCell *cell;
 
-	foreach(cell, id ? item->fields : NIL)
+	if (id == NULL)
+		return NIL;
+	foreach(cell, item->fields)
 	{
 		fields = lappend(fields, lfirst(cell));
 		if (lfirst(cell) == id)

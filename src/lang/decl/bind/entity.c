@@ -16,7 +16,9 @@ dql_decl_key(const DqlTable *table)
 	ListCell *unique;
 	ListCell *cell;
 
-	foreach(unique, table->key ? NIL : table->uniques)
+	if (table->key)
+		return table->key;
+	foreach(unique, table->uniques)
 	{
 		bool not_null = true;
 
@@ -25,7 +27,7 @@ dql_decl_key(const DqlTable *table)
 		if (not_null)
 			return lfirst(unique);
 	}
-	return table->key;
+	return NIL;
 }
 
 /* Of exprs, one for each of all, those for the wanted properties; NIL if one is missing. */
@@ -78,9 +80,11 @@ shares_key_of(const DqlTable *table, const DqlTable *target)
 	List *key = dql_decl_key(table);
 	ListCell *cell;
 
-	if (key && dql_table_is_a(table, target) && dql_properties_same(key, dql_decl_key(target)))
+	if (key == NIL)
+		return false;
+	if (dql_table_is_a(table, target) && dql_properties_same(key, dql_decl_key(target)))
 		return true;
-	foreach(cell, key ? dql_foreign_keys(table) : NIL)
+	foreach(cell, dql_foreign_keys(table))
 	{
 		const DqlForeignKey *foreign = lfirst(cell);
 

@@ -124,9 +124,7 @@ concatenate(const DeclEnv *env, DeclTuples *left, DeclTuples *right, DqlPos pos)
 	List *first = NIL;
 	List *second = NIL;
 
-	while (list_length(model->labels) < list_length(model->fields))
-		model->labels = lappend(model->labels, "argument");
-	other->labels = model->labels;
+	model->labels = other->labels = dql_list_repeat("argument", list_length(model->fields));
 
 	dql_decl_align(dql_decl_scope(env, NULL), &model, &other, pos);
 	dql_decl_to_columns(NULL, model, "argument", &first);
@@ -281,8 +279,7 @@ rule_atom(DeclScope *scope, const DqlAst *node, DeclRule *rule, List *patterns)
 	DeclTuples *tuples;
 
 	dql_decl_lower_rule(scope->env->context, rule, node->pos);
-	while (list_length(predicate.types) < list_length(rule->types))
-		predicate.types = lappend(predicate.types, NULL);
+	predicate.types = dql_list_repeat(NULL, list_length(rule->types));
 	tuples = dql_decl_source_tuples(scope->env, &predicate, &(DeclSource){.rule = rule});
 
 	/* Each row counts, as those of a view do. */
@@ -331,7 +328,7 @@ dql_decl_type_atom(DeclScope *scope, const DqlAst *node, bool binding)
 		list_member_ptr(scope->variables, variable))
 	{
 		if (value->home != scope)
-			variable->value = dql_decl_rehome(value, scope, false);
+			variable->value = dql_decl_in_scope(value, scope, false);
 		dql_decl_join_row(scope, variable->value, variable->name.text, node->pos);
 		return dql_truth_of(dql_bool(true), DQL_K3_OPEN);
 	}

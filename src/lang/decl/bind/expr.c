@@ -28,12 +28,12 @@ result_column(DeclScope *scope, DqlName name)
 
 	forboth(label, result->labels, field, result->fields)
 		if (strcmp(lfirst(label), name.text) == 0)
-			return dql_decl_settle(scope, lfirst(field));
+			return dql_decl_with_packed_lists(scope, lfirst(field));
 	property = result->table ? dql_property_find(result->table, name) : NULL;
 	if (property)
 		return dql_decl_property(result, property, name.pos);
 	if (strcmp(scope->result_name, name.text) == 0)
-		return dql_decl_settle(scope, result);
+		return dql_decl_with_packed_lists(scope, result);
 	return NULL;
 }
 
@@ -233,8 +233,8 @@ field_label(const DqlAst *field)
 		return field->text;
 	if (field->kind == DECL_AGGREGATE || field->kind == DECL_COMPREHENSION ||
 		field->kind == DECL_SUBQUERY)
-		return dql_decl_fold_name(field->variant == DECL_COUNT_DISTINCT ? DECL_COUNT
-																		: field->variant);
+		return dql_decl_aggregate_name(field->variant == DECL_COUNT_DISTINCT ? DECL_COUNT
+																			 : field->variant);
 	return dql_decl_label(field);
 }
 
@@ -294,7 +294,9 @@ dql_decl_group_key(const DeclScope *scope, const DqlAst *node)
 	ListCell *written;
 	ListCell *value;
 
-	forboth(written, scope->key_values ? scope->select->group : NIL, value, scope->key_values)
+	if (scope->key_values == NIL)
+		return NULL;
+	forboth(written, scope->select->group, value, scope->key_values)
 		if (dql_decl_same_node(lfirst(written), node))
 			return lfirst(value);
 	return NULL;

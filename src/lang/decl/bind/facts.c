@@ -29,13 +29,11 @@ static FactTable
 fact_table(DqlTable *table, const DeclItem *fact)
 {
 	FactTable target = {table, NIL};
-	List *types = NIL;
+	List *types = dql_list_repeat(NULL, list_length(fact->atoms));
 	ListCell *cell;
 
 	if (table == NULL)
 		return target;
-	while (list_length(types) < list_length(fact->atoms))
-		types = lappend(types, NULL);
 	foreach(cell, dql_decl_table_source(table, fact->name, types)->arguments)
 		target.properties = list_concat(target.properties, lfirst(cell));
 

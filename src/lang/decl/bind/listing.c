@@ -16,7 +16,6 @@ predicate_of(const DeclEnv *env, DeclName name, const DeclType *row)
 	DqlTable *table = row->table;
 	List *key = table ? dql_decl_key(table) : NIL;
 	int count = list_length(key ? key : row->fields);
-	List *types = NIL;
 
 	/* A key that refers to another type makes the table a predicate about that type. */
 	if (list_length(key) == 1 && dql_foreign_key_on(table, linitial(key)) == NULL)
@@ -26,9 +25,7 @@ predicate_of(const DeclEnv *env, DeclName name, const DeclType *row)
 
 	if (table && key == NIL)
 		count = dql_role_through(table) ? 2 : list_length(table->properties);
-	while (list_length(types) < count)
-		types = lappend(types, NULL);
-	return dql_decl_find_predicate(env, name, types);
+	return dql_decl_find_predicate(env, name, dql_list_repeat(NULL, count));
 }
 
 /* A table with no key, of which no other layer tells, has no keys to merge its rows by. */

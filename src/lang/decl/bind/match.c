@@ -44,7 +44,7 @@ dql_decl_patterns(DeclScope *scope, const List *args, bool binding)
 		if (arg->kind == DECL_TYPED)
 			arg = dql_decl_left(arg);
 		variable = binding ? dql_decl_find_variable(scope, arg) : NULL;
-		if (variable && (variable->borrowed || !list_member_ptr(scope->variables, variable)))
+		if (variable && (variable->outer || !list_member_ptr(scope->variables, variable)))
 			variable = NULL;
 
 		if (variable)
@@ -327,7 +327,7 @@ join_tuples(DeclScope *scope, const DeclTuples *tuples, const List *patterns)
 	dql_decl_join(scope, rel, conditions, tuples->rel->pos);
 	if (tuples->rel->kind == DQL_REL_EXPAND ||
 		(list_length(patterns) > 1 && !list_member_ptr(tuples->values, tuples->row)))
-		scope->fans++;
+		scope->multiplying_joins++;
 	return (DqlTruth){
 		.told_true = dql_bool(true), .told_false = disputed, .four_valued = disputed != NULL};
 }

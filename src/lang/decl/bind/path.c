@@ -191,7 +191,7 @@ edge_cost(const DeclScope *scope, DeclTuples *edges, const DqlAst *cost)
 	DqlExpr *value;
 
 	inner->rel = edges->rel;
-	name_columns(inner, dql_decl_rehome(edges->row, inner, false), cost, false);
+	name_columns(inner, dql_decl_in_scope(edges->row, inner, false), cost, false);
 	value = dql_decl_operand(inner, dql_decl_value(inner, cost), cost->pos);
 	edges->rel = dql_decl_rel(inner);
 	return value;

@@ -98,8 +98,11 @@ fit_table(DqlTable *table, const List *types, const DeclSource *model)
 		new_source((DeclSource){.table = table, .arguments = argument_columns(table, keys, types)});
 	ListCell *cell;
 
-	foreach(cell, model && source->arguments == NIL ? model->arguments : NIL)
-		source->arguments = lappend(source->arguments, namesakes(table, lfirst(cell)));
+	if (model && source->arguments == NIL)
+	{
+		foreach(cell, model->arguments)
+			source->arguments = lappend(source->arguments, namesakes(table, lfirst(cell)));
+	}
 	if (source->arguments == NIL || list_member_ptr(source->arguments, NIL))
 		return NULL;
 
@@ -204,8 +207,11 @@ source_types(const DeclSource *source, const List *given, bool is_default)
 	List *types = NIL;
 	ListCell *cell;
 
-	foreach(cell, source->rule ? source->rule->types : NIL)
-		types = lappend(types, ((DeclType *) lfirst(cell))->table);
+	if (source->rule)
+	{
+		foreach(cell, source->rule->types)
+			types = lappend(types, ((DeclType *) lfirst(cell))->table);
+	}
 
 	foreach(cell, source->arguments)
 	{
@@ -230,7 +236,7 @@ source_is_open(const DeclSource *source)
 
 	if (source->flag || source->rule)
 		return source->flag || source->rule->open;
-	foreach(cell, source->table ? held_items(source->table) : NIL)
+	foreach(cell, held_items(source->table))
 		if (dql_decl_has_attribute(lfirst(cell), "world", "open"))
 			return true;
 	return false;
@@ -430,7 +436,7 @@ dql_decl_find_predicate(const DeclEnv *env, DeclName name, List *types)
 	if (with)
 		return with_predicate(with, name.name, types);
 
-	foreach(cell, name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers)
+	foreach(cell, dql_decl_layers(env, name))
 		add_layer(env, predicate, lfirst_oid(cell), false);
 	if (predicate->sources == NIL)
 		return NULL;
@@ -490,13 +496,9 @@ dql_decl_key_predicate(const DeclEnv *env, DqlTable *table, DqlPos pos)
 {
 	DeclSource *own =
 		new_source((DeclSource){.table = table, .arguments = singletons(dql_decl_key(table))});
-	List *types = NIL;
+	List *types = dql_list_repeat(NULL, list_length(own->arguments));
 
-	while (list_length(types) < list_length(own->arguments))
-	{
-		own->keys = lappend(own->keys, NULL);
-		types = lappend(types, NULL);
-	}
+	own->keys = list_copy(types);
 	return predicate_around(env, own, types, pos);
 }
 
@@ -526,7 +528,7 @@ dql_decl_report_no_table(const DeclEnv *env, DeclName name, List *names)
 {
 	ListCell *cell;
 
-	foreach(cell, name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers)
+	foreach(cell, dql_decl_layers(env, name))
 		names = list_concat(names, dql_table_names(lfirst_oid(cell)));
 	foreach(cell, env->context->text->clauses)
 		names = lappend(names, unconstify(char *, ((DeclItem *) lfirst(cell))->name.text));

@@ -39,19 +39,16 @@ element_of(const DeclType *type)
 static DeclType *
 columns_of(const DeclType *type)
 {
-	DeclType *row = dql_decl_struct_type(list_copy(type->labels), list_copy(type->fields));
+	List *fields = NIL;
 	ListCell *cell;
 
-	foreach(cell, type->table ? type->table->properties : NIL)
-	{
-		DqlProperty *property = lfirst(cell);
-
-		row->labels = lappend(row->labels, unconstify(char *, property->name));
-		row->fields = lappend(row->fields, dql_decl_sql_type(property->type));
-	}
-	if (type->sort == DECL_SORT_SCALAR || type->sort == DECL_SORT_LIST)
-		row = dql_decl_struct_type(list_make1("value"), dql_list(type));
-	return row;
+	if (type->sort == DECL_SORT_STRUCT)
+		return dql_decl_struct_type(list_copy(type->labels), list_copy(type->fields));
+	if (type->sort != DECL_SORT_ENTITY)
+		return dql_decl_struct_type(list_make1("value"), dql_list(type));
+	foreach(cell, type->table->properties)
+		fields = lappend(fields, dql_decl_sql_type(((DqlProperty *) lfirst(cell))->type));
+	return dql_decl_struct_type(dql_property_names(type->table->properties), fields);
 }
 
 /* What one row of a result is. */

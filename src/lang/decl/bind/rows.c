@@ -175,7 +175,7 @@ static bool
 belongs_above(const DqlExpr *expr, const DeclScope *below)
 {
 	return (expr->holds & DQL_HAS_WINDOW) ||
-		   dql_reads_any(dql_expr_columns(NIL, expr), below->folds);
+		   dql_reads_any(dql_expr_columns(NIL, expr), below->aggregate_columns);
 }
 
 /* Split an expression: windows and what reads an aggregate go above the grouping, the rest in it.
@@ -197,7 +197,10 @@ lift(DqlExpr *expr, void *arg)
 	if (expr->kind == DQL_EXPR_CALL && (expr->own & DQL_HAS_AGGREGATE))
 		dql_error(expr->pos, "validation/grouping", errmsg("aggregates cannot be nested"));
 
-	foreach(cell, expr->rel && input ? expr->rel->outer : NIL)
+	/* A subquery above the grouping may read its keys. */
+	if (expr->rel == NULL || input == NULL)
+		return NULL;
+	foreach(cell, expr->rel->outer)
 		if (list_member_ptr(input->columns, lfirst(cell)))
 			lifting->columns = list_append_unique_ptr(lifting->columns, lfirst(cell));
 	return NULL;
@@ -220,7 +223,7 @@ key_exprs(DeclScope *scope, const List *keys, const List *columns)
 	{
 		const DeclVariable *variable = lfirst(cell);
 
-		exprs = add_dependent_keys(exprs, variable->value, read, variable->borrowed);
+		exprs = add_dependent_keys(exprs, variable->value, read, variable->outer);
 	}
 	return exprs;
 }
@@ -231,7 +234,7 @@ dql_decl_group(DeclRows *rows, const List *keys, DqlExpr *having, DqlPos pos)
 {
 	DeclScope *below = rows->scope;
 	List *columns = move_to_columns(rows);
-	Lifting lifting = {below, list_copy(below->folds)};
+	Lifting lifting = {below, list_copy(below->aggregate_columns)};
 	List *exprs = NIL;
 	ListCell *cell;
 
@@ -301,7 +304,7 @@ dql_decl_distinct(DeclRows *rows)
 	if (rows->distinct)
 		return;
 	rows->distinct = true;
-	rows->value = dql_decl_settle(below, rows->value);
+	rows->value = dql_decl_with_packed_lists(below, rows->value);
 	identity = dql_decl_sortable_identity(below, rows->value);
 	by_value = all_among(identity, dql_decl_identity(below, rows->value));
 	foreach(cell, rows->order)

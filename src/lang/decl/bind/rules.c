@@ -66,7 +66,9 @@ dql_decl_rules(DeclContext *context)
 {
 	ListCell *cell;
 
-	foreach(cell, context->rules ? NIL : context->text->clauses)
+	if (context->rules)
+		return context->rules;
+	foreach(cell, context->text->clauses)
 	{
 		DeclItem *clause = lfirst(cell);
 		Oid layer = clause->standpoint ? dql_schema_find(clause->standpoint->name) : InvalidOid;
@@ -136,13 +138,11 @@ first_clause(const DeclRule *rule)
 static List *
 declared_types(DeclContext *context, const DeclRule *rule)
 {
-	List *types = NIL;
+	List *types = dql_list_repeat(NULL, list_length(first_clause(rule)->params));
 	ListCell *cell;
 	ListCell *head;
 	ListCell *type;
 
-	while (list_length(types) < list_length(first_clause(rule)->params))
-		types = lappend(types, NULL);
 	foreach(cell, rule->clauses)
 	{
 		const DeclItem *clause = lfirst(cell);

@@ -66,12 +66,21 @@ dql_decl_env(DeclContext *context, const DeclItem *item)
 	return env;
 }
 
+/* Those in which a name is sought. */
+List *
+dql_decl_layers(const DeclEnv *env, DeclName name)
+{
+	return name.schema.text ? list_make1_oid(dql_decl_standpoint(name.schema)) : env->layers;
+}
+
 DeclBinding *
 dql_decl_find_binding(const List *bindings, DeclName name)
 {
 	ListCell *cell;
 
-	foreach(cell, name.schema.text ? NIL : bindings)
+	if (name.schema.text)
+		return NULL;
+	foreach(cell, bindings)
 		if (strcmp(((DeclBinding *) lfirst(cell))->name.text, name.name.text) == 0)
 			return lfirst(cell);
 	return NULL;
@@ -174,20 +183,20 @@ dql_decl_find_variable(DeclScope *scope, const DqlAst *node)
 
 	/* A parameter's properties are constants, which a joined row would not be to GROUP BY. */
 	variable = dql_decl_add_variable(scope, dql_ast_name(node));
-	variable->value = dql_decl_rehome(parameter, scope->aggregates ? NULL : scope, false);
+	variable->value = dql_decl_in_scope(parameter, scope->aggregates ? NULL : scope, false);
 	variable->value->alias = variable->name.text;
-	variable->borrowed = true;
+	variable->outer = true;
 	return variable;
 }
 
 void
 dql_decl_bind(DeclScope *scope, DeclVariable *variable, DeclValue *value, DqlPos pos)
 {
-	value = dql_decl_settle(scope, value);
+	value = dql_decl_with_packed_lists(scope, value);
 	if (variable->type && dql_decl_key(variable->type))
 		value = dql_decl_as_entity(scope, value, variable->type, pos);
 	if (value->sort != DECL_SORT_ENTITY || value->home != scope)
-		value = dql_decl_rehome(value, scope, false);
+		value = dql_decl_in_scope(value, scope, false);
 	value->alias = dql_decl_is_unnamed(variable->name) ? NULL : variable->name.text;
 	variable->value = value;
 }
@@ -360,7 +369,7 @@ dql_decl_outer_side(DeclScope *scope, DqlRel **rel, DeclValue *value, const char
 	else if (first && first->kind == DQL_EXPR_COLUMN &&
 			 list_member_ptr((*rel)->columns, first->column))
 		padded->properties = value->properties;
-	return dql_decl_rehome(padded, scope, true);
+	return dql_decl_in_scope(padded, scope, true);
 }
 
 static DqlExpr *
@@ -373,10 +382,10 @@ scalar_subquery(DqlExpr *expr, const char *name, void *rel)
 DeclValue *
 dql_decl_single(DeclScope *scope, DqlRel *rel, DeclValue *value, DqlPos pos)
 {
-	value = dql_decl_settle(scope, value);
+	value = dql_decl_with_packed_lists(scope, value);
 	if (scope->aggregates || value->sort == DECL_SORT_SCALAR || value->sort == DECL_SORT_LIST)
-		return dql_decl_rehome(dql_decl_map(scope, marked(value), "value", scalar_subquery, rel),
-							   NULL, true);
+		return dql_decl_in_scope(dql_decl_map(scope, marked(value), "value", scalar_subquery, rel),
+								 NULL, true);
 
 	value = dql_decl_outer_side(scope, &rel, value, "value");
 	dql_decl_left_join(scope, rel, NULL, pos);

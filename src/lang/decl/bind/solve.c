@@ -68,7 +68,7 @@ awaits_type(const DeclAtom *atom)
 	{
 		const DeclVariable *variable = lfirst(cell);
 
-		if (variable->value && variable->value->sort == DECL_SORT_SCALAR && !variable->borrowed)
+		if (variable->value && variable->value->sort == DECL_SORT_SCALAR && !variable->outer)
 			return true;
 	}
 	return false;
@@ -224,7 +224,7 @@ stands_apart(const DeclAtom *atom, const DqlAst *search)
 	{
 		const DeclVariable *variable = lfirst(cell);
 
-		if ((variable->value && !variable->borrowed) ||
+		if ((variable->value && !variable->outer) ||
 			(dql_decl_repeat(search)->path &&
 			 strcmp(variable->name.text, dql_decl_repeat(search)->path->text) == 0))
 			return false;
@@ -246,7 +246,9 @@ atoms_around(List **variables, const List *atoms, const DqlAst *search)
 
 		CHECK_FOR_INTERRUPTS();
 		narrows |= variable->narrowness > 0;
-		foreach(cell, variable->value ? NIL : atoms)
+		if (variable->value)
+			continue;
+		foreach(cell, atoms)
 		{
 			const DeclAtom *atom = lfirst(cell);
 

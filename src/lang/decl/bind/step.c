@@ -252,7 +252,7 @@ step_from_each(DeclScope *scope, DeclValue *subject, const DqlAst *node, const L
 		tuples->values = lappend(tuples->values, ((DeclPattern *) lfirst(cell))->variable->value);
 
 	foreach(cell, tuples->values)
-		lfirst(cell) = dql_decl_rehome(lfirst(cell), NULL, false);
+		lfirst(cell) = dql_decl_in_scope(lfirst(cell), NULL, false);
 	tuples->rel = dql_decl_rel(inner);
 	tuples->disputed = inner->disputes ? dql_or(inner->disputes) : NULL;
 	tuples->distinct = subject->sort != DECL_SORT_LIST;

@@ -20,11 +20,12 @@ static void
 note_name(Walk *walk, const DqlAst *atom, const char *barrier)
 {
 	DeclName name = dql_decl_name(atom);
+	List *layers =
+		name.schema.text ? list_make1_oid(dql_schema_find(name.schema)) : walk->env->layers;
 	DqlName refuted = {psprintf("not_%s", name.name.text), name.name.pos};
 	ListCell *cell;
 
-	foreach(cell,
-			name.schema.text ? list_make1_oid(dql_schema_find(name.schema)) : walk->env->layers)
+	foreach(cell, layers)
 	{
 		for (int refutes = 0; refutes <= 1; refutes++)
 		{
@@ -45,7 +46,9 @@ written_type(const Walk *walk, const DqlAst *variable)
 	const DeclItem *clause = walk->env->item;
 	ListCell *cell;
 
-	foreach(cell, variable->kind == DQL_AST_NAME ? clause->params : NIL)
+	if (variable->kind != DQL_AST_NAME)
+		return NULL;
+	foreach(cell, clause->params)
 	{
 		const DeclField *head = lfirst(cell);
 
@@ -53,7 +56,7 @@ written_type(const Walk *walk, const DqlAst *variable)
 			strcmp(head->name.text, variable->text) == 0)
 			return dql_decl_find_type(walk->env, head->type->name);
 	}
-	foreach(cell, variable->kind == DQL_AST_NAME ? dql_decl_conjuncts(clause->atoms) : NIL)
+	foreach(cell, dql_decl_conjuncts(clause->atoms))
 	{
 		const DqlAst *atom = lfirst(cell);
 
@@ -144,7 +147,9 @@ dql_decl_rule_uses(DeclContext *context, DeclRule *rule)
 	ListCell *clause;
 	ListCell *atom;
 
-	foreach(clause, rule->uses_known ? NIL : rule->clauses)
+	if (rule->uses_known)
+		return rule->uses;
+	foreach(clause, rule->clauses)
 	{
 		Walk walk = {dql_decl_env(context, lfirst(clause)), rule->uses};
 
@@ -246,10 +251,12 @@ holds_atom(const DqlAst *node, const DqlAst *atom)
 	ListCell *cell;
 
 	check_stack_depth();
-	foreach(cell, node == atom ? NIL : dql_decl_children(node))
+	if (node == atom)
+		return true;
+	foreach(cell, dql_decl_children(node))
 		if (holds_atom(lfirst(cell), atom))
 			return true;
-	return node == atom;
+	return false;
 }
 
 /*

@@ -211,21 +211,19 @@ dql_decl_find_type(const DeclEnv *env, DeclName name)
 	return table;
 }
 
-/* A row of one of the text's rules, in which keys stay keys. */
-static DeclType *
-rule_row_type(const DeclEnv *env, DeclRule *rule, DqlPos pos)
+/* One row of a rule, or of a function that has no named type.  Keys stay keys. */
+DeclType *
+dql_decl_row_type(const DqlRel *scan)
 {
-	DeclType *type = dql_decl_struct_type(NIL, NIL);
+	DeclType *row = dql_decl_struct_type(NIL, NIL);
 	ListCell *cell;
 
-	foreach(cell, dql_decl_scan_rule(env->context, rule, pos)->columns)
+	foreach(cell, scan->columns)
 	{
-		DqlColumn *column = lfirst(cell);
-
-		type->labels = lappend(type->labels, unconstify(char *, column->name));
-		type->fields = lappend(type->fields, dql_decl_sql_type(column->type));
+		row->labels = lappend(row->labels, unconstify(char *, ((DqlColumn *) lfirst(cell))->name));
+		row->fields = lappend(row->fields, dql_decl_sql_type(((DqlColumn *) lfirst(cell))->type));
 	}
-	return type;
+	return row;
 }
 
 static DeclType *
@@ -238,7 +236,7 @@ user_type(const DeclEnv *env, DeclName name)
 	Oid oid;
 
 	if (rule)
-		return rule_row_type(env, rule, name.name.pos);
+		return dql_decl_row_type(dql_decl_scan_rule(env->context, rule, name.name.pos));
 	if (table)
 		return dql_decl_entity_type(table);
 

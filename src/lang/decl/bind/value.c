@@ -80,7 +80,7 @@ dql_decl_present(DeclValue *value)
 
 /* A copy whose entities have their rows joined in home. */
 DeclValue *
-dql_decl_rehome(const DeclValue *value, DeclScope *home, bool may_be_none)
+dql_decl_in_scope(const DeclValue *value, DeclScope *home, bool may_be_none)
 {
 	DeclValue *copy = dql_decl_copy(value);
 	ListCell *cell;
@@ -89,13 +89,13 @@ dql_decl_rehome(const DeclValue *value, DeclScope *home, bool may_be_none)
 	copy->never_none &= !may_be_none;
 	copy->fields = list_copy(value->fields);
 	foreach(cell, copy->fields)
-		lfirst(cell) = dql_decl_rehome(lfirst(cell), home, may_be_none);
+		lfirst(cell) = dql_decl_in_scope(lfirst(cell), home, may_be_none);
 	return copy;
 }
 
 /* The value with its collections packed, so that it can be used any number of times. */
 DeclValue *
-dql_decl_settle(DeclScope *scope, DeclValue *value)
+dql_decl_with_packed_lists(DeclScope *scope, DeclValue *value)
 {
 	ListCell *cell;
 
@@ -107,7 +107,7 @@ dql_decl_settle(DeclScope *scope, DeclValue *value)
 	value = dql_decl_copy(value);
 	value->fields = list_copy(value->fields);
 	foreach(cell, value->fields)
-		lfirst(cell) = dql_decl_settle(scope, lfirst(cell));
+		lfirst(cell) = dql_decl_with_packed_lists(scope, lfirst(cell));
 	return value;
 }
 

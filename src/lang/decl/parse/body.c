@@ -8,7 +8,7 @@
 
 #define SHAPING_CODE "OE0007"
 
-static const char *const fold_names[] = {
+static const char *const aggregate_names[] = {
 	[DECL_COUNT] = "count",
 	[DECL_COUNT_DISTINCT] = "count distinct",
 	[DECL_SUM] = "sum",
@@ -25,9 +25,9 @@ static const char *const fold_names[] = {
 };
 
 const char *
-dql_decl_fold_name(DeclFold fold)
+dql_decl_aggregate_name(DeclAggregate aggregate)
 {
-	return fold_names[fold];
+	return aggregate_names[aggregate];
 }
 
 static DeclBody *
@@ -112,11 +112,12 @@ parse_subquery(DeclParser *p, DqlAst *node)
 }
 
 DqlAst *
-dql_decl_fold_as_call(const DqlAst *aggregate)
+dql_decl_aggregate_as_call(const DqlAst *aggregate)
 {
 	bool distinct = aggregate->variant == DECL_COUNT_DISTINCT;
-	DqlAst *call = dql_ast(DQL_AST_CALL, aggregate->pos,
-						   fold_names[distinct ? DECL_COUNT : aggregate->variant], aggregate->args);
+	DqlAst *call =
+		dql_ast(DQL_AST_CALL, aggregate->pos,
+				aggregate_names[distinct ? DECL_COUNT : aggregate->variant], aggregate->args);
 
 	call->variant = DECL_FUNCTION_CALL;
 	call->call->distinct = distinct;
@@ -167,7 +168,7 @@ parse_aggregate(DeclParser *p, DqlAst *node)
 
 	if (node->kind == DECL_COMPREHENSION || !(distinct || (extreme && list_length(node->args) > 1)))
 		return node;
-	node = dql_decl_fold_as_call(node);
+	node = dql_decl_aggregate_as_call(node);
 	node->call->distinct = distinct;
 	dql_decl_note_addition(
 		p, psprintf(distinct ? "distinct in %s" : "%s of several values", node->text), node->pos);
@@ -175,41 +176,42 @@ parse_aggregate(DeclParser *p, DqlAst *node)
 }
 
 DqlAst *
-dql_decl_parse_fold(DeclParser *p)
+dql_decl_accept_aggregate(DeclParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
 	DqlAst *node;
-	int fold = 0;
+	int aggregate = 0;
 	int words = 1;
 	bool braces;
 
-	while (fold < (int) lengthof(fold_names) && !dql_at(lexer, fold_names[fold]))
-		fold++;
-	if (fold == lengthof(fold_names))
+	while (aggregate < (int) lengthof(aggregate_names) &&
+		   !dql_at(lexer, aggregate_names[aggregate]))
+		aggregate++;
+	if (aggregate == lengthof(aggregate_names))
 		return NULL;
-	if (fold == DECL_COUNT && dql_peek_is(lexer, 1, "distinct"))
+	if (aggregate == DECL_COUNT && dql_peek_is(lexer, 1, "distinct"))
 	{
-		fold = DECL_COUNT_DISTINCT;
+		aggregate = DECL_COUNT_DISTINCT;
 		words = 2;
 	}
 
 	/* In a subquery's select, "count distinct x" needs no brackets. */
 	braces = dql_peek_is(lexer, words, "{");
-	if (fold == DECL_COUNT_DISTINCT && dql_decl_is_name(p, words))
+	if (aggregate == DECL_COUNT_DISTINCT && dql_decl_is_name(p, words))
 	{
 		node = dql_ast(DECL_AGGREGATE, dql_here(lexer), NULL, NIL);
-		node->variant = fold;
+		node->variant = aggregate;
 		dql_seek(lexer, dql_peek(lexer, words).start);
 		node->args = list_make1(dql_decl_parse_sum(p));
 		return dql_ast_finish(node, lexer);
 	}
-	if (!braces && (fold >= DECL_SET || !dql_peek_is(lexer, words, "(")))
+	if (!braces && (aggregate >= DECL_SET || !dql_peek_is(lexer, words, "(")))
 		return NULL;
-	if (braces && (fold == DECL_COLLECT || fold == DECL_SET || fold == DECL_ONE))
-		dql_decl_note_unportable(p, psprintf("%s { }", fold_names[fold]), "OE1312");
+	if (braces && (aggregate == DECL_COLLECT || aggregate == DECL_SET || aggregate == DECL_ONE))
+		dql_decl_note_unportable(p, psprintf("%s { }", aggregate_names[aggregate]), "OE1312");
 
 	node = dql_ast(DECL_AGGREGATE, dql_here(lexer), NULL, NIL);
-	node->variant = fold;
+	node->variant = aggregate;
 	for (int i = 0; i <= words; i++)
 		dql_advance(lexer);
 	if (braces)

@@ -110,7 +110,7 @@ static DqlAst *
 parse_primary(DeclParser *p)
 {
 	DqlLexer *lexer = &p->lexer;
-	DqlAst *node = dql_decl_parse_fold(p);
+	DqlAst *node = dql_decl_accept_aggregate(p);
 
 	if (node == NULL)
 		node = dql_accept_if(lexer, &dql_decl_grammar);
@@ -142,11 +142,12 @@ parse_window(DeclParser *p, DqlAst *node)
 	if (over == NULL)
 		return node;
 	if (node->kind == DECL_AGGREGATE && node->variant > DECL_MAX)
-		dql_error(pos, "limitation/not_supported",
-				  errmsg("aggregate %s cannot have a window", dql_decl_fold_name(node->variant)),
-				  errhint("SQL's array_agg and string_agg can."));
+		dql_error(
+			pos, "limitation/not_supported",
+			errmsg("aggregate %s cannot have a window", dql_decl_aggregate_name(node->variant)),
+			errhint("SQL's array_agg and string_agg can."));
 	if (node->kind == DECL_AGGREGATE)
-		node = dql_decl_fold_as_call(node);
+		node = dql_decl_aggregate_as_call(node);
 
 	dql_decl_note_addition(p, "a window", pos);
 	node->variant = DECL_FUNCTION_CALL;

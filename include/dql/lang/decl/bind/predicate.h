@@ -16,15 +16,15 @@ typedef struct DeclSource
 	DqlProperty *flag; /* a column that gives the truth value, or NULL */
 	DeclRule *rule;
 	const DeclBinding *with;
-	bool refutes;
+	bool refutes; /* it lists what is told false */
 } DeclSource;
 
 typedef struct DeclPredicate
 {
 	DqlName name;
-	List *sources;
-	List *types; /* for each argument a DqlTable, or NULL for a scalar */
-	bool open;
+	List *sources; /* DeclSource */
+	List *types;   /* for each argument a DqlTable, or NULL for a scalar */
+	bool open;	   /* told nothing is unknown, not false */
 } DeclPredicate;
 
 /* predicate.c */

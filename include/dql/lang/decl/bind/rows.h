@@ -10,21 +10,21 @@
 /* The rows of a body. */
 typedef struct DeclRows
 {
-	DeclScope *scope;
-	DeclValue *value;
-	const char *name; /* of a result with one column */
-	List *order;
-	DqlExpr *disputed;
-	bool distinct;
+	DeclScope *scope;  /* has their relation */
+	DeclValue *value;  /* what each row is */
+	const char *name;  /* of a result with one column */
+	List *order;	   /* DqlSortKey */
+	DqlExpr *disputed; /* when a row is both; NULL for never */
+	bool distinct;	   /* no two have the same value */
 } DeclRows;
 
 /* What a result type asks of a body. */
 typedef struct DeclWanted
 {
-	bool tagged;
-	bool as_set; /* rows may repeat more often than they would */
-	bool set;
-	bool map;
+	bool tagged;			 /* rows that are both are kept, with a tag */
+	bool as_set;			 /* rows may repeat more often than they would */
+	bool set;				 /* repeated rows are dropped */
+	bool map;				 /* each row is a key and its value */
 	const DeclType *element; /* a projected collection of these is taken as the rows */
 } DeclWanted;
 

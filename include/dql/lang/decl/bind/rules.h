@@ -10,14 +10,14 @@
 /* The clauses of one name in one layer. */
 typedef struct DeclRule
 {
-	int number;
+	int number;		  /* its place among the text's rules */
 	const char *view; /* its name in snake_case */
-	Oid layer;
-	List *clauses;
-	bool open;
-	bool closed;  /* some clause says so */
-	bool foreign; /* another notation's, with no clauses here; it may hold nulls and repeats */
-	bool stored;  /* its view has been defined, and is read instead */
+	Oid layer;		  /* its standpoint, or InvalidOid */
+	List *clauses;	  /* DeclItem */
+	bool open;		  /* some clause is #[world(open)] */
+	bool closed;	  /* some clause says so */
+	bool foreign;	  /* another notation's, with no clauses here; it may hold nulls and repeats */
+	bool stored;	  /* its view has been defined, and is read instead */
 
 	/* Once it has been lowered: */
 	List *declared; /* for each head variable the DeclType that some clause gives it, or NULL */
@@ -28,9 +28,9 @@ typedef struct DeclRule
 
 	/* While rules are being lowered: */
 	DeclCycle *cycle;
-	int revision; /* counts the changes to its types */
-	List *uses;	  /* DeclUse */
-	bool uses_known;
+	int revision;	 /* counts the changes to its types */
+	List *uses;		 /* DeclUse */
+	bool uses_known; /* uses has been filled in */
 } DeclRule;
 
 /* rules.c */

@@ -19,7 +19,7 @@ typedef struct DeclContext
 {
 	DqlCompiler *c;
 	const DeclText *text;
-	List *rules;
+	List *rules;		/* DeclRule, once they have been asked for */
 	DeclCycle *current; /* the rules being lowered */
 } DeclContext;
 
@@ -35,9 +35,9 @@ struct DeclEnv
 {
 	DeclContext *context;
 	const DeclItem *item;
-	Oid standpoint; /* the enclosing one */
-	List *layers;
-	bool across;
+	Oid standpoint;	  /* the enclosing one */
+	List *layers;	  /* the oids of those that tell of predicates */
+	bool across;	  /* their evidence is read in FDE */
 	bool passes_tags; /* #[tagged]: with names and set operations keep disputed rows */
 	List *params;	  /* DeclBinding */
 	List *withs;	  /* DeclBinding, the innermost first */
@@ -57,7 +57,7 @@ typedef struct DeclVariable
 	DqlName name;
 	DeclValue *value; /* NULL until it is bound */
 	DqlTable *type;	  /* what a type atom says */
-	bool borrowed;	  /* a parameter, or another scope's variable with a new type */
+	bool outer;		  /* a parameter, or another scope's variable with a new type */
 
 	/* For choosing the order of atoms: */
 	int binders; /* atoms that could bind it, other than type atoms, searches and equalities */
@@ -69,29 +69,29 @@ struct DeclScope
 {
 	DqlBinder binder; /* first, since its hook is given only this */
 	const DeclEnv *env;
-	DeclScope *parent;
-	List *variables;
-	DqlRel *rel; /* NULL for the one empty binding */
-	List *conditions;
+	DeclScope *parent; /* the scope around it, or NULL */
+	List *variables;   /* DeclVariable */
+	DqlRel *rel;	   /* NULL for the one empty binding */
+	List *conditions;  /* on rel's rows, which no filter has yet */
 
-	bool as_set;		/* bindings may repeat, since nothing counts them */
-	bool uncounted;		/* its aggregates would not tell if they did */
-	bool counts_tuples; /* it is count { }, where what _ matches counts too */
-	int fans;			/* joins that may lead to one value in many ways */
-	bool narrow;		/* a condition ties it to constants, so it probably has few bindings */
-	bool optional;		/* its conditions will be those of a left join */
-	bool aggregates;	/* its expressions may end up above a grouping */
-	bool folding;		/* an aggregate may stand in what is being lowered now */
-	bool windowing;		/* and so may a call with a window */
-	bool tagged;		/* bindings that are both are kept, */
-	List *disputes;		/* and are those where one of these holds */
+	bool as_set;		   /* bindings may repeat, since nothing counts them */
+	bool uncounted;		   /* its aggregates would not tell if they did */
+	bool counts_tuples;	   /* it is count { }, where what _ matches counts too */
+	int multiplying_joins; /* joins that may lead to one value in many ways */
+	bool narrow;		   /* a condition ties it to constants, so it probably has few bindings */
+	bool optional;		   /* its conditions will be those of a left join */
+	bool aggregates;	   /* its expressions may end up above a grouping */
+	bool may_aggregate;	   /* an aggregate may stand in what is being lowered now */
+	bool may_window;	   /* and so may a call with a window */
+	bool tagged;		   /* bindings that are both are kept, */
+	List *disputes;		   /* and are those where one of these holds */
 
 	const DeclBody *select; /* the select or subquery that it belongs to, */
 	List *outputs;			/* and what that projects */
 
 	/* Of a grouping: */
-	List *folds;	  /* the columns that compute its aggregates */
-	List *key_values; /* its keys, once they have been lowered */
+	List *aggregate_columns; /* the columns that compute its aggregates */
+	List *key_values;		 /* its keys, once they have been lowered */
 
 	DeclVariable *component; /* of the first relation joined */
 	bool scattered;			 /* some relation is of another */
@@ -105,6 +105,7 @@ extern DeclContext *dql_decl_context(DqlCompiler *c, const DeclText *text);
 extern DeclEnv *dql_decl_env(DeclContext *context, const DeclItem *item);
 extern void dql_decl_refuse_unportable(const DqlCompiler *c, DqlName form, const char *code);
 extern Oid dql_decl_standpoint(DqlName name);
+extern List *dql_decl_layers(const DeclEnv *env, DeclName name);
 extern DeclBinding *dql_decl_find_binding(const List *bindings, DeclName name);
 extern DeclTuples *dql_decl_scan_with(const DeclEnv *env, const DeclBinding *with, DqlPos pos);
 extern DeclScope *dql_decl_scope(const DeclEnv *env, DeclScope *parent);

@@ -78,8 +78,8 @@ extern DeclValue *dql_decl_struct(List *labels, List *fields);
 extern DeclValue *dql_decl_copy(const DeclValue *value);
 extern const char *dql_decl_describe(const DeclValue *value);
 extern DqlExpr *dql_decl_present(DeclValue *value); /* "is not None"; NULL if always */
-extern DeclValue *dql_decl_rehome(const DeclValue *value, DeclScope *home, bool may_be_none);
-extern DeclValue *dql_decl_settle(DeclScope *scope, DeclValue *value);
+extern DeclValue *dql_decl_in_scope(const DeclValue *value, DeclScope *home, bool may_be_none);
+extern DeclValue *dql_decl_with_packed_lists(DeclScope *scope, DeclValue *value);
 extern DeclValue *dql_decl_map(DeclScope *scope, DeclValue *value, const char *name, DeclMapFn map,
 							   void *arg);
 extern List *dql_decl_identity(DeclScope *scope, DeclValue *value);

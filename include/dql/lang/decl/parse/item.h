@@ -23,7 +23,7 @@ typedef struct DeclTypeExpr
 	DeclTypeForm form;
 	DqlPos pos;
 	DeclName name;
-	List *args;
+	List *args; /* DeclTypeExpr; a list or an option has one */
 	List *fields;
 } DeclTypeExpr;
 
@@ -77,21 +77,21 @@ struct DeclItem
 	DeclItem *standpoint; /* whose block it stands in, or NULL */
 	DqlName name;
 	const char *doc;
-	List *attributes;
+	List *attributes;		  /* DeclAttribute */
 	const char *renamed_from; /* what #[rename_from("old")] says, or NULL */
 	bool pub;
 	DqlPos start; /* of its first attribute or keyword */
 	int end;
-	List *toggles;
+	List *toggles;	   /* DqlToggle: the gates before it */
 	const char *gates; /* the toggles as written */
 
-	List *params; /* DeclField: of a query, a rule's head or a rel */
-	List *fields; /* of a type, a struct or a rel */
-	DeclTypeExpr *result;
-	List *across; /* DqlName */
-	DeclBody *body;
-	List *atoms; /* of a clause; the arguments of a fact */
-	List *items; /* of a standpoint */
+	List *params;		  /* DeclField: of a query, a rule's head or a rel */
+	List *fields;		  /* of a type, a struct or a rel */
+	DeclTypeExpr *result; /* a query's */
+	List *across;		  /* DqlName */
+	DeclBody *body;		  /* NULL if a query has none */
+	List *atoms;		  /* of a clause; the arguments of a fact */
+	List *items;		  /* of a standpoint */
 };
 
 /* item.c */
@@ -102,6 +102,6 @@ extern List *dql_decl_parse_stored(const char *text); /* its items, blocks opene
 /* Names as a text writes them. */
 extern const char *dql_decl_quote(const char *name);
 extern const char *dql_decl_written(DeclName name);
-extern const char *dql_decl_fold_name(DeclFold fold);
+extern const char *dql_decl_aggregate_name(DeclAggregate aggregate);
 
 #endif

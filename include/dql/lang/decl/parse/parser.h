@@ -28,9 +28,9 @@ extern bool dql_decl_parse_selector(DeclParser *p, DeclSelector *selector);
 extern DqlAst *dql_decl_parse_nat(DeclParser *p);
 
 /* body.c */
-extern DqlAst *dql_decl_fold_as_call(const DqlAst *aggregate);
+extern DqlAst *dql_decl_aggregate_as_call(const DqlAst *aggregate);
 extern DeclBody *dql_decl_parse_body(DeclParser *p);
-extern DqlAst *dql_decl_parse_fold(DeclParser *p); /* NULL if none is next */
+extern DqlAst *dql_decl_accept_aggregate(DeclParser *p); /* NULL if none is next */
 
 /* tokens.c */
 extern DeclParser dql_decl_parser(const DqlSource *source, int offset, DeclText *text);

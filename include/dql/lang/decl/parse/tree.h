@@ -30,7 +30,7 @@ typedef enum DeclAstKind
 	DECL_IS,			/* a formula has the DqlTruthValue in variant */
 	DECL_SOME,			/* a value is Some(variable) */
 	DECL_STRUCT,		/* own lists a DqlName for each arg: its label, which may have no text */
-	DECL_AGGREGATE,		/* variant is a DeclFold, as in the next two */
+	DECL_AGGREGATE,		/* variant is a DeclAggregate, as in the next two */
 	DECL_COMPREHENSION, /* an element, a collection and perhaps a condition; text is the variable */
 	DECL_SUBQUERY		/* own is a DeclBody, and args are its select */
 } DeclAstKind;
@@ -38,7 +38,7 @@ typedef enum DeclAstKind
 /* The variant of a call that can only be a function's: min(a, b), or one with a window. */
 #define DECL_FUNCTION_CALL 1
 
-typedef enum DeclFold
+typedef enum DeclAggregate
 {
 	DECL_COUNT,
 	DECL_COUNT_DISTINCT,
@@ -55,7 +55,7 @@ typedef enum DeclFold
 	DECL_SET,
 	DECL_ONE,
 	DECL_EXISTS
-} DeclFold;
+} DeclAggregate;
 
 typedef struct DeclSelector
 {
