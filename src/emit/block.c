@@ -124,7 +124,11 @@ finish(DqlBlock *block, const char *last)
 	ListCell *lc;
 
 	add_line(block, last);
-	appendStringInfoString(out, block->variables != NIL ? "\nDECLARE\n" : "\n");
+
+	/* ON CONFLICT names columns bare, and a parameter may be called the same. */
+	appendStringInfoString(out, "\n#variable_conflict use_column\n");
+	if (block->variables != NIL)
+		appendStringInfoString(out, "DECLARE\n");
 	foreach(lc, block->variables)
 	{
 		appendStringInfo(out, "%s ", indented(0, name_of(lfirst(lc))));

@@ -125,14 +125,14 @@ dql_has_trigger_from(Oid relid, Oid other)
 }
 
 void
-dql_table_attach(Oid relid, Oid owner)
+dql_table_attach(Oid class, Oid object, Oid owner)
 {
 	ObjectAddress self;
 	ObjectAddress other;
 
-	if (list_member_oid(dql_dependents(RelationRelationId, owner, RelationRelationId), relid))
+	if (list_member_oid(dql_dependents(RelationRelationId, owner, class), object))
 		return;
-	ObjectAddressSet(self, RelationRelationId, relid);
+	ObjectAddressSet(self, class, object);
 	ObjectAddressSet(other, RelationRelationId, owner);
 	recordDependencyOn(&self, &other, DEPENDENCY_AUTO);
 	CommandCounterIncrement();

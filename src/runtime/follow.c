@@ -258,7 +258,7 @@ routines_of(const DqlHolder *holder, Oid schema)
 	return routines;
 }
 
-/* The side tables that have the table's owner go to a new one, or else are tied to the table. */
+/* What has the table's owner and serves it goes to a new one, or else is tied to the table. */
 static void
 follow_owner_or_key(const DqlHolder *holder, const RoleSpec *owner)
 {
@@ -278,13 +278,15 @@ follow_owner_or_key(const DqlHolder *holder, const RoleSpec *owner)
 		if (side->owner == table->owner && owner != NULL)
 			dql_apply(&step);
 		else if (side->owner == table->owner)
-			dql_table_attach(side->oid, table->oid);
+			dql_table_attach(RelationRelationId, side->oid, table->oid);
 	}
 	foreach(lc, routines_of(holder, table->schema_oid))
 	{
 		step.object = *(DqlObject *) lfirst(lc);
-		if (owner != NULL && step.object.owner == table->owner)
+		if (step.object.owner == table->owner && owner != NULL)
 			dql_apply(&step);
+		else if (step.object.owner == table->owner)
+			dql_table_attach(step.object.address.classId, step.object.address.objectId, table->oid);
 	}
 	step.object = dql_function_object(holder->oid);
 	if (owner != NULL && dql_owns_function(holder->oid, GetUserId()))
@@ -362,6 +364,36 @@ drop_copies(Oid relid, const char *column)
 	return dropped;
 }
 
+/* PostgreSQL does not look into the bodies of functions. */
+static bool
+has_routines(Oid relid)
+{
+	ListCell *lc;
+
+	foreach(lc, holders_of(relid))
+	{
+		if (dql_find_part(((DqlHolder *) lfirst(lc))->parts, DQL_PART_FUNCTION, "", NULL, NULL))
+			return dql_running_kind() == DQL_HOLDER_NONE;
+	}
+	return false;
+}
+
+static void
+after_rename(const RenameStmt *statement, DqlNotationOfFn notation_of)
+{
+	Oid relid =
+		statement->renameType == OBJECT_COLUMN ? owned_table(statement->relation) : InvalidOid;
+	ListCell *lc;
+
+	if (!OidIsValid(relid))
+		return;
+	foreach(lc, find_all_inheritors(relid, NoLock, NULL))
+	{
+		if (has_routines(lfirst_oid(lc)))
+			tell_notations(lfirst_oid(lc), &(DqlAlteration){.outdated = true}, notation_of);
+	}
+}
+
 void
 dql_follow_after(const Node *node, DqlNotationOfFn notation_of)
 {
@@ -371,6 +403,8 @@ dql_follow_after(const Node *node, DqlNotationOfFn notation_of)
 	bool dropped = false;
 	ListCell *lc;
 
+	if (IsA(node, RenameStmt))
+		after_rename((const RenameStmt *) node, notation_of);
 	if (!IsA(node, AlterTableStmt))
 		return;
 	foreach(lc, statement->cmds)
@@ -386,8 +420,8 @@ dql_follow_after(const Node *node, DqlNotationOfFn notation_of)
 		if (dql_running_kind() == DQL_HOLDER_NONE)
 			lost_copies |= drop_copies(relid, command->name);
 	}
-	if (lost_copies)
-		tell_notations(relid, &(DqlAlteration){.lost_copies = true}, notation_of);
+	if (lost_copies || (OidIsValid(relid) && has_routines(relid)))
+		tell_notations(relid, &(DqlAlteration){.outdated = true}, notation_of);
 	if (dropped)
 		forget_dropped_parts(relid);
 }

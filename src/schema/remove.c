@@ -348,12 +348,15 @@ depth_of(DqlMigration *m, const DqlPresent *present)
 	return depth;
 }
 
-/* Children before parents, then what has no subject, then types, the newest first. */
+/* Views, then children before parents, then what has no subject, then types, the newest first. */
 static int
 removal_rank(const DqlDeclaration *declaration)
 {
 	const DqlPresent *present = place_of(declaration, "");
 
+	if (present != NULL && present->pending.table != NULL &&
+		present->pending.table->kind == RELKIND_VIEW)
+		return PG_INT16_MIN;
 	if (present != NULL && present->pending.table != NULL)
 		return -depth_of(declaration->schema->migration, present);
 	return OidIsValid(declaration->holder.subject) ? 2 : 1;

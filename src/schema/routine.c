@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/xact.h"
 #include "catalog/pg_proc.h"
 #include "commands/proclang.h"
 #include "funcapi.h"
@@ -13,6 +14,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "dql/model/family.h"
 #include "dql/schema/diff.h"
 #include "dql/schema/replace.h"
 
@@ -127,6 +129,17 @@ find_routine(Oid schema, const DqlFunctionSpec *spec)
 	return NULL;
 }
 
+/* Like a side table.  A definer must not have the rights of a superuser who declares it. */
+static void
+tie_to_table(DqlMigration *m, DqlObject function, const DqlTable *table, bool is_new)
+{
+	if (is_new && function.owner != table->owner)
+		dql_step(m, &(DqlDdlStep){DQL_STEP_SET_OWNER, function,
+								  .text = GetUserNameFromId(table->owner, false)});
+	if (!XactReadOnly)
+		dql_table_attach(ProcedureRelationId, function.address.objectId, table->oid);
+}
+
 static void
 diff_routine(DqlDeclaration *declaration, const DqlRoutineSpec *spec)
 {
@@ -173,12 +186,8 @@ diff_routine(DqlDeclaration *declaration, const DqlRoutineSpec *spec)
 	else if (old == NULL || !has_body(old->address.objectId, spec))
 		dql_step(m, &step);
 
-	/* Not with the rights of a superuser who happens to be the one that declares it. */
-	if (old == NULL && spec->definer && !m->planning && declaration->table != NULL &&
-		declaration->table->table->owner != GetUserId())
-		dql_step(m,
-				 &(DqlDdlStep){DQL_STEP_SET_OWNER, step.object,
-							   .text = GetUserNameFromId(declaration->table->table->owner, false)});
+	if (declaration->table != NULL && !m->planning)
+		tie_to_table(m, *find_routine(schema, function), declaration->table->table, old == NULL);
 	if (function->comment != NULL && strcmp(function->comment, comment ? comment : "") != 0)
 		dql_step(m, &(DqlDdlStep){DQL_STEP_COMMENT, step.object, "Set its comment.",
 								  .text = function->comment});

@@ -209,7 +209,7 @@ dql_adopt_side(DqlDeclaration *declaration, DqlPresent *side, bool created)
 		table->owner = side->object.owner = subject->owner;
 	}
 	if (table->owner == subject->owner)
-		dql_table_attach(table->oid, subject->oid);
+		dql_table_attach(RelationRelationId, table->oid, subject->oid);
 }
 
 /* A table with the columns that it would inherit, for a plan, which may not lock the parents. */

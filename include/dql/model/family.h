@@ -17,7 +17,7 @@ extern List *dql_column_origins(Oid relid, const char *column);
 /* Has the table a constraint trigger, other than a foreign key's, FROM this other one? */
 extern bool dql_has_trigger_from(Oid relid, Oid other);
 
-/* Have a table dropped with another.  A dump does not carry this over. */
-extern void dql_table_attach(Oid relid, Oid owner);
+/* Have a table or a function dropped with a table.  A dump does not carry this over. */
+extern void dql_table_attach(Oid class, Oid object, Oid owner);
 
 #endif

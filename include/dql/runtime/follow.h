@@ -15,9 +15,11 @@ struct DqlAlteration
 {
 	const char *column; /* it is about to be renamed to new_name */
 	const char *new_name;
-	Oid new_schema;	  /* the table is about to be moved there, with its side tables */
-	bool lost_copies; /* a column has been dropped or retyped, and its copies in key tables dropped
-					   */
+	Oid new_schema; /* the table is about to be moved there, with its side tables */
+
+	/* A column has changed, and key tables have lost their copies of it, or functions may name it.
+	 */
+	bool outdated;
 };
 
 typedef const DqlNotation *(*DqlNotationOfFn)(DqlHolderKind kind);

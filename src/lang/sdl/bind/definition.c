@@ -204,12 +204,12 @@ dql_sdl_expand(const SdlScope *inner, SdlDefinition *definition, const DqlAst *b
 {
 	SdlValue value;
 
-	if (definition->expanding)
+	if (list_member_ptr(definition->expanding, body))
 		dql_error(pos, "validation/cycle",
 				  errmsg("\"%s\" depends on itself", definition->name.text));
-	definition->expanding = true;
+	definition->expanding = lappend(definition->expanding, unconstify(DqlAst *, body));
 	value = dql_sdl_lower(inner, body);
-	definition->expanding = false;
+	definition->expanding = list_delete_last(definition->expanding);
 	value.iterated = NIL;
 	return value;
 }

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/lang/sdl/bind/definition.h"
 #include "dql/runtime/follow.h"
 #include "dql/syntax/names.h"
 
@@ -59,36 +60,64 @@ store_again(SdlUnit *unit, const SdlType *type)
 									  .parts = type->parts});
 }
 
+static bool
+is_of_trigger_row(const DqlAst *step)
+{
+	const DqlAst *row = step->kind == DQL_AST_MEMBER ? linitial(step->args) : NULL;
+
+	return row != NULL && row->kind == DQL_AST_NAME &&
+		   (strcmp(row->text, "__new__") == 0 || strcmp(row->text, "__old__") == 0 ||
+			strcmp(row->text, "__specified__") == 0);
+}
+
+static bool
+has_own_subject(const DqlAst *node)
+{
+	return node->kind == SDL_AST_SELECT || node->kind == SDL_AST_SHAPE ||
+		   node->kind == SDL_AST_UPDATE || node->kind == SDL_AST_INSERT;
+}
+
 /* A step may spell its member otherwise, unless that is exactly the name of another. */
 static void
-rename_steps(const SdlType *type, SdlExpr *expr, const char *old, const char *new)
+rename_steps(const SdlType *type, SdlExpr *expr, const char *old, const char *new, bool own)
 {
 	ListCell *lc;
 
 	if (expr == NULL)
 		return;
 	check_stack_depth();
-	if (dql_sdl_is_own_member(expr) &&
+	if (((own && dql_sdl_is_own_member(expr)) || is_of_trigger_row(expr)) &&
 		(strcmp(expr->text, old) == 0 || (dql_name_match(expr->text, old) != DQL_MATCH_NONE &&
 										  dql_sdl_slot_named(type->slots, expr->text) == NULL)))
 		expr->text = new;
+
+	/* In the clauses of a query, or a shape, a leading dot means another object. */
 	foreach(lc, expr->args)
-		rename_steps(type, lfirst(lc), old, new);
+		rename_steps(type, lfirst(lc), old, new,
+					 own && (foreach_current_index(lc) == 0 || !has_own_subject(expr)));
 }
 
 static void
 rename_in(SdlType *type, const char *old, const char *new)
 {
 	SdlSlot *slot = dql_sdl_slot_named(type->slots, old);
+	List *exprs = NIL;
 	ListCell *lc;
 
 	foreach(lc, type->item.rules)
-	{
-		rename_steps(type, ((SdlRule *) lfirst(lc))->on, old, new);
-		rename_steps(type, ((SdlRule *) lfirst(lc))->except, old, new);
-	}
+		exprs =
+			lappend(lappend(exprs, ((SdlRule *) lfirst(lc))->on), ((SdlRule *) lfirst(lc))->except);
 	foreach(lc, type->item.members)
-		rename_steps(type, ((SdlItem *) lfirst(lc))->traits.computed, old, new);
+	{
+		const SdlTraits *traits = &((SdlItem *) lfirst(lc))->traits;
+
+		exprs = list_concat(exprs, list_make4(traits->computed, traits->default_value,
+											  traits->on_insert, traits->on_update));
+	}
+	foreach(lc, type->item.behaviors)
+		exprs = list_concat(exprs, dql_sdl_decl_exprs(lfirst(lc)));
+	foreach(lc, exprs)
+		rename_steps(type, lfirst(lc), old, new, true);
 	if (slot != NULL)
 		slot->name.text = new;
 	if (slot != NULL && slot->own != NULL)
@@ -164,7 +193,7 @@ dql_sdl_follow(Oid row_type, const DqlAlteration *alteration)
 	dql_sdl_prepare(unit, type);
 	if (alteration->column != NULL)
 		rename_member(unit, type, alteration->column, alteration->new_name);
-	else if (alteration->lost_copies)
+	else if (alteration->outdated)
 	{
 		dql_sdl_touch(unit, type);
 		dql_sdl_complete(unit);

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "utils/lsyscache.h"
+
 #include "dql/lang/sdl/bind/behavior.h"
 
 static const char *
@@ -173,6 +175,27 @@ in_set(const SdlScope *scope, const DqlAst *node, SdlValue sought, SdlValue set)
 							pos);
 }
 
+/* "x in array_unpack(a)" without a query, so that a constraint can say it; else NULL. */
+static DqlExpr *
+in_array(const SdlScope *scope, SdlValue sought, const DqlAst *set, DqlPos pos)
+{
+	const char *name = set->kind == DQL_AST_CALL ? dql_sdl_std_name(dql_sdl_name_of(set)) : NULL;
+	SdlValue array;
+
+	if (name == NULL || strcmp(name, "array_unpack") != 0 || list_length(set->args) != 1 ||
+		sought.object != NULL || dql_ast_arg(set, 0)->kind == SDL_AST_NAMED ||
+		dql_sdl_writes(scope, set))
+		return NULL;
+	array = dql_sdl_lower(scope, linitial(set->args));
+	if (array.set != NULL || array.object != NULL ||
+		!type_is_array(dql_std_plain_type(array.expr->type)) ||
+		!dql_std_fits(sought.expr, get_element_type(dql_std_plain_type(array.expr->type))))
+		return NULL;
+	return dql_std_strictly(dql_test(DQL_IS_TRUE, dql_any("=", dql_std_plain(sought.expr),
+														  dql_std_plain(array.expr), pos)),
+							list_make1(sought.expr), pos);
+}
+
 SdlValue
 dql_sdl_lower_in(const SdlScope *scope, const DqlAst *node)
 {
@@ -182,16 +205,16 @@ dql_sdl_lower_in(const SdlScope *scope, const DqlAst *node)
 	int count = list_length(nodes);
 	SdlOperands operands = {*scope};
 	SdlValue sought = dql_sdl_operand(&operands, linitial(node->args));
-	bool many;
-	SdlValue *values = lower_each(&operands.scope, nodes, &many);
-	DqlExpr *found;
+	DqlExpr *found = in_array(&operands.scope, sought, right, pos);
+	bool many = false;
+	SdlValue *values = found ? NULL : lower_each(&operands.scope, nodes, &many);
 
 	if (many)
 		found = in_set(scope, node, sought,
 					   count == 1 ? values[0]
 								  : dql_sdl_combine(scope->unit, DQL_UNION_ALL, values, count,
 													operands_of(node), pos));
-	else
+	else if (found == NULL)
 	{
 		SdlType *object;
 		List *exprs;

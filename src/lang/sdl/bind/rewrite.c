@@ -162,6 +162,7 @@ bind_specified(const SdlScope *scope, SdlType *type, const List *filled, bool in
 static void
 want_before(SdlUnit *unit, SdlType *type, bool inserting)
 {
+	const char *purpose = inserting ? "rewrite_insert" : "rewrite_update";
 	List *slots = dql_sdl_all_slots(type);
 	DqlBlock block = {0};
 	SdlScope scope = row_scope(unit, type, &block);
@@ -189,7 +190,15 @@ want_before(SdlUnit *unit, SdlType *type, bool inserting)
 			filled = lappend(filled, slot);
 	}
 	if (filled == NIL && rewritten == NIL)
+	{
+		/* SQL may have dropped the last column that it was for. */
+		DqlPart *stale =
+			dql_find_part(type->declaration->parts, DQL_PART_TRIGGER, "", NULL, purpose);
+
+		if (stale != NULL && !unit->schema->exact)
+			dql_unwant(type->declaration, stale);
 		return;
+	}
 
 	if (rewritten != NIL)
 		rewriting = bind_specified(&scope, type, filled, inserting);
@@ -202,7 +211,7 @@ want_before(SdlUnit *unit, SdlType *type, bool inserting)
 	body = dql_block_return(&block, dql_variable(NULL, "new", RECORDOID));
 	if (!type->abstract)
 		dql_sdl_want_trigger(
-			type, NULL, inserting ? "rewrite_insert" : "rewrite_update", body,
+			type, NULL, purpose, body,
 			(DqlTriggerSpec){.events = TRIGGER_TYPE_BEFORE |
 									   (inserting ? TRIGGER_TYPE_INSERT : TRIGGER_TYPE_UPDATE)});
 }

@@ -16,10 +16,10 @@ typedef struct SdlDefinition
 	DqlHolderKind kind;
 	Oid schema;
 	DqlName name;
-	List *decls;	/* SdlDecl: the one, or a function's overloads */
-	List *declared; /* those of them that are this statement's */
-	bool changed;	/* in a way that its users must follow */
-	bool expanding; /* it is being put in, so another use would be a cycle */
+	List *decls;	 /* SdlDecl: the one, or a function's overloads */
+	List *declared;	 /* those of them that are this statement's */
+	bool changed;	 /* in a way that its users must follow */
+	List *expanding; /* the bodies that are being put in, of which another use is a cycle */
 } SdlDefinition;
 
 /* definition.c */
