@@ -8,6 +8,9 @@ SELECT show('big(*) :- ship(*), tons > $n |> (id, name); ' || reader, '{"n": 300
     'match { $b: Big } return { $b.name as name }', '@query(big ??-> name)']) AS reader;
 SELECT show('big(*) :- ship(*), tons > 100 |> (id);  select { a: a.id, b: b.id } from a: Big, b: Big where a.id + 1 == b.id');
 SELECT show('above(n)(*) :- ship(*), tons > n |> (id);  select above(300)');
+SELECT show('above(n)(*) :- ship(*), tons > n |> (id);  @query(port | id == 1 | ship: above(300) ??-> ship)');
+SELECT show('half:(x) :- x / 2  heavy(t) :- t > 300; ' || reader) FROM unnest(ARRAY[
+    '@query(ship | heavy(tons) | h: half(tons) ??-> h)', '@query(ship | h: half(tons, 2) ??-> h)']) AS reader;
 
 \set up 'derive Up(a: Ship, b: Ship) :- a.tender_of(b); derive Up(a: Ship, c: Ship) :- Up(a, b), b.tender_of(c); '
 SELECT show(:'up' || 'ship(*), +up(id, 1) |> (name)');

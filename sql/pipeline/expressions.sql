@@ -17,6 +17,7 @@ SELECT show($$_(coalesce:(%1))$$);
 SELECT show($$_(now:(*))$$);
 SELECT show($$_(lower:(1))$$);
 SELECT show($$_(lowr:("A"))$$);
+SELECT show($$_(lenght:("A"))$$);
 SELECT show($$_(pg_catalog.lower:("A"), harbor.lower:("A"))$$);
 SELECT show($$_(port:(1))$$);
 

@@ -8,8 +8,10 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
+#include "dql/ir/passes.h"
 #include "dql/runtime/local.h"
 #include "dql/runtime/program.h"
+#include "dql/sema/binder.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"
 
@@ -71,11 +73,9 @@ dql_local_offered(const DqlCompiler *c, const DqlNotation *asker)
 	return last_definitions(c, asker) != NIL;
 }
 
-static DqlRel *
-ask(DqlCompiler *c, Offer *offer, const DqlStatement *last, DqlName name, List *args)
+static void
+begin_binding(DqlCompiler *c, Offer *offer, DqlName name)
 {
-	DqlRel *rel;
-
 	check_stack_depth();
 	if (offer->binding)
 		dql_error(name.pos, "validation/recursion",
@@ -83,6 +83,14 @@ ask(DqlCompiler *c, Offer *offer, const DqlStatement *last, DqlName name, List *
 				  errhint("Write all the rules of a recursion in one notation."));
 	dql_count_expansion(c, name.pos);
 	offer->binding = true;
+}
+
+static DqlRel *
+ask(DqlCompiler *c, Offer *offer, const DqlStatement *last, DqlName name, List *args)
+{
+	DqlRel *rel;
+
+	begin_binding(c, offer, name);
 	rel = last->notation->offer(c, last, name, args);
 	offer->binding = false;
 	return rel;
@@ -144,4 +152,41 @@ dql_local_call(DqlCompiler *c, const DqlNotation *asker, DqlName name, List *arg
 			return rel;
 	}
 	return NULL;
+}
+
+DqlExpr *
+dql_local_value(DqlCompiler *c, const DqlNotation *asker, DqlName name, List *args)
+{
+	ListCell *lc;
+
+	foreach(lc, last_definitions(c, asker))
+	{
+		const DqlStatement *last = lfirst(lc);
+		Offer *offer = offer_of(c, last->notation, name);
+		DqlExpr *value;
+
+		if (last->notation->offer_value == NULL)
+			continue;
+		begin_binding(c, offer, name);
+		value = last->notation->offer_value(c, last, name, args);
+		offer->binding = false;
+		if (value != NULL)
+			return value;
+	}
+	return NULL;
+}
+
+DqlExpr *
+dql_local_apply(DqlCompiler *c, const DqlNotation *asker, const DqlAst *call, List *args)
+{
+	DqlExpr *value = dql_local_value(c, asker, dql_ast_name(call), args);
+	DqlRel *rows = value == NULL ? dql_local_call(c, asker, dql_ast_name(call), args) : NULL;
+
+	if (value != NULL || rows != NULL)
+		dql_check_plain_call(call);
+	if (rows == NULL)
+		return value;
+	if (dql_at_most_one_row(rows))
+		return dql_scalar(rows, call->pos);
+	return dql_builtin(call->pos, "unnest", dql_array_query(rows, call->pos));
 }

@@ -138,12 +138,24 @@ dql_lookup_finish(const DqlLookup *lookup, const char *what)
 	return lookup->items ? linitial(lookup->items) : NULL;
 }
 
+static int
+common_prefix(const char *a, const char *b)
+{
+	int length = 0;
+
+	while (a[length] != '\0' && a[length] == b[length])
+		length++;
+	return length;
+}
+
+/* Of names equally near, the one that starts alike: "lenght" means length, not height. */
 int
 dql_errhint_nearest(const char *written, const List *names)
 {
 	const char *folded = dql_fold_case(written);
 	const char *nearest = NULL;
-	int least = MAX_HINT_EDITS + 1;
+	int least = MAX_HINT_EDITS;
+	int longest = -1;
 	ListCell *lc;
 
 	if (strlen(folded) > NAMEDATALEN + MAX_HINT_EDITS)
@@ -154,11 +166,15 @@ dql_errhint_nearest(const char *written, const List *names)
 		const char *name = dql_fold_case(lfirst(lc));
 		int edits = varstr_levenshtein_less_equal(folded, (int) strlen(folded), name,
 												  (int) strlen(name), 1, 1, 1, least, true);
+		int prefix = common_prefix(folded, name);
 
 		/* Any two short names are near each other, which tells nothing. */
-		if (edits < least && edits < (int) Max(strlen(folded), strlen(name)))
+		if (edits >= (int) Max(strlen(folded), strlen(name)))
+			continue;
+		if (edits < least || (edits == least && prefix > longest))
 		{
 			least = edits;
+			longest = prefix;
 			nearest = lfirst(lc);
 		}
 	}

@@ -1,6 +1,6 @@
 /*
  * local.h
- *	  The rules and queries that last only for a text, as its other notations see them.
+ *	  The rules, queries and functions that last only for a text, as its other notations see them.
  *
  * A notation offers its own through DqlNotation.offer.  It asks for the others' only
  * once a name has found nothing else, so that a table or a function always wins.
@@ -10,6 +10,7 @@
 #define DQL_LOCAL_H
 
 #include "dql/runtime/compile.h"
+#include "dql/syntax/ast.h"
 
 /*
  * A rule, or a query that needs no arguments, as a view that has no oid, no key and no
@@ -23,5 +24,12 @@ extern bool dql_local_offered(const DqlCompiler *c, const DqlNotation *asker);
 
 /* The rows of a query, for these arguments (DqlExpr, which may read outer columns); or NULL. */
 extern DqlRel *dql_local_call(DqlCompiler *c, const DqlNotation *asker, DqlName name, List *args);
+
+/* The value of a function, likewise. */
+extern DqlExpr *dql_local_value(DqlCompiler *c, const DqlNotation *asker, DqlName name, List *args);
+
+/* Either, called in an expression.  A query gives what its function would: a value, or a set. */
+extern DqlExpr *dql_local_apply(DqlCompiler *c, const DqlNotation *asker, const DqlAst *call,
+								List *args);
 
 #endif

@@ -99,6 +99,10 @@ struct DqlNotation
 	 */
 	struct DqlRel *(*offer)(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args);
 
+	/* Optional: likewise, the value of its function of this name. */
+	struct DqlExpr *(*offer_value)(DqlCompiler *c, const DqlStatement *last, DqlName name,
+								   List *args);
+
 	/* Optional: SQL is altering the table of one of its declarations.  See follow.h. */
 	void (*follow)(Oid row_type, const DqlAlteration *alteration);
 

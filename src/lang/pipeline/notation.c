@@ -146,13 +146,21 @@ lower(DqlCompiler *c, const DqlStatement *statement)
 	}
 }
 
+/* Sees the text's definitions up to this group of them. */
+static const PlEnv *
+begin_after(DqlCompiler *c, const DqlStatement *last)
+{
+	const PlStatement *group = last->syntax;
+	PlStatement after = {.text = group->text, .number = group->number + 1};
+
+	return dql_pl_begin(c, pl_copy(PlStatement, &after));
+}
+
 /* To the other notations, a higher-order rule that takes only values is a query. */
 static DqlRel *
 offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 {
-	const PlStatement *group = last->syntax;
-	PlStatement after = {.text = group->text, .number = group->number + 1};
-	const PlEnv *env = dql_pl_begin(c, pl_copy(PlStatement, &after));
+	const PlEnv *env = begin_after(c, last);
 	PlRef ref = {.name = name};
 	PlFound found = args == NIL ? dql_pl_find_table(env->context, &ref)
 								: dql_pl_find_higher_order(env->context, &ref);
@@ -164,5 +172,16 @@ offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 	return dql_pl_result(env, dql_pl_read(env, dql_pl_rule(env, found, name.pos), NULL, name.pos));
 }
 
+static DqlExpr *
+offer_value(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
+{
+	const PlEnv *env = begin_after(c, last);
+	PlFound found = dql_pl_find_function(env->context, &(PlRef){.name = name});
+
+	if (found.definition == NULL || found.holder != NULL)
+		return NULL;
+	return dql_pl_expand(env, found, args, name.pos);
+}
+
 const DqlNotation dql_pipeline_notation = {
-	.name = "pipeline", .parse = parse, .lower = lower, .offer = offer};
+	.name = "pipeline", .parse = parse, .lower = lower, .offer = offer, .offer_value = offer_value};

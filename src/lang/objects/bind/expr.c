@@ -7,7 +7,9 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/dispatch.h"
 #include "dql/lang/objects/bind/block.h"
+#include "dql/runtime/local.h"
 #include "dql/sema/apply.h"
 #include "dql/sema/coerce.h"
 
@@ -55,6 +57,19 @@ dql_obj_aggregates(const DqlAst *expr)
 	return dql_calls_aggregate(&dql_obj_meanings, expr);
 }
 
+/* A name that no routine has may be defined by the text, in another notation. */
+static DqlExpr *
+apply_call(const DqlBinder *binder, DqlCompiler *c, const DqlAst *node)
+{
+	List *args = dql_bind_arguments(binder, node);
+	DqlExpr *local = NULL;
+
+	if (dql_local_offered(c, &dql_objects_notation) && node->qualifier.text == NULL &&
+		!dql_function_exists(binder, dql_ast_name(node)))
+		local = dql_local_apply(c, &dql_objects_notation, node, args);
+	return local != NULL ? local : dql_bind_call(binder, node, args);
+}
+
 static DqlExpr *
 bind_call(const DqlBinder *binder, ObjScope *scope, const DqlAst *node)
 {
@@ -72,7 +87,8 @@ bind_call(const DqlBinder *binder, ObjScope *scope, const DqlAst *node)
 							 : errhint("A column named count is written in backquotes."));
 	scope->in_aggregate |= aggregates;
 	scope->in_call = true;
-	call = dql_bind_shared(binder, node);
+	call = node->kind == DQL_AST_CALL ? apply_call(binder, scope->context->compiler, node)
+									  : dql_bind_shared(binder, node);
 	scope->in_aggregate = in_aggregate;
 	scope->in_call = in_call;
 	return call;
