@@ -59,6 +59,11 @@ SELECT * FROM down(3);
 CREATE FUNCTION tallest() RETURNS SETOF integer STABLE LANGUAGE dql AS $$ mast(*) |> #(metres desc, id) |> (id) $$;
 SELECT inlined('SELECT * FROM tallest()'), ARRAY(SELECT * FROM tallest() t WHERE t < 150 LIMIT 4);
 
+-- Only under a high limit is there more to gain than a kept plan spares.
+CREATE FUNCTION first_few() RETURNS SETOF integer STABLE LANGUAGE dql AS $$ mast(*), #<1000 |> (id) $$;
+CREATE FUNCTION first_many() RETURNS SETOF integer STABLE LANGUAGE dql AS $$ mast(*), #<1001 |> (id) $$;
+SELECT inlined('SELECT * FROM first_few()') AS few, inlined('SELECT * FROM first_many()') AS many;
+
 -- A kept plan follows the function, its rights, row security and the gates
 PREPARE counted AS SELECT count(*) FROM over(48);
 EXECUTE counted;

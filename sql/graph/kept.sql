@@ -158,7 +158,17 @@ TABLE piped;
 INSERT INTO pipe VALUES ('', 3, 'north', -1, 2, 'y');
 TABLE piped;
 SELECT * FROM dql.expand('reach', 'SELECT size, size FROM pipe', NULL, NULL, NULL, 1, 1, NULL, 2.0) s (n numeric);
+SELECT labels FROM dql.expand('shortest', 'SELECT a2, b2, ROW(label, a2) FROM pipe', NULL, NULL, NULL, 1, 1, NULL, smallint '3')
+                   s (n smallint, length int, nodes smallint[], labels record[]);
 SELECT count(*), sum(uses) FROM dql.kept WHERE relation = 'pipe'::regclass;
+
+-- A copy does not count against dql.traversal_mem, and may be built while a transaction commits.
+CREATE TABLE chain AS SELECT -i AS src, -i - 1 AS dst FROM generate_series(1, 30000) i;
+SET dql.traversal_mem = '128kB';
+DECLARE held CURSOR WITH HOLD FOR
+SELECT count(*) FROM dql.expand('reach', 'TABLE chain', NULL, NULL, NULL, 1, 9, NULL, -1) s (n int);
+FETCH held;
+CLOSE held;
 
 -- Scores pass through SQL, where anyone may make them up.
 SELECT dql.score_of('\x', '(0,1)'), dql.score_of('\x0102', '(0,0)'), (SELECT count(*) FROM dql.best_rows('\x0102', 1));

@@ -9,21 +9,28 @@
 #include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 
 #include "dql/compat.h"
 #include "dql/graph/adjacency.h"
 
 typedef DQL_VECTOR(char) Bytes;
 
+/* How many arcs ahead of placing one its place is asked for. */
+#define PREFETCH_DISTANCE 16
+
 typedef struct Builder
 {
-	DqlDictionary keys;
-	Bytes key; /* the one being numbered */
+	DqlKeys *keys;
+	Datum *waiting; /* the ends of the last edges, which are numbered a batch at a time */
+	int waiting_count;
+	MemoryContext scratch; /* holds their values */
 	DQL_VECTOR(DqlPair) pairs;
-	DQL_VECTOR(int32) rows; /* of the pairs */
+	DQL_VECTOR(int32) rows; /* of the pairs, and of those waiting */
 	DQL_VECTOR(Datum) extras;
 	DQL_VECTOR(bool) extra_nulls;
 	Bytes extra_values;
+	DqlAdjacency counts; /* and its dictionary, once all rows are read */
 } Builder;
 
 static Form_pg_attribute
@@ -83,16 +90,32 @@ pack_key(DqlArena *arena, Bytes *bytes, const DqlEdgeSource *source, const Datum
 static void
 begin_build(DqlKeptBuild *build)
 {
-	build->state = MemoryContextAllocZero(build->arena->context, sizeof(Builder));
+	const DqlEdgeSource *source = build->arg;
+	MemoryContext caller = MemoryContextSwitchTo(build->arena->context);
+	Builder *builder = palloc0(sizeof(Builder));
+
+	builder->keys = dql_keys_create(build->arena, source->scan->row, source->width);
+	dql_keys_index(builder->keys, 2 * source->scan->rows);
+	builder->waiting = palloc(sizeof(Datum) * 2 * source->width * DQL_BATCH_ROWS);
+	builder->scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "dql keys", ALLOCSET_DEFAULT_SIZES);
+	build->state = builder;
+	MemoryContextSwitchTo(caller);
 }
 
-static inline int
-number_key(const DqlKeptBuild *build, const Datum *key)
+static void
+number_waiting(const DqlKeptBuild *build)
 {
 	Builder *builder = build->state;
+	MemoryContext caller = MemoryContextSwitchTo(builder->scratch);
 
-	pack_key(build->arena, &builder->key, build->arg, key);
-	return dql_dictionary_add(build->arena, &builder->keys, builder->key.items, builder->key.count);
+	dql_reserve(build->arena, &builder->pairs, builder->rows.count + 1);
+	dql_keys_number(builder->keys, builder->waiting, 2 * builder->waiting_count,
+					(DqlNode *) (builder->pairs.items + builder->pairs.count));
+	builder->pairs.count = builder->rows.count;
+	builder->waiting_count = 0;
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(builder->scratch);
 }
 
 static void
@@ -123,17 +146,20 @@ add_edge(const Datum *values, const bool *nulls, void *arg)
 	const DqlKeptBuild *build = arg;
 	const DqlEdgeSource *source = build->arg;
 	Builder *builder = build->state;
-	DqlPair pair;
+	int columns = 2 * source->width;
+	Datum *ends = builder->waiting + (Size) builder->waiting_count * columns;
 
-	for (int i = 0; i < 2 * source->width; i++)
+	for (int i = 0; i < columns; i++)
+	{
 		if (nulls[i])
 			return;
-	pair.from = number_key(build, values);
-	pair.to = number_key(build, values + source->width);
-	*dql_push(build->arena, &builder->pairs) = pair;
+		ends[i] = dql_copy_column(builder->scratch, column_of(source, i), values[i]);
+	}
 	*dql_push(build->arena, &builder->rows) = build->row;
 	if (source->extras > 0)
 		add_extras(build, values, nulls);
+	if (++builder->waiting_count == DQL_BATCH_ROWS)
+		number_waiting(build);
 }
 
 /* The memory starts with the struct itself, of which only the counts mean anything. */
@@ -156,21 +182,41 @@ locate(DqlAdjacency *copy, char *memory)
 	return used;
 }
 
-static DqlAdjacency
-counts_of(const Builder *builder)
+static Size
+finish_build(const DqlKeptBuild *build)
 {
-	return (DqlAdjacency){.keys = builder->keys,
-						  .edge_count = builder->pairs.count,
-						  .extra_count = builder->extras.count,
-						  .extra_bytes = builder->extra_values.count};
+	const DqlEdgeSource *source = build->arg;
+	Builder *builder = build->state;
+	DqlAdjacency *counts = &builder->counts;
+	DqlAdjacency copy;
+	Bytes key = {0};
+
+	number_waiting(build);
+	for (DqlNode node = 0; node < dql_keys_count(builder->keys); node++)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(builder->scratch);
+
+		CHECK_FOR_INTERRUPTS();
+		pack_key(build->arena, &key, source, dql_keys_get(builder->keys, node));
+		dql_dictionary_add(build->arena, &counts->keys, key.items, key.count);
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(builder->scratch);
+	}
+	counts->key_bytes = key.count;
+	for (int i = 0; i < source->width; i++)
+		if (column_of(source, i)->attlen < 0)
+			counts->key_bytes = 0;
+	counts->edge_count = builder->pairs.count;
+	counts->extra_count = builder->extras.count;
+	counts->extra_bytes = builder->extra_values.count;
+	copy = *counts;
+	return locate(&copy, NULL);
 }
 
-static Size
-measure(const DqlKeptBuild *build)
+static inline DqlNode
+near_end(DqlPair pair, DqlSide side)
 {
-	DqlAdjacency copy = counts_of(build->state);
-
-	return locate(&copy, NULL);
+	return side == DQL_AHEAD ? pair.from : pair.to;
 }
 
 /* A counting sort.  Arcs are placed from the last, so that each count ends as its node's first. */
@@ -183,38 +229,36 @@ write_side(const Builder *builder, const DqlAdjacency *copy, DqlSide side)
 
 	memset(firsts, 0, (nodes + (Size) 1) * sizeof(int32));
 	for (int i = 0; i < copy->edge_count; i++)
-		firsts[side == DQL_AHEAD ? pairs[i].from : pairs[i].to]++;
+		firsts[near_end(pairs[i], side)]++;
 	for (int node = 1; node <= nodes; node++)
 		firsts[node] += firsts[node - 1];
 	for (int i = copy->edge_count - 1; i >= 0; i--)
 	{
-		int arc = --firsts[side == DQL_AHEAD ? pairs[i].from : pairs[i].to];
+		int arc = --firsts[near_end(pairs[i], side)];
 
 		CHECK_FOR_INTERRUPTS();
-		copy->ends[side][arc] = side == DQL_AHEAD ? pairs[i].to : pairs[i].from;
+		if (i >= 2 * PREFETCH_DISTANCE)
+		{
+			int soon = firsts[near_end(pairs[i - PREFETCH_DISTANCE], side)] - 1;
+
+			dql_prefetch(&firsts[near_end(pairs[i - 2 * PREFETCH_DISTANCE], side)]);
+			dql_prefetch(&copy->ends[side][soon]);
+			dql_prefetch(&copy->rows[side][soon]);
+		}
+		copy->ends[side][arc] = near_end(pairs[i], !side);
 		copy->rows[side][arc] = builder->rows.items[i];
 	}
-}
-
-static bool
-has_fixed_length(const DqlEdgeSource *source)
-{
-	for (int i = 0; i < source->width; i++)
-		if (column_of(source, i)->attlen < 0)
-			return false;
-	return true;
 }
 
 static void
 write_copy(const DqlKeptBuild *build, char *memory)
 {
 	const Builder *builder = build->state;
-	DqlAdjacency copy = counts_of(builder);
+	DqlAdjacency copy = builder->counts;
 
 	locate(&copy, memory);
-	copy.key_bytes = has_fixed_length(build->arg) ? builder->key.count : 0;
 	*(DqlAdjacency *) memory = copy;
-	dql_dictionary_copy(&copy.keys, &builder->keys);
+	dql_dictionary_copy(&copy.keys, &builder->counts.keys);
 	write_side(builder, &copy, DQL_AHEAD);
 	write_side(builder, &copy, DQL_BEHIND);
 	if (copy.extra_count > 0)
@@ -226,7 +270,8 @@ write_copy(const DqlKeptBuild *build, char *memory)
 		memcpy(copy.extra_values, builder->extra_values.items, copy.extra_bytes);
 }
 
-const DqlKeptShape dql_adjacency_shape = {"graph", 6, begin_build, add_edge, measure, write_copy};
+const DqlKeptShape dql_adjacency_shape = {"graph",		6,		   begin_build, add_edge,
+										  finish_build, write_copy};
 
 DqlAdjacency
 dql_adjacency(const DqlKept *kept)

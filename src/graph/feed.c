@@ -8,7 +8,6 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
-#include "utils/datum.h"
 #include "utils/memutils.h"
 #include "utils/plancache.h"
 
@@ -279,17 +278,8 @@ pass_batch(FeedDest *self)
 static inline Datum
 keep_value(const FeedDest *self, const TupleTableSlot *slot, int column)
 {
-	Form_pg_attribute type = TupleDescAttr(slot->tts_tupleDescriptor, column);
-	Datum value = slot->tts_values[column];
-
-	if (!type->attbyval)
-	{
-		MemoryContext executor = MemoryContextSwitchTo(self->scratch);
-
-		value = datumCopy(value, false, type->attlen);
-		MemoryContextSwitchTo(executor);
-	}
-	return value;
+	return dql_copy_column(self->scratch, TupleDescAttr(slot->tts_tupleDescriptor, column),
+						   slot->tts_values[column]);
 }
 
 static bool

@@ -14,9 +14,6 @@
 /* A wider level takes several probes, to keep their arrays small. */
 #define NODES_PER_PROBE 8192
 
-/* Indexing an array by key pays if keys are not much sparser than edges. */
-#define DENSE_KEYS_PER_EDGE 2
-
 typedef enum Progress
 {
 	UNREAD,
@@ -130,8 +127,7 @@ dql_graph_scan(DqlGraph *graph)
 {
 	if (graph->complete)
 		return;
-	dql_keys_index(graph->keys,
-				   (int64) Min(graph->source.scan->rows * DENSE_KEYS_PER_EDGE, PG_INT32_MAX));
+	dql_keys_index(graph->keys, 2 * graph->source.scan->rows);
 	if (graph->source.undirected)
 	{
 		dql_arcs_clear(&graph->arcs[DQL_AHEAD]);

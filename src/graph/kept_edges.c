@@ -37,7 +37,8 @@ typedef struct DqlKeptEdges
 {
 	DqlKept *kept;
 	DqlAdjacency copy;
-	DqlNodes own; /* by the copy's node: the graph's plus 1, or 0 if it is yet to be met */
+	DqlArena *arena; /* for what grows with the copy, not with the search */
+	DqlNodes own;	 /* by the copy's node: the graph's plus 1, or 0 if it is yet to be met */
 	DQL_VECTOR(int32) theirs; /* the other way round, or NOT_IN_COPY */
 	DqlArcs added[DQL_SIDES]; /* with the graph's numbers for nodes and edges */
 	MemoryContext scratch;	  /* for what numbering and finding keys leaks */
@@ -91,8 +92,9 @@ adopt(DqlGraph *graph, DqlKept *kept)
 	edges->scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "dql keys", ALLOCSET_DEFAULT_SIZES);
 	nodes = edges->copy.keys.ends.count;
-	dql_cover(graph->arena, &edges->own, nodes);
-	dql_keys_index(graph->keys, (int64) nodes * DENSE_KEYS_PER_NODE);
+	edges->arena = dql_arena_create_unlimited(CurrentMemoryContext);
+	dql_cover(edges->arena, &edges->own, nodes);
+	dql_keys_index(graph->keys, (double) nodes * DENSE_KEYS_PER_NODE);
 	read_added(graph, edges);
 
 	graph->kept = edges;
@@ -327,7 +329,8 @@ dql_skim_kept_edges(DqlGraph *graph, DqlSide side, DqlSkim *skim)
 	DqlArcs *arcs = &skim->arcs;
 
 	arcs->arena = graph->arena;
-	dql_cover(graph->arena, &skim->seen, graph->kept->copy.keys.ends.count / BITS_PER_BYTE + 1);
+	dql_cover(graph->kept->arena, &skim->seen,
+			  graph->kept->copy.keys.ends.count / BITS_PER_BYTE + 1);
 	arcs->owners.count = 0;
 	read_nodes(graph, side, &skim->level, arcs, skim->seen.items);
 	return arcs;

@@ -282,13 +282,13 @@ integer_value(const DqlKeys *keys, Datum key)
 }
 
 void
-dql_keys_index(DqlKeys *keys, int64 limit)
+dql_keys_index(DqlKeys *keys, double limit)
 {
-	int64 affordable = (int64) dql_traversal_mem * 1024 / 16 / (int64) sizeof(DqlNode);
+	double affordable = dql_traversal_mem * 1024.0 / 16 / sizeof(DqlNode);
 
 	if (keys->integers == NULL || keys->dense_limit > 0)
 		return;
-	keys->dense_limit = Min(Min(limit, affordable), PG_INT32_MAX);
+	keys->dense_limit = (uint64) Min(Min(limit, affordable), PG_INT32_MAX);
 	for (DqlNode node = 0; node < keys->count; node++)
 	{
 		int64 value = integer_value(keys, *dql_keys_get(keys, node));

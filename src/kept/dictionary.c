@@ -41,8 +41,16 @@ grow_buckets(DqlArena *arena, DqlDictionary *words)
 	memset(&words->buckets, 0, sizeof(words->buckets));
 	dql_cover(arena, &words->buckets, Max(2 * (int64) old.buckets.count, FIRST_BUCKETS));
 	for (int i = 0; i < old.buckets.count; i++)
-		if (old.buckets.items[i].entry != 0)
-			*find_bucket(words, old.buckets.items[i].hash, "", -1) = old.buckets.items[i];
+	{
+		uint32 mask = words->buckets.count - 1;
+		uint32 place = old.buckets.items[i].hash & mask;
+
+		if (old.buckets.items[i].entry == 0)
+			continue;
+		while (words->buckets.items[place].entry != 0)
+			place = (place + 1) & mask;
+		words->buckets.items[place] = old.buckets.items[i];
+	}
 	if (old.buckets.items != NULL)
 		pfree(old.buckets.items);
 }

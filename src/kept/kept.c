@@ -155,8 +155,8 @@ build_copy(Opening *opening)
 	shape->begin(&build);
 	if (read_table(opening, &survey, &build))
 	{
-		Size bytes = locate(&survey.header, opening->signature, NULL, opening->kept) +
-					 shape->measure(&build);
+		Size bytes =
+			locate(&survey.header, opening->signature, NULL, opening->kept) + shape->finish(&build);
 
 		shared = dql_reserve_memory(opening->claim, bytes);
 		memory = shared ? shared : MemoryContextAllocHuge(CurrentMemoryContext, bytes);

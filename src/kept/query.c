@@ -11,6 +11,7 @@
 #include "catalog/catalog.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_type_d.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
@@ -68,6 +69,9 @@ is_unsteady(Node *node, void *table)
 				   TupleDescAttr(RelationGetDescr((Relation) table), column->varattno - 1));
 	}
 
+	/* Each connection has its own numbers for anonymous row types. */
+	if (IsA(node, RowExpr) && ((RowExpr *) node)->row_typeid == RECORDOID)
+		return true;
 	switch (nodeTag(node))
 	{
 		case T_List:

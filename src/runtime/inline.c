@@ -6,13 +6,30 @@
 
 #include "dql/runtime/program.h"
 
+#define FEW_ROWS 1000
+
+/*
+ * No outer condition can pass a limit, and an outer limit spares little of a low
+ * one.  Inlining would only give up the kept plan, which may take longer to make
+ * than such a query takes to run.
+ */
+static bool
+ends_in_low_limit(const DqlRel *rel)
+{
+	while (rel->kind == DQL_REL_PROJECT || rel->kind == DQL_REL_FILTER)
+		rel = rel->input;
+	return rel->kind == DQL_REL_LIMIT && rel->expr != NULL && rel->expr->kind == DQL_EXPR_CONST &&
+		   rel->expr->text != NULL && strtod(rel->expr->text, NULL) <= FEW_ROWS;
+}
+
 static bool
 note_query(DqlInlining *inlining, const DqlAction *action)
 {
 	const DqlQuery *query = action->query;
 	ListCell *lc;
 
-	if (query->writes || action->single || action->call || action->shape == DQL_SHAPE_DOCUMENT)
+	if (query->writes || action->single || action->call || action->shape == DQL_SHAPE_DOCUMENT ||
+		ends_in_low_limit(query->rel))
 		return false;
 	foreach(lc, query->sql->params)
 	{

@@ -8,9 +8,7 @@ COMMON = "bababa"
 
 
 def ranked(word):
-    """Every side keeps its plan.  A function would be inlined, and so planned each time."""
-    text = "match { $n: Note } return { $n.id } order { bm25($n.body, $word) } limit 10"
-    return f"""SELECT * FROM dql.query('{text}', '{{"word": "{word}"}}') AS best (id integer)"""
+    return f"SELECT * FROM ranked_in_dql('{word}')"
 
 
 def ranking(key, title, word, target):

@@ -2,6 +2,7 @@
 
 import os
 import random
+import resource
 import signal
 from pathlib import Path
 
@@ -258,6 +259,26 @@ def test_cap(sea):
     set_cap(sea, size * 10)
     assert sea.run(reach["a"]) == expected
     assert [table for table, _, _ in sea.copies()] == ["a_link"]
+
+
+def test_system_refuses_shared_memory(own_server):
+    """A limit on the size of files, just above a WAL segment's, stands in for a full /dev/shm."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_000, limits[1]))
+    try:
+        server = own_server()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    ferries.create_database(server, "sea").close()
+    db = Sailor(server)
+    db.sql("""CREATE TABLE wide AS
+              SELECT i, i + 1 AS j, repeat('x', 100000) FROM generate_series(1, 300) i""")
+    for _ in range(2):
+        assert db.value("""
+            SELECT count(*) FROM dql.expand('any', 'TABLE wide', NULL, NULL, NULL, 1, 5, NULL, 1)
+                                 s (n int, length int, nodes int[], labels text[])""") == 5
+    assert db.copies() == []
+    assert server.log.read_text().count("dql could not get shared memory") == 1
 
 
 def test_a_copy_in_use_outlasts_its_replacement(sea):

@@ -10,6 +10,7 @@
 #define DQL_FEED_H
 
 #include "executor/spi.h"
+#include "utils/datum.h"
 
 #define DQL_BATCH_ROWS 64
 #define DQL_MAX_EXTRAS 2
@@ -51,6 +52,20 @@ typedef struct DqlBatch
 	Datum *keys;
 	NullableDatum extras[DQL_BATCH_ROWS][DQL_MAX_EXTRAS];
 } DqlBatch;
+
+/* Copy a column's value into a batch's memory. */
+static inline Datum
+dql_copy_column(MemoryContext batch, Form_pg_attribute type, Datum value)
+{
+	if (!type->attbyval)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(batch);
+
+		value = datumCopy(value, false, type->attlen);
+		MemoryContextSwitchTo(caller);
+	}
+	return value;
+}
 
 /* Rows with a null among the first nkeys columns are skipped.  receive may leak memory. */
 typedef void (*DqlFeedReceiver)(const DqlBatch *batch, void *arg);

@@ -21,8 +21,11 @@ typedef struct DqlKeys DqlKeys;
  */
 extern DqlKeys *dql_keys_create(DqlArena *arena, TupleDesc row, int width);
 
-/* From now on, find integer keys from 0 to limit in an array.  Only the first call counts. */
-extern void dql_keys_index(DqlKeys *keys, int64 limit);
+/*
+ * From now on, find integer keys from 0 to limit in an array.  That pays up to about
+ * the number of keys that will be looked up.  Only the first call counts.
+ */
+extern void dql_keys_index(DqlKeys *keys, double limit);
 
 /*
  * Number count keys, which are laid end to end and hold no nulls.  Many at once

@@ -26,8 +26,8 @@ typedef struct DqlKeptShape
 	const char *name; /* in the view dql.kept */
 	double row_cost;  /* of adding a row */
 	void (*begin)(DqlKeptBuild *build);
-	DqlRowReceiver add; /* its arg is the build */
-	Size (*measure)(const DqlKeptBuild *build);
+	DqlRowReceiver add;						   /* its arg is the build */
+	Size (*finish)(const DqlKeptBuild *build); /* gives the bytes that write needs */
 	void (*write)(const DqlKeptBuild *build, char *memory);
 } DqlKeptShape;
 

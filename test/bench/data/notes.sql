@@ -14,6 +14,9 @@ FROM generate_series(1, 200000 * :scale) i;
 
 SELECT dql.define($$
     node Note { id: I32 @key  body: String @index }
+    query ranked_in_dql($word: String) {
+        match { $n: Note } return { $n.id } order { bm25($n.body, $word) } limit 10
+    }
     query fuzzy_in_dql($word: String) {
         match { $n: Note  fuzzy($n.body, $word) } return { count($n) as notes, sum($n.id) as checksum }
     }

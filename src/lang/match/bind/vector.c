@@ -240,23 +240,23 @@ approximate_rows(const MatchValue *nearest, DqlRel *pattern, DqlExpr *count)
 	return cte;
 }
 
-static DqlExpr *
-aggregate_of(DqlRel *rel, DqlExpr *aggregate, DqlPos pos)
-{
-	return dql_scalar(dql_group(rel, NIL, list_make1(dql_column("value", aggregate)), pos), pos);
-}
-
-/* Are enough of the rows nearer than the last?  If not, ties with that one may be missing. */
+/* Is the row at the limit nearer than the last?  If not, ties with that one may be missing. */
 static DqlExpr *
 has_all_ties(DqlCte *found, DqlExpr *limit, DqlPos pos)
 {
-	DqlRel *all = dql_cte_scan(found, NULL, pos);
-	DqlRel *nearer = dql_cte_scan(found, NULL, pos);
-	DqlExpr *last =
-		aggregate_of(all, dql_builtin(pos, "max", dql_ref(llast(all->columns), pos)), pos);
+	DqlRel *rows = dql_cte_scan(found, NULL, pos);
+	List *distance = list_make1(dql_ref(llast(rows->columns), pos));
+	DqlCall sorted = {.schema = "pg_catalog",
+					  .name = "array_agg",
+					  .args = distance,
+					  .order = dql_ascending(distance)};
+	DqlExpr *nearer = dql_op("<", dql_element(dql_call(&sorted, pos), limit),
+							 dql_call_in("pg_catalog", "max", distance, pos), pos);
 
-	nearer = dql_filter(nearer, dql_op("<", dql_ref(llast(nearer->columns), pos), last, pos));
-	return dql_op(">=", aggregate_of(nearer, dql_count_rows(), pos), limit, pos);
+	return dql_scalar(dql_group(rows, NIL,
+								list_make1(dql_column("complete", dql_test(DQL_IS_TRUE, nearer))),
+								pos),
+					  pos);
 }
 
 static DqlCte *
@@ -319,7 +319,7 @@ dql_match_nearest_by_index(const MatchValue *nearest, DqlRel *pattern, const Lis
 						dql_match_distance_opclass(distance_of(nearest))))
 		return NULL;
 
-	bounded = dql_choice(DQL_LEAST, list_make2(limit, dql_int(PG_UINT32_MAX)), pos);
+	bounded = dql_choice(DQL_LEAST, list_make2(limit, dql_int(PG_INT32_MAX / 2)), pos);
 	for (int i = 0; i < lengthof(surpluses); i++)
 	{
 		DqlCte *found =
