@@ -17,6 +17,7 @@ SELECT show($$ match { $s: Station { code: lower("A") } }
              if $s.staffed then $s.openedOn + 1 else null as next, max($s.platforms, 9) as most, $s.height > 12.3 as high } $$);
 SELECT show($$ match { $s: Station  $s.services @> ["taxi"]  $s.name ~ "^c"  $s.services operator(&&) $any } return { $s.code } $$, '{"any": ["taxi"]}');
 SELECT show($$ match { $s: Station  ($s.height, $s.code) > ($h, $c) } return { $s.code } order { $s.height, $s.code } $$, '{"h": 12.3, "c": "a"}');
+SELECT show($$ match { $s: Station  $s.services[1] is not null } return { $s.code, $s.services[$i] as second, $s.services [1] } $$, '{"i": 2}');
 
 -- any aggregate, over any key
 SELECT show($$ match { $s: Station } return { length($s.name) > 5 as long, count(distinct $s.platforms) + 1 as n, mode($s.platforms) as usual,
@@ -69,6 +70,10 @@ SELECT string_agg(code, '' ORDER BY code) FROM station;
 
 -- errors
 SELECT show(source) FROM unnest(ARRAY[
+    $$ match { $s: Station  $s.region.name = "x" } return { 1 } $$,
+    $$ match { $s: Station  $s.platforms in (1, 2) } return { 1 } $$,
+    $$ match { $s track $t  $s != $t } return { 1 } $$,
+    $$ match { $s: Station } return { if($s.staffed, 1, 2) } $$,
     $$ match { $s: Station } return { uper($s.name) } $$,
     $$ match { $s: Station } return { $s.name + 1 } $$,
     $$ match { $s: Station  $s.name or $s.staffed } return { 1 } $$,
@@ -94,6 +99,7 @@ SELECT show(source) FROM unnest(ARRAY[
     $$ match { $s: Station { name: lower("A") } } return { 1 } $$,
     $$ match { $s: Station } return { if true then 1 else 2 } $$,
     $$ match { $s: Station } return { $s.name || "" } $$,
+    $$ match { $s: Station } return { $s.services[1] } $$,
     $$ match { $s: Station } return { sum(distinct $s.height) } $$,
     $$ match { $s: Station } return { 1 } order { $s.name nulls last } $$,
     $$ match { $s: Station } return { 1 } offset 1 $$,

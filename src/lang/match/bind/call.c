@@ -90,9 +90,12 @@ call_local_query(MatchContext *cx, const DqlAst *call, List *args)
 	DqlRel *rows = dql_local_call(cx->c, &dql_match_notation, dql_ast_name(call), args);
 
 	if (rows == NULL)
-		dql_error(call->pos, "resolution/function_not_found",
-				  errmsg("function \"%s\" does not exist", call->text),
-				  dql_errhint_nearest(call->text, list_concat(dql_match_function_names(),
+		dql_error(
+			call->pos, "resolution/function_not_found",
+			errmsg("function \"%s\" does not exist", call->text),
+			strcmp(call->text, "if") == 0
+				? errhint("Write: if c then a else b.")
+				: dql_errhint_nearest(call->text, list_concat(dql_match_function_names(),
 															  dql_function_names(&cx->binder))));
 	dql_check_plain_call(call);
 	if (dql_at_most_one_row(rows))

@@ -75,6 +75,9 @@ report_incomparable(MatchClass left, MatchClass right, DqlPos pos)
 	dql_error_coded(pos, "validation/type", "T7",
 					errmsg("cannot compare %s with %s", dql_match_class_name(left),
 						   dql_match_class_name(right)),
+					left == right && left == MATCH_CLASS_NODE
+						? errhint("Compare their keys: $a.@id != $b.@id.")
+						: 0,
 					quoted_time ? errhint("Write date(\"...\") or datetime(\"...\").") : 0,
 					both_times ? errhint("A day's start is written datetime(\"2031-12-24\").") : 0);
 }
@@ -315,7 +318,10 @@ contains(MatchContext *cx, MatchValue whole, DqlName op, MatchValue part)
 		return among(cx, whole, part, op.pos);
 	if (strcmp(op.text, "in") == 0)
 		dql_error_coded(whole.pos, "validation/type", "T7",
-						errmsg("in takes a list, not %s", dql_match_class_name(class)));
+						errmsg("in takes a list, not %s", whole.syntax->kind == DQL_AST_ROW
+															  ? "a row"
+															  : dql_match_class_name(class)),
+						errhint("A list is written in brackets: [1, 2]."));
 	return test_strings(cx, whole, op, part);
 }
 

@@ -33,6 +33,8 @@ addition(const DqlAst *node)
 			return node->negated ? "not in" : NULL;
 		case DQL_AST_IF:
 			return "if";
+		case DQL_AST_SUBSCRIPT:
+			return "a subscript";
 		case DQL_AST_ROW:
 			return "a row of values";
 		case DQL_AST_ARRAY:

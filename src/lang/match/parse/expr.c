@@ -247,6 +247,10 @@ parse_member(DqlLexer *lexer, DqlAst *variable)
 	if (dql_accept(lexer, "@"))
 		return parse_system_field(lexer, pos, list_make1(variable));
 	name = dql_expect_name(lexer, "a property name").text;
+	if (dql_at(lexer, "."))
+		dql_syntax_error(lexer, "an operator",
+						 psprintf("An edge is followed in a clause of its own: $%s %s $other.",
+								  variable->text, name));
 	return dql_ast_finish(dql_ast(DQL_AST_MEMBER, pos, name, list_make1(variable)), lexer);
 }
 
@@ -341,7 +345,7 @@ are_literals(const List *nodes)
 }
 
 static DqlAst *
-parse_operand(DqlLexer *lexer)
+parse_primary(DqlLexer *lexer)
 {
 	Parser *parser = (Parser *) lexer;
 	DqlPos pos = dql_here(lexer);
@@ -371,6 +375,20 @@ parse_operand(DqlLexer *lexer)
 	if (node->kind == DQL_AST_BOOLEAN && parser->place == MATCH_IN_VALUE && !parser->has_test &&
 		dql_at_any(lexer, comparisons))
 		node->kind = DQL_AST_NAME;
+	return node;
+}
+
+/* With a space, "$a.tags [1]" is two items. */
+static DqlAst *
+parse_operand(DqlLexer *lexer)
+{
+	DqlAst *node = parse_primary(lexer);
+
+	if (dql_match_is_literal(node) || node->own != NULL)
+		return node;
+	((Parser *) lexer)->nesting++;
+	node = dql_parse_subscripts(lexer, &grammar, node);
+	((Parser *) lexer)->nesting--;
 	return node;
 }
 
