@@ -65,7 +65,11 @@ test-versions:
 
 fuzz:
 	@tools/require build server test
-	@$(TEST_PYTHON) test/fuzz/fuzz.py $(SEED:%=--seed=%) $(DURATION:%=--seconds=%) $(ONLY)
+	@$(TEST_PYTHON) test/fuzz/fuzz.py $(SEED:%=--seed=%) $(DURATION:%=--seconds=%) $(MODE:%=--%) $(ONLY)
+
+fuzz-command:
+	@tools/require build server
+	@tools/with-server python3 test/fuzz/command.py $(SEED:%=--seed=%) $(DURATION:%=--seconds=%)
 
 bench:
 	@tools/require build server
@@ -79,4 +83,4 @@ deb:
 	@tools/require build package
 	@tools/make-deb $(EXTVERSION) '$(DISTDIR)'
 
-.PHONY: regress-prep demo test test-versions fuzz bench dist deb
+.PHONY: regress-prep demo test test-versions fuzz fuzz-command bench dist deb

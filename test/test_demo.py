@@ -21,16 +21,17 @@ def test_tour():
     assert re.findall("ERROR: +(.*)", done.stderr) == ["A party has at most 20 guests."]
 
 
-def test_terminal_gets_psql_and_the_server_is_removed(tmp_path):
+def test_terminal_gets_the_prompt_and_the_server_is_removed():
     keyboard, terminal = pty.openpty()
-    os.write(keyboard, f"\\o {tmp_path}/socket\n\\qecho :HOST\n\\q\n".encode())
-    environment = {**clean_environment(), "PSQL_HISTORY": os.devnull}
+    os.write(keyboard, b"hut(*) ~> count:(*) as huts;\n\\q\n")
+    environment = {**clean_environment(), "DQL_HISTORY": os.devnull}
+    shown = b""
     with subprocess.Popen(COMMAND, cwd=ROOT, env=environment, stdin=terminal, stdout=terminal,
                           stderr=terminal) as demo:
         os.close(terminal)
         with open(keyboard, "rb", buffering=0) as screen, contextlib.suppress(OSError):
-            while screen.read(4096):
-                pass
-    assert demo.returncode == 0
-    folder = (tmp_path / "socket").read_text().strip()
-    assert "/dql-" in folder and not os.path.exists(folder)
+            while more := screen.read(4096):
+                shown += more
+    assert demo.returncode == 0 and re.search(rb"demo> .* huts\s+-+\s+6\s", shown, re.S)
+    folder = re.search(rb"psql -h (\S+)", shown)[1]
+    assert b"/dql-" in folder and not os.path.exists(folder)

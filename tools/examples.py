@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Mapping, Optional
 
 FENCE = re.compile(r"^( *)(`{3,})([^`\n]*)\n(.*?)^\1\2 *$", re.M | re.S)
-OPTIONS = {"sql": {"error"}, "dql": {"error", "define", "json"}}
+OPTIONS = {"sql": {"error"}, "dql": {"error", "define", "json"},
+           "console": set(), "mermaid": set()}
 FAILURE = re.compile(r"^(ERROR:|FATAL:|PANIC:|invalid command|psql:.* error:)", re.M)
 END = "-- end of example --"
 
@@ -30,6 +31,8 @@ class Example:
 
     def script(self) -> str:
         """What is typed into psql for this example."""
+        if self.language in ("console", "mermaid"):
+            return f"\\setenv PGDATABASE :DBNAME\n\\! {self.text}\n"
         if self.language == "sql":
             return self.text + ";\n"
         source = f"$example${self.text.rstrip()}$example$"
@@ -83,6 +86,10 @@ def read_examples(page: Path) -> list[Example]:
             if not OPTIONS[language].issuperset(options):
                 raise ValueError(f"{page}:{line}: unrecognized kind of example \"{block[3]}\"")
             examples.append(Example(line, language, set(options), body))
+            if language == "console":
+                examples[-1].text, _, examples[-1].output = body.removeprefix("$ ").partition("\n")
+            elif language == "mermaid":
+                examples[-1].text, examples[-1].output = "dql graph", body
         end_of_example = block.end() if language in OPTIONS else None
     return examples
 

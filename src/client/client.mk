@@ -18,7 +18,7 @@ link_target = $(if $(filter %/bin/dql,$(1)),$(bindir)/dql,$(datadir)/dql/dql$(or
 ifeq ($(WITH_CLIENT),yes)
 all: src/client/dql
 install: install-client
-else
+else ifneq ($(WITH_CLIENT),no)
 all: no-client
 endif
 uninstall: uninstall-client

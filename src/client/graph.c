@@ -108,12 +108,18 @@ print_type(const Model *model, int first)
 	puts("    }");
 }
 
+/* Dotted, if it goes through a link table. */
 static void
-print_role(const Member *role)
+print_role(const Model *model, const Member *role)
 {
+	const char *table = model_type(model, role->name, strlen(role->name));
+
 	fputs("    ", stdout);
 	print_id(role->type);
-	fputs(" --> ", stdout);
+	fputs(table != NULL && model_is_link(model, table) && strcmp(table, role->target) != 0
+			  ? " ..> "
+			  : " --> ",
+		  stdout);
 	print_id(role->target);
 	fputs(" : ", stdout);
 
@@ -123,7 +129,6 @@ print_role(const Member *role)
 	puts("");
 }
 
-/* A link table is drawn as the role that it is. */
 Status
 command_graph(Session *session)
 {
@@ -134,16 +139,15 @@ command_graph(Session *session)
 	puts("classDiagram");
 	for (int i = 0; i < model.count; i++)
 	{
-		if (member_starts_type(&model, i) && !model_is_link(&model, model.members[i].type))
+		if (member_starts_type(&model, i))
 			print_type(&model, i);
 	}
 	for (int i = 0; i < model.count; i++)
 	{
 		const Member *role = &model.members[i];
 
-		if (member_is_role(role) && !is_backward(&model, role) &&
-			!model_is_link(&model, role->type) && !model_is_link(&model, role->target))
-			print_role(role);
+		if (member_is_role(role) && !is_backward(&model, role))
+			print_role(&model, role);
 	}
 	model_free(&model);
 	return STATUS_OK;

@@ -12,6 +12,7 @@ from statistics import median
 
 import kept
 import planning
+from command import MEASURES
 from session import Session
 
 # Each file whose name ends in workloads.py has a list of them.
@@ -29,7 +30,7 @@ PEERS = {}
 
 
 def parse_options():
-    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept", "planning"]
+    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept", "planning", *MEASURES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="WORK", help="any of: " + ", ".join(keys))
     parser.add_argument("--scale", type=int, default=1, help="multiplies the size of the data")
@@ -241,6 +242,9 @@ def main():
     print("\n".join(lines), flush=True)
     if "memory" in options.only:
         print("\n" + "\n".join(check_large_results(options)))
+    for key in sorted(MEASURES.keys() & options.only):
+        progress(f"Measuring: {key}")
+        print("\n" + MEASURES[key](DATABASE), flush=True)
     if "kept" in options.only:
         print("\n" + "\n".join(measure_kept(options)))
     if "planning" in options.only:

@@ -181,11 +181,11 @@ def test_graph(dql, db):
     db.sql('CREATE TABLE "odd ""one""" (boat_id integer REFERENCES boat, "a(b)" text)')
     lines = [line.strip() for line in dql("graph").splitlines()]
     assert lines[0] == "classDiagram"
-    assert [line for line in lines if "-->" in line] == [
-        "boat --> harbour : harbour", "harbour --> harbour : ferry",
+    assert [line for line in lines if ">" in line] == [
+        "boat --> harbour : harbour", "ferry --> harbour : origin",
+        "ferry --> harbour : destination", "harbour ..> harbour : ferry",
         "t_odd_20_22one_22 --> boat : boat"]
     assert {'class t_odd_20_22one_22["odd #34;one#34;"] {', "a#40;b#41;: text"} <= set(lines)
-    assert "class ferry {" not in lines
 
 
 @pytest.mark.parametrize("ending, status", [("ctrl-c", 1), ("terminated", 2), ("killed", -9)])

@@ -70,7 +70,8 @@ def build(installation, sanitized):
     """In a folder of its own, which is kept so that only what changed is compiled again."""
     tree = ROOT / "build" / ("sanitized" if sanitized else "asserting")
     files = {file.relative_to(ROOT): file for pattern in (
-        "Makefile", "dql.control", "sql/dql--*.sql", "include/**/*.h", "src/**/*.[ch]")
+        "Makefile", "dql.control", "sql/dql--*.sql", "include/**/*.h", "src/**/*.[ch]",
+        "src/*/*.mk")
         for file in ROOT.glob(pattern)}
     if sanitized:
         files[Path("src/fuzz/exact_alloc.c")] = Path(__file__).with_name("exact_alloc.c")
@@ -81,7 +82,8 @@ def build(installation, sanitized):
         shutil.copy2(file, tree / name)
     flags = ("-O0 -Wno-return-type -fsanitize=address,undefined -fno-sanitize-recover=all "
              "-Wl,--wrap=AllocSetContextCreateInternal" if sanitized else "-O1")
-    installation.install(tree, "CC=gcc", f"COPT=-DUSE_ASSERT_CHECKING {flags}")
+    installation.install(tree, "WITH_CLIENT=no", "CC=gcc",
+                         f"COPT=-DUSE_ASSERT_CHECKING {flags}")
 
 
 def sanitizer_libraries(installation):
