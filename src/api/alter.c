@@ -16,7 +16,7 @@ PG_FUNCTION_INFO_V1(dql_after_alter);
 static const DqlNotation *
 notation_of(DqlHolderKind kind)
 {
-	return dql_notation_named(dql_holder_notation(kind));
+	return dql_notation_named(kind->notation);
 }
 
 /* SPI's memory holds all the work. */

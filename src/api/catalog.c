@@ -155,7 +155,7 @@ name_of(const DqlHolder *entity)
 {
 	const char *actual;
 
-	if (!OidIsValid(entity->subject) || entity->kind == DQL_HOLDER_BINDING)
+	if (!OidIsValid(entity->subject) || entity->kind->uses_subject)
 		return entity->name;
 	actual = dql_type_home(entity->subject).name;
 	return dql_name_match(entity->name, actual) != DQL_MATCH_NONE ? entity->name : actual;
@@ -173,7 +173,7 @@ list_entity(const ReturnSetInfo *result, Oid routine)
 	if (entity->kind != DQL_HOLDER_NONE)
 	{
 		kind = dql_holder_word(entity->kind);
-		notation = dql_holder_notation(entity->kind);
+		notation = entity->kind->notation;
 	}
 	else
 	{

@@ -20,7 +20,7 @@
 
 #include "dql/builtin/cardinality.h"
 #include "dql/emit/cardinality.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/trigger_query.h"
 #include "dql/syntax/diagnostic.h"
 
 PG_FUNCTION_INFO_V1(dql_check_card);
@@ -33,8 +33,8 @@ typedef struct Counter
 	int most;
 	int count;							/* of the columns of a source */
 	AttrNumber columns[INDEX_MAX_KEYS]; /* those, in the table that was written */
-	DqlUpkeep lock;
-	DqlUpkeep list;
+	DqlTriggerQuery lock;
+	DqlTriggerQuery list;
 	HeapTuple checked; /* the last edge whose source passed */
 } Counter;
 
@@ -64,23 +64,24 @@ dql_validate_card(const DqlTable *edges, int least, int most)
 
 	if (role == NULL)
 		return;
-	if (least > 1 && dql_upkeep_now(dql_sql_find_miscounted(role, least, -1), rows, rows) > 0)
+	if (least > 1 &&
+		dql_run_on_latest_rows(dql_sql_find_miscounted(role, least, -1), rows, rows) > 0)
 		dql_report_card(edges, true, least, NULL);
-	if (most >= 0 && dql_upkeep_now(dql_sql_find_miscounted(role, 0, most), rows, rows) > 0)
+	if (most >= 0 && dql_run_on_latest_rows(dql_sql_find_miscounted(role, 0, most), rows, rows) > 0)
 		dql_report_card(edges, false, most, NULL);
 }
 
 /* A statement on the table, whose columns meet the values of a source. */
-static DqlUpkeep
+static DqlTriggerQuery
 by_source(const char *sql, const DqlTable *table, const List *columns, const List *link)
 {
 	Oid *types = palloc(sizeof(Oid) * list_length(link));
-	DqlUpkeep statement = {0};
+	DqlTriggerQuery statement = {0};
 
 	for (int i = 0; i < list_length(link); i++)
 	{
 		types[i] = ((DqlProperty *) list_nth(link, i))->type;
-		statement = dql_upkeep_keyed(sql, (DqlKeyed){table, list_nth(columns, i)}, types[i]);
+		statement = dql_keyed_query(sql, (DqlKeyed){table, list_nth(columns, i)}, types[i]);
 	}
 	statement.nargs = list_length(link);
 	statement.types = types;
@@ -108,7 +109,7 @@ make_counter(const TriggerData *data)
 			get_attnum(written, ((DqlProperty *) lfirst(lc))->name);
 
 	/* Anyone may attach this function to a table, which must not let them lock another's rows. */
-	dql_upkeep_check_right(role->through, role->from.table, ACL_UPDATE);
+	dql_check_owner_right(role->through, role->from.table, ACL_UPDATE);
 	counter->lock = by_source(dql_sql_lock_source(role), role->from.table, role->from.properties,
 							  role->from.link);
 	counter->list =
@@ -154,9 +155,9 @@ check_source(Counter *counter, TupleDesc desc, HeapTuple edge)
 	}
 
 	/* A source that has been deleted needs no edges. */
-	if (dql_upkeep(&counter->lock, source, NULL) == 0)
+	if (dql_run_trigger_query(&counter->lock, source, NULL) == 0)
 		return;
-	count = dql_upkeep(&counter->list, source, NULL);
+	count = dql_run_trigger_query(&counter->list, source, NULL);
 	if (count < counter->least)
 		dql_report_card(counter->role->through, true, counter->least, NULL);
 	if (counter->most >= 0 && count > counter->most)

@@ -23,6 +23,7 @@
 #include "utils/catcache.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/syscache.h"
 #include "utils/varlena.h"
 
@@ -36,42 +37,7 @@
 
 #define ROLE_MARK "-- role "
 
-static const struct
-{
-	const char *word;
-	const char *notation;
-	const char *infix; /* tells it from a later kind with the same word */
-} kinds[] = {
-	[DQL_HOLDER_RULE] = {"rule", "pipeline"},
-	[DQL_HOLDER_TABLE] = {"table", "pipeline"},
-	[DQL_HOLDER_FACT] = {"fact", "pipeline"},
-	[DQL_HOLDER_FUNCTION] = {"function", "pipeline"},
-	[DQL_HOLDER_CONSTANT] = {"constant", "pipeline"},
-	[DQL_HOLDER_PREDICATE] = {"predicate", "pipeline"},
-	[DQL_HOLDER_HIGHER_ORDER_RULE] = {"higher-order rule", "pipeline"},
-	[DQL_HOLDER_LINK] = {"link", "pipeline", " within "},
-	[DQL_HOLDER_TYPE] = {"type", "decl"},
-	[DQL_HOLDER_KIND] = {"kind", "decl"},
-	[DQL_HOLDER_STRUCT] = {"struct", "decl"},
-	[DQL_HOLDER_REL] = {"rel", "decl"},
-	[DQL_HOLDER_DERIVE] = {"derive", "decl"},
-	[DQL_HOLDER_STANDPOINT] = {"standpoint", "decl"},
-	[DQL_HOLDER_INTERFACE] = {"interface", "match"},
-	[DQL_HOLDER_NODE] = {"node", "match"},
-	[DQL_HOLDER_EDGE] = {"edge", "match"},
-	[DQL_HOLDER_SCHEMA] = {"schema", "objects"},
-	[DQL_HOLDER_BINDING] = {"binding", "objects"},
-	[DQL_HOLDER_CREATE_TABLE] = {"createTable", "objects"},
-	[DQL_HOLDER_OBJECT_TYPE] = {"object type", "sdl"},
-	[DQL_HOLDER_SCALAR_TYPE] = {"scalar type", "sdl"},
-	[DQL_HOLDER_CONSTRAINT] = {"constraint", "sdl"},
-	[DQL_HOLDER_ABSTRACT_LINK] = {"link", "sdl"},
-	[DQL_HOLDER_PROPERTY] = {"property", "sdl"},
-	[DQL_HOLDER_ANNOTATION] = {"annotation", "sdl"},
-	[DQL_HOLDER_GLOBAL] = {"global", "sdl"},
-	[DQL_HOLDER_ALIAS] = {"alias", "sdl"},
-	[DQL_HOLDER_OVERLOADS] = {"functions", "sdl"},
-};
+static List *kinds; /* DqlHolderKind; those with an infix come first */
 
 static const DqlCatalog holder_catalog = {
 	.what = "definition",
@@ -82,31 +48,32 @@ static const DqlCatalog holder_catalog = {
 	.accepts = dql_is_holder,
 };
 
-const char *
-dql_holder_word(DqlHolderKind kind)
+void
+dql_register_holder_kinds(const DqlHolderKindData *array)
 {
-	return kinds[kind].word;
+	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+
+	for (DqlHolderKindData *kind = unconstify(DqlHolderKindData *, array); kind->word; kind++)
+		kinds = kind->infix ? lcons(kind, kinds) : lappend(kinds, kind);
+	MemoryContextSwitchTo(caller);
 }
 
 const char *
-dql_holder_notation(DqlHolderKind kind)
+dql_holder_word(DqlHolderKind kind)
 {
-	return kinds[kind].notation;
+	return kind->word;
 }
 
 bool
 dql_same_notation(DqlHolderKind a, DqlHolderKind b)
 {
-	return a != DQL_HOLDER_NONE && b != DQL_HOLDER_NONE &&
-		   strcmp(dql_holder_notation(a), dql_holder_notation(b)) == 0;
+	return a != DQL_HOLDER_NONE && b != DQL_HOLDER_NONE && strcmp(a->notation, b->notation) == 0;
 }
 
 bool
 dql_holder_declares(DqlHolderKind kind)
 {
-	return (kind >= DQL_HOLDER_TYPE && kind <= DQL_HOLDER_REL) ||
-		   (kind >= DQL_HOLDER_INTERFACE && kind <= DQL_HOLDER_EDGE) ||
-		   kind >= DQL_HOLDER_CREATE_TABLE;
+	return kind != DQL_HOLDER_NONE && kind->declares;
 }
 
 static Oid
@@ -119,18 +86,20 @@ static DqlHolderKind
 kind_of(Form_pg_proc proc)
 {
 	const char *name = NameStr(proc->proname);
+	ListCell *lc;
 
 	if (proc->prorettype != VOIDOID || proc->prokind != PROKIND_FUNCTION || proc->pronargs > 1 ||
 		strchr(name, ' ') == NULL || proc->prolang != our_language())
 		return DQL_HOLDER_NONE;
 
-	for (size_t kind = DQL_HOLDER_NONE + 1; kind < lengthof(kinds); kind++)
+	foreach(lc, kinds)
 	{
-		size_t length = strlen(kinds[kind].word);
+		DqlHolderKind kind = lfirst(lc);
+		size_t length = strlen(kind->word);
 
-		if (strncmp(name, kinds[kind].word, length) == 0 && name[length] == ' ' &&
-			(kinds[kind].infix == NULL || strstr(name, kinds[kind].infix) != NULL))
-			return (DqlHolderKind) kind;
+		if (strncmp(name, kind->word, length) == 0 && name[length] == ' ' &&
+			(kind->infix == NULL || strstr(name, kind->infix) != NULL))
+			return kind;
 	}
 	return DQL_HOLDER_NONE;
 }
@@ -144,7 +113,7 @@ dql_is_holder(HeapTuple proc)
 char *
 dql_holder_function_name(DqlHolderKind kind, const char *name)
 {
-	return psprintf("%s %s", kinds[kind].word, name);
+	return psprintf("%s %s", kind->word, name);
 }
 
 /* One that is about no table or type may still have made something, as a function does. */
@@ -216,7 +185,7 @@ read_routine(HeapTuple row)
 
 	if (holder->kind != DQL_HOLDER_NONE)
 	{
-		holder->name += strlen(kinds[holder->kind].word) + 1;
+		holder->name += strlen(holder->kind->word) + 1;
 		holder->subject = proc->pronargs == 1 ? proc->proargtypes.values[0] : InvalidOid;
 		if (dql_pending_body(holder->oid) != NULL)
 			holder->source = pstrdup(dql_pending_body(holder->oid));
@@ -312,9 +281,9 @@ dql_holder_find(Oid schema, DqlHolderKind kind, DqlName name)
 	foreach(lc, entries)
 	{
 		entry = lfirst(lc);
-		dql_lookup_offer(&lookup, entry->name + strlen(kinds[kind].word) + 1, entry);
+		dql_lookup_offer(&lookup, entry->name + strlen(kind->word) + 1, entry);
 	}
-	entry = dql_lookup_finish(&lookup, kinds[kind].word);
+	entry = dql_lookup_finish(&lookup, kind->word);
 	holder = entry ? dql_holder_read(entry->oid) : NULL;
 	return has_kind(holder, kind) ? holder : NULL;
 }

@@ -137,9 +137,9 @@ dql_definition_comment(const DqlHolder *definition)
 {
 	char *comment = NULL;
 
-	if (definition->kind == DQL_HOLDER_STANDPOINT)
+	if (definition->kind != DQL_HOLDER_NONE && definition->kind->makes_schema)
 		comment = GetComment(definition->schema, NamespaceRelationId, 0);
-	else if (OidIsValid(definition->subject) && definition->kind != DQL_HOLDER_BINDING)
+	else if (OidIsValid(definition->subject) && !definition->kind->uses_subject)
 	{
 		comment = GetComment(get_typ_typrelid(definition->subject), RelationRelationId, 0);
 		if (comment == NULL)

@@ -112,7 +112,7 @@ speaks(const DqlScript *script, DqlHolderKind kind)
 
 	foreach(lc, script->statements)
 	{
-		if (strcmp(((DqlStatement *) lfirst(lc))->notation->name, dql_holder_notation(kind)) == 0)
+		if (strcmp(((DqlStatement *) lfirst(lc))->notation->name, kind->notation) == 0)
 			return true;
 	}
 	return false;

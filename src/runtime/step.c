@@ -24,7 +24,7 @@
 #include "dql/model/search.h"
 #include "dql/runtime/add_checks.h"
 #include "dql/runtime/migration.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/trigger_query.h"
 #include "dql/syntax/diagnostic.h"
 
 /* The search for the row on which a step has failed. */
@@ -253,7 +253,7 @@ run_on_rows(const DqlDdlStep *step, const char *sql)
 	DqlKeyed rows = {step->on->pending.table};
 	DqlKeyed others = {step->other->pending.table};
 
-	(void) dql_upkeep_now(sql, rows, others);
+	(void) dql_run_on_latest_rows(sql, rows, others);
 }
 
 static void

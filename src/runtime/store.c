@@ -241,7 +241,7 @@ retire_view(DqlGroup *group, const DqlTable *view, DqlPos pos)
 	foreach(lc, dql_holders_of(view->row_type, DQL_HOLDER_NONE))
 	{
 		/* A binding is a use of the view, which must not vanish unremarked. */
-		if (((DqlHolder *) lfirst(lc))->kind == DQL_HOLDER_BINDING)
+		if (((DqlHolder *) lfirst(lc))->kind->uses_subject)
 			dql_error(pos, "validation/in_use",
 					  errmsg("cannot replace \"%s\" because binding \"%s\" depends on it",
 							 view->name, ((DqlHolder *) lfirst(lc))->name));

@@ -34,7 +34,7 @@ holder_schema(const DqlHolderSpec *spec)
 {
 	Oid home;
 
-	if (OidIsValid(spec->schema) || !OidIsValid(spec->subject) || spec->kind == DQL_HOLDER_BINDING)
+	if (OidIsValid(spec->schema) || !OidIsValid(spec->subject) || spec->kind->uses_subject)
 		return dql_creation_schema(spec->schema);
 
 	/* If it can go nowhere, there may still be one in place that needs no change. */
@@ -81,7 +81,7 @@ static bool
 declares_same_subject(const DqlHolder *old, const DqlHolder *wanted)
 {
 	return old->subject == wanted->subject && dql_same_notation(old->kind, wanted->kind) &&
-		   old->kind != DQL_HOLDER_BINDING && wanted->kind != DQL_HOLDER_BINDING;
+		   !old->kind->uses_subject && !wanted->kind->uses_subject;
 }
 
 List *
@@ -102,7 +102,7 @@ dql_replaced_holders(const DqlHolder *wanted, DqlPos pos)
 			report_routine_collision(name, old->oid);
 
 		/* One schema may be made into several tables. */
-		if (old->kind != DQL_HOLDER_CREATE_TABLE || old->subject == wanted->subject)
+		if (!old->kind->many_subjects || old->subject == wanted->subject)
 			replaced = lappend(replaced, old);
 	}
 	foreach(lc, neighbors)
@@ -184,9 +184,7 @@ dql_replaced_functions(Oid schema, const DqlFunctionSpec *spec)
 DqlObject
 dql_definition_object(const DqlHolder *definition)
 {
-	DqlHolderKind kind = definition->kind;
-	bool makes_view = kind == DQL_HOLDER_RULE || kind == DQL_HOLDER_TABLE ||
-					  kind == DQL_HOLDER_FACT || kind == DQL_HOLDER_DERIVE;
+	bool makes_view = definition->kind != DQL_HOLDER_NONE && definition->kind->makes_view;
 	DqlTable *view = makes_view ? dql_table_of_type(definition->subject) : NULL;
 
 	/* A view that SQL has moved elsewhere is not this schema's to drop. */

@@ -16,49 +16,22 @@
 
 #include "dql/syntax/source.h"
 
-typedef enum DqlHolderKind
+typedef struct DqlHolderKindData
 {
-	DQL_HOLDER_NONE, /* in a search, any kind */
+	const char *word;	  /* that starts its function's name: "rule", "object type" */
+	const char *notation; /* that stores it */
+	const char *infix;	  /* or NULL; in its names, and in none of another kind with its word */
+	bool declares;		  /* it has a manifest, and a migration removes it if the text lacks it */
+	bool makes_view;	  /* its subject is the view that it defines */
+	bool makes_schema;	  /* it defines the schema that it is in */
+	bool uses_subject;	  /* it does not define its subject, which may have any number of them */
+	bool many_subjects;	  /* several may have one name, each with its own subject */
+} DqlHolderKindData;
 
-	/* pipeline */
-	DQL_HOLDER_RULE,
-	DQL_HOLDER_TABLE,
-	DQL_HOLDER_FACT,
-	DQL_HOLDER_FUNCTION,
-	DQL_HOLDER_CONSTANT,
-	DQL_HOLDER_PREDICATE,
-	DQL_HOLDER_HIGHER_ORDER_RULE,
-	DQL_HOLDER_LINK, /* named "a&b within c" */
+typedef const DqlHolderKindData *DqlHolderKind;
 
-	/* decl */
-	DQL_HOLDER_TYPE,
-	DQL_HOLDER_KIND,
-	DQL_HOLDER_STRUCT,
-	DQL_HOLDER_REL,
-	DQL_HOLDER_DERIVE,
-	DQL_HOLDER_STANDPOINT,
-
-	/* match */
-	DQL_HOLDER_INTERFACE,
-	DQL_HOLDER_NODE,
-	DQL_HOLDER_EDGE,
-
-	/* objects */
-	DQL_HOLDER_SCHEMA,
-	DQL_HOLDER_BINDING,
-	DQL_HOLDER_CREATE_TABLE,
-
-	/* sdl */
-	DQL_HOLDER_OBJECT_TYPE,
-	DQL_HOLDER_SCALAR_TYPE,
-	DQL_HOLDER_CONSTRAINT,
-	DQL_HOLDER_ABSTRACT_LINK,
-	DQL_HOLDER_PROPERTY,
-	DQL_HOLDER_ANNOTATION,
-	DQL_HOLDER_GLOBAL,
-	DQL_HOLDER_ALIAS,
-	DQL_HOLDER_OVERLOADS /* the functions of one name */
-} DqlHolderKind;
+/* Of a routine that is no holder; in a search, any kind. */
+#define DQL_HOLDER_NONE ((DqlHolderKind) NULL)
 
 /* An end of a declared role.  The column finds the key again if SQL renames the constraint. */
 typedef struct DqlHeldEnd
@@ -82,11 +55,13 @@ typedef struct DqlHolder
 	List *parts; /* of a declaration: see manifest.h */
 } DqlHolder;
 
-extern const char *dql_holder_word(DqlHolderKind kind);		/* "rule", "object type" */
-extern const char *dql_holder_notation(DqlHolderKind kind); /* "pipeline", "sdl" */
-extern bool dql_same_notation(DqlHolderKind a, DqlHolderKind b);
+/* Each notation's, when the library is loaded.  The array ends in one with no word. */
+extern void dql_register_holder_kinds(const DqlHolderKindData *kinds);
 
-/* Is it the kind of a declaration, which a migration removes if the text lacks it? */
+extern const char *dql_holder_word(DqlHolderKind kind);
+
+/* These two take DQL_HOLDER_NONE, for which they are false. */
+extern bool dql_same_notation(DqlHolderKind a, DqlHolderKind b);
 extern bool dql_holder_declares(DqlHolderKind kind);
 
 /* Any routine by oid; NULL if it has been dropped. */

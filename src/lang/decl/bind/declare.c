@@ -11,6 +11,7 @@
 
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/scope.h"
+#include "dql/lang/decl/holders.h"
 #include "dql/runtime/apply.h"
 #include "dql/runtime/migration.h"
 #include "dql/syntax/names.h"

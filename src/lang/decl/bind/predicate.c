@@ -7,7 +7,7 @@
 #include "dql/lang/decl/bind/attribute.h"
 #include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/predicate.h"
-#include "dql/model/holder.h"
+#include "dql/lang/decl/holders.h"
 #include "dql/syntax/names.h"
 
 static DeclSource *

@@ -11,6 +11,7 @@
 #include "dql/lang/decl/bind/declare.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/rules.h"
+#include "dql/lang/decl/holders.h"
 #include "dql/runtime/apply.h"
 
 /* The view of each rule of a cycle holds the clauses of all, so this bounds their product. */

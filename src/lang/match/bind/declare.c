@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "dql/lang/match/bind/schema.h"
+#include "dql/lang/match/holders.h"
 #include "dql/runtime/apply.h"
 #include "dql/runtime/compile.h"
 #include "dql/syntax/names.h"

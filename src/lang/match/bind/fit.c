@@ -8,7 +8,7 @@
 
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/param.h"
-#include "dql/model/holder.h"
+#include "dql/lang/match/holders.h"
 #include "dql/model/shape.h"
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"

@@ -12,7 +12,7 @@
 #include "dql/lang/match/bind/param.h"
 #include "dql/lang/match/bind/pattern.h"
 #include "dql/lang/match/bind/variable.h"
-#include "dql/model/holder.h"
+#include "dql/lang/match/holders.h"
 #include "dql/runtime/local.h"
 
 /* Each $_ is a variable that no name finds. */

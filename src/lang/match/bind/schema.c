@@ -7,7 +7,7 @@
 #include "common/string.h"
 
 #include "dql/lang/match/bind/schema.h"
-#include "dql/model/holder.h"
+#include "dql/lang/match/holders.h"
 #include "dql/syntax/names.h"
 #include "dql/syntax/lists.h"
 

@@ -6,7 +6,7 @@
 
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/variable.h"
-#include "dql/model/holder.h"
+#include "dql/lang/match/holders.h"
 #include "dql/sema/member.h"
 
 static int

@@ -8,6 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "dql/lang/objects/holders.h"
 #include "dql/lang/objects/parse/parser.h"
 #include "dql/lang/objects/bind/schema.h"
 #include "dql/lang/objects/bind/value.h"

@@ -9,6 +9,7 @@
 #include "dql/ir/follow.h"
 #include "dql/lang/objects/bind/schema.h"
 #include "dql/lang/objects/bind/value.h"
+#include "dql/lang/objects/holders.h"
 #include "dql/runtime/apply.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/names.h"

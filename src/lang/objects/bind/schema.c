@@ -12,6 +12,7 @@
 #include "dql/builtin/regex.h"
 #include "dql/lang/objects/bind/schema.h"
 #include "dql/lang/objects/bind/value.h"
+#include "dql/lang/objects/holders.h"
 #include "dql/runtime/apply.h"
 #include "dql/syntax/diagnostic.h"
 #include "dql/syntax/lists.h"

@@ -13,7 +13,7 @@
 #include "dql/builtin/regex.h"
 #include "dql/lang/sdl/bind/definition.h"
 #include "dql/model/search.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/evaluate.h"
 #include "dql/syntax/names.h"
 
 /* The schemas in which an SQL function is sought, in order. */

@@ -16,8 +16,8 @@
 static SdlDefinition **
 entry_for(SdlUnit *unit, DqlHolderKind kind, Oid schema, const char *name)
 {
-	return (SdlDefinition **) dql_map_slot(&unit->known_definitions,
-										   psprintf("%d %u %s", kind, schema, dql_fold_case(name)));
+	return (SdlDefinition **) dql_map_slot(
+		&unit->known_definitions, psprintf("%s %u %s", kind->word, schema, dql_fold_case(name)));
 }
 
 static SdlDefinition *

@@ -208,7 +208,7 @@ dql_sdl_drop_abstract(SdlName name)
 	{
 		DqlHolder *holder = lfirst(lc);
 
-		if (holder->kind < DQL_HOLDER_GLOBAL &&
+		if (!dql_sdl_holds_definition(holder->kind) &&
 			names_constraint(held_item(unit, holder), constraint))
 			dql_error(name.pos, "validation/in_use",
 					  errmsg("cannot drop constraint \"%s\" because %s \"%s\" uses it", name.text,

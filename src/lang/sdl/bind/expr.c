@@ -8,7 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/bind/behavior.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/evaluate.h"
 #include "dql/syntax/names.h"
 
 const DqlBinder dql_sdl_binder = {.meanings = DQL_STD_LIBRARY, .nulls = DQL_NULLS_SMALLEST};

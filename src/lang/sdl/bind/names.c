@@ -145,7 +145,7 @@ lock_item(Oid schema, const char *name)
 static char *
 text_key(Oid schema, DqlHolderKind kind, const char *name)
 {
-	return psprintf("%u %d %s", schema, kind == DQL_HOLDER_SCALAR_TYPE ? ANY_TYPE : kind,
+	return psprintf("%u %s:%s", schema, (kind == DQL_HOLDER_SCALAR_TYPE ? ANY_TYPE : kind)->word,
 					dql_snake_case(name));
 }
 

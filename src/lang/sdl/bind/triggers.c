@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "dql/lang/sdl/bind/declare.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/trigger_query.h"
 
 #define TRUNCATE_TRIGGER "required truncated"
 
@@ -58,7 +58,7 @@ validate_required(const DqlTriggerSpec *trigger, const DqlTable *table)
 
 	objects.column = linitial(objects.table->key);
 	values.column = column_of(values.table, SDL_SOURCE);
-	if (dql_upkeep_now(dql_sql_find_unmatched(objects, values), objects, values) > 0)
+	if (dql_run_on_latest_rows(dql_sql_find_unmatched(objects, values), objects, values) > 0)
 		dql_missing_value(objects.table, linitial(trigger->arguments));
 }
 

@@ -112,8 +112,7 @@ dql_sdl_mentions(const char *name)
 	{
 		DqlHolder *holder = lfirst(lc);
 
-		if (holder->kind != DQL_HOLDER_NONE &&
-			strcmp(dql_holder_notation(holder->kind), "sdl") == 0 &&
+		if (holder->kind != DQL_HOLDER_NONE && strcmp(holder->kind->notation, "sdl") == 0 &&
 			holder->kind != DQL_HOLDER_ANNOTATION && strstr(holder->source, name) != NULL)
 			found = lappend(found, holder);
 	}
@@ -143,7 +142,7 @@ touch_users(SdlUnit *unit, List *changed)
 			DqlHolder *holder = lfirst(lc);
 			bool follows = false;
 
-			if (holder->kind >= DQL_HOLDER_GLOBAL)
+			if (dql_sdl_holds_definition(holder->kind))
 				follows = dql_sdl_touch_definition(unit, holder);
 			else if (OidIsValid(holder->subject))
 				touch_if_owned(unit, holder->subject);

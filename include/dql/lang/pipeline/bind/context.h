@@ -8,7 +8,7 @@
 #include "utils/hsearch.h"
 
 #include "dql/lang/pipeline/bind/scope.h"
-#include "dql/model/holder.h"
+#include "dql/lang/pipeline/holders.h"
 #include "dql/runtime/compile.h"
 #include "dql/sema/coerce.h"
 

@@ -13,6 +13,7 @@
 
 #include "utils/hsearch.h"
 
+#include "dql/lang/sdl/holders.h"
 #include "dql/lang/sdl/parse/syntax.h"
 #include "dql/schema/wanted.h"
 #include "dql/sema/std.h"

@@ -1,12 +1,12 @@
 /*
- * upkeep.h
- *	  The triggers that keep declared types consistent, and the SQL that they run.
+ * keyed_rows.h
+ *	  The SQL that finds, copies and deletes rows by their keys, for triggers and migrations.
  *
  * That SQL runs as a table's owner under any search_path, so every name in it is
  * qualified, operators included.
  */
-#ifndef DQL_EMIT_UPKEEP_H
-#define DQL_EMIT_UPKEEP_H
+#ifndef DQL_KEYED_ROWS_H
+#define DQL_KEYED_ROWS_H
 
 #include "dql/model/table.h"
 

@@ -1,6 +1,6 @@
 /*
- * upkeep.c
- *	  Writing triggers, and the statements that they run.
+ * keyed_rows.c
+ *	  Writing the statements that find, copy and delete rows by their keys.
  */
 #include "postgres.h"
 
@@ -9,7 +9,7 @@
 #include "utils/typcache.h"
 
 #include "dql/emit/ddl.h"
-#include "dql/emit/upkeep.h"
+#include "dql/emit/keyed_rows.h"
 #include "dql/emit/writer.h"
 
 static StringInfo

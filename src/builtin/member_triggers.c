@@ -1,5 +1,5 @@
 /*
- * sdl_triggers.c
+ * member_triggers.c
  *	  The triggers behind readonly, required, deletion policies and key tables.
  *
  * Like a foreign key's, each of their statements runs as the owner of the table
@@ -21,16 +21,16 @@
 
 #include "dql/model/family.h"
 #include "dql/model/role.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/trigger_query.h"
 #include "dql/syntax/diagnostic.h"
 
 typedef struct KeyCopier
 {
 	int count;
 	AttrNumber *columns; /* of the written table; the first is its key */
-	DqlUpkeep insert;
-	DqlUpkeep update;
-	DqlUpkeep delete;
+	DqlTriggerQuery insert;
+	DqlTriggerQuery update;
+	DqlTriggerQuery delete;
 	bool secret; /* the writer may not read all of the rows that it writes */
 } KeyCopier;
 
@@ -38,19 +38,19 @@ typedef struct ValueChecker
 {
 	const DqlTable *objects;
 	AttrNumber key; /* the column of the written table that has an object's key */
-	DqlUpkeep find_value;
-	DqlUpkeep find_object;
+	DqlTriggerQuery find_value;
+	DqlTriggerQuery find_object;
 } ValueChecker;
 
 typedef struct LinkedDeleter
 {
 	AttrNumber linked; /* the column that has the key of the object to delete */
 	AttrNumber other;  /* in a multi link's table, the other end */
-	DqlUpkeep find_other;
-	DqlUpkeep lock;
-	DqlUpkeep lock_key; /* its row of a key table, which is what a new link locks */
-	List *find_links;	/* DqlUpkeep; NIL unless only orphans go */
-	DqlUpkeep delete;
+	DqlTriggerQuery find_other;
+	DqlTriggerQuery lock;
+	DqlTriggerQuery lock_key; /* its row of a key table, which is what a new link locks */
+	List *find_links;		  /* DqlTriggerQuery; NIL unless only orphans go */
+	DqlTriggerQuery delete;
 } LinkedDeleter;
 
 PG_FUNCTION_INFO_V1(dql_refuse_change);
@@ -172,25 +172,25 @@ by_column(const TriggerData *data, const DqlTable *table, const char *name)
 	return rows;
 }
 
-static DqlUpkeep
+static DqlTriggerQuery
 finder(DqlKeyed rows, Oid type, const char *lock)
 {
-	return dql_upkeep_keyed(dql_sql_find_row(rows, type, lock), rows, type);
+	return dql_keyed_query(dql_sql_find_row(rows, type, lock), rows, type);
 }
 
-static DqlUpkeep
+static DqlTriggerQuery
 remover(DqlKeyed rows, Oid type)
 {
-	return dql_upkeep_keyed(dql_sql_delete_rows(rows, type), rows, type);
+	return dql_keyed_query(dql_sql_delete_rows(rows, type), rows, type);
 }
 
 static bool
-run_for(const DqlUpkeep *upkeep, TupleTableSlot *row, AttrNumber column)
+run_for(const DqlTriggerQuery *query, TupleTableSlot *row, AttrNumber column)
 {
 	bool isnull;
 	Datum key = slot_getattr(row, column, &isnull);
 
-	return !isnull && dql_upkeep(upkeep, &key, NULL) > 0;
+	return !isnull && dql_run_trigger_query(query, &key, NULL) > 0;
 }
 
 /* The one column that a trigger's WHEN reads. */
@@ -251,7 +251,7 @@ build_key_copier(const TriggerData *data)
 
 		if (column == NULL)
 			continue;
-		dql_upkeep_check_value((DqlKeyed){keys.table, lfirst(lc)}, column->type);
+		dql_check_value_owner((DqlKeyed){keys.table, lfirst(lc)}, column->type);
 		copied = list_append_unique_ptr(copied, column);
 	}
 	copier->count = list_length(copied);
@@ -264,10 +264,10 @@ build_key_copier(const TriggerData *data)
 	types[copier->count] = key->type;
 
 	copier->delete = remover(keys, key->type);
-	copier->insert = (DqlUpkeep){dql_sql_insert_row(keys.table, copied), owner,
-								 copier->delete.tables, copier->count, types};
-	copier->update = (DqlUpkeep){dql_sql_update_row(keys, copied), owner, copier->delete.tables,
-								 copier->count + 1, types};
+	copier->insert = (DqlTriggerQuery){dql_sql_insert_row(keys.table, copied), owner,
+									   copier->delete.tables, copier->count, types};
+	copier->update = (DqlTriggerQuery){dql_sql_update_row(keys, copied), owner,
+									   copier->delete.tables, copier->count + 1, types};
 
 	/* The key table may have been filled since this transaction took its snapshot. */
 	copier->update.latest = copier->delete.latest = true;
@@ -322,7 +322,7 @@ copy_row(KeyCopier *copier, TupleTableSlot *old, TupleTableSlot *new)
 	if (!changed)
 		return;
 	error_context_stack = &callback;
-	(void) dql_upkeep(old ? &copier->update : &copier->insert, values, nulls);
+	(void) dql_run_trigger_query(old ? &copier->update : &copier->insert, values, nulls);
 	error_context_stack = callback.previous;
 }
 
@@ -333,7 +333,7 @@ purge_keys(const TriggerData *data, const Trigger *trigger)
 	DqlKeyed objects =
 		by_column(data, dql_table_open(dql_key_table_type(keys.table->oid)), keys.column->name);
 
-	(void) dql_upkeep_truncated(dql_sql_delete_unmatched(keys, objects), keys, objects);
+	(void) dql_run_after_truncate(dql_sql_delete_unmatched(keys, objects), keys, objects);
 }
 
 Datum
@@ -378,7 +378,7 @@ build_value_checker(const TriggerData *data)
 	const DqlProperty *key = on_values ? values.column : objects.column;
 	ValueChecker *checker = palloc(sizeof(ValueChecker));
 
-	dql_upkeep_check_right(written, other, ACL_SELECT);
+	dql_check_owner_right(written, other, ACL_SELECT);
 	*checker = (ValueChecker){objects.table, key->number, finder(values, key->type, "SHARE"),
 							  finder(objects, key->type, NULL)};
 	return checker;
@@ -391,8 +391,8 @@ require_no_objects(const TriggerData *data, const Trigger *trigger)
 	DqlKeyed objects = by_key(data, other_table(data, trigger));
 	DqlKeyed values = by_column(data, written_table(data), "source");
 
-	dql_upkeep_check_right(values.table, objects.table, ACL_SELECT);
-	if (dql_upkeep_truncated(dql_sql_find_unmatched(objects, values), objects, values) > 0)
+	dql_check_owner_right(values.table, objects.table, ACL_SELECT);
+	if (dql_run_after_truncate(dql_sql_find_unmatched(objects, values), objects, values) > 0)
 		dql_missing_value(objects.table, member_of(data, trigger));
 }
 
@@ -448,7 +448,7 @@ build_linked_deleter(const TriggerData *data)
 	List *origins = NIL;
 	ListCell *lc;
 
-	dql_upkeep_check_right(table, linked.table, ACL_DELETE);
+	dql_check_owner_right(table, linked.table, ACL_DELETE);
 	deleter->linked = links.column->number;
 	deleter->lock = finder(linked, type, "UPDATE");
 	if (OidIsValid(keys))
@@ -466,7 +466,7 @@ build_linked_deleter(const TriggerData *data)
 		origins = dql_column_origins(table->oid, links.column->name);
 	foreach(lc, origins)
 	{
-		DqlUpkeep *find = palloc(sizeof(DqlUpkeep));
+		DqlTriggerQuery *find = palloc(sizeof(DqlTriggerQuery));
 
 		*find =
 			finder(by_column(data, dql_table_open(lfirst_oid(lc)), links.column->name), type, NULL);

@@ -1,5 +1,5 @@
 /*
- * sdl_operators.c
+ * operators.c
  *	  The operators of sdl that mean something other than their SQL namesakes.
  */
 #include "postgres.h"

@@ -1,5 +1,5 @@
 /*
- * upkeep.c
+ * trigger_query.c
  *	  Running the statements that keep declared types consistent.
  *
  * Plans are kept by their text, which names everything in full, so PostgreSQL's
@@ -26,9 +26,8 @@
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
 
-#include "dql/emit/writer.h"
 #include "dql/model/object.h"
-#include "dql/runtime/upkeep.h"
+#include "dql/runtime/trigger_query.h"
 #include "dql/syntax/diagnostic.h"
 
 #define KEPT_PLANS 256
@@ -46,9 +45,9 @@ static dlist_head kept_plans = DLIST_STATIC_INIT(kept_plans); /* the latest used
 static int kept_count;
 
 static SPIPlanPtr
-prepare(const DqlUpkeep *upkeep)
+prepare(const DqlTriggerQuery *query)
 {
-	SPIPlanPtr plan = SPI_prepare(upkeep->sql, upkeep->nargs, upkeep->types);
+	SPIPlanPtr plan = SPI_prepare(query->sql, query->nargs, query->types);
 
 	if (plan == NULL)
 		elog(ERROR, "SPI_prepare failed: %s", SPI_result_code_string(SPI_result));
@@ -56,13 +55,13 @@ prepare(const DqlUpkeep *upkeep)
 }
 
 static bool
-is_plan_of(const KeptPlan *kept, const DqlUpkeep *upkeep)
+is_plan_of(const KeptPlan *kept, const DqlTriggerQuery *query)
 {
-	if (strcmp(kept->sql, upkeep->sql) != 0)
+	if (strcmp(kept->sql, query->sql) != 0)
 		return false;
-	for (int i = 0; i < upkeep->nargs; i++)
+	for (int i = 0; i < query->nargs; i++)
 	{
-		if (SPI_getargtypeid(kept->plan, i) != upkeep->types[i])
+		if (SPI_getargtypeid(kept->plan, i) != query->types[i])
 			return false;
 	}
 	return true;
@@ -85,9 +84,9 @@ evict(void)
 }
 
 static KeptPlan *
-find_plan(const DqlUpkeep *upkeep)
+find_plan(const DqlTriggerQuery *query)
 {
-	size_t size = strlen(upkeep->sql) + 1;
+	size_t size = strlen(query->sql) + 1;
 	SPIPlanPtr plan;
 	KeptPlan *kept;
 	dlist_iter iter;
@@ -95,7 +94,7 @@ find_plan(const DqlUpkeep *upkeep)
 	dlist_foreach(iter, &kept_plans)
 	{
 		kept = dlist_container(KeptPlan, node, iter.cur);
-		if (is_plan_of(kept, upkeep))
+		if (is_plan_of(kept, query))
 		{
 			dlist_move_head(&kept_plans, &kept->node);
 			return kept;
@@ -103,9 +102,9 @@ find_plan(const DqlUpkeep *upkeep)
 	}
 
 	evict();
-	plan = prepare(upkeep);
+	plan = prepare(query);
 	kept = MemoryContextAllocZero(TopMemoryContext, offsetof(KeptPlan, sql) + size);
-	memcpy(kept->sql, upkeep->sql, size);
+	memcpy(kept->sql, query->sql, size);
 	SPI_keepplan(plan);
 	kept->plan = plan;
 	dlist_push_head(&kept_plans, &kept->node);
@@ -135,7 +134,7 @@ check_all_visible(const List *tables)
 }
 
 void
-dql_upkeep_check_right(const DqlTable *table, const DqlTable *other, AclMode right)
+dql_check_owner_right(const DqlTable *table, const DqlTable *other, AclMode right)
 {
 	if (pg_class_aclcheck(other->oid, table->owner, right) != ACLCHECK_OK)
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, other->name);
@@ -165,7 +164,7 @@ check_owners(const DqlTable *table, const DqlTable *acting)
 }
 
 void
-dql_upkeep_check_value(DqlKeyed rows, Oid type)
+dql_check_value_owner(DqlKeyed rows, Oid type)
 {
 	Oid base = getBaseType(type);
 
@@ -177,15 +176,15 @@ dql_upkeep_check_value(DqlKeyed rows, Oid type)
 				errhint(ONE_OWNER_HINT));
 }
 
-DqlUpkeep
-dql_upkeep_keyed(const char *sql, DqlKeyed rows, Oid type)
+DqlTriggerQuery
+dql_keyed_query(const char *sql, DqlKeyed rows, Oid type)
 {
 	Oid *types = palloc(sizeof(Oid));
 
 	check_owners(rows.table, rows.table);
-	dql_upkeep_check_value(rows, type);
+	dql_check_value_owner(rows, type);
 	*types = type;
-	return (DqlUpkeep){sql, rows.table->owner, list_make1_oid(rows.table->oid), 1, types};
+	return (DqlTriggerQuery){sql, rows.table->owner, list_make1_oid(rows.table->oid), 1, types};
 }
 
 /* A table that is rewritten after a snapshot is taken looks empty to it, so lock first. */
@@ -204,11 +203,11 @@ latest_snapshot(const List *tables)
 }
 
 static uint64
-execute(const DqlUpkeep *upkeep, SPIPlanPtr plan, Datum *values, const char *nulls,
+execute(const DqlTriggerQuery *query, SPIPlanPtr plan, Datum *values, const char *nulls,
 		bool fire_triggers)
 {
-	Snapshot snapshot = upkeep->latest && IsolationUsesXactSnapshot()
-							? latest_snapshot(upkeep->tables)
+	Snapshot snapshot = query->latest && IsolationUsesXactSnapshot()
+							? latest_snapshot(query->tables)
 							: InvalidSnapshot;
 	int result = SPI_execute_snapshot(plan, values, nulls, snapshot, InvalidSnapshot, false,
 									  fire_triggers, 0);
@@ -219,15 +218,15 @@ execute(const DqlUpkeep *upkeep, SPIPlanPtr plan, Datum *values, const char *nul
 }
 
 static uint64
-execute_kept(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
+execute_kept(const DqlTriggerQuery *query, Datum *values, const char *nulls)
 {
-	KeptPlan *kept = find_plan(upkeep);
+	KeptPlan *kept = find_plan(query);
 	uint64 count;
 
 	kept->users++;
 	PG_TRY();
 	{
-		count = execute(upkeep, kept->plan, values, nulls, false);
+		count = execute(query, kept->plan, values, nulls, false);
 	}
 	PG_FINALLY();
 	{
@@ -239,46 +238,46 @@ execute_kept(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
 
 /* After an error, the abort restores the role. */
 static uint64
-run(const DqlUpkeep *upkeep, Datum *values, const char *nulls, bool in_trigger)
+run(const DqlTriggerQuery *query, Datum *values, const char *nulls, bool in_trigger)
 {
 	Oid caller;
 	int security;
 	uint64 count;
 
 	GetUserIdAndSecContext(&caller, &security);
-	SetUserIdAndSecContext(upkeep->role,
+	SetUserIdAndSecContext(query->role,
 						   security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS);
-	check_all_visible(upkeep->tables);
+	check_all_visible(query->tables);
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
 	if (in_trigger)
-		count = execute_kept(upkeep, values, nulls);
+		count = execute_kept(query, values, nulls);
 	else
-		count = execute(upkeep, prepare(upkeep), values, nulls, true);
+		count = execute(query, prepare(query), values, nulls, true);
 	SPI_finish();
 	SetUserIdAndSecContext(caller, security);
 	return count;
 }
 
 uint64
-dql_upkeep(const DqlUpkeep *upkeep, Datum *values, const char *nulls)
+dql_run_trigger_query(const DqlTriggerQuery *query, Datum *values, const char *nulls)
 {
-	return run(upkeep, values, nulls, true);
+	return run(query, values, nulls, true);
 }
 
 /* TRUNCATE would not close the other tables whose triggers had joined its queue. */
 uint64
-dql_upkeep_truncated(const char *sql, DqlKeyed rows, DqlKeyed others)
+dql_run_after_truncate(const char *sql, DqlKeyed rows, DqlKeyed others)
 {
-	DqlUpkeep upkeep = {sql, rows.table->owner, list_make2_oid(rows.table->oid, others.table->oid),
-						.latest = true};
+	DqlTriggerQuery query = {sql, rows.table->owner,
+							 list_make2_oid(rows.table->oid, others.table->oid), .latest = true};
 	EState *estate = CreateExecutorState();
 	uint64 count;
 
 	check_owners(rows.table, rows.table);
 	check_owners(others.table, rows.table);
 	AfterTriggerBeginQuery();
-	count = run(&upkeep, NULL, NULL, true);
+	count = run(&query, NULL, NULL, true);
 	AfterTriggerEndQuery(estate);
 	ExecCloseResultRelations(estate);
 	ExecResetTupleTable(estate->es_tupleTable, false);
@@ -287,27 +286,12 @@ dql_upkeep_truncated(const char *sql, DqlKeyed rows, DqlKeyed others)
 }
 
 uint64
-dql_upkeep_now(const char *sql, DqlKeyed rows, DqlKeyed others)
+dql_run_on_latest_rows(const char *sql, DqlKeyed rows, DqlKeyed others)
 {
-	DqlUpkeep upkeep = {sql, GetUserId(), list_make2_oid(rows.table->oid, others.table->oid),
-						.latest = true};
+	DqlTriggerQuery query = {sql, GetUserId(), list_make2_oid(rows.table->oid, others.table->oid),
+							 .latest = true};
 
-	return run(&upkeep, NULL, NULL, false);
-}
-
-DqlExpr *
-dql_evaluate(DqlExpr *expr)
-{
-	const DqlSql *sql = dql_write_query(dql_project(dql_unit(), list_make1(dql_column("v", expr))));
-	MemoryContext caller = CurrentMemoryContext;
-	char *value;
-
-	if (SPI_connect() != SPI_OK_CONNECT || SPI_execute(sql->text, false, 1) != SPI_OK_SELECT)
-		elog(ERROR, "could not evaluate a constant");
-	MemoryContextSwitchTo(caller);
-	value = SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1);
-	SPI_finish();
-	return dql_const(value, expr->type, expr->pos);
+	return run(&query, NULL, NULL, false);
 }
 
 void
