@@ -293,10 +293,19 @@ class Fuzzer:
                 for _ in range(mutants.pop(text, 0)):
                     donor = (random.choice(corpus) if random.random() < 0.7
                              else random.choice(grammars or self.grammars).fragment(random))
-                    self.check(LOAD if "dql.load" in statement else random.choice(CALLS),
+                    self.check(choose_call(random, statement),
                                texts.mutate(random, text, donor),
                                params[1] if params else PARAMS, str(path.relative_to(ROOT)))
             self.advance(statement)
+
+
+def choose_call(random, statement):
+    """An entry point for a mutant of the statement's text: often the statement's own."""
+    if "dql.load" in statement:
+        return LOAD
+    own = re.search(r"dql\.(define|migrate|plan)\(", statement)
+    calls = [call for call in CALLS if own and call.startswith("SELECT " + own[0])]
+    return random.choice(calls if calls and random.random() < 0.6 else CALLS)
 
 
 def signature(fault):
@@ -330,6 +339,7 @@ def main():
         jobs += [(fuzzer.fuzz_script, path, str(path.relative_to(ROOT)))
                  for path in sorted(ROOT.glob("sql/*/*.sql"))]
         jobs = [job for job in jobs if options.only in job[2]] or parser.error("nothing to fuzz")
+        Random(options.seed).shuffle(jobs)  # so that a short run favours none
         seeds = itertools.count(options.seed) if options.seconds else [options.seed]
         deadline = time.monotonic() + (options.seconds or float("inf"))
         for seed, (fuzz, source, name) in ((seed, job) for seed in seeds for job in jobs):
