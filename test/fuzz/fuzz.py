@@ -20,6 +20,7 @@ from pathlib import Path
 from random import Random
 
 import psycopg2
+import psycopg2.extras
 
 sys.path[1:1] = [str(Path(__file__).resolve().parents[2] / name) for name in ("test", "tools")]
 
@@ -174,6 +175,9 @@ class Fuzzer:
         admin.sql("DROP DATABASE IF EXISTS fuzz WITH (FORCE)")
         admin.sql(f"CREATE DATABASE fuzz OWNER owner TEMPLATE {template}")
         self.db = Client(self.server, "fuzz", "owner")
+        # Python refuses to parse some valid JSON, such as a number of 5,000 digits.
+        psycopg2.extras.register_default_json(self.db.connection, loads=str)
+        psycopg2.extras.register_default_jsonb(self.db.connection, loads=str)
         self.template, self.history = template, []
         for statement in history:
             self.advance(statement)
@@ -187,7 +191,7 @@ class Fuzzer:
                 cursor.execute(query, arguments)
                 result = str(cursor.fetchone()) if cursor.description else ""
             state, fault = "00000", None
-            if "dql.lint" in query and (found := re.search(r"'(runtime/bug|transform/).*", result)):
+            if "dql.lint" in query and (found := re.search(r'"(runtime/bug|transform/).*', result)):
                 fault = found[0]
         except psycopg2.Error as error:
             if self.db.connection.closed:
