@@ -10,6 +10,8 @@ SELECT show('big(*) :- ship(*), tons > 100 |> (id);  select { a: a.id, b: b.id }
 SELECT show('above(n)(*) :- ship(*), tons > n |> (id);  select above(300)');
 SELECT show('above(n)(*) :- ship(*), tons > n |> (id);  @query(port | id == 1 | ship: above(300) ??-> ship)');
 SELECT show('half:(x) :- x / 2  heavy(t) :- t > 300; ' || reader) FROM unnest(ARRAY[
+    'select { h: half(sum(s.tons)) } from s: Ship where heavy(s.tons)',
+    'match { $s: Ship  heavy($s.tons) } return { half(sum($s.tons)) as h }',
     '@query(ship | heavy(tons) | h: half(tons) ??-> h)', '@query(ship | h: half(tons, 2) ??-> h)']) AS reader;
 
 \set up 'derive Up(a: Ship, b: Ship) :- a.tender_of(b); derive Up(a: Ship, c: Ship) :- Up(a, b), b.tender_of(c); '

@@ -11,7 +11,9 @@
 #include "dql/lang/decl/bind/local.h"
 #include "dql/lang/decl/bind/query.h"
 #include "dql/lang/decl/bind/step.h"
+#include "dql/lang/dispatch.h"
 #include "dql/model/holder.h"
+#include "dql/runtime/local.h"
 #include "dql/sema/builtin.h"
 #include "dql/syntax/names.h"
 
@@ -220,10 +222,16 @@ foreign_call(DeclScope *scope, const DqlBinder *binder, const DqlAst *node, List
 
 	foreach(cell, patterns)
 		all_given &= ((DeclPattern *) lfirst(cell))->value != NULL;
-	if (all_given)
-		rows = dql_decl_foreign_call(
-			env, name,
-			pass_arguments(scope, argument_values(scope, node, patterns), false, node->pos));
+	if (all_given && name.schema.text == NULL)
+	{
+		List *args =
+			pass_arguments(scope, argument_values(scope, node, patterns), false, node->pos);
+		DqlExpr *value = dql_local_value(env->context->c, &dql_decl_notation, name.name, args);
+
+		if (value != NULL)
+			return routine_value(scope, value, node->pos);
+		rows = dql_local_call(env->context->c, &dql_decl_notation, name.name, args);
+	}
 	if (rows)
 	{
 		DeclType *row = dql_decl_row_type(rows);

@@ -30,14 +30,6 @@ dql_decl_foreign_rule(const DeclEnv *env, DeclName name)
 }
 
 DqlRel *
-dql_decl_foreign_call(const DeclEnv *env, DeclName name, List *args)
-{
-	if (name.schema.text)
-		return NULL;
-	return dql_local_call(env->context->c, &dql_decl_notation, name.name, args);
-}
-
-DqlRel *
 dql_decl_offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args)
 {
 	const DeclItem *item = last->syntax;

@@ -6,7 +6,6 @@
  */
 #include "postgres.h"
 
-#include "dql/ir/passes.h"
 #include "dql/lang/dispatch.h"
 #include "dql/lang/match/bind/expr.h"
 #include "dql/lang/match/bind/param.h"
@@ -83,13 +82,12 @@ bind_own_aggregate(MatchContext *cx, const DqlAst *call)
 	return dql_bind_call(&cx->binder, call, list_make1(arg.expr));
 }
 
-/* It gives what its function would: one value, or a set of them. */
 static DqlExpr *
-call_local_query(MatchContext *cx, const DqlAst *call, List *args)
+call_local(MatchContext *cx, const DqlAst *call, List *args)
 {
-	DqlRel *rows = dql_local_call(cx->c, &dql_match_notation, dql_ast_name(call), args);
+	DqlExpr *value = dql_local_apply(cx->c, &dql_match_notation, call, args);
 
-	if (rows == NULL)
+	if (value == NULL)
 		dql_error(
 			call->pos, "resolution/function_not_found",
 			errmsg("function \"%s\" does not exist", call->text),
@@ -97,10 +95,7 @@ call_local_query(MatchContext *cx, const DqlAst *call, List *args)
 				? errhint("Write: if c then a else b.")
 				: dql_errhint_nearest(call->text, list_concat(dql_match_function_names(),
 															  dql_function_names(&cx->binder))));
-	dql_check_plain_call(call);
-	if (dql_at_most_one_row(rows))
-		return dql_scalar(rows, call->pos);
-	return dql_builtin(call->pos, "unnest", dql_array_query(rows, call->pos));
+	return value;
 }
 
 DqlExpr *
@@ -129,6 +124,6 @@ dql_match_call(MatchContext *cx, const DqlAst *call, bool over_block)
 	if (aggregate)
 		refuse_nesting(args);
 	else if (!dql_function_exists(&cx->binder, dql_ast_name(call)))
-		return call_local_query(cx, call, args);
+		return call_local(cx, call, args);
 	return dql_bind_call(&cx->binder, call, args);
 }

@@ -7,9 +7,8 @@
 
 #include "dql/lang/decl/bind/rules.h"
 
-/* Another notation's rule, or the rows of its query; NULL if none has the name. */
+/* Another notation's rule; NULL if none has the name. */
 extern DeclRule *dql_decl_foreign_rule(const DeclEnv *env, DeclName name);
-extern DqlRel *dql_decl_foreign_call(const DeclEnv *env, DeclName name, List *args);
 
 /* For DqlNotation.offer. */
 extern DqlRel *dql_decl_offer(DqlCompiler *c, const DqlStatement *last, DqlName name, List *args);
