@@ -1,4 +1,4 @@
-"""From the archive, the Debian package and a clone, the README's first example runs."""
+"""From the archive, the Debian package and a clone, the README's first example and the command run."""
 
 import json
 import shutil
@@ -26,7 +26,10 @@ def bare():
 def check_first_example(installation, readme):
     first = next(example for example in read_examples(readme) if example.language == "sql")
     assert "dql" in first.text
-    assert run_examples(readme, [first], installation.initdb().start().environment()) == []
+    command = next(example for example in read_examples(readme) if example.language == "console")
+    environment = installation.initdb().start().environment()
+    assert shutil.which("dql", path=environment["PATH"]) == str(installation.bindir / "dql")
+    assert run_examples(readme, [first, command], environment) == []
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +69,9 @@ def test_debian_package(bare, tmp_path):
     package, = tmp_path.glob(f"postgresql-*-dql_{VERSION}-1_*.deb")
     depends = subprocess.check_output(["dpkg-deb", "--field", package, "Depends"], text=True)
     assert "postgresql-" in depends and "libpcre2-8-0" in depends
+    assert "libpq5" in depends
     subprocess.run(["dpkg-deb", "--extract", package, bare.destdir], check=True)
+    assert {file.name for file in bare.destdir.glob("usr/share/**/dql/dql.*")} == {
+        "dql.1.gz", "dql.bash"}
     readme, = bare.destdir.glob("usr/share/doc/*/README.md")
     check_first_example(bare, readme)

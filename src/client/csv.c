@@ -217,10 +217,8 @@ name_column(Csv *csv, int i, const char *table)
 	else if (property != NULL)
 		name = property->name;
 	else if (table != NULL && strcasecmp(name, "id") != 0)
-		return refuse(
-			csv,
-			"The first row must be the header, with fields apart by commas, semicolons or tabs.",
-			"\"%s\" is not a property of \"%s\"", name, table);
+		return refuse(csv, "The first row must be the header, and each of its names a property.",
+					  "\"%s\" is not a property of \"%s\"", name, table);
 
 	column->is_text = property != NULL && (strcmp(property->target, "text") == 0 ||
 										   strncmp(property->target, "character", 9) == 0);
@@ -244,6 +242,7 @@ read_header(Csv *csv)
 	if (!choose_delimiter(csv) || !read_row(csv))
 		return !csv->reader->failed && refuse(csv, NULL, "the file has no header");
 
+	csv->padded = csv->field_count > 1 && !csv->fields[1].quoted && value_of(csv, 1)[0] == ' ';
 	csv->is_edge = has_heading(csv, "from") && has_heading(csv, "to") &&
 				   (table == NULL || model_is_link(csv->model, table));
 	csv->column_count = csv->field_count;
@@ -288,8 +287,9 @@ add_fields(const Csv *csv, Buffer *out, bool ends)
 
 		if (column->key == NULL || column->is_end != ends)
 			continue;
-		value =
-			column->is_text || csv->fields[i].quoted ? value_of(csv, i) : trimmed(value_of(csv, i));
+		value = (column->is_text && !csv->padded) || csv->fields[i].quoted
+					? value_of(csv, i)
+					: trimmed(value_of(csv, i));
 		if (value[0] == '\0' && (!column->is_text || !csv->fields[i].quoted || csv->quotes_all))
 			continue;
 		if (out->data[out->length - 1] != '{')

@@ -31,6 +31,7 @@ def record(code, **data):
     BUOYS, BUOYS.rstrip(), BUOYS.encode("utf-8-sig"), BUOYS.replace("\n", "\r\n").encode("utf-16"),
     BUOYS.replace("\n", "\r"), "\n,,,\n" + BUOYS + "\n,,,\n \n",
     'CODE;Light Range;Lit;NOTE\na;1.5;TRUE;"Å, ""x""\ny"\nb;;FALSE;\n',
+    'code, lightRange, lit, note\na, 1.5, true, "Å, ""x""\ny"\nb, , false, \n',
     'sep=|\ncode|light_range|lit|note\na|1.5|true|"Å, ""x""\ny"\nb||false|\n',
     'code\tlightRange\tlit\tnote\t\na\t 1.5 \ttrue\t"Å, ""x""\ny"\t\nb\t\tfalse\t\n',
     '"code","lightRange","lit","note"\n"a","1.5","true","Å, ""x""\ny"\n"b","","false",""\n'])

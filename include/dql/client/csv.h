@@ -42,6 +42,7 @@ typedef struct Csv
 	CsvColumn *columns; /* NULL until the header has been read */
 	int column_count;
 	bool is_edge;
+	bool padded;	 /* the header has a space after a delimiter, so that is no part of a value */
 	bool quotes_all; /* so that "" tells nothing more than an empty field does */
 } Csv;
 
