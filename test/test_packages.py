@@ -1,4 +1,4 @@
-"""From the archive, the Debian package and a clone, the README's first example and the command run."""
+"""From the archive, the Debian package and a clone, the README's first examples run."""
 
 import json
 import shutil
