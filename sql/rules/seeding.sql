@@ -110,6 +110,13 @@ SET LOCAL ROLE regress_seeding;
 SELECT answer('within(63, b)');
 RESET ROLE;
 
+-- A view that reads its working table in a way that no rule can stays a view.
+CREATE VIEW tested WITH (security_invoker) AS WITH RECURSIVE r (a, b) AS (TABLE ferry UNION (WITH w AS (TABLE r)
+    SELECT a, dst FROM w JOIN ferry ON src = b WHERE EXISTS (SELECT FROM w WHERE a = 12))) TABLE r;
+CREATE VIEW padded WITH (security_invoker) AS WITH RECURSIVE r (a, b) AS (TABLE ferry UNION (WITH w AS (TABLE r)
+    SELECT src, b FROM ferry LEFT JOIN w ON a = dst AND b > 0 WHERE src > 2 AND b IS NOT NULL)) TABLE r;
+SELECT answer('tested(12, b)'), answer('tested(a, 4)'), answer('padded(12, b)');
+
 -- What is stored goes on reading the view.
 SELECT dql.define('below(*) :- asked(*) |> +(within:(, b = v ~> count:(*)) as n)');
 SELECT pg_get_viewdef('below') ~ 'FROM within' AS reads_the_view;

@@ -18,7 +18,6 @@
 #include "utils/syscache.h"
 
 #include "dql/compat.h"
-#include "dql/ir/datalog.h"
 #include "dql/ir/node.h"
 #include "dql/ir/recursion.h"
 #include "dql/ir/seed.h"
@@ -458,7 +457,32 @@ open_level(Query *query, const Level *parent, DqlPos pos)
 	return level;
 }
 
-/* Each step must read the working table once, among its joins, and do nothing across its rows. */
+/*
+ * Whether a step reads the working table once, among its joins, and does nothing across
+ * its rows.  SQL asks the same, but not of a WITH query that is another name for that table.
+ */
+static bool
+is_plain_step(const DqlCte *cte, const DqlRel *rel)
+{
+	bool on_left = rel->input != NULL && list_member_ptr(rel->input->outer, cte->self);
+	bool on_right = rel->right != NULL && list_member_ptr(rel->right->outer, cte->self);
+	ListCell *lc;
+
+	check_stack_depth();
+	if (rel->cte == cte)
+		return true;
+	if (on_left == on_right ||
+		(rel->kind == DQL_REL_JOIN ? on_right && rel->variant != DQL_JOIN_INNER
+								   : rel->kind != DQL_REL_FILTER && rel->kind != DQL_REL_PROJECT))
+		return false;
+	foreach(lc, dql_rel_exprs(rel))
+	{
+		if (list_member_ptr(dql_expr_columns(NIL, lfirst(lc)), cte->self))
+			return false;
+	}
+	return is_plain_step(cte, on_left ? rel->input : rel->right);
+}
+
 static bool
 add_steps(List **steps, const DqlCte *cte, DqlRel *rel)
 {
@@ -466,7 +490,7 @@ add_steps(List **steps, const DqlCte *cte, DqlRel *rel)
 	if (rel->kind == DQL_REL_SETOP && rel->variant == DQL_UNION_ALL)
 		return add_steps(steps, cte, rel->input) && add_steps(steps, cte, rel->right);
 	*steps = lappend(*steps, rel);
-	return list_length(dql_working_scans(cte, list_make1(rel))) == 1;
+	return is_plain_step(cte, rel);
 }
 
 static DqlCte *
