@@ -195,7 +195,6 @@ bind_member(MatchContext *cx, const DqlAst *node)
 MatchValue
 dql_match_name(MatchContext *cx, const DqlAst *node)
 {
-	const DqlAst *subject = node->args != NIL ? dql_ast_arg(node, 0) : NULL;
 	MatchValue value;
 
 	if (node->kind == DQL_AST_VARIABLE)
@@ -203,15 +202,15 @@ dql_match_name(MatchContext *cx, const DqlAst *node)
 	else if (node->kind == DQL_AST_MEMBER)
 		value = bind_member(cx, node);
 	else if (node->kind == MATCH_AST_FIELD)
-		value = bind_system_field(subject != NULL ? get_variable(cx, subject, "variable") : cx->row,
-								  node);
+		value = bind_system_field(
+			node->args != NIL ? get_variable(cx, dql_ast_arg(node, 0), "variable") : cx->row, node);
 	else
 		value = bind_bare_name(cx, node);
 
 	/* An alias keeps its item's syntax. */
 	if (node->kind != DQL_AST_NAME || value.syntax == NULL)
 		value.syntax = node;
-	value.pos = subject != NULL ? subject->pos : node->pos;
+	value.pos = node->args != NIL ? dql_ast_arg(node, 0)->pos : node->pos;
 
 	/* In a filter or a write, a Blob is judged by what it meets. */
 	if (!cx->in_pattern && dql_match_value_class(&value) == MATCH_CLASS_BLOB)
