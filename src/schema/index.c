@@ -244,7 +244,9 @@ dql_diff_indexes(DqlTableSpec *table)
 		DqlPresentPart *index = find_index(table, lfirst(lc), false);
 
 		CHECK_FOR_INTERRUPTS();
-		note_index(table, lfirst(lc), index ? index : create_index(table, lfirst(lc)),
+if (index == NULL && ((Wanted *) lfirst(lc))->spec->optional)
+continue;
+note_index(table, lfirst(lc), index ? index : create_index(table, lfirst(lc)),
 				   index == NULL);
 	}
 }

@@ -103,7 +103,8 @@ typedef struct DqlIndexSpec
 	List *keys;			   /* DqlExpr */
 	Bitmapset *descending; /* positions, from 0 */
 	bool unique;
-	const char *method; /* NULL for btree */
+bool optional; /* kept if it is there, and never made */
+const char *method; /* NULL for btree */
 	Oid opclass_schema; /* with opclass, for every key */
 	const char *opclass;
 	const char *options; /* storage parameters, as SQL; or NULL */

@@ -35,7 +35,9 @@ check_placement(const SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 	if (rule->delegated && dql_sdl_multi_of(slot) != NULL)
 		dql_sdl_refuse(rule->pos, "multi", "a delegated constraint on a multi member");
 
-	if (constraint->test == NULL && !constraint->exclusive)
+	if (constraint->is_key)
+problem = type->scalar || slot != NULL ? "can stand only on an object type" : NULL;
+else if (constraint->test == NULL && !constraint->exclusive)
 		problem = "has no \"using\", so it can only be extended";
 	else if (type->scalar && type_is_enum(getBaseType(type->oid)))
 		problem = "cannot stand on an enum";
@@ -77,7 +79,8 @@ add_own(SdlUnit *unit, SdlType *type, SdlSlot *slot, const List *rules)
 		SdlRule *rule = lfirst(lc);
 
 		check_placement(type, slot, rule);
-		add_duty(unit, type, slot, rule, !rule->delegated);
+		if (rule->constraint == NULL || !rule->constraint->is_key)
+add_duty(unit, type, slot, rule, !rule->delegated);
 	}
 }
 

@@ -89,6 +89,31 @@ dql_sdl_type_name(Oid type, Oid home)
 	return dql_sdl_qualify(found.schema, found.name, home);
 }
 
+/* A name that gives just this type and modifier: sdl's own if there is one, else PostgreSQL's. */
+const char *
+dql_sdl_exact_type_name(Oid type, int32 typmod, Oid home)
+{
+	Oid element = type_is_array(type) ? get_element_type(type) : type;
+	DqlTypeHome found = dql_type_home(element);
+	const char *name = dql_sdl_type_name(type, home);
+	StringInfo out = makeStringInfo();
+	char *sql;
+
+	if (name != NULL && typmod <= 0 && element != VARCHAROID && dql_table_of_type(element) == NULL)
+		return name;
+	if (element != type)
+		return psprintf("array<%s>", dql_sdl_exact_type_name(element, typmod, home));
+	sql = format_type_extended(type, typmod > 0 ? typmod : -1,
+		FORMAT_TYPE_TYPEMOD_GIVEN | (found.schema == PG_CATALOG_NAMESPACE ? 0 : FORMAT_TYPE_FORCE_QUALIFY));
+	if (type == VARCHAROID)
+		sql = psprintf("varchar%s", sql + strcspn(sql, "("));
+	if (sql[strspn(sql, "abcdefghijklmnopqrstuvwxyz_0123456789(,)")] == '\0')
+		return psprintf("pg::%s", sql);
+	appendStringInfoString(out, "pg::");
+	dql_write_quoted(out, sql, '\'');
+	return out->data;
+}
+
 /* The schema in which a name is found; InvalidOid if it is standard, or not found. */
 static Oid
 locate(SdlUnit *unit, SdlName name, bool is_function)

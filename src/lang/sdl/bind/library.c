@@ -13,6 +13,7 @@ static const char library[] =
 	"abstract constraint constraint;\n"
 	"abstract constraint expression { using (__subject__); }\n"
 	"abstract constraint exclusive { errmessage := '{__subject__} must be unique.'; }\n"
+	"abstract constraint key;\n"
 	"abstract constraint one_of(variadic vals: anytype) {\n"
 	"    using (contains(vals, __subject__));\n"
 	"    errmessage := '{__subject__} has to be among {vals}.';\n"

@@ -26,7 +26,7 @@ want_target_key(DqlTableSpec *table, const SdlSlot *link, const SdlType *target)
 
 	dql_want_foreign_key(table,
 						 &(DqlForeignKeySpec){.key = link->name.text,
-											  .columns = list_make1(pstrdup(link->column)),
+											  .columns = dql_sdl_column_names(link),
 											  .target = target->table,
 											  .on_delete = deletion_action(link),
 											  .deferred = policy == SDL_POLICY_DEFERRED_RESTRICT,
@@ -37,9 +37,26 @@ want_target_key(DqlTableSpec *table, const SdlSlot *link, const SdlType *target)
 
 /* An exclusive's index or the primary key may serve already. */
 static void
-want_index(DqlTableSpec *table, const char *column)
+want_index(DqlTableSpec *table, List *columns, bool optional)
 {
-	dql_want_index(table, &(DqlIndexSpec){.columns = list_make1(pstrdup(column))});
+	dql_want_index(table, &(DqlIndexSpec){.columns = columns, .optional = optional});
+}
+
+/* A migration leaves it to whoever made a foreign key to index it, or not. */
+static bool
+is_others_key(SdlUnit *unit, const SdlSlot *link, const DqlTableSpec *table)
+{
+	ListCell *lc;
+
+	foreach(lc, unit->schema->exact && table->present ? table->present->pending.keys : NIL)
+	{
+		const DqlKeyNames *key = lfirst(lc);
+		const DqlPart *part = dql_find_part(link->owner->parts, DQL_PART_FOREIGN_KEY, dql_sdl_part_table(link), key->name, NULL);
+
+		if (strcmp(linitial(key->columns), link->column) == 0 && !table->created)
+			return part == NULL || part->adopted;
+	}
+	return false;
 }
 
 static bool
@@ -64,9 +81,9 @@ dql_sdl_want_links(SdlUnit *unit, SdlType *type)
 			continue;
 		table = dql_sdl_wanted_table(unit, type, slot);
 		if (multi)
-			want_index(table, SDL_SOURCE);
+			want_index(table, list_make1(SDL_SOURCE), false);
 		if (slot->targets != NIL)
-			want_index(table, slot->column);
+			want_index(table, dql_sdl_column_names(slot), is_others_key(unit, slot, table));
 		if (!slot->fresh)
 			continue;
 
@@ -86,7 +103,7 @@ follow_link(const SdlSlot *link, const DqlKeyNames *key)
 {
 	const DqlTable *target = link->target->table;
 
-	if (key->target != target->oid || list_length(key->columns) != 1 ||
+	if (key->target != target->oid || list_length(key->columns) != Max(list_length(link->columns), 1) ||
 		strcmp(linitial(key->columns), link->column) != 0)
 		return;
 	if (dql_property_position(target->key, linitial(key->referenced)) != 0)

@@ -48,7 +48,7 @@ find_undeclared(SdlUnit *unit, SdlType *type, DqlName name)
 
 	if (type->table != NULL)
 		return find_in_table(unit, type, type->table, name);
-	if (dql_name_match(name.text, SDL_ID) != DQL_MATCH_NONE)
+	if (dql_name_match(name.text, SDL_ID) != DQL_MATCH_NONE && strcmp(((DqlProperty *) linitial(dql_sdl_key_columns(type)))->name, SDL_ID) == 0)
 		return undeclared_slot(type, name, dql_sdl_key(type, name.pos));
 	foreach(lc, type->ancestors)
 	{
@@ -114,6 +114,21 @@ dql_sdl_all_slots(const SdlType *type)
 	foreach(lc, type->slots)
 		slots = list_concat(lappend(slots, lfirst(lc)), ((SdlSlot *) lfirst(lc))->properties);
 	return slots;
+}
+
+/* For what can be done only with a slot of one column. */
+const char *
+dql_sdl_column(const SdlSlot *slot, DqlPos pos)
+{
+	if (slot->columns != NIL)
+		dql_sdl_refuse(pos, "key", psprintf("using \"%s\", a link of several columns, in an expression", slot->name.text));
+	return slot->column;
+}
+
+List *
+dql_sdl_column_names(const SdlSlot *slot)
+{
+	return slot->columns ? dql_property_names(slot->columns) : list_make1(pstrdup(slot->column));
 }
 
 /* The multi pointer in whose table a slot is kept, or NULL.  slot may be NULL. */

@@ -18,6 +18,7 @@
 #include "dql/lang/sdl/bind/declare.h"
 #include "dql/lang/sdl/bind/definition.h"
 #include "dql/model/search.h"
+#include "dql/sema/coerce.h"
 #include "dql/syntax/names.h"
 
 /* Types of both sorts share their names. */
@@ -290,7 +291,8 @@ void
 dql_sdl_type_made(SdlUnit *unit, SdlType *type, Oid oid)
 {
 	bind_type(type, oid);
-	*index_entry(unit, ANY_TYPE, oid, NULL) = type;
+	type->key = NIL;
+*index_entry(unit, ANY_TYPE, oid, NULL) = type;
 }
 
 static void
@@ -480,7 +482,7 @@ dql_sdl_get_type(SdlUnit *unit, SdlName name)
 }
 
 static Oid
-resolve_collection(SdlUnit *unit, const SdlTypeName *name)
+resolve_collection(SdlUnit *unit, const SdlTypeName *name, int32 *typmod)
 {
 	const char *word = dql_sdl_std_name(name->name) ? name->name.text : "";
 	bool array = pg_strcasecmp(word, "array") == 0;
@@ -498,10 +500,33 @@ resolve_collection(SdlUnit *unit, const SdlTypeName *name)
 		type = dql_sdl_range_type(element.scalar, multirange);
 	else if (element.object == NULL && !type_is_array_domain(element.scalar))
 		type = get_array_type(element.scalar);
-	if (!OidIsValid(type))
-		dql_sdl_refuse(
-			name->name.pos, "type",
+	*typmod = array ? element.typmod : 0;
+if (!OidIsValid(type)) dql_sdl_refuse( name->name.pos, "type",
 			psprintf("type %s<%s>", word, dql_sdl_pointer_type(element.scalar, element.object)));
+	return type;
+}
+
+/* pg::inet, unless the user has a module of that name. */
+bool
+dql_sdl_is_sql_type(SdlUnit *unit, const SdlTypeName *name)
+{
+	return name->spelled_out || (name->element == NULL && name->name.module != NULL && strcmp(name->name.module, "pg") == 0 &&
+			dql_sdl_find_type(unit, name->name) == NULL);
+}
+
+static SdlTypeRef
+resolve_sql_type(const SdlTypeName *name)
+{
+	StringInfo sql = makeStringInfo();
+	SdlTypeRef type = {0};
+	ListCell *lc;
+
+	appendStringInfoString(sql, name->name.text);
+	foreach(lc, name->modifiers)
+		appendStringInfo(sql, "%c%d", foreach_current_index(lc) == 0 ? '(' : ',', lfirst_int(lc));
+	if (name->modifiers != NIL)
+		appendStringInfoChar(sql, ')');
+	type.scalar = dql_named_type((DqlName){sql->data, name->name.pos}, &type.typmod);
 	return type;
 }
 
@@ -509,7 +534,8 @@ resolve_collection(SdlUnit *unit, const SdlTypeName *name)
 SdlTypeRef
 dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 {
-	Oid standard = name->element ? resolve_collection(unit, name) : dql_sdl_std_type(name->name);
+	int32 typmod = 0;
+Oid standard = name->element ? resolve_collection(unit, name, &typmod) : dql_sdl_std_type(name->name);
 	SdlTypeRef vector;
 	SdlType *type;
 
@@ -518,8 +544,11 @@ dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 		standard = dql_sdl_resolve_tuple(unit, name);
 	if (dql_sdl_vector_type(name, &vector))
 		return vector;
-	if (OidIsValid(standard))
-		return (SdlTypeRef){.scalar = standard};
+	if (dql_sdl_is_sql_type(unit, name))
+return resolve_sql_type(name);
+if (name->modifiers != NIL)
+dql_error(name->name.pos, "validation/type", errmsg("type \"%s\" takes no modifiers", written(name->name)));
+if (OidIsValid(standard)) return (SdlTypeRef){.scalar = standard, .typmod = typmod};
 	if (dql_sdl_names_object(unit, name->name))
 		dql_sdl_refuse(name->name.pos, "type", "a link to any object");
 
@@ -572,6 +601,13 @@ find_in_library(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 	return NULL;
 }
 
+/* Unlike the rest of std, this is hidden by a user's on search_path too. */
+static bool
+is_std_key(const SdlAbstract *abstract)
+{
+return !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
+}
+
 /* Prepared; NULL if there is none. */
 SdlAbstract *
 dql_sdl_find_abstract(SdlUnit *unit, DqlHolderKind kind, SdlName name)
@@ -583,8 +619,12 @@ dql_sdl_find_abstract(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 
 	if (abstract == NULL)
 		abstract = find_in_library(unit, kind, name);
-	if (abstract == NULL && name.module == NULL && OidIsValid(schema))
-		abstract = find_abstract_in(unit, kind, InvalidOid, plain);
+	if ((abstract == NULL || is_std_key(abstract)) && name.module == NULL && OidIsValid(schema))
+{
+SdlAbstract *users = find_abstract_in(unit, kind, InvalidOid, plain);
+
+abstract = users ? users : abstract;
+}
 
 	/* An annotation has nothing to inherit, and may well annotate itself. */
 	if (abstract != NULL && kind != DQL_HOLDER_ANNOTATION)

@@ -50,7 +50,7 @@ read_key(const SdlType *type, SdlRow *row, DqlPos pos)
 SdlValue
 dql_sdl_object(SdlType *type, SdlRow *row, DqlPos pos)
 {
-	bool has_key = type->table == NULL || list_length(type->table->key) == 1;
+	bool has_key = list_length(dql_sdl_key_columns(type)) == 1;
 
 	return (SdlValue){
 		.expr = has_key ? read_key(type, row, pos) : NULL, .object = type, .row = row};
@@ -60,7 +60,7 @@ dql_sdl_object(SdlType *type, SdlRow *row, DqlPos pos)
 SdlValue
 dql_sdl_slot_value(SdlSlot *slot, SdlRow *row, DqlPos pos)
 {
-	SdlValue value = {.expr = dql_sdl_read(row, slot->column, slot->type, pos),
+	SdlValue value = {.expr = dql_sdl_read(row, dql_sdl_column(slot, pos), slot->type, pos),
 					  .object = slot->target};
 
 	if (slot->link != NULL && slot->link->form != SDL_FORM_TABLE)
@@ -274,7 +274,7 @@ step_back(const SdlScope *scope, SdlValue from, SdlType *type, DqlName name)
 				  errmsg("%s does not lead to \"%s\"", dql_sdl_describe(type, link),
 						 from.object->item.name.text));
 
-	row = join(&from, table, link->column, pos);
+	row = join(&from, table, dql_sdl_column(link, pos), pos);
 	if (link->form == SDL_FORM_COLUMN)
 		to = dql_sdl_object(type, row, pos);
 	else

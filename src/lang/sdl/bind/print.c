@@ -129,7 +129,10 @@ static void
 print_traits(Printer *p, const SdlTraits *traits)
 {
 	print_expr_item(p, "using", traits->computed);
-	print_expr_item(p, "default :=", traits->default_value);
+	print_string_item(p, "column", traits->column);
+print_expr_item(p, "default :=", traits->default_value);
+if (traits->identity)
+start_line(p, "default := identity;\n");
 	if (traits->on_insert != NULL)
 		start_line(p, psprintf("rewrite insert using (%s);\n",
 							   dql_sdl_expr_text(p->unit, traits->on_insert, p->home)));
@@ -167,7 +170,7 @@ print_member(Printer *p, const SdlItem *member)
 	if (member->target != NULL)
 		type = object_name(p, member->target);
 	else if (OidIsValid(member->type))
-		type = dql_sdl_type_name(member->type, p->home);
+		type = dql_sdl_exact_type_name(member->type, member->typmod, p->home);
 
 	start_line(p, psprintf("%s%s%s %s", member->traits.required == SDL_YES ? "required " : "",
 						   member->traits.multi == SDL_YES ? "multi " : "",
@@ -209,9 +212,9 @@ print_scalar_base(Printer *p, const SdlType *type)
 	if (!type_is_enum(type->oid))
 	{
 		int32 typmod;
-		const char *base = dql_sdl_type_name(dql_domain_base(type->oid, &typmod), p->home);
+		Oid base = dql_domain_base(type->oid, &typmod);
 
-		appendStringInfoString(&p->out, type->sequence ? "sequence" : base ? base : "anytype");
+		appendStringInfoString(&p->out, type->sequence ? "sequence" : dql_sdl_exact_type_name(base, typmod, p->home));
 		return;
 	}
 	labels = dql_enum_labels(type->oid);
@@ -284,7 +287,7 @@ dql_sdl_print_parameters(const List *parameters, Oid home)
 		if (parameter->name != NULL)
 			appendStringInfo(&out, "%s: ", dql_sdl_quote_name(parameter->name));
 		appendStringInfoString(&out, parameter->generic == SDL_CONCRETE
-										 ? dql_sdl_type_name(parameter->type, home)
+										 ? dql_sdl_exact_type_name(parameter->type, -1, home)
 										 : generics[parameter->generic]);
 	}
 	return psprintf("(%s)", out.data);

@@ -104,8 +104,10 @@ inherit_slots(SdlUnit *unit, SdlType *type, SdlSlot *link, List *slots, const Li
 			merge_parent(unit, slot, other);
 			continue;
 		}
-		slot = palloc(sizeof(SdlSlot));
-		*slot = *other;
+		if (other->traits.identity)
+dql_error(type->item.name.pos, "limitation/key", errmsg("type \"%s\" cannot inherit the identity \"%s\"", type->item.name.text, other->name.text),
+errhint("PostgreSQL would number each table apart. Use a scalar type that extends sequence."));
+slot = palloc(sizeof(SdlSlot)); *slot = *other;
 		slot->owner = type;
 		slot->link = link;
 		slot->own = NULL;
@@ -153,6 +155,26 @@ dql_sdl_check_pointer(const SdlItem *pointer, bool is_link)
 	}
 }
 
+/* What only a member with a column of its own can have. */
+static void
+check_column_traits(const SdlSlot *slot)
+{
+	const SdlTraits *traits = &slot->traits;
+	DqlName name = slot->own->name;
+	bool plain = slot->form == SDL_FORM_COLUMN && slot->columns == NIL && slot->origin == slot;
+
+	if (slot->own->traits.column != NULL && (!plain || slot->link != NULL))
+		dql_error(name.pos, "validation/conflict", errmsg("member \"%s\" has no single column of its own to name", name.text));
+	if (traits->identity && (!plain || slot->target != NULL || !dql_is_integer(getBaseType(slot->type))))
+		dql_error(name.pos, "validation/type", errmsg("identity \"%s\" must be a single integer property", name.text));
+	if (slot->columns != NIL &&
+		(traits->multi == SDL_YES || traits->readonly == SDL_YES || traits->default_value || traits->fill || traits->on_insert || traits->on_update ||
+		 traits->on_source_delete == SDL_POLICY_DELETE_TARGET || traits->on_source_delete == SDL_POLICY_DELETE_ORPHAN || slot->own->members != NIL))
+		dql_error(name.pos, "limitation/key",
+			errmsg("link \"%s\" leads to a key of several columns", name.text),
+			errhint("Such a link is single, and can only be required, exclusive or have \"on target delete\"."));
+}
+
 static void
 check_slot(const SdlSlot *slot)
 {
@@ -162,7 +184,8 @@ check_slot(const SdlSlot *slot)
 
 	if (traits->computed != NULL && own->members != NIL)
 		dql_sdl_refuse(name.pos, "link_property", "a property of a computed");
-	dql_sdl_check_pointer(own, slot->target != NULL && traits->computed == NULL);
+	check_column_traits(slot);
+dql_sdl_check_pointer(own, slot->target != NULL && traits->computed == NULL);
 	if (traits->computed != NULL && traits->default_value != NULL)
 		dql_error(name.pos, "validation/conflict",
 				  errmsg("computed \"%s\" cannot have a default", name.text));
@@ -243,8 +266,9 @@ overload(SdlUnit *unit, SdlSlot *slot, SdlItem *member)
 static const char *
 column_name(const SdlSlot *slot, bool is_link)
 {
-	if (is_link)
-		return psprintf("%s" SDL_LINK_SUFFIX, slot->name.text);
+	if (slot->traits.column != NULL)
+return slot->traits.column;
+if (is_link) return psprintf("%s" SDL_LINK_SUFFIX, slot->name.text);
 	if (slot->link != NULL && slot->link->form != SDL_FORM_TABLE)
 		return psprintf("%s__%s", slot->link->name.text, slot->name.text);
 	return slot->name.text;
@@ -256,11 +280,14 @@ infer_type(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const List *sibl
 {
 	SdlItem *member = slot->own;
 	const DqlProperty *column = dql_sdl_member_column(table, column_name(slot, false), siblings);
-	const DqlProperty *link = dql_sdl_link_column(table, slot->name.text, siblings);
+	const DqlProperty *link = dql_sdl_held_link(table, member, siblings);
 	const DqlForeignKey *key = link ? dql_foreign_key_on(table, link) : NULL;
 
 	if (column != NULL && member->kind != SDL_DECL_LINK)
-		member->type = column->type;
+{
+member->type = column->type;
+member->typmod = column->typmod;
+}
 	else if (key != NULL && member->kind != SDL_DECL_PROPERTY && slot->link == NULL)
 		member->target = dql_sdl_type_of(unit, key->target->row_type);
 	else
@@ -273,13 +300,17 @@ static void
 adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 {
 	DqlName name = slot->name;
-	bool fits = dql_sdl_same_type(column->type, slot->type);
+	bool fits = dql_sdl_same_type(column->type, slot->type) && (slot->typmod <= 0 || slot->typmod == column->typmod);
 
 	if (slot->target != NULL)
 		fits = dql_sdl_plain_type(column->type) == dql_sdl_plain_type(slot->type) ||
 			   dql_foreign_key_on(table, column) != NULL;
 
-	/* A migration gives a column that the type made, or one that does not fit, the declared type.
+/* A link of version 0.1.0 lacks the modifier of its target's key. */
+if (slot->target != NULL && column->typmod < 0)
+slot->typmod = -1;
+
+/* A migration gives a column that the type made, or one that does not fit, the declared type.
 	 */
 	if (unit->schema->exact && slot->own->decl != NULL &&
 		(dql_sdl_made_column(slot->owner, dql_sdl_part_table(slot->link), column->name) ||
@@ -290,8 +321,10 @@ adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlPrope
 	}
 	if (slot->form == SDL_FORM_TABLE)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "single", "multi");
-	if (!fits)
-		dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_type_label(column->type),
+	if (!fits && slot->typmod > 0)
+dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_exact_type_name(column->type, column->typmod, InvalidOid),
+dql_sdl_exact_type_name(slot->type, slot->typmod, InvalidOid));
+if (!fits) dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_type_label(column->type),
 						 slot_type(slot));
 	if (column->not_null && slot->traits.required == SDL_NO)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "required", "optional");
@@ -310,6 +343,25 @@ place_computed(SdlSlot *slot, const DqlProperty *column)
 		slot->form = column != NULL && column->generated ? SDL_FORM_GENERATED : SDL_FORM_VIEW;
 }
 
+/* A link to a key of several columns.  Those that others made are taken as they are. */
+static void
+place_wide_link(SdlSlot *slot, List *columns, const DqlTable *table, const List *siblings)
+{
+	ListCell *lc;
+
+	foreach(lc, columns)
+	{
+		DqlProperty *column = lfirst(lc);
+		const DqlProperty *held = dql_sdl_member_column(table, column->name, siblings);
+
+		dql_check_name_length(column->name, slot->name.pos);
+		if (held != NULL && !dql_sdl_made_column(slot->owner, "", held->name))
+			*column = *held;
+	}
+	slot->columns = columns;
+	slot->column = ((DqlProperty *) linitial(columns))->name;
+}
+
 static void
 place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 {
@@ -317,19 +369,26 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 	SdlItem *member = slot->own;
 	bool computed = member->traits.computed != NULL;
 	const DqlProperty *column;
+List *columns;
 
-	if (!computed && !OidIsValid(member->type) && member->target == NULL)
+if (!computed && !OidIsValid(member->type) && member->target == NULL)
 		infer_type(unit, slot, table, siblings);
 	slot->target = member->target;
 	slot->targets = slot->target && !computed ? list_make1(slot->target) : NIL;
-	slot->type =
-		slot->target ? getBaseType(dql_sdl_key(slot->target, slot->name.pos)->type) : member->type;
-	slot->typmod = member->typmod;
+	columns = slot->target ? dql_sdl_link_columns(unit, member) : NIL;
+if (list_length(columns) > 1 && computed)
+dql_sdl_refuse_keyless(slot->target, slot->name.pos);
+slot->type = columns ? ((DqlProperty *) linitial(columns))->type : member->type;
+slot->typmod = columns ? ((DqlProperty *) linitial(columns))->typmod : member->typmod;
 	slot->column = column_name(slot, slot->target != NULL && !computed);
 	slot->form = member->traits.multi == SDL_YES && !slot->link ? SDL_FORM_TABLE : SDL_FORM_COLUMN;
 
-	column = slot->targets != NIL && slot->form == SDL_FORM_COLUMN
-				 ? dql_sdl_link_column(table, slot->name.text, siblings)
+	if (list_length(columns) > 1)
+{
+place_wide_link(slot, columns, table, siblings);
+return;
+}
+column = slot->targets != NIL && slot->form == SDL_FORM_COLUMN ? dql_sdl_held_link(table, member, siblings)
 				 : dql_sdl_member_column(table, slot->column, siblings);
 	if (computed)
 		place_computed(slot, column);
@@ -360,7 +419,8 @@ new_slot(SdlUnit *unit, SdlType *type, SdlSlot *link, SdlItem *member, const Lis
 		dql_error(name.pos, "validation/overloaded",
 				  errmsg("member \"%s\" is overloaded, but no parent has it", name.text));
 	if (link ? strcmp(name.text, SDL_SOURCE) == 0 || strcmp(name.text, SDL_TARGET) == 0
-			 : strcmp(name.text, SDL_ID) == 0 && !type->adopted)
+			 : strcmp(name.text, SDL_ID) == 0 && type->parents != NIL &&
+ dql_property_position(dql_sdl_key_columns(type), SDL_ID) >= 0)
 		dql_error(name.pos, "validation/duplicate",
 				  errmsg("every %s already has \"%s\"", link ? "link" : "object type", name.text));
 
@@ -404,9 +464,9 @@ static void
 check_columns_differ(const SdlType *type)
 {
 	List *slots = dql_sdl_all_slots(type);
-	List *seen = NIL;
+	DqlMap *users = NULL;
 	ListCell *lc;
-	ListCell *earlier;
+	ListCell *name;
 
 	foreach(lc, slots)
 	{
@@ -415,16 +475,16 @@ check_columns_differ(const SdlType *type)
 		CHECK_FOR_INTERRUPTS();
 		if (dql_sdl_multi_of(slot) != NULL || slot->form == SDL_FORM_VIEW)
 			continue;
-		foreach(earlier, seen)
+		foreach(name, dql_sdl_column_names(slot))
 		{
-			const SdlSlot *other = lfirst(earlier);
+			void **user = dql_map_slot(&users, lfirst(name));
 
-			if (strcmp(other->column, slot->column) == 0)
+			if (*user != NULL)
 				dql_error(slot->name.pos, "validation/duplicate",
 						  errmsg("members \"%s\" and \"%s\" would share the column \"%s\"",
-								 dql_sdl_slot_path(other), dql_sdl_slot_path(slot), slot->column));
+								 dql_sdl_slot_path(*user), dql_sdl_slot_path(slot), (char *) lfirst(name)));
+			*user = lfirst(lc);
 		}
-		seen = lappend(seen, lfirst(lc));
 	}
 }
 

@@ -10,6 +10,7 @@
 
 #include "dql/lang/sdl/bind/behavior.h"
 #include "dql/lang/sdl/bind/declare.h"
+#include "dql/syntax/lists.h"
 
 /* What a column's callbacks need. */
 typedef struct Member
@@ -45,12 +46,32 @@ former_name(const SdlSlot *slot)
 															   : slot->name.text;
 }
 
+/* What the stored declaration gives as a member's column, or NULL. */
+static const char *
+stored_column_name(const SdlType *type, const char *member)
+{
+	ListCell *lc;
+
+	foreach(lc, type->holder ? dql_sdl_stored_decl(type->holder, type->schema)->members : NIL)
+	{
+		const SdlDecl *decl = lfirst(lc);
+
+		if (strcmp(decl->name.text, member) == 0)
+			return decl->traits.column;
+	}
+	return NULL;
+}
+
 /* The column that a single member would have had under its former name; NULL if there is none. */
 static const DqlProperty *
 former_column(const SdlSlot *slot, const DqlTable *table, bool in_multi)
 {
-	if (slot->link != NULL && !in_multi)
-		return dql_sdl_member_column(
+	const SdlType *owner = slot->origin->owner;
+const char *named = slot->link == NULL && owner->holder != NULL && strstr(owner->holder->source, "column :=") ? stored_column_name(owner, former_name(slot)) : NULL;
+
+if (named != NULL)
+return dql_property_named(table, named);
+if (slot->link != NULL && !in_multi) return dql_sdl_member_column(
 			table, psprintf("%s__%s", former_name(slot->link), former_name(slot)), NIL);
 	if (slot->targets != NIL)
 		return dql_sdl_link_column(table, former_name(slot), NIL);
@@ -131,7 +152,8 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 							  .type = slot->type,
 							  .typmod = Max(slot->typmod, 0),
 							  .not_null = asks_required(slot),
-							  .same_default = true,
+							  .identity = slot->traits.identity,
+.same_default = true,
 							  .overrides = slot->origin != slot && (slot->new_default || whole),
 							  .comment = dql_sdl_fresh_comment(slot->notes, whole),
 							  .inherited = slot->origin != slot,
@@ -160,6 +182,33 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 	return column;
 }
 
+/* Those of a link to a key of several follow the link's name, and those of the key's members. */
+static List *
+columns_for_link(SdlUnit *unit, SdlSlot *link)
+{
+	const List *key = dql_sdl_key_columns(link->target);
+	List *columns = NIL;
+	const ListCell *lc;
+	const ListCell *part;
+
+	forboth(lc, link->columns, part, key)
+	{
+		const DqlProperty *held = lfirst(lc);
+		const char *name = ((DqlProperty *) lfirst(part))->name;
+		const SdlItem *member = dql_sdl_find_member(link->target->item.members, name);
+		DqlColumnSpec *column = column_for(unit, link, NULL);
+
+		if (member != NULL && member->decl != NULL && member->decl->renamed_from.text != NULL)
+			name = member->decl->renamed_from.text;
+		column->name.text = held->name;
+		column->type = held->type;
+		column->typmod = Max(held->typmod, 0);
+		column->renamed_from = unit->schema->exact ? psprintf("%s_%s", former_name(link), name) : NULL;
+		columns = lappend(columns, column);
+	}
+	return columns;
+}
+
 /* For the slots that are columns of a multi pointer's table or, given NULL, of the type's. */
 static List *
 columns_of(SdlUnit *unit, const SdlType *type, const SdlSlot *multi, const DqlTable *table)
@@ -175,7 +224,7 @@ columns_of(SdlUnit *unit, const SdlType *type, const SdlSlot *multi, const DqlTa
 		dql_sdl_settle(unit, slot);
 		if (slot->fresh && slot != multi && slot->form != SDL_FORM_VIEW &&
 			dql_sdl_multi_of(slot) == multi)
-			columns = lappend(columns, column_for(unit, slot, table));
+			columns = list_concat(columns, slot->columns ? columns_for_link(unit, slot) : list_make1(column_for(unit, slot, table)));
 	}
 	return columns;
 }
@@ -238,6 +287,31 @@ moves_of(SdlUnit *unit, const SdlSlot *slot)
 	return list_make1(move);
 }
 
+/* A type that does not declare its key is given a uuid. */
+static void
+want_key(DqlTableSpec *spec, const SdlType *type)
+{
+	const SdlRule *rule = dql_sdl_key_rule(type);
+	const List *key = rule && type->key ? type->key : dql_sdl_key_columns(type);
+	DqlPos pos = spec->name.pos;
+	DqlColumnSpec *id;
+	ListCell *lc;
+
+	spec->implicit_key = rule == NULL || !rule->fresh;
+	if (key == NIL || (type->adopted && spec->implicit_key))
+		return;
+	spec->key = dql_property_names(key);
+	foreach(lc, type->slots)
+	{
+		if (dql_has_string(dql_sdl_column_names(lfirst(lc)), linitial(spec->key)))
+			return;
+	}
+	id = implicit_column(linitial(spec->key), ((DqlProperty *) linitial(key))->type, pos);
+	id->default_value = id->type == UUIDOID ? dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos) : NULL;
+	id->inherited = type->parents != NIL;
+	spec->columns = lcons(id, spec->columns);
+}
+
 static DqlTableSpec *
 want_own_table(SdlUnit *unit, SdlType *type)
 {
@@ -255,17 +329,7 @@ want_own_table(SdlUnit *unit, SdlType *type)
 		return dql_want_table(dql_sdl_declaration(unit, type), &spec);
 
 	spec.columns = columns_of(unit, type, NULL, type->table);
-	if (!type->adopted)
-	{
-		const DqlProperty *key = dql_sdl_key(type->parents ? linitial(type->parents) : type, pos);
-		DqlColumnSpec *id = implicit_column(key->name, key->type, pos);
-
-		id->default_value =
-			key->type == UUIDOID ? dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos) : NULL;
-		id->inherited = type->parents != NIL;
-		spec.columns = lcons(id, spec.columns);
-		spec.key = list_make1(pstrdup(key->name));
-	}
+	want_key(&spec, type);
 	foreach(lc, type->parents)
 	{
 		SdlType *parent = lfirst(lc);

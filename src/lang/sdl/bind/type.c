@@ -4,13 +4,10 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
 
 #include "dql/lang/sdl/bind/schema.h"
 #include "dql/model/family.h"
-
-static void read_type(SdlUnit *unit, SdlType *type);
 
 static const char *
 type_names(const List *types)
@@ -117,7 +114,7 @@ resolve_parents(SdlUnit *unit, SdlType *type)
 		if (list_member_ptr(parents, parent))
 			dql_error(name.pos, "validation/duplicate",
 					  errmsg("\"%s\" is extended twice", name.text));
-		read_type(unit, parent);
+		dql_sdl_read_type(unit, parent);
 		refuse_adopted(parent, name.pos);
 		refuse_adopted(type, name.pos);
 		parents = lappend(parents, parent);
@@ -175,8 +172,8 @@ has_changed_base(const SdlItem *pointer)
 	return false;
 }
 
-static void
-read_type(SdlUnit *unit, SdlType *type)
+void
+dql_sdl_read_type(SdlUnit *unit, SdlType *type)
 {
 	ListCell *lc;
 
@@ -210,7 +207,7 @@ read_type(SdlUnit *unit, SdlType *type)
 	{
 		SdlType *parent = lfirst(lc);
 
-		read_type(unit, parent);
+		dql_sdl_read_type(unit, parent);
 		parent->extended = true;
 		type->ancestors = type->ancestors
 							  ? list_concat_unique_ptr(type->ancestors, parent->ancestors)
@@ -229,12 +226,13 @@ dql_sdl_prepare(SdlUnit *unit, SdlType *type)
 	if (type->prepared)
 		return;
 	check_stack_depth();
-	read_type(unit, type);
+	dql_sdl_read_type(unit, type);
 	foreach(lc, type->parents)
 		dql_sdl_prepare(unit, lfirst(lc));
 
 	/* A stored subtype follows a type that is being migrated in all things. */
 	type->whole |= unit->schema->exact && type->touched;
+	dql_sdl_settle_key(unit, type);
 	dql_sdl_build_slots(unit, type);
 	dql_sdl_build_duties(unit, type);
 	type->prepared = true;
@@ -245,27 +243,8 @@ dql_sdl_is_a(SdlUnit *unit, SdlType *type, const SdlType *ancestor)
 {
 	if (type == ancestor)
 		return true;
-	read_type(unit, type);
+	dql_sdl_read_type(unit, type);
 	return list_member_ptr(type->ancestors, ancestor);
-}
-
-void
-dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos)
-{
-	dql_error(pos, "validation/link",
-			  errmsg("table \"%s\" has no primary key of one column", type->sql_name));
-}
-
-const DqlProperty *
-dql_sdl_key(const SdlType *type, DqlPos pos)
-{
-	static const DqlProperty id = {.name = SDL_ID, .type = UUIDOID};
-
-	if (type->table == NULL)
-		return &id;
-	if (list_length(type->table->key) != 1)
-		dql_sdl_refuse_keyless(type, pos);
-	return linitial(type->table->key);
 }
 
 /* The name of the table or view that holds a member's values. */

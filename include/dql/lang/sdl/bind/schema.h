@@ -152,6 +152,7 @@ struct SdlAbstract
 	SdlExpr *test;
 	const char *message; /* NULL for that of std::constraint */
 	bool exclusive;
+	bool is_key; /* std::key */
 };
 
 /* An object type or a scalar type. */
@@ -167,6 +168,7 @@ struct SdlType
 	DqlHolder *holder;
 	SdlProgress making; /* of a scalar type */
 	SdlProgress reading;
+	SdlProgress keying;
 	bool prepared;
 	bool created;  /* by this statement */
 	bool whole;	   /* all that it has is wanted, since it is new or being migrated */
@@ -180,6 +182,7 @@ struct SdlType
 	bool keys_unneeded; /* unless a new link leads to it */
 	List *parents;
 	List *ancestors;
+	List *key; /* DqlProperty: what its table is about to have; or NIL */
 	List *parts;				 /* the DqlParts that its holder lists */
 	DqlDeclaration *declaration; /* NULL until the unit wants something of it */
 	List *slots;
@@ -207,6 +210,7 @@ struct SdlSlot
 	const char *column; /* in the table or view that holds it */
 	Oid type;			/* the column's */
 	int32 typmod;		/* its modifier, if that is above 0 */
+	List *columns; /* DqlProperty: all a link's, if it has several; column is the first */
 	SdlType *target;
 	List *targets; /* the origin's, and each narrower one */
 	SdlTraits traits;
@@ -263,6 +267,7 @@ extern void dql_sdl_type_made(SdlUnit *unit, SdlType *type, Oid oid);
 extern SdlType *dql_sdl_find_type(SdlUnit *unit, SdlName name);
 extern SdlType *dql_sdl_get_type(SdlUnit *unit, SdlName name);
 extern SdlTypeRef dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name);
+extern bool dql_sdl_is_sql_type(SdlUnit *unit, const SdlTypeName *name);
 extern bool dql_sdl_names_std(SdlUnit *unit, SdlName name, const char *wanted);
 extern bool dql_sdl_names_object(SdlUnit *unit, SdlName name);
 extern SdlAbstract *dql_sdl_abstract_of(SdlUnit *unit, DqlHolder *holder);
@@ -296,18 +301,27 @@ extern void dql_sdl_copy_bases(SdlItem *pointer, bool fresh);
 extern const char *dql_sdl_pointer_type(Oid type, const SdlType *target);
 
 /* type.c */
+extern void dql_sdl_read_type(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_prepare(SdlUnit *unit, SdlType *type);
 extern List *dql_sdl_subtypes(SdlUnit *unit, const SdlType *type);
 extern bool dql_sdl_is_extended(SdlUnit *unit, const SdlType *type);
 extern bool dql_sdl_is_a(SdlUnit *unit, SdlType *type, const SdlType *ancestor);
-extern void dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos) pg_attribute_noreturn();
-extern const DqlProperty *dql_sdl_key(const SdlType *type, DqlPos pos);
 extern const char *dql_sdl_side_name(const SdlType *type, const char *member);
 extern DqlPart *dql_sdl_find_part(const SdlType *type, DqlPartKind kind, const char *table,
 								  const char *key);
 extern bool dql_sdl_made_column(const SdlType *type, const char *table, const char *column);
 
+/* primary_key.c; the lists are of DqlProperty */
+extern void dql_sdl_settle_key(SdlUnit *unit, SdlType *type);
+extern const SdlRule *dql_sdl_key_rule(const SdlType *type);
+extern const List *dql_sdl_key_columns(const SdlType *type);
+extern const DqlProperty *dql_sdl_key(const SdlType *type, DqlPos pos);
+extern void dql_sdl_refuse_keyless(const SdlType *type, DqlPos pos) pg_attribute_noreturn();
+extern List *dql_sdl_link_columns(SdlUnit *unit, const SdlItem *link);
+
 /* recall.c */
+extern const DqlProperty *dql_sdl_held_link(const DqlTable *table, const SdlItem *link,
+const List *siblings);
 extern const DqlProperty *dql_sdl_member_column(const DqlTable *table, const char *name,
 												const List *siblings);
 extern const DqlProperty *dql_sdl_link_column(const DqlTable *table, const char *name,
@@ -322,6 +336,8 @@ extern void dql_sdl_build_slots(SdlUnit *unit, SdlType *type);
 extern SdlSlot *dql_sdl_slot_named(const List *slots, const char *name);
 
 /* members.c */
+extern const char *dql_sdl_column(const SdlSlot *slot, DqlPos pos);
+extern List *dql_sdl_column_names(const SdlSlot *slot);
 extern SdlSlot *dql_sdl_get_slot(SdlUnit *unit, SdlType *type, DqlName name);
 extern SdlSlot *dql_sdl_get_link_property(const SdlSlot *link, DqlName name);
 extern const SdlSlot *dql_sdl_multi_of(const SdlSlot *slot);
@@ -348,6 +364,7 @@ extern const char *dql_sdl_quote_name(const char *name);
 extern const char *dql_sdl_qualify(Oid schema, const char *name, Oid home);
 extern const char *dql_sdl_abstract_name(const SdlAbstract *abstract, Oid home);
 extern const char *dql_sdl_type_name(Oid type, Oid home);
+extern const char *dql_sdl_exact_type_name(Oid type, int32 typmod, Oid home);
 #define dql_sdl_type_label dql_std_type_label
 
 /* print.c */
