@@ -115,9 +115,15 @@ static bool
 is_same_check(const Checks *checks, const DqlCheckSpec *spec, DqlAnalyzed *condition,
 			  const DqlPresentPart *check)
 {
-	return check != NULL && check->kind == DQL_PART_CHECK && check->valid &&
-		   check->no_inherit == spec->no_inherit && (check->local || spec->message == NULL) &&
-		   says_the_same(checks, spec, check) && dql_is_same_expr(condition, check->condition);
+	if (check == NULL || check->kind != DQL_PART_CHECK || !check->valid ||
+		check->no_inherit != spec->no_inherit)
+		return false;
+	if (spec->any_message && checks->declaration->schema->exact &&
+		(check->local || (checks->table != NULL && checks->table->adopted)) &&
+		dql_made_part(checks->declaration, checks->table, DQL_PART_CHECK, check->name) == NULL)
+		return dql_is_equivalent_check(condition, check->condition);
+	return (check->local || spec->message == NULL) && says_the_same(checks, spec, check) &&
+		   dql_is_same_expr(condition, check->condition);
 }
 
 /* The one that has the spec's name or key, whatever its condition; or NULL. */

@@ -506,7 +506,7 @@ has_expr(const DqlTableSpec *table, const DqlPresentColumn *column, const char *
 	DqlAnalyzed wanted =
 		dql_analyze(table->present, sql, column->property.type, column->property.typmod);
 
-	return column->expr != NULL && dql_is_same_expr(&wanted, column->expr);
+	return column->expr != NULL && dql_is_equivalent_value(&wanted, column->expr);
 }
 
 static void

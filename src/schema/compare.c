@@ -145,3 +145,22 @@ dql_check_implies(Node *known, Node *wanted)
 	return !contain_mutable_functions(known) && !contain_mutable_functions(wanted) &&
 		   predicate_implied_by(simplified(wanted), simplified(known), true);
 }
+
+/* An index keeps a key's outermost COLLATE apart from the key. */
+Node *
+dql_less_collate(Node *expr)
+{
+	while (IsA(expr, CollateExpr))
+		expr = (Node *) ((CollateExpr *) expr)->arg;
+	return expr;
+}
+
+bool
+dql_is_same_key(DqlAnalyzed *wanted, Node *stored)
+{
+	wanted->expr = dql_less_collate(wanted->expr);
+	if (IsA(wanted->expr, Var) || IsA(stored, Var))
+		return IsA(wanted->expr, Var) && IsA(stored, Var) &&
+			   ((Var *) wanted->expr)->varattno == ((Var *) stored)->varattno;
+	return dql_is_same_expr(wanted, stored);
+}

@@ -21,22 +21,13 @@ typedef struct Wanted
 	Oid method;
 } Wanted;
 
-/* An index keeps a key's outermost COLLATE apart from the key. */
-static Node *
-less_collate(Node *expr)
-{
-	while (IsA(expr, CollateExpr))
-		expr = (Node *) ((CollateExpr *) expr)->arg;
-	return expr;
-}
-
 static void
 add_key(Wanted *wanted, DqlAnalyzed key)
 {
 	DqlAnalyzed *copy = palloc(sizeof(DqlAnalyzed));
 
 	*copy = key;
-	copy->expr = less_collate(key.expr);
+	copy->expr = dql_less_collate(key.expr);
 	wanted->keys = lappend(wanted->keys, copy);
 }
 
@@ -66,17 +57,6 @@ analyze_index(const DqlTableSpec *table, const DqlIndexSpec *spec)
 }
 
 static bool
-is_key_at(const DqlPresentPart *index, int position, DqlAnalyzed *key)
-{
-	Node *stored = list_nth(index->keys, position);
-
-	if (IsA(key->expr, Var) || IsA(stored, Var))
-		return IsA(key->expr, Var) && IsA(stored, Var) &&
-			   ((Var *) key->expr)->varattno == ((Var *) stored)->varattno;
-	return dql_is_same_expr(key, stored);
-}
-
-static bool
 has_keys(const DqlPresentPart *index, const Wanted *wanted, bool any_order)
 {
 	ListCell *lc;
@@ -84,12 +64,12 @@ has_keys(const DqlPresentPart *index, const Wanted *wanted, bool any_order)
 	foreach(lc, wanted->keys)
 	{
 		int position = foreach_current_index(lc);
-		bool found = is_key_at(index, position, lfirst(lc)) &&
+		bool found = dql_is_same_key(lfirst(lc), list_nth(index->keys, position)) &&
 					 bms_is_member(position, index->descending) ==
 						 bms_is_member(position, wanted->spec->descending);
 
 		for (int i = 0; any_order && !found && i < list_length(index->keys); i++)
-			found = is_key_at(index, i, lfirst(lc));
+			found = dql_is_same_key(lfirst(lc), list_nth(index->keys, i));
 		if (!found)
 			return false;
 	}
@@ -110,7 +90,7 @@ serves(const DqlPresentPart *index, Wanted *wanted, bool exactly)
 	if ((spec->unique || exactly) && (index->unique != spec->unique || spare > 0))
 		return false;
 	return has_keys(index, wanted, spec->unique && !exactly) &&
-		   dql_is_same_expr(&wanted->predicate, index->condition);
+		   dql_is_equivalent_value(&wanted->predicate, index->condition);
 }
 
 static DqlPresentPart *
@@ -244,9 +224,9 @@ dql_diff_indexes(DqlTableSpec *table)
 		DqlPresentPart *index = find_index(table, lfirst(lc), false);
 
 		CHECK_FOR_INTERRUPTS();
-if (index == NULL && ((Wanted *) lfirst(lc))->spec->optional)
-continue;
-note_index(table, lfirst(lc), index ? index : create_index(table, lfirst(lc)),
+		if (index == NULL && ((Wanted *) lfirst(lc))->spec->optional)
+			continue;
+		note_index(table, lfirst(lc), index ? index : create_index(table, lfirst(lc)),
 				   index == NULL);
 	}
 }

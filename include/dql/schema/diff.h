@@ -59,8 +59,14 @@ typedef struct DqlAnalyzed
 
 extern DqlAnalyzed dql_analyze(const DqlPresent *present, const char *sql, Oid type, int32 typmod);
 extern bool dql_is_same_expr(DqlAnalyzed *wanted, Node *stored);
+extern bool dql_is_same_key(DqlAnalyzed *wanted, Node *stored);
+extern Node *dql_less_collate(Node *expr);
 extern bool dql_check_implies(Node *known, Node *wanted);
 extern char *dql_deparse(const DqlPresent *present, Node *expr);
+
+/* equivalent.c */
+extern bool dql_is_equivalent_value(DqlAnalyzed *wanted, Node *stored);
+extern bool dql_is_equivalent_check(DqlAnalyzed *wanted, Node *stored);
 
 /* table.c */
 extern void dql_diff_table_name(DqlTableSpec *table);

@@ -63,7 +63,11 @@ struct DqlColumnSpec
 	const void *data; /* the notation's, for fits and fill */
 };
 
-#define dql_spec_typmod(column) ((column)->typmod > 0 ? (column)->typmod : -1)
+/* Since 0 means none, the real 0 of timestamp(0) goes by another number.  These convert. */
+#define DQL_ZERO_TYPMOD PG_INT32_MAX
+#define dql_wanted_typmod(real) ((real) == 0 ? DQL_ZERO_TYPMOD : Max(real, 0))
+#define dql_real_typmod(wanted) ((wanted) == DQL_ZERO_TYPMOD ? 0 : (wanted) > 0 ? (wanted) : -1)
+#define dql_spec_typmod(column) dql_real_typmod((column)->typmod)
 
 /* The same type under any domains, where varchar counts as text. */
 extern bool dql_same_base_type(const DqlColumnSpec *column, const DqlProperty *existing);
@@ -87,6 +91,7 @@ typedef struct DqlCheckSpec
 	const char *message; /* optional: what a breach raises, through dql.enforce */
 	const char *detail;	 /* with message */
 	const char *column;	 /* with message: the one that the error names, or NULL */
+	bool any_message;	 /* in a migration, another's check with the same effect serves */
 	bool no_inherit;
 	const char *comment;
 } DqlCheckSpec;
@@ -103,8 +108,8 @@ typedef struct DqlIndexSpec
 	List *keys;			   /* DqlExpr */
 	Bitmapset *descending; /* positions, from 0 */
 	bool unique;
-bool optional; /* kept if it is there, and never made */
-const char *method; /* NULL for btree */
+	bool optional;		/* kept if it is there, and never made */
+	const char *method; /* NULL for btree */
 	Oid opclass_schema; /* with opclass, for every key */
 	const char *opclass;
 	const char *options; /* storage parameters, as SQL; or NULL */

@@ -212,8 +212,10 @@ inherit(SdlAbstract *abstract)
 	abstract->on = abstract->own_on;
 	abstract->test = abstract->own_test;
 	abstract->message = abstract->own_message;
-	abstract->is_key = !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
-	abstract->exclusive = !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "exclusive") == 0;
+	abstract->is_key =
+		!OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
+	abstract->exclusive =
+		!OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "exclusive") == 0;
 	foreach(lc, abstract->item.bases)
 	{
 		const SdlAbstract *base = lfirst(lc);
@@ -222,8 +224,8 @@ inherit(SdlAbstract *abstract)
 		abstract->test = abstract->test ? abstract->test : base->test;
 		abstract->message = abstract->message ? abstract->message : base->message;
 		if (base->is_key)
-dql_sdl_refuse(abstract->item.name.pos, "key", "extending the constraint \"key\"");
-abstract->exclusive |= base->exclusive;
+			dql_sdl_refuse(abstract->item.name.pos, "key", "extending the constraint \"key\"");
+		abstract->exclusive |= base->exclusive;
 		abstract->changed |= base->changed;
 	}
 }

@@ -52,7 +52,7 @@ lower_arguments(SdlUnit *unit, const SdlRule *rule)
 static SdlValue
 subject_of(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRow *row, bool indexed, DqlPos pos)
 {
-if (type->scalar)
+	if (type->scalar)
 		return dql_sdl_scalar_value(dql_keyword(DQL_DOMAIN_VALUE, getBaseType(type->oid)));
 	if (slot == NULL)
 		return dql_sdl_object(type, row, pos);
@@ -63,9 +63,9 @@ if (type->scalar)
 			errmsg("a constraint or an index cannot read the computed \"%s\", which is a view",
 				   slot->name.text));
 	/* Only an index can take a link of several columns, which lower_keys then reads. */
-if (slot->columns != NIL && indexed)
-return (SdlValue){.link = slot, .link_row = row};
-return dql_sdl_slot_value(slot, row, pos);
+	if (slot->columns != NIL && indexed)
+		return (SdlValue){.link = slot, .link_row = row};
+	return dql_sdl_slot_value(slot, row, pos);
 }
 
 /* Adds the columns of a key that is a link of several; false if it is not one. */
@@ -75,7 +75,8 @@ add_link_keys(SdlLowered *lowered, const SdlValue *subject, const DqlAst *key, D
 	const SdlSlot *link = key == NULL ? subject->link : NULL;
 	ListCell *lc;
 
-	if (key != NULL && subject->row != NULL && key->kind == DQL_AST_MEMBER && dql_sdl_is_subject(linitial(key->args)))
+	if (key != NULL && subject->row != NULL && key->kind == DQL_AST_MEMBER &&
+		dql_sdl_is_subject(linitial(key->args)))
 		link = dql_sdl_slot_named(subject->object->slots, key->text);
 	if (link == NULL || link->columns == NIL)
 		return false;
@@ -83,7 +84,8 @@ add_link_keys(SdlLowered *lowered, const SdlValue *subject, const DqlAst *key, D
 	{
 		const DqlProperty *column = lfirst(lc);
 
-		lowered->keys = lappend(lowered->keys, dql_sdl_read(key ? subject->row : subject->link_row, column->name, column->type, pos));
+		lowered->keys = lappend(lowered->keys, dql_sdl_read(key ? subject->row : subject->link_row,
+															column->name, column->type, pos));
 	}
 	return true;
 }
@@ -101,8 +103,9 @@ lower_keys(SdlLowered *lowered, const SdlScope *scope, const SdlRule *rule, DqlA
 		SdlValue value = scope->subject;
 
 		if (add_link_keys(lowered, &scope->subject, key, pos))
-continue;
-if (key != NULL && key->kind == SDL_AST_SORT_KEY) lowered->descending = bms_add_member(lowered->descending, list_length(lowered->keys));
+			continue;
+		if (key != NULL && key->kind == SDL_AST_SORT_KEY)
+			lowered->descending = bms_add_member(lowered->descending, list_length(lowered->keys));
 		if (key != NULL && (key->kind == SDL_AST_SORT_KEY || key->kind == SDL_AST_NAMED))
 			key = linitial(key->args);
 		if (rule->method != NULL && strcmp(rule->method, "fts::index") == 0)
@@ -163,8 +166,10 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 	const SdlRule *rule = duty->rule;
 	const SdlAbstract *constraint = rule->constraint;
 	SdlRow row = {0};
-	bool indexed = rule->on == NULL && rule->except == NULL && constraint != NULL && constraint->on == NULL && constraint->test == NULL;
-SdlScope own = {unit, SDL_IN_RULE, subject_of(unit, type, duty->slot, &row, indexed, rule->pos)};
+	bool indexed = rule->on == NULL && rule->except == NULL && constraint != NULL &&
+				   constraint->on == NULL && constraint->test == NULL;
+	SdlScope own = {unit, SDL_IN_RULE,
+					subject_of(unit, type, duty->slot, &row, indexed, rule->pos)};
 	SdlScope inner = own;
 	DqlAst *on = rule->on || !constraint ? rule->on : constraint->on;
 	SdlLowered lowered = {0};

@@ -119,9 +119,11 @@ drop_constraint(SdlUnit *unit, SdlType *type, const SdlDrop *drop)
 	ListCell *lc;
 
 	if (rule->constraint->is_key)
-dql_error(rule->pos, "validation/constraint", errmsg("a type cannot be left without its key"), errhint("Give it another with dql.migrate."));
-check_declared_here(type, slot, rule);
-foreach(lc, unit->touched)
+		dql_error(rule->pos, "validation/constraint",
+				  errmsg("a type cannot be left without its key"),
+				  errhint("Give it another with dql.migrate."));
+	check_declared_here(type, slot, rule);
+	foreach(lc, unit->touched)
 	{
 		SdlType *member = lfirst(lc);
 		SdlItem *item = own_item(member, path);

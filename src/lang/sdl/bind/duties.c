@@ -36,8 +36,8 @@ check_placement(const SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 		dql_sdl_refuse(rule->pos, "multi", "a delegated constraint on a multi member");
 
 	if (constraint->is_key)
-problem = type->scalar || slot != NULL ? "can stand only on an object type" : NULL;
-else if (constraint->test == NULL && !constraint->exclusive)
+		problem = type->scalar || slot != NULL ? "can stand only on an object type" : NULL;
+	else if (constraint->test == NULL && !constraint->exclusive)
 		problem = "has no \"using\", so it can only be extended";
 	else if (type->scalar && type_is_enum(getBaseType(type->oid)))
 		problem = "cannot stand on an enum";
@@ -80,7 +80,7 @@ add_own(SdlUnit *unit, SdlType *type, SdlSlot *slot, const List *rules)
 
 		check_placement(type, slot, rule);
 		if (rule->constraint == NULL || !rule->constraint->is_key)
-add_duty(unit, type, slot, rule, !rule->delegated);
+			add_duty(unit, type, slot, rule, !rule->delegated);
 	}
 }
 

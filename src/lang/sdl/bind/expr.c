@@ -170,8 +170,8 @@ lower_cast(const SdlScope *scope, const DqlAst *cast)
 	if (module == NULL || strcmp(module, SDL_MODULE_STD) != 0 ||
 		!(type_is_array_domain(expr->type) || getBaseType(expr->type) == BYTEAOID))
 		expr = dql_std_cast(expr, type.scalar, pos);
-if (type.typmod > 0)
-expr = dql_cast(expr, type.scalar, type.typmod, pos);
+	if (type.typmod > 0)
+		expr = dql_cast(expr, type.scalar, dql_real_typmod(type.typmod), pos);
 	return dql_sdl_within(operands.each, dql_sdl_scalar_value(expr));
 }
 

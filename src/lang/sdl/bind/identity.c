@@ -103,8 +103,10 @@ dql_sdl_exact_type_name(Oid type, int32 typmod, Oid home)
 		return name;
 	if (element != type)
 		return psprintf("array<%s>", dql_sdl_exact_type_name(element, typmod, home));
-	sql = format_type_extended(type, typmod > 0 ? typmod : -1,
-		FORMAT_TYPE_TYPEMOD_GIVEN | (found.schema == PG_CATALOG_NAMESPACE ? 0 : FORMAT_TYPE_FORCE_QUALIFY));
+	sql = format_type_extended(
+		type, dql_real_typmod(typmod),
+		FORMAT_TYPE_TYPEMOD_GIVEN |
+			(found.schema == PG_CATALOG_NAMESPACE ? 0 : FORMAT_TYPE_FORCE_QUALIFY));
 	if (type == VARCHAROID)
 		sql = psprintf("varchar%s", sql + strcspn(sql, "("));
 	if (sql[strspn(sql, "abcdefghijklmnopqrstuvwxyz_0123456789(,)")] == '\0')

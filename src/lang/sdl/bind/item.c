@@ -311,8 +311,9 @@ type_exists(SdlUnit *unit, const SdlTypeName *name)
 			return false;
 	}
 	if (dql_sdl_is_sql_type(unit, name))
-return strchr(name->name.text, '.') == NULL;
-if (name->element != NULL) return type_exists(unit, name->element);
+		return strchr(name->name.text, '.') == NULL;
+	if (name->element != NULL)
+		return type_exists(unit, name->element);
 	return name->fields != NIL || dql_sdl_vector_type(name, &(SdlTypeRef){0}) ||
 		   OidIsValid(dql_sdl_std_type(name->name)) || dql_sdl_find_type(unit, name->name) != NULL;
 }

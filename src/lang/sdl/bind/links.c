@@ -51,7 +51,8 @@ is_others_key(SdlUnit *unit, const SdlSlot *link, const DqlTableSpec *table)
 	foreach(lc, unit->schema->exact && table->present ? table->present->pending.keys : NIL)
 	{
 		const DqlKeyNames *key = lfirst(lc);
-		const DqlPart *part = dql_find_part(link->owner->parts, DQL_PART_FOREIGN_KEY, dql_sdl_part_table(link), key->name, NULL);
+		const DqlPart *part = dql_find_part(link->owner->parts, DQL_PART_FOREIGN_KEY,
+											dql_sdl_part_table(link), key->name, NULL);
 
 		if (strcmp(linitial(key->columns), link->column) == 0 && !table->created)
 			return part == NULL || part->adopted;
@@ -103,7 +104,8 @@ follow_link(const SdlSlot *link, const DqlKeyNames *key)
 {
 	const DqlTable *target = link->target->table;
 
-	if (key->target != target->oid || list_length(key->columns) != Max(list_length(link->columns), 1) ||
+	if (key->target != target->oid ||
+		list_length(key->columns) != Max(list_length(link->columns), 1) ||
 		strcmp(linitial(key->columns), link->column) != 0)
 		return;
 	if (dql_property_position(target->key, linitial(key->referenced)) != 0)

@@ -48,7 +48,8 @@ find_undeclared(SdlUnit *unit, SdlType *type, DqlName name)
 
 	if (type->table != NULL)
 		return find_in_table(unit, type, type->table, name);
-	if (dql_name_match(name.text, SDL_ID) != DQL_MATCH_NONE && strcmp(((DqlProperty *) linitial(dql_sdl_key_columns(type)))->name, SDL_ID) == 0)
+	if (dql_name_match(name.text, SDL_ID) != DQL_MATCH_NONE &&
+		strcmp(((DqlProperty *) linitial(dql_sdl_key_columns(type)))->name, SDL_ID) == 0)
 		return undeclared_slot(type, name, dql_sdl_key(type, name.pos));
 	foreach(lc, type->ancestors)
 	{
@@ -121,7 +122,9 @@ const char *
 dql_sdl_column(const SdlSlot *slot, DqlPos pos)
 {
 	if (slot->columns != NIL)
-		dql_sdl_refuse(pos, "key", psprintf("using \"%s\", a link of several columns, in an expression", slot->name.text));
+		dql_sdl_refuse(
+			pos, "key",
+			psprintf("using \"%s\", a link of several columns, in an expression", slot->name.text));
 	return slot->column;
 }
 

@@ -131,10 +131,11 @@ merge_type(SdlItem *into, const SdlItem *given)
 							 dql_sdl_pointer_type(into->type, into->target),
 							 dql_sdl_pointer_type(given->type, given->target));
 		if (typed && given->typmod > 0 && given->typmod != into->typmod)
-dql_sdl_conflict(given->name.pos, into->name.text, "type", dql_sdl_exact_type_name(into->type, into->typmod, InvalidOid),
-dql_sdl_exact_type_name(given->type, given->typmod, InvalidOid));
-into->typmod = typed ? into->typmod : given->typmod;
-into->type = typed ? into->type : given->type;
+			dql_sdl_conflict(given->name.pos, into->name.text, "type",
+							 dql_sdl_exact_type_name(into->type, into->typmod, InvalidOid),
+							 dql_sdl_exact_type_name(given->type, given->typmod, InvalidOid));
+		into->typmod = typed ? into->typmod : given->typmod;
+		into->type = typed ? into->type : given->type;
 		into->target = given->target;
 	}
 	if (into->kind == SDL_DECL_POINTER)
@@ -192,13 +193,17 @@ merge_traits(SdlUnit *unit, SdlItem *into, const SdlItem *item)
 		had->on_target_delete = given->on_target_delete;
 	dql_sdl_check_policies(name, had, given);
 	had->fill = given->fill;
-if (into->stored && given->column != NULL && (into->column == NULL || strcmp(given->column, into->column) != 0))
-dql_sdl_conflict(name.pos, name.text, "column", into->column ? into->column : "none", given->column);
-if (given->identity ? had->default_value != NULL : had->identity && given->default_value != NULL)
-dql_sdl_conflict(name.pos, name.text, "default", had->identity ? "identity" : written(had->default_value),
-given->identity ? "identity" : written(given->default_value));
-had->identity |= given->identity;
-had->column = given->column ? given->column : had->column;
+	if (into->stored && given->column != NULL &&
+		(into->column == NULL || strcmp(given->column, into->column) != 0))
+		dql_sdl_conflict(name.pos, name.text, "column", into->column ? into->column : "none",
+						 given->column);
+	if (given->identity ? had->default_value != NULL
+						: had->identity && given->default_value != NULL)
+		dql_sdl_conflict(name.pos, name.text, "default",
+						 had->identity ? "identity" : written(had->default_value),
+						 given->identity ? "identity" : written(given->default_value));
+	had->identity |= given->identity;
+	had->column = given->column ? given->column : had->column;
 
 	into->new_default |= had->default_value == NULL && given->default_value != NULL;
 
@@ -301,10 +306,10 @@ dql_sdl_fill_traits(SdlTraits *traits, const SdlTraits *others)
 	FILL(on_target_delete);
 	FILL(on_source_delete);
 	if (!traits->identity && traits->default_value == NULL)
-{
-FILL(identity);
-FILL(default_value);
-}
+	{
+		FILL(identity);
+		FILL(default_value);
+	}
 	FILL(computed);
 	FILL(on_insert);
 	FILL(on_update);

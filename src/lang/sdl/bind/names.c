@@ -292,7 +292,7 @@ dql_sdl_type_made(SdlUnit *unit, SdlType *type, Oid oid)
 {
 	bind_type(type, oid);
 	type->key = NIL;
-*index_entry(unit, ANY_TYPE, oid, NULL) = type;
+	*index_entry(unit, ANY_TYPE, oid, NULL) = type;
 }
 
 static void
@@ -501,7 +501,9 @@ resolve_collection(SdlUnit *unit, const SdlTypeName *name, int32 *typmod)
 	else if (element.object == NULL && !type_is_array_domain(element.scalar))
 		type = get_array_type(element.scalar);
 	*typmod = array ? element.typmod : 0;
-if (!OidIsValid(type)) dql_sdl_refuse( name->name.pos, "type",
+	if (!OidIsValid(type))
+		dql_sdl_refuse(
+			name->name.pos, "type",
 			psprintf("type %s<%s>", word, dql_sdl_pointer_type(element.scalar, element.object)));
 	return type;
 }
@@ -510,8 +512,9 @@ if (!OidIsValid(type)) dql_sdl_refuse( name->name.pos, "type",
 bool
 dql_sdl_is_sql_type(SdlUnit *unit, const SdlTypeName *name)
 {
-	return name->spelled_out || (name->element == NULL && name->name.module != NULL && strcmp(name->name.module, "pg") == 0 &&
-			dql_sdl_find_type(unit, name->name) == NULL);
+	return name->spelled_out ||
+		   (name->element == NULL && name->name.module != NULL &&
+			strcmp(name->name.module, "pg") == 0 && dql_sdl_find_type(unit, name->name) == NULL);
 }
 
 static SdlTypeRef
@@ -527,6 +530,7 @@ resolve_sql_type(const SdlTypeName *name)
 	if (name->modifiers != NIL)
 		appendStringInfoChar(sql, ')');
 	type.scalar = dql_named_type((DqlName){sql->data, name->name.pos}, &type.typmod);
+	type.typmod = dql_wanted_typmod(type.typmod);
 	return type;
 }
 
@@ -535,7 +539,8 @@ SdlTypeRef
 dql_sdl_resolve_type(SdlUnit *unit, const SdlTypeName *name)
 {
 	int32 typmod = 0;
-Oid standard = name->element ? resolve_collection(unit, name, &typmod) : dql_sdl_std_type(name->name);
+	Oid standard =
+		name->element ? resolve_collection(unit, name, &typmod) : dql_sdl_std_type(name->name);
 	SdlTypeRef vector;
 	SdlType *type;
 
@@ -545,10 +550,12 @@ Oid standard = name->element ? resolve_collection(unit, name, &typmod) : dql_sdl
 	if (dql_sdl_vector_type(name, &vector))
 		return vector;
 	if (dql_sdl_is_sql_type(unit, name))
-return resolve_sql_type(name);
-if (name->modifiers != NIL)
-dql_error(name->name.pos, "validation/type", errmsg("type \"%s\" takes no modifiers", written(name->name)));
-if (OidIsValid(standard)) return (SdlTypeRef){.scalar = standard, .typmod = typmod};
+		return resolve_sql_type(name);
+	if (name->modifiers != NIL)
+		dql_error(name->name.pos, "validation/type",
+				  errmsg("type \"%s\" takes no modifiers", written(name->name)));
+	if (OidIsValid(standard))
+		return (SdlTypeRef){.scalar = standard, .typmod = typmod};
 	if (dql_sdl_names_object(unit, name->name))
 		dql_sdl_refuse(name->name.pos, "type", "a link to any object");
 
@@ -605,7 +612,7 @@ find_in_library(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 static bool
 is_std_key(const SdlAbstract *abstract)
 {
-return !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
+	return !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
 }
 
 /* Prepared; NULL if there is none. */
@@ -620,11 +627,11 @@ dql_sdl_find_abstract(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 	if (abstract == NULL)
 		abstract = find_in_library(unit, kind, name);
 	if ((abstract == NULL || is_std_key(abstract)) && name.module == NULL && OidIsValid(schema))
-{
-SdlAbstract *users = find_abstract_in(unit, kind, InvalidOid, plain);
+	{
+		SdlAbstract *users = find_abstract_in(unit, kind, InvalidOid, plain);
 
-abstract = users ? users : abstract;
-}
+		abstract = users ? users : abstract;
+	}
 
 	/* An annotation has nothing to inherit, and may well annotate itself. */
 	if (abstract != NULL && kind != DQL_HOLDER_ANNOTATION)

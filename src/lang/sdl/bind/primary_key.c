@@ -19,7 +19,7 @@ key_column(const char *name, Oid type, int32 typmod)
 {
 	DqlProperty *column = palloc(sizeof(DqlProperty));
 
-	*column = (DqlProperty){.name = name, .type = type, .typmod = typmod > 0 ? typmod : -1};
+	*column = (DqlProperty){.name = name, .type = type, .typmod = typmod};
 	return column;
 }
 
@@ -123,7 +123,8 @@ columns_of_member(SdlUnit *unit, const SdlType *type, SdlItem *member, DqlPos po
 		dql_error(member->name.pos, "validation/type",
 				  errmsg("member \"%s\" needs a type", member->name.text));
 	return list_make1(OidIsValid(member->type)
-						  ? key_column(column ? column->name : name, member->type, member->typmod)
+						  ? key_column(column ? column->name : name, member->type,
+									   dql_real_typmod(member->typmod))
 						  : key_column(column->name, column->type, column->typmod));
 }
 

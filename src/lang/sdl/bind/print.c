@@ -72,6 +72,18 @@ print_string_item(Printer *p, const char *opening, const char *value)
 	appendStringInfoString(&p->out, ";\n");
 }
 
+/* A holder has std:: throughout, since the user may declare the same name later. */
+static const char *
+abstract_name(const Printer *p, SdlAbstract *abstract)
+{
+	SdlName name = {.text = abstract->item.name.text, .home.schema = p->home};
+
+	if (p->unit->exporting && dql_sdl_find_abstract(p->unit, abstract->kind, name) == abstract &&
+		!OidIsValid(abstract->schema))
+		return name.text;
+	return dql_sdl_abstract_name(abstract, p->home);
+}
+
 static void
 print_notes(Printer *p, const List *notes)
 {
@@ -82,9 +94,8 @@ print_notes(Printer *p, const List *notes)
 		const SdlNote *note = lfirst(lc);
 
 		if (!note->borrowed)
-			print_string_item(
-				p, psprintf("annotation %s", dql_sdl_abstract_name(note->annotation, p->home)),
-				note->value);
+			print_string_item(p, psprintf("annotation %s", abstract_name(p, note->annotation)),
+							  note->value);
 	}
 }
 
@@ -93,12 +104,14 @@ print_rule(Printer *p, const SdlRule *rule)
 {
 	ListCell *lc;
 
-	if (rule->constraint == NULL)
+	if (rule->constraint == NULL && p->unit->exporting && strcmp(rule->method, "btree") == 0)
+		start_line(p, "index");
+	else if (rule->constraint == NULL)
 		start_line(p,
 				   psprintf("index %s%s", strchr(rule->method, ':') ? "" : "pg::", rule->method));
 	else
 		start_line(p, psprintf("%sconstraint %s", rule->delegated ? "delegated " : "",
-							   dql_sdl_abstract_name(rule->constraint, p->home)));
+							   abstract_name(p, rule->constraint)));
 	foreach(lc, rule->arguments)
 		print_expr(p, foreach_current_index(lc) == 0 ? "(%s" : ", %s", lfirst(lc));
 	if (rule->arguments != NIL)
@@ -130,9 +143,9 @@ print_traits(Printer *p, const SdlTraits *traits)
 {
 	print_expr_item(p, "using", traits->computed);
 	print_string_item(p, "column", traits->column);
-print_expr_item(p, "default :=", traits->default_value);
-if (traits->identity)
-start_line(p, "default := identity;\n");
+	print_expr_item(p, "default :=", traits->default_value);
+	if (traits->identity)
+		start_line(p, "default := identity;\n");
 	if (traits->on_insert != NULL)
 		start_line(p, psprintf("rewrite insert using (%s);\n",
 							   dql_sdl_expr_text(p->unit, traits->on_insert, p->home)));
@@ -172,7 +185,8 @@ print_member(Printer *p, const SdlItem *member)
 	else if (OidIsValid(member->type))
 		type = dql_sdl_exact_type_name(member->type, member->typmod, p->home);
 
-	start_line(p, psprintf("%s%s%s %s", member->traits.required == SDL_YES ? "required " : "",
+	start_line(p, psprintf("%s%s%s%s %s", member->overloaded ? "overloaded " : "",
+						   member->traits.required == SDL_YES ? "required " : "",
 						   member->traits.multi == SDL_YES ? "multi " : "",
 						   member->kind == SDL_DECL_LINK ? "link" : "property",
 						   dql_sdl_quote_name(member->name.text)));
@@ -214,7 +228,10 @@ print_scalar_base(Printer *p, const SdlType *type)
 		int32 typmod;
 		Oid base = dql_domain_base(type->oid, &typmod);
 
-		appendStringInfoString(&p->out, type->sequence ? "sequence" : dql_sdl_exact_type_name(base, typmod, p->home));
+		appendStringInfoString(
+			&p->out, type->sequence
+						 ? "sequence"
+						 : dql_sdl_exact_type_name(base, dql_wanted_typmod(typmod), p->home));
 		return;
 	}
 	labels = dql_enum_labels(type->oid);

@@ -70,7 +70,9 @@ dql_sdl_held_link(const DqlTable *table, const SdlItem *link, const List *siblin
 	if (link->traits.column != NULL)
 		return table ? dql_property_named(table, link->traits.column) : NULL;
 	if (list_length(key) > 1)
-		return dql_sdl_member_column(table, psprintf("%s_%s", link->name.text, ((DqlProperty *) linitial(key))->name), siblings);
+		return dql_sdl_member_column(
+			table, psprintf("%s_%s", link->name.text, ((DqlProperty *) linitial(key))->name),
+			siblings);
 	return dql_sdl_link_column(table, link->name.text, siblings);
 }
 
@@ -83,8 +85,8 @@ rule_is_live(SdlUnit *unit, const SdlType *type, const SdlRule *rule, const Plac
 	if (constraint == NULL)
 		return dql_sdl_find_part(type, DQL_PART_INDEX, place->part_table, key) != NULL;
 	if (constraint->is_key)
-return type->table->key != NIL;
-return rule->delegated ||
+		return type->table->key != NIL;
+	return rule->delegated ||
 		   dql_sdl_find_part(type, constraint->exclusive ? DQL_PART_UNIQUE : DQL_PART_CHECK,
 							 place->part_table, key) != NULL;
 }
@@ -118,7 +120,7 @@ recall_traits(SdlUnit *unit, const SdlType *type, SdlTraits *traits, const Place
 		dql_sdl_is_plain_default(unit, traits))
 		traits->default_value = NULL;
 	traits->identity &= place->column->own_default;
-if (traits->readonly == SDL_YES && !has_trigger(type, place, SDL_KEY_READONLY))
+	if (traits->readonly == SDL_YES && !has_trigger(type, place, SDL_KEY_READONLY))
 		traits->readonly = SDL_UNSAID;
 	if (traits->on_source_delete != SDL_POLICY_ALLOW &&
 		!has_trigger(type, place, SDL_KEY_DELETE_TARGET))
@@ -147,17 +149,17 @@ static void
 recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
 {
 	const DqlForeignKey *key = dql_foreign_key_on(place->table, place->column);
-ListCell *lc;
+	ListCell *lc;
 
 	foreach(lc, key ? NIL : dql_foreign_keys(place->table))
-{
-const DqlForeignKey *other = lfirst(lc);
+	{
+		const DqlForeignKey *other = lfirst(lc);
 
-if (link->target != NULL && other->target->row_type == link->target->oid &&
-dql_property_position(other->properties, place->column->name) == 0)
-key = other;
-}
-link->lost_key = key == NULL;
+		if (link->target != NULL && other->target->row_type == link->target->oid &&
+			dql_property_position(other->properties, place->column->name) == 0)
+			key = other;
+	}
+	link->lost_key = key == NULL;
 	if (key == NULL)
 	{
 		link->traits.on_target_delete = SDL_POLICY_UNSAID;
@@ -184,7 +186,10 @@ find_place(const SdlType *type, const SdlItem *member)
 			return place;
 	}
 	place.column = member->kind == SDL_DECL_LINK
-					   ? dql_sdl_held_link(type->table, member, type->item.members) : dql_sdl_member_column(type->table, member->traits.column ? member->traits.column : name, type->item.members);
+					   ? dql_sdl_held_link(type->table, member, type->item.members)
+					   : dql_sdl_member_column(type->table,
+											   member->traits.column ? member->traits.column : name,
+											   type->item.members);
 	return place;
 }
 
@@ -200,10 +205,10 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 	if (member->kind == SDL_DECL_LINK)
 		recall_link(unit, member, place);
 	else
-{
-member->type = place->column->type;
-member->typmod = place->column->typmod;
-}
+	{
+		member->type = place->column->type;
+		member->typmod = dql_wanted_typmod(place->column->typmod);
+	}
 	member->is_view = place->table->kind == RELKIND_VIEW;
 	if (place->table->kind == RELKIND_VIEW)
 		return member->kind != SDL_DECL_LINK || member->target != NULL;

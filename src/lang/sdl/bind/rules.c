@@ -39,6 +39,8 @@ want_check(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 						 .message = duty->message,
 						 .detail = duty->detail,
 						 .column = lowered.column,
+						 .any_message =
+							 duty->rule->message == NULL && duty->rule->constraint->message == NULL,
 						 .comment = dql_sdl_fresh_comment(duty->rule->notes, true)};
 
 	if (type->scalar)

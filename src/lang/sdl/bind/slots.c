@@ -105,9 +105,14 @@ inherit_slots(SdlUnit *unit, SdlType *type, SdlSlot *link, List *slots, const Li
 			continue;
 		}
 		if (other->traits.identity)
-dql_error(type->item.name.pos, "limitation/key", errmsg("type \"%s\" cannot inherit the identity \"%s\"", type->item.name.text, other->name.text),
-errhint("PostgreSQL would number each table apart. Use a scalar type that extends sequence."));
-slot = palloc(sizeof(SdlSlot)); *slot = *other;
+			dql_error(
+				type->item.name.pos, "limitation/key",
+				errmsg("type \"%s\" cannot inherit the identity \"%s\"", type->item.name.text,
+					   other->name.text),
+				errhint(
+					"PostgreSQL would number each table apart. Use a scalar type that extends sequence."));
+		slot = palloc(sizeof(SdlSlot));
+		*slot = *other;
 		slot->owner = type;
 		slot->link = link;
 		slot->own = NULL;
@@ -164,15 +169,22 @@ check_column_traits(const SdlSlot *slot)
 	bool plain = slot->form == SDL_FORM_COLUMN && slot->columns == NIL && slot->origin == slot;
 
 	if (slot->own->traits.column != NULL && (!plain || slot->link != NULL))
-		dql_error(name.pos, "validation/conflict", errmsg("member \"%s\" has no single column of its own to name", name.text));
-	if (traits->identity && (!plain || slot->target != NULL || !dql_is_integer(getBaseType(slot->type))))
-		dql_error(name.pos, "validation/type", errmsg("identity \"%s\" must be a single integer property", name.text));
+		dql_error(name.pos, "validation/conflict",
+				  errmsg("member \"%s\" has no single column of its own to name", name.text));
+	if (traits->identity &&
+		(!plain || slot->target != NULL || !dql_is_integer(getBaseType(slot->type))))
+		dql_error(name.pos, "validation/type",
+				  errmsg("identity \"%s\" must be a single integer property", name.text));
 	if (slot->columns != NIL &&
-		(traits->multi == SDL_YES || traits->readonly == SDL_YES || traits->default_value || traits->fill || traits->on_insert || traits->on_update ||
-		 traits->on_source_delete == SDL_POLICY_DELETE_TARGET || traits->on_source_delete == SDL_POLICY_DELETE_ORPHAN || slot->own->members != NIL))
-		dql_error(name.pos, "limitation/key",
+		(traits->multi == SDL_YES || traits->readonly == SDL_YES || traits->default_value ||
+		 traits->fill || traits->on_insert || traits->on_update ||
+		 traits->on_source_delete == SDL_POLICY_DELETE_TARGET ||
+		 traits->on_source_delete == SDL_POLICY_DELETE_ORPHAN || slot->own->members != NIL))
+		dql_error(
+			name.pos, "limitation/key",
 			errmsg("link \"%s\" leads to a key of several columns", name.text),
-			errhint("Such a link is single, and can only be required, exclusive or have \"on target delete\"."));
+			errhint(
+				"Such a link is single, and can only be required, exclusive or have \"on target delete\"."));
 }
 
 static void
@@ -185,7 +197,7 @@ check_slot(const SdlSlot *slot)
 	if (traits->computed != NULL && own->members != NIL)
 		dql_sdl_refuse(name.pos, "link_property", "a property of a computed");
 	check_column_traits(slot);
-dql_sdl_check_pointer(own, slot->target != NULL && traits->computed == NULL);
+	dql_sdl_check_pointer(own, slot->target != NULL && traits->computed == NULL);
 	if (traits->computed != NULL && traits->default_value != NULL)
 		dql_error(name.pos, "validation/conflict",
 				  errmsg("computed \"%s\" cannot have a default", name.text));
@@ -267,8 +279,9 @@ static const char *
 column_name(const SdlSlot *slot, bool is_link)
 {
 	if (slot->traits.column != NULL)
-return slot->traits.column;
-if (is_link) return psprintf("%s" SDL_LINK_SUFFIX, slot->name.text);
+		return slot->traits.column;
+	if (is_link)
+		return psprintf("%s" SDL_LINK_SUFFIX, slot->name.text);
 	if (slot->link != NULL && slot->link->form != SDL_FORM_TABLE)
 		return psprintf("%s__%s", slot->link->name.text, slot->name.text);
 	return slot->name.text;
@@ -284,10 +297,10 @@ infer_type(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const List *sibl
 	const DqlForeignKey *key = link ? dql_foreign_key_on(table, link) : NULL;
 
 	if (column != NULL && member->kind != SDL_DECL_LINK)
-{
-member->type = column->type;
-member->typmod = column->typmod;
-}
+	{
+		member->type = column->type;
+		member->typmod = dql_wanted_typmod(column->typmod);
+	}
 	else if (key != NULL && member->kind != SDL_DECL_PROPERTY && slot->link == NULL)
 		member->target = dql_sdl_type_of(unit, key->target->row_type);
 	else
@@ -300,17 +313,18 @@ static void
 adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 {
 	DqlName name = slot->name;
-	bool fits = dql_sdl_same_type(column->type, slot->type) && (slot->typmod <= 0 || slot->typmod == column->typmod);
+	bool fits = dql_sdl_same_type(column->type, slot->type) &&
+				(slot->typmod <= 0 || dql_real_typmod(slot->typmod) == column->typmod);
 
 	if (slot->target != NULL)
 		fits = dql_sdl_plain_type(column->type) == dql_sdl_plain_type(slot->type) ||
 			   dql_foreign_key_on(table, column) != NULL;
 
-/* A link of version 0.1.0 lacks the modifier of its target's key. */
-if (slot->target != NULL && column->typmod < 0)
-slot->typmod = -1;
+	/* A link of version 0.1.0 lacks the modifier of its target's key. */
+	if (slot->target != NULL && column->typmod < 0)
+		slot->typmod = -1;
 
-/* A migration gives a column that the type made, or one that does not fit, the declared type.
+	/* A migration gives a column that the type made, or one that does not fit, the declared type.
 	 */
 	if (unit->schema->exact && slot->own->decl != NULL &&
 		(dql_sdl_made_column(slot->owner, dql_sdl_part_table(slot->link), column->name) ||
@@ -322,15 +336,18 @@ slot->typmod = -1;
 	if (slot->form == SDL_FORM_TABLE)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "single", "multi");
 	if (!fits && slot->typmod > 0)
-dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_exact_type_name(column->type, column->typmod, InvalidOid),
-dql_sdl_exact_type_name(slot->type, slot->typmod, InvalidOid));
-if (!fits) dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_type_label(column->type),
+		dql_sdl_conflict(
+			name.pos, name.text, "type",
+			dql_sdl_exact_type_name(column->type, dql_wanted_typmod(column->typmod), InvalidOid),
+			dql_sdl_exact_type_name(slot->type, slot->typmod, InvalidOid));
+	if (!fits)
+		dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_type_label(column->type),
 						 slot_type(slot));
 	if (column->not_null && slot->traits.required == SDL_NO)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "required", "optional");
 	slot->column = column->name;
 	slot->type = column->type;
-	slot->typmod = column->typmod;
+	slot->typmod = dql_wanted_typmod(column->typmod);
 }
 
 /* A computed that is stored is what the catalogs say it is; a new one is settled later. */
@@ -369,26 +386,28 @@ place_slot(SdlUnit *unit, SdlSlot *slot, const List *siblings)
 	SdlItem *member = slot->own;
 	bool computed = member->traits.computed != NULL;
 	const DqlProperty *column;
-List *columns;
+	List *columns;
 
-if (!computed && !OidIsValid(member->type) && member->target == NULL)
+	if (!computed && !OidIsValid(member->type) && member->target == NULL)
 		infer_type(unit, slot, table, siblings);
 	slot->target = member->target;
 	slot->targets = slot->target && !computed ? list_make1(slot->target) : NIL;
 	columns = slot->target ? dql_sdl_link_columns(unit, member) : NIL;
-if (list_length(columns) > 1 && computed)
-dql_sdl_refuse_keyless(slot->target, slot->name.pos);
-slot->type = columns ? ((DqlProperty *) linitial(columns))->type : member->type;
-slot->typmod = columns ? ((DqlProperty *) linitial(columns))->typmod : member->typmod;
+	if (list_length(columns) > 1 && computed)
+		dql_sdl_refuse_keyless(slot->target, slot->name.pos);
+	slot->type = columns ? ((DqlProperty *) linitial(columns))->type : member->type;
+	slot->typmod =
+		columns ? dql_wanted_typmod(((DqlProperty *) linitial(columns))->typmod) : member->typmod;
 	slot->column = column_name(slot, slot->target != NULL && !computed);
 	slot->form = member->traits.multi == SDL_YES && !slot->link ? SDL_FORM_TABLE : SDL_FORM_COLUMN;
 
 	if (list_length(columns) > 1)
-{
-place_wide_link(slot, columns, table, siblings);
-return;
-}
-column = slot->targets != NIL && slot->form == SDL_FORM_COLUMN ? dql_sdl_held_link(table, member, siblings)
+	{
+		place_wide_link(slot, columns, table, siblings);
+		return;
+	}
+	column = slot->targets != NIL && slot->form == SDL_FORM_COLUMN
+				 ? dql_sdl_held_link(table, member, siblings)
 				 : dql_sdl_member_column(table, slot->column, siblings);
 	if (computed)
 		place_computed(slot, column);
@@ -420,7 +439,7 @@ new_slot(SdlUnit *unit, SdlType *type, SdlSlot *link, SdlItem *member, const Lis
 				  errmsg("member \"%s\" is overloaded, but no parent has it", name.text));
 	if (link ? strcmp(name.text, SDL_SOURCE) == 0 || strcmp(name.text, SDL_TARGET) == 0
 			 : strcmp(name.text, SDL_ID) == 0 && type->parents != NIL &&
- dql_property_position(dql_sdl_key_columns(type), SDL_ID) >= 0)
+				   dql_property_position(dql_sdl_key_columns(type), SDL_ID) >= 0)
 		dql_error(name.pos, "validation/duplicate",
 				  errmsg("every %s already has \"%s\"", link ? "link" : "object type", name.text));
 
@@ -482,7 +501,8 @@ check_columns_differ(const SdlType *type)
 			if (*user != NULL)
 				dql_error(slot->name.pos, "validation/duplicate",
 						  errmsg("members \"%s\" and \"%s\" would share the column \"%s\"",
-								 dql_sdl_slot_path(*user), dql_sdl_slot_path(slot), (char *) lfirst(name)));
+								 dql_sdl_slot_path(*user), dql_sdl_slot_path(slot),
+								 (char *) lfirst(name)));
 			*user = lfirst(lc);
 		}
 	}

@@ -26,8 +26,8 @@ column_fits(const DqlColumnSpec *column, const DqlProperty *existing)
 	return !((const Member *) column->data)->unit->schema->exact;
 }
 
-static DqlExpr *
-lower_default(SdlUnit *unit, const SdlSlot *slot)
+DqlExpr *
+dql_sdl_lower_default(SdlUnit *unit, const SdlSlot *slot)
 {
 	const SdlExpr *value = slot->traits.default_value;
 
@@ -67,11 +67,15 @@ static const DqlProperty *
 former_column(const SdlSlot *slot, const DqlTable *table, bool in_multi)
 {
 	const SdlType *owner = slot->origin->owner;
-const char *named = slot->link == NULL && owner->holder != NULL && strstr(owner->holder->source, "column :=") ? stored_column_name(owner, former_name(slot)) : NULL;
+	const char *named =
+		slot->link == NULL && owner->holder != NULL && strstr(owner->holder->source, "column :=")
+			? stored_column_name(owner, former_name(slot))
+			: NULL;
 
-if (named != NULL)
-return dql_property_named(table, named);
-if (slot->link != NULL && !in_multi) return dql_sdl_member_column(
+	if (named != NULL)
+		return dql_property_named(table, named);
+	if (slot->link != NULL && !in_multi)
+		return dql_sdl_member_column(
 			table, psprintf("%s__%s", former_name(slot->link), former_name(slot)), NIL);
 	if (slot->targets != NIL)
 		return dql_sdl_link_column(table, former_name(slot), NIL);
@@ -153,7 +157,7 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 							  .typmod = Max(slot->typmod, 0),
 							  .not_null = asks_required(slot),
 							  .identity = slot->traits.identity,
-.same_default = true,
+							  .same_default = true,
 							  .overrides = slot->origin != slot && (slot->new_default || whole),
 							  .comment = dql_sdl_fresh_comment(slot->notes, whole),
 							  .inherited = slot->origin != slot,
@@ -173,7 +177,7 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 	}
 	if (slot->traits.default_value != NULL && dql_sdl_is_plain_default(unit, &slot->traits) &&
 		(whole || slot->new_default || (decl != NULL && decl->traits.default_value != NULL)))
-		column->default_value = lower_default(unit, slot);
+		column->default_value = dql_sdl_lower_default(unit, slot);
 	if (slot->form == SDL_FORM_GENERATED &&
 		(unit->schema->exact || (slot->origin == slot && !slot->own->stored)))
 		column->generated = dql_sdl_generated(unit, slot, &(SdlRow){0});
@@ -202,8 +206,9 @@ columns_for_link(SdlUnit *unit, SdlSlot *link)
 			name = member->decl->renamed_from.text;
 		column->name.text = held->name;
 		column->type = held->type;
-		column->typmod = Max(held->typmod, 0);
-		column->renamed_from = unit->schema->exact ? psprintf("%s_%s", former_name(link), name) : NULL;
+		column->typmod = dql_wanted_typmod(held->typmod);
+		column->renamed_from =
+			unit->schema->exact ? psprintf("%s_%s", former_name(link), name) : NULL;
 		columns = lappend(columns, column);
 	}
 	return columns;
@@ -224,7 +229,9 @@ columns_of(SdlUnit *unit, const SdlType *type, const SdlSlot *multi, const DqlTa
 		dql_sdl_settle(unit, slot);
 		if (slot->fresh && slot != multi && slot->form != SDL_FORM_VIEW &&
 			dql_sdl_multi_of(slot) == multi)
-			columns = list_concat(columns, slot->columns ? columns_for_link(unit, slot) : list_make1(column_for(unit, slot, table)));
+			columns =
+				list_concat(columns, slot->columns ? columns_for_link(unit, slot)
+												   : list_make1(column_for(unit, slot, table)));
 	}
 	return columns;
 }
@@ -307,7 +314,8 @@ want_key(DqlTableSpec *spec, const SdlType *type)
 			return;
 	}
 	id = implicit_column(linitial(spec->key), ((DqlProperty *) linitial(key))->type, pos);
-	id->default_value = id->type == UUIDOID ? dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos) : NULL;
+	id->default_value =
+		id->type == UUIDOID ? dql_call_in("pg_catalog", "gen_random_uuid", NIL, pos) : NULL;
 	id->inherited = type->parents != NIL;
 	spec->columns = lcons(id, spec->columns);
 }

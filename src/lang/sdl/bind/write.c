@@ -136,7 +136,8 @@ lower_elements(const SdlScope *scope, SdlType *type, const DqlAst *shape, DqlWri
 		}
 		else
 			(void) dql_write_column(
-				write, dql_property_named(write->target->table, dql_sdl_column(slot, pos)), dql_sdl_member_value(scope->unit, slot, dql_sdl_single(value, pos), pos), pos,
+				write, dql_property_named(write->target->table, dql_sdl_column(slot, pos)),
+				dql_sdl_member_value(scope->unit, slot, dql_sdl_single(value, pos), pos), pos,
 				NULL);
 	}
 	return changes;
@@ -203,7 +204,9 @@ add_clash_columns(SdlUnit *unit, SdlType *type, DqlAst *on, DqlWrite *write)
 			slot = dql_sdl_get_slot(unit, type, dql_ast_name(key));
 		if (slot == NULL || slot->form != SDL_FORM_COLUMN)
 			dql_sdl_refuse(key->pos, "subquery", "a conflict on anything but single members");
-		dql_write_clash_on(write, dql_property_named(write->target->table, dql_sdl_column(slot, key->pos)), key->pos);
+		dql_write_clash_on(write,
+						   dql_property_named(write->target->table, dql_sdl_column(slot, key->pos)),
+						   key->pos);
 	}
 }
 

@@ -31,6 +31,7 @@ extern void dql_sdl_want_scalar_comment(SdlUnit *unit, SdlType *type);
 
 /* tables.c.  The first gives the table that has a slot's column or, given NULL, the type's. */
 extern DqlTableSpec *dql_sdl_wanted_table(SdlUnit *unit, SdlType *type, const SdlSlot *slot);
+extern DqlExpr *dql_sdl_lower_default(SdlUnit *unit, const SdlSlot *slot);
 extern void dql_sdl_want_tables(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_rename_table(const SdlDecl *decl, Oid schema, Oid row_type);
 

@@ -54,6 +54,7 @@ typedef struct SdlUnit
 	List *definitions; /* the SdlDefinitions that it declares, or must bind again */
 	DqlMap *known_definitions;
 	bool has_policies; /* one of the touched types does */
+	bool exporting;	   /* its types are printed for people, not for holders */
 	DqlSchema *schema;
 
 	/* In a migration: */
@@ -106,6 +107,7 @@ typedef struct SdlItem
 	SdlType *target; /* a link's */
 	SdlTraits traits;
 	bool new_default;
+	bool overloaded;	/* set only for printing */
 	bool is_view;		/* a stored computed has one */
 	bool new_computed;	/* a stored view's is now written otherwise */
 	bool lost_key;		/* SQL has dropped a stored link's foreign key */
@@ -182,7 +184,7 @@ struct SdlType
 	bool keys_unneeded; /* unless a new link leads to it */
 	List *parents;
 	List *ancestors;
-	List *key; /* DqlProperty: what its table is about to have; or NIL */
+	List *key;					 /* DqlProperty: what its table is about to have; or NIL */
 	List *parts;				 /* the DqlParts that its holder lists */
 	DqlDeclaration *declaration; /* NULL until the unit wants something of it */
 	List *slots;
@@ -209,8 +211,8 @@ struct SdlSlot
 	SdlForm form;
 	const char *column; /* in the table or view that holds it */
 	Oid type;			/* the column's */
-	int32 typmod;		/* its modifier, if that is above 0 */
-	List *columns; /* DqlProperty: all a link's, if it has several; column is the first */
+	int32 typmod;		/* as in a DqlColumnSpec, like all here */
+	List *columns;		/* DqlProperty: all a link's, if it has several; column is the first */
 	SdlType *target;
 	List *targets; /* the origin's, and each narrower one */
 	SdlTraits traits;
@@ -321,7 +323,7 @@ extern List *dql_sdl_link_columns(SdlUnit *unit, const SdlItem *link);
 
 /* recall.c */
 extern const DqlProperty *dql_sdl_held_link(const DqlTable *table, const SdlItem *link,
-const List *siblings);
+											const List *siblings);
 extern const DqlProperty *dql_sdl_member_column(const DqlTable *table, const char *name,
 												const List *siblings);
 extern const DqlProperty *dql_sdl_link_column(const DqlTable *table, const char *name,
