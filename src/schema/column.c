@@ -118,17 +118,32 @@ note(DqlTableSpec *table, DqlPartKind kind, const DqlPresentColumn *column, bool
 }
 
 static void
-rename_in_keys(const DqlPresent *present, const char *old, const char *new)
+rename_among(List *names, const char *old, const char *new)
+{
+	ListCell *lc;
+
+	foreach(lc, names)
+	{
+		if (strcmp(lfirst(lc), old) == 0)
+			lfirst(lc) = unconstify(char *, new);
+	}
+}
+
+/* In its own foreign keys, and in those that refer to it. */
+static void
+rename_in_keys(DqlMigration *m, const DqlPresent *present, const char *old, const char *new)
 {
 	ListCell *key;
 	ListCell *lc;
 
 	foreach(key, present->pending.keys)
+		rename_among(((DqlKeyNames *) lfirst(key))->columns, old, new);
+	foreach(lc, dql_referring_tables(m, present))
 	{
-		foreach(lc, ((DqlKeyNames *) lfirst(key))->columns)
+		foreach(key, ((DqlPresent *) lfirst(lc))->pending.keys)
 		{
-			if (strcmp(lfirst(lc), old) == 0)
-				lfirst(lc) = unconstify(char *, new);
+			if (((DqlKeyNames *) lfirst(key))->target == present->pending.table->oid)
+				rename_among(((DqlKeyNames *) lfirst(key))->referenced, old, new);
 		}
 	}
 }
@@ -156,7 +171,7 @@ rename_column(DqlSchema *schema, DqlPresent *present, const char *old, const cha
 		DqlPresent *member = lfirst(lc);
 
 		dql_present_column(member, old)->property.name = name;
-		rename_in_keys(member, old, name);
+		rename_in_keys(m, member, old, name);
 
 		/* A key table copies columns by their names. */
 		if (member->key_table != NULL && dql_present_column(member->key_table, old) != NULL)

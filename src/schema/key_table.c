@@ -15,8 +15,8 @@
 #include "dql/syntax/lists.h"
 
 /* Capitals sort before the "RI_" of foreign keys' triggers, which need the key to be there. */
-#define KEYS_TRIGGER "Keys_%s"
-#define TRUNCATE_TRIGGER "Keys truncated"
+#define KEYS_TRIGGER DQL_KEY_TRIGGER_PREFIX "_%s"
+#define TRUNCATE_TRIGGER DQL_KEY_TRIGGER_PREFIX " truncated"
 
 /* The comment goes on to count the family's tables, which shows when SQL has dropped one. */
 #define KEYS_COMMENT "keys of a type and its subtypes, kept by dql"

@@ -51,6 +51,7 @@ typedef struct DqlTable
 
 /* Ends the name of a key table, which holds the keys of a type and all its subtypes. */
 #define DQL_KEY_TABLE_SUFFIX "__keys__"
+#define DQL_KEY_TRIGGER_PREFIX "Keys" /* starts the names of the triggers that keep one */
 
 extern DqlTable *dql_table_open(Oid relid);
 extern DqlTable *dql_table_try_open(Oid relid); /* NULL if it has been dropped */

@@ -107,8 +107,12 @@ dql_sdl_exact_type_name(Oid type, int32 typmod, Oid home)
 		type, dql_real_typmod(typmod),
 		FORMAT_TYPE_TYPEMOD_GIVEN |
 			(found.schema == PG_CATALOG_NAMESPACE ? 0 : FORMAT_TYPE_FORCE_QUALIFY));
-	if (type == VARCHAROID)
-		sql = psprintf("varchar%s", sql + strcspn(sql, "("));
+	if (type == VARCHAROID || type == TIMESTAMPOID || type == TIMESTAMPTZOID || type == TIMEOID)
+	{
+		const char *modifier = sql + strcspn(sql, "(");
+
+		sql = psprintf("%s%s", found.name, pnstrdup(modifier, strspn(modifier, "(0123456789)")));
+	}
 	if (sql[strspn(sql, "abcdefghijklmnopqrstuvwxyz_0123456789(,)")] == '\0')
 		return psprintf("pg::%s", sql);
 	appendStringInfoString(out, "pg::");

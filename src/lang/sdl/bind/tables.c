@@ -137,8 +137,9 @@ asks_required(const SdlSlot *slot)
 {
 	const SdlItem *own = slot->own;
 
-	if (own != NULL && own->decl != NULL && own->stored && own->bases == NIL &&
-		slot->origin == slot)
+	if (own != NULL && own->decl != NULL && own->stored &&
+		dql_property_position(dql_sdl_key_columns(slot->owner), slot->column) < 0 &&
+		own->bases == NIL && slot->origin == slot)
 		return own->decl->traits.required == SDL_YES;
 	return slot->traits.required == SDL_YES;
 }

@@ -250,7 +250,7 @@ write_definitions(StringInfo out, Oid schema)
 
 		if (dql_same_notation(holder->kind, DQL_HOLDER_OBJECT_TYPE) &&
 			holder->kind != DQL_HOLDER_OBJECT_TYPE && holder->kind != DQL_HOLDER_SCALAR_TYPE)
-			appendStringInfo(out, "%s\n\n", holder->source);
+			appendStringInfo(out, "%s\n\n", pchomp(holder->source));
 	}
 }
 
