@@ -239,3 +239,7 @@ CREATE FUNCTION dql.stream(source text, params jsonb DEFAULT '{}', name text DEF
     LANGUAGE c AS 'MODULE_PATHNAME', 'dql_api_stream';
 COMMENT ON FUNCTION dql.stream(text, jsonb, text, boolean) IS
     'as dql.open, but says whether the result is "one" value, "many" or, as null, absent';
+
+CREATE FUNCTION dql.export(schema name DEFAULT pg_catalog.current_schema()) RETURNS text
+    LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_api_export';
+COMMENT ON FUNCTION dql.export(name) IS 'the tables of a schema as sdl';

@@ -130,12 +130,11 @@ merge_type(SdlItem *into, const SdlItem *given)
 			dql_sdl_conflict(given->name.pos, into->name.text, "type",
 							 dql_sdl_pointer_type(into->type, into->target),
 							 dql_sdl_pointer_type(given->type, given->target));
-		if (typed && given->typmod > 0 && given->typmod != into->typmod)
-			dql_sdl_conflict(given->name.pos, into->name.text, "type",
-							 dql_sdl_exact_type_name(into->type, into->typmod, InvalidOid),
-							 dql_sdl_exact_type_name(given->type, given->typmod, InvalidOid));
-		into->typmod = typed ? into->typmod : given->typmod;
-		into->type = typed ? into->type : given->type;
+		if (!typed || given->typmod > 0)
+		{
+			into->type = given->type;
+			into->typmod = given->typmod;
+		}
 		into->target = given->target;
 	}
 	if (into->kind == SDL_DECL_POINTER)

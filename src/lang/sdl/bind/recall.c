@@ -204,7 +204,8 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 	member->column = place->table == type->table ? place->column->name : NULL;
 	if (member->kind == SDL_DECL_LINK)
 		recall_link(unit, member, place);
-	else
+	else if (unit->exporting || member->typmod > 0 ||
+			 !dql_std_same_type(member->type, place->column->type))
 	{
 		member->type = place->column->type;
 		member->typmod = dql_wanted_typmod(place->column->typmod);

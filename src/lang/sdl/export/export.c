@@ -232,7 +232,7 @@ compare_holders(const ListCell *a, const ListCell *b)
 	const DqlHolder *first = lfirst(a);
 	const DqlHolder *second = lfirst(b);
 
-	return first->kind != second->kind ? (int) first->kind - (int) second->kind
+	return first->kind != second->kind ? strcmp(first->kind->word, second->kind->word)
 									   : strcmp(first->name, second->name);
 }
 
