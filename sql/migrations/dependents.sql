@@ -15,7 +15,7 @@ FROM pg_class WHERE oid IN ('old'::regclass, 'oldest'::regclass) ORDER BY 1;
 SELECT pg_typeof(max(age)) FROM oldest;
 
 -- nothing that worked is left broken
-SELECT migrate('type Tree { tag: str; }', true);
+SELECT split_part(migrate('type Tree { tag: str; }', true), ' Making', 1);
 SELECT migrate($$type Tree { label: str { renamed_from := 'tag'; } age: int64; }$$);
 
 -- a rule that is defined again keeps what SQL gave it
@@ -33,6 +33,11 @@ GRANT USAGE ON SCHEMA regress_orchard, regress_migrations TO regress_dql_picker;
 SET ROLE regress_dql_picker;
 SELECT migrate('type Tree { tag: str; age: int64; height: int32; }');
 RESET ROLE;
+
+-- an alias that the text lacks is not made again, and a sequence goes with its type
+CALL start('scalar type Tag extending sequence; type Tree { tag: Tag; age: int32; } alias Old := (select Tree filter .age > 9);');
+SELECT migrate('type Tree { tag: int64; }', true);
+SELECT relname FROM pg_class WHERE relnamespace = 'regress_orchard'::regnamespace ORDER BY 1;
 
 -- @card binds every writer, at commit
 CALL start('node Van { plate: String @key }  node Crate { code: String @key }  edge Carries: Van -> Crate @card(1..2)');

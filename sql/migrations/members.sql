@@ -27,6 +27,13 @@ SELECT migrate('#[rename_from("Bin")] pub type Crate { #[rename_from("kg")] weig
 CALL start('@schema bin { id: int (auto), kg: int }  db.createTable(bin)');
 SELECT migrate('@schema bin { id: int (auto), weight: int (renamedFrom: "kg", min: 1) }  db.createTable(bin)');
 
+-- an old name may go to another member
+CALL start('type Tree { a: str; }');
+INSERT INTO tree (a) VALUES ('x');
+SELECT migrate($$type Tree { a: bool; b: str { renamed_from := 'a'; } }$$);
+SELECT a, b FROM tree;
+CALL start('@schema bin { id: int (auto), weight: int (min: 1) }  db.createTable(bin)');
+
 -- a name changed in SQL is a rename that the text has to follow
 ALTER TABLE bin RENAME weight TO mass;
 SELECT migrate('@schema bin { id: int (auto), weight: int (min: 1) }  db.createTable(bin)');
@@ -55,6 +62,13 @@ SELECT tag, bee_id IS NOT NULL FROM tree;
 -- values that move take their new type first
 CALL start('type Tree { height: float64; }');
 SELECT migrate('type Tree { multi height: int32; }');
+
+-- a scalar type gains a check though it is in arrays
+CALL start('scalar type Age extending int32; type Tree { rings: array<Age>; }');
+INSERT INTO tree VALUES ('00000000-0000-0000-0000-000000000001', '{3,8}');
+SELECT migrate('scalar type Age extending int32 { constraint max_value(5); } type Tree { rings: array<Age>; }');
+SELECT migrate('scalar type Age extending int32 { constraint max_value(9); } type Tree { rings: array<Age>; }');
+SELECT attempt($$UPDATE tree SET rings = '{10}'$$);
 
 -- labels
 CALL start('scalar type Fruit extending enum<pear, plum>; type Tree { fruit: Fruit; }');

@@ -148,6 +148,14 @@ dql_sql_delete_unmatched(DqlKeyed rows, DqlKeyed others)
 	return psprintf("DELETE %s", from_unmatched(rows, others));
 }
 
+char *
+dql_sql_test_values(DqlKeyed rows)
+{
+	return psprintf("SELECT pg_catalog.count(%s::pg_catalog.text::%s) %s",
+					column_of(NULL, rows.column), format_type_be_qualified(rows.column->type),
+					start("FROM ONLY", rows.table)->data);
+}
+
 static List *
 named(const DqlTable *table, const List *names)
 {

@@ -1,6 +1,6 @@
 /*
  * add_checks.c
- *	  What ALTER TABLE cannot do in adding checks: skip the rows, or take linear time.
+ *	  What PostgreSQL's commands cannot do in adding checks.
  */
 #include "postgres.h"
 
@@ -10,12 +10,19 @@
 #include "catalog/indexing.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_constraint.h"
+#include "catalog/pg_depend.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_type_d.h"
+#include "miscadmin.h"
 #include "parser/parser.h"
+#include "storage/lmgr.h"
 #include "utils/inval.h"
+#include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "dql/model/search.h"
 #include "dql/runtime/add_checks.h"
+#include "dql/runtime/trigger_query.h"
 #include "dql/schema/diff.h"
 
 /* With fewer, ALTER TABLE is as fast. */
@@ -95,4 +102,30 @@ dql_store_checks(const DqlDdlStep *step, const char *sql)
 	}
 	AddRelationNewConstraints(table, NIL, checks, false, true, false, NULL);
 	table_close(table, NoLock);
+}
+
+void
+dql_test_stored_values(Oid type)
+{
+	ListCell *lc;
+
+	check_stack_depth();
+	foreach(lc, dql_dependencies_on(TypeRelationId, type))
+	{
+		Form_pg_depend user = lfirst(lc);
+		DqlKeyed rows;
+
+		if (user->classid == TypeRelationId)
+			dql_test_stored_values(user->objid);
+		if (user->classid != RelationRelationId || !OidIsValid(get_rel_type_id(user->objid)))
+			continue;
+		dql_test_stored_values(get_rel_type_id(user->objid));
+		if (get_rel_relkind(user->objid) != RELKIND_RELATION || user->objsubid == 0)
+			continue;
+		LockRelationOid(user->objid, ShareLock);
+		rows.table = dql_table_open(user->objid);
+		rows.column = dql_property_numbered(rows.table, (AttrNumber) user->objsubid);
+		if (rows.column != NULL)
+			(void) dql_run_on_latest_rows(dql_sql_test_values(rows), rows, rows);
+	}
 }

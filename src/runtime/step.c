@@ -273,6 +273,17 @@ add_many_checks(void *arg)
 	CommandCounterIncrement();
 }
 
+static void
+add_check_within_arrays(void *arg)
+{
+	const Running *running = arg;
+	DqlDdlStep unread = *running->step;
+
+	unread.flag = true;
+	execute(&(Running){running->m, &unread, dql_ddl_step(&unread)});
+	dql_test_stored_values(unread.object.address.objectId);
+}
+
 void
 dql_run_step(const DqlMigration *m, const DqlDdlStep *step, const char *sql)
 {
@@ -291,6 +302,9 @@ dql_run_step(const DqlMigration *m, const DqlDdlStep *step, const char *sql)
 	{
 		/* The rows can be searched only once the step has been rolled back. */
 		error = dql_attempt(execute, &running, true);
+		if (error != NULL && error->sqlerrcode == ERRCODE_FEATURE_NOT_SUPPORTED &&
+			step->kind == DQL_STEP_ADD_CHECKS && step->object.type == OBJECT_DOMAIN)
+			error = dql_attempt(add_check_within_arrays, &running, true);
 		if (error != NULL && is_about_a_row(error))
 			error->detail =
 				unconstify(char *, with_sentence(error->detail, name_failing_row(step)));

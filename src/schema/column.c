@@ -193,8 +193,11 @@ dql_diff_column_names(DqlTableSpec *table)
 
 		if (spec->renamed_from == NULL || column_for(table, spec) != NULL)
 			continue;
+
+		/* In a migration, another member may take the old name; it is then a new one. */
 		old = find_unclaimed(table->present->pending.table->properties,
-							 (DqlName){spec->renamed_from, spec->name.pos}, spec, table->columns);
+							 (DqlName){spec->renamed_from, spec->name.pos}, spec,
+							 is_exact(table) ? NIL : table->columns);
 		if (old == NULL)
 			continue;
 		dql_check_column_name(spec->name);

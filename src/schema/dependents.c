@@ -164,8 +164,8 @@ dql_declared_part(const DqlPresent *present, DqlPartKind kind, const char *name)
 	return NULL;
 }
 
-static bool
-is_aside(const DqlMigration *m, ObjectAddress address)
+bool
+dql_is_aside(const DqlMigration *m, ObjectAddress address)
 {
 	ListCell *lc;
 
@@ -292,7 +292,7 @@ set_view_aside(DqlMigration *m, Oid relid)
 	Aside *aside;
 	ListCell *lc;
 
-	if (is_aside(m, address) || (pending != NULL && pending->dropped) ||
+	if (dql_is_aside(m, address) || (pending != NULL && pending->dropped) ||
 		!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relid)))
 		return;
 
@@ -466,7 +466,7 @@ set_rule_aside(DqlMigration *m, ObjectAddress address, Form_pg_rewrite form)
 static void
 set_aside(DqlMigration *m, ObjectAddress address)
 {
-	HeapTuple row = is_aside(m, address) ? NULL : catalog_row(address);
+	HeapTuple row = dql_is_aside(m, address) ? NULL : catalog_row(address);
 	void *form = row ? GETSTRUCT(row) : NULL;
 
 	check_stack_depth();
@@ -727,12 +727,24 @@ has_lost_its_table(DqlMigration *m, const Aside *aside)
 	const DqlPresent *present;
 	ObjectAddress table = {RelationRelationId, aside->relid};
 
-	if (!OidIsValid(aside->relid) || is_aside(m, table) || list_member_oid(m->remade, aside->relid))
+	if (!OidIsValid(aside->relid) || dql_is_aside(m, table) ||
+		list_member_oid(m->remade, aside->relid))
 		return false;
 	if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(aside->relid)))
 		return true;
 	present = dql_present_table(m, aside->relid);
 	return present->pending.dropped;
+}
+
+/* A declaration's view, such as an alias, has by now been declared anew, or is to go. */
+static bool
+is_up_to_the_text(const DqlMigration *m, const Aside *aside)
+{
+	const DqlHolder *holder = aside->holder ? aside->holder : aside->defined;
+
+	return aside->left_to_text || (holder != NULL && dql_holder_declares(holder->kind) &&
+								   !list_member_oid(m->holders, holder->oid) &&
+								   dql_speaks_for(m, holder->kind, holder->schema));
 }
 
 /* Returns the error if it cannot be made yet. */
@@ -747,11 +759,11 @@ restore(Restoring *restoring)
 		return NULL;
 	if (m->planning)
 	{
-		if (!aside->left_to_text)
+		if (!is_up_to_the_text(m, aside))
 			make_again(restoring);
 		return NULL;
 	}
-	if (aside->left_to_text || successor(m, aside) != NULL)
+	if (is_up_to_the_text(m, aside) || successor(m, aside) != NULL)
 	{
 		restore_trappings(m, aside, false);
 		return NULL;

@@ -272,8 +272,8 @@ dql_remove_all_unwanted(DqlDeclaration *declaration)
 		remove_kind(declaration, NULL, kind);
 }
 
-static bool
-speaks_for(const DqlMigration *m, DqlHolderKind kind, Oid schema)
+bool
+dql_speaks_for(const DqlMigration *m, DqlHolderKind kind, Oid schema)
 {
 	ListCell *lc;
 
@@ -292,7 +292,7 @@ dql_speak_for(DqlMigration *m, DqlHolderKind kind, Oid schema)
 {
 	MemoryContext caller = MemoryContextSwitchTo(m->context);
 
-	if (!speaks_for(m, kind, schema))
+	if (!dql_speaks_for(m, kind, schema))
 	{
 		Scope *scope = palloc(sizeof(Scope));
 
@@ -317,9 +317,9 @@ undeclared(DqlSchema *schema)
 
 		CHECK_FOR_INTERRUPTS();
 		if (!dql_holder_declares(holder->kind) || list_member_oid(m->holders, holder->oid) ||
-			!speaks_for(m, holder->kind,
-						OidIsValid(holder->subject) ? dql_type_home(holder->subject).schema
-													: holder->schema) ||
+			!dql_speaks_for(m, holder->kind,
+							OidIsValid(holder->subject) ? dql_type_home(holder->subject).schema
+														: holder->schema) ||
 			!dql_is_trusted_declaration(holder) ||
 			OidIsValid(dql_successor_type(m, holder->subject)))
 			continue;

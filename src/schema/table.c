@@ -706,8 +706,9 @@ dql_drop_relation(DqlMigration *m, DqlPresent *present)
 	bool loses = !view && !present->moved && !present->is_key_table;
 
 	dql_set_aside_dependents(m, present->object.address);
-	dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, present->object,
-							  view ? "Drop the view." : "Drop the table.",
-							  loses ? DQL_RISK_LOSS : DQL_RISK_SAFE, present, .only = true});
+	if (!dql_is_aside(m, present->object.address))
+		dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, present->object,
+								  view ? "Drop the view." : "Drop the table.",
+								  loses ? DQL_RISK_LOSS : DQL_RISK_SAFE, present, .only = true});
 	present->pending.dropped = true;
 }

@@ -488,11 +488,29 @@ convert_columns_of(DqlMigration *m, Oid type)
 	}
 }
 
+/* With the sequence that it alone counts from. */
 void
 dql_drop_type(DqlMigration *m, Oid type, const char *change)
 {
+	DqlTypeHome home = dql_type_home(type);
+	const char *name = home.name;
+	Oid sequence;
+	List *users;
+	ListCell *lc;
+
+	foreach(lc, m->retired_types)
+	{
+		if (((RetiredType *) lfirst(lc))->old == type)
+			name = ((RetiredType *) lfirst(lc))->name;
+	}
+	sequence = get_relname_relid(psprintf("%s" SEQUENCE_SUFFIX, name), home.schema);
+	users = OidIsValid(sequence) ? dql_dependencies_on(RelationRelationId, sequence) : NIL;
+
 	dql_set_aside_dependents(m, dql_type_object(type).address);
 	dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, dql_type_object(type), change, .blocks = true});
+	if (list_length(users) == 1 && ((Form_pg_depend) linitial(users))->objid == type)
+		dql_step(m, &(DqlDdlStep){DQL_STEP_DROP, dql_relation_object(sequence),
+								  "Drop the sequence.", .blocks = true});
 }
 
 /* A domain over another was retired after it. */

@@ -1,6 +1,7 @@
 """What 0.1.0 stored works under this library: before the update, after it, and from a dump."""
 
 import importlib.util
+import re
 import subprocess
 from types import SimpleNamespace
 
@@ -124,6 +125,30 @@ def test_after_the_update(old):
     assert version(db) == version(fresh) != "0.1.0"
     assert db.sql(EXTENSION) == fresh.sql(EXTENSION)
     check(old, db)
+
+
+def test_migrating_what_was_declared(old):
+    """The same text only adds @card's triggers, and another removes what 0.1.0 made."""
+    scripts = (old.tree / "test/declarations.sql", ROOT / "test/release/stored.sql")
+    text = "".join(body for script in scripts
+                   for body in re.findall(r"dql.define\(\$\$(.*?)\$\$", script.read_text(), re.S))
+    db = copy_of_stored(old, "migrated")
+    db.another().sql("ALTER EXTENSION dql UPDATE")
+    steps = db.sql("SELECT object, change, risk FROM dql.migrate(%s)", text)
+    assert sorted(steps) == [(f"public.{edge}", f'Create trigger "{edge}_card".', "scan")
+                             for edge in ("marks", "sees")]
+    assert db.sql("SELECT * FROM dql.plan(%s)", text) == []
+    assert probes.answers(db) == old.answers
+    old.checks.check_reads(db)
+    old.checks.check_constraints(db)
+
+    db.sql("DROP FUNCTION seen_from, relight")
+    db.sql("SELECT dql.migrate('type Last; node Only { a: I32 }', allow_loss => true)")
+    assert db.column("""SELECT name FROM dql.entities
+                        WHERE notation IN ('sdl', 'match') AND kind <> 'query' AND schema = 'public'
+                        ORDER BY 1""") == ["Last", "Only"]
+    assert db.column("""SELECT relname FROM pg_class
+                        WHERE relname ~ '^(cargo|hold|pilot|serial|buoy|sees|light)'""") == []
 
 
 def test_from_a_dump(old):

@@ -33,4 +33,7 @@ extern char *dql_sql_update_row(DqlKeyed rows, const List *properties);
 extern char *dql_sql_find_unmatched(DqlKeyed rows, DqlKeyed others);
 extern char *dql_sql_delete_unmatched(DqlKeyed rows, DqlKeyed others);
 
+/* Reads each of a column's values from its text, which tests every domain within it. */
+extern char *dql_sql_test_values(DqlKeyed rows);
+
 #endif

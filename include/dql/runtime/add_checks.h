@@ -22,4 +22,10 @@ extern void dql_mark_checks_valid(const DqlDdlStep *step);
 extern DqlNewCheck *dql_combined_check(const DqlDdlStep *step);
 extern void dql_store_checks(const DqlDdlStep *step, const char *sql);
 
+/*
+ * ALTER DOMAIN refuses to validate a check if the domain is inside a column's arrays or
+ * rows.  This tests all its stored values against checks that have been added without.
+ */
+extern void dql_test_stored_values(Oid type);
+
 #endif

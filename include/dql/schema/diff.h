@@ -152,11 +152,13 @@ extern void dql_remove_unwanted(DqlDeclaration *declaration, const DqlTableSpec 
 								DqlPartKind kind);
 extern void dql_remove_all_unwanted(DqlDeclaration *declaration);
 extern void dql_speak_for(DqlMigration *m, DqlHolderKind kind, Oid schema);
+extern bool dql_speaks_for(const DqlMigration *m, DqlHolderKind kind, Oid schema);
 extern List *dql_remove_undeclared(DqlMigration *m); /* returns the holders left to drop */
 
 /* dependents.c */
 extern void dql_set_aside_users(DqlMigration *m, DqlPresent *present,
 								const DqlPresentColumn *column, DqlUsers which);
+extern bool dql_is_aside(const DqlMigration *m, ObjectAddress address);
 extern void dql_set_aside_dependents(DqlMigration *m, ObjectAddress object);
 extern void dql_set_aside_for_successor(DqlMigration *m, ObjectAddress retired, const char *name);
 extern void dql_set_aside_foreign_keys(DqlMigration *m, DqlPresent *present,
