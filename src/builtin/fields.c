@@ -69,7 +69,7 @@ errfields(const char *field, const char *rule)
 {
 	err_generic_string(PG_DIAG_COLUMN_NAME, field);
 	return err_generic_string(PG_DIAG_CONSTRAINT_NAME,
-							  psprintf("%s_%s_rule", field, dql_fold_case(rule)));
+							  psprintf("%s_%s_rule", field, dql_downcase(rule)));
 }
 
 /* check_field(value, passes, field, rule, bound) returns value, unless passes is false. */

@@ -84,10 +84,11 @@ Oid
 dql_view_source_schema(const DqlTable *view, const char *name)
 {
 	Relation relation = relation_open(view->oid, AccessShareLock);
+	List *objects = select_rule(relation) != NULL ? named_objects(relation) : NIL;
 	List *schemas = NIL;
 	ListCell *lc;
 
-	foreach(lc, select_rule(relation) != NULL ? named_objects(relation) : NIL)
+	foreach(lc, objects)
 	{
 		const ObjectAddress *object = lfirst(lc);
 		const char *actual = NULL;

@@ -244,7 +244,7 @@ dql_watch_for_plan(const DqlWatch *watch)
 		const List *schemas = OidIsValid(name->schema) ? list_make1_oid(name->schema) : path;
 
 		await_name(name->text, schemas);
-		await_name(dql_fold_case(name->text), schemas);
+		await_name(dql_downcase(name->text), schemas);
 		await_name(dql_snake_case(name->text), schemas);
 	}
 	inlined.any = true;

@@ -28,7 +28,7 @@ is_lower(char c)
 }
 
 char *
-dql_fold_case(const char *name)
+dql_downcase(const char *name)
 {
 	if (pg_is_ascii(name))
 		return asc_tolower(name, strlen(name));
@@ -49,18 +49,18 @@ dql_snake_case(const char *name)
 			appendStringInfoChar(&out, '_');
 		appendStringInfoChar(&out, *c);
 	}
-	return dql_fold_case(out.data);
+	return dql_downcase(out.data);
 }
 
 static bool
-folds_to(const char *name, const char *folded)
+downcases_to(const char *name, const char *lower)
 {
-	for (; *name != '\0' && !IS_HIGHBIT_SET(*name); name++, folded++)
+	for (; *name != '\0' && !IS_HIGHBIT_SET(*name); name++, lower++)
 	{
-		if (pg_ascii_tolower((unsigned char) *name) != (unsigned char) *folded)
+		if (pg_ascii_tolower((unsigned char) *name) != (unsigned char) *lower)
 			return false;
 	}
-	return *name == '\0' ? *folded == '\0' : strcmp(dql_fold_case(name), folded) == 0;
+	return *name == '\0' ? *lower == '\0' : strcmp(dql_downcase(name), lower) == 0;
 }
 
 static DqlMatch
@@ -71,15 +71,15 @@ match_name(DqlLookup *lookup, const char *actual)
 	if (lookup->match == DQL_MATCH_EXACT)
 		return DQL_MATCH_NONE;
 
-	if (lookup->folded == NULL)
-		lookup->folded = dql_fold_case(lookup->name.text);
-	if (folds_to(actual, lookup->folded))
-		return DQL_MATCH_FOLDED;
+	if (lookup->lower == NULL)
+		lookup->lower = dql_downcase(lookup->name.text);
+	if (downcases_to(actual, lookup->lower))
+		return DQL_MATCH_CASELESS;
 
 	/* A name with no capitals is its own snake_case. */
 	if (lookup->snake == NULL)
-		lookup->snake = strcmp(lookup->name.text, lookup->folded) == 0
-							? lookup->folded
+		lookup->snake = strcmp(lookup->name.text, lookup->lower) == 0
+							? lookup->lower
 							: dql_snake_case(lookup->name.text);
 	return strcmp(lookup->snake, actual) == 0 ? DQL_MATCH_SNAKE : DQL_MATCH_NONE;
 }
@@ -152,24 +152,24 @@ common_prefix(const char *a, const char *b)
 int
 dql_errhint_nearest(const char *written, const List *names)
 {
-	const char *folded = dql_fold_case(written);
+	const char *lower = dql_downcase(written);
 	const char *nearest = NULL;
 	int least = MAX_HINT_EDITS;
 	int longest = -1;
 	ListCell *lc;
 
-	if (strlen(folded) > NAMEDATALEN + MAX_HINT_EDITS)
+	if (strlen(lower) > NAMEDATALEN + MAX_HINT_EDITS)
 		return 0;
 
 	foreach(lc, names)
 	{
-		const char *name = dql_fold_case(lfirst(lc));
-		int edits = varstr_levenshtein_less_equal(folded, (int) strlen(folded), name,
+		const char *name = dql_downcase(lfirst(lc));
+		int edits = varstr_levenshtein_less_equal(lower, (int) strlen(lower), name,
 												  (int) strlen(name), 1, 1, 1, least, true);
-		int prefix = common_prefix(folded, name);
+		int prefix = common_prefix(lower, name);
 
 		/* Any two short names are near each other, which tells nothing. */
-		if (edits >= (int) Max(strlen(folded), strlen(name)))
+		if (edits >= (int) Max(strlen(lower), strlen(name)))
 			continue;
 		if (edits < least || (edits == least && prefix > longest))
 		{

@@ -15,12 +15,12 @@ typedef enum DqlMatch
 {
 	DQL_MATCH_NONE,
 	DQL_MATCH_SNAKE,
-	DQL_MATCH_FOLDED,
+	DQL_MATCH_CASELESS,
 	DQL_MATCH_EXACT
 } DqlMatch;
 
 extern char *dql_snake_case(const char *name);
-extern char *dql_fold_case(const char *name);
+extern char *dql_downcase(const char *name);
 extern DqlMatch dql_name_match(const char *written, const char *actual);
 
 /* Raises limitation/name_length if PostgreSQL would cut the name short. */
@@ -30,11 +30,11 @@ extern void dql_check_name_length(const char *name, DqlPos pos);
 typedef struct DqlLookup
 {
 	DqlName name;
-	DqlMatch match;		/* of the best candidates so far */
-	List *items;		/* those candidates */
-	List *names;		/* and their names */
-	List *offered;		/* every name, for the hint */
-	const char *folded; /* other spellings of name, made when first needed */
+	DqlMatch match;	   /* of the best candidates so far */
+	List *items;	   /* those candidates */
+	List *names;	   /* and their names */
+	List *offered;	   /* every name, for the hint */
+	const char *lower; /* other spellings of name, made when first needed */
 	const char *snake;
 } DqlLookup;
 

@@ -160,7 +160,7 @@ inherit(MatchDeclaration *node, const MatchDeclaration *interface, bool strict)
 }
 
 /*
- * A copy with what the node's interfaces lend it.  Without strict, as for a node
+ * A copy with what the node's interfaces add to it.  Without strict, as for a node
  * declared earlier, an interface may have been dropped or changed since.
  */
 MatchDeclaration *

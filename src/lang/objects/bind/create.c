@@ -233,7 +233,7 @@ want_rules(DqlRun *run, DqlTableSpec *wanted, const DqlRel *scan, const ObjField
 	foreach(lc, rules)
 	{
 		const ObjRule *rule = lfirst(lc);
-		char *name = psprintf("%s_%s_rule", property->name, dql_fold_case(rule->code));
+		char *name = psprintf("%s_%s_rule", property->name, dql_downcase(rule->code));
 		DqlCheckSpec check = {.name = name, .condition = rule->condition};
 
 		if (strlen(name) >= NAMEDATALEN)

@@ -71,7 +71,7 @@ errhint_type(const ObjField *field)
 		names = lappend(names, unconstify(char *, own_types[i].name));
 
 	/* Schemas have capitals, and types seldom do. */
-	if (strcmp(field->type.text, dql_fold_case(field->type.text)) != 0)
+	if (strcmp(field->type.text, dql_downcase(field->type.text)) != 0)
 		return errhint("Type names are in lower case, and a field whose type is a schema needs "
 					   "\"via\" and a column.");
 	return dql_errhint_nearest(field->type.text, names);

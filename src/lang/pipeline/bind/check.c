@@ -62,7 +62,7 @@ check_columns(const PlClause *clause, const List *columns, List *names)
 		if (name->kind != DQL_AST_NAME)
 			lfirst(given) = lfirst(own);
 		else if (column->kind == DQL_AST_NAME &&
-				 dql_name_match(column->text, name->text) < DQL_MATCH_FOLDED)
+				 dql_name_match(column->text, name->text) < DQL_MATCH_CASELESS)
 			dql_error(column->pos, "validation/definition",
 					  errmsg("column %d of \"%s\" is called both \"%s\" and \"%s\"",
 							 foreach_current_index(given) + 1, clause->name.text, name->text,

@@ -23,7 +23,7 @@ dql_pl_name_item(PlField *field, const PlItem *item, int position)
 		field->name = item->alias.text;
 	else if (field->name == NULL)
 		field->name = psprintf(
-			"%s_%d", expr->kind == DQL_AST_CALL ? dql_fold_case(expr->text) : "expr", position);
+			"%s_%d", expr->kind == DQL_AST_CALL ? dql_downcase(expr->text) : "expr", position);
 	return field;
 }
 

@@ -99,7 +99,7 @@ find_in_schema(const PlContext *context, const Sort *sort, Oid schema, DqlName n
 	const PlDefinition *definition = dql_pl_find_pending(context->lowering, schema, name.text);
 
 	if (OidIsValid(schema) && schema == context->schema &&
-		dql_name_match(name.text, context->definition->name.text) >= DQL_MATCH_FOLDED)
+		dql_name_match(name.text, context->definition->name.text) >= DQL_MATCH_CASELESS)
 		definition = context->definition;
 	if (definition != NULL && sort->fits(definition->kind))
 		return (PlFound){definition, schema};

@@ -204,5 +204,5 @@ dql_pl_pivot_name(const DqlAst *of, const DqlExpr *choice)
 	if (name.len == 0)
 		dql_error(of->pos, "validation/pivot", errmsg("an empty string cannot name a column"),
 				  errhint("Name the pivot's columns with a template."));
-	return dql_fold_case(name.data);
+	return dql_downcase(name.data);
 }

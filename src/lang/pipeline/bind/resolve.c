@@ -112,7 +112,7 @@ add_binding(Scope *scope, PlClause *clause)
 		PlDefinition *earlier = lfirst(lc);
 
 		if (earlier->kind == clause->kind &&
-			dql_name_match(clause->name.text, earlier->name.text) >= DQL_MATCH_FOLDED)
+			dql_name_match(clause->name.text, earlier->name.text) >= DQL_MATCH_CASELESS)
 			binding = earlier;
 	}
 	if (binding == NULL)
@@ -198,12 +198,12 @@ clause_key(const PlClause *clause)
 	const char *second;
 
 	if (clause->kind != PL_LINK)
-		return dql_fold_case(clause->name.text);
-	first = dql_fold_case(clause->ends[0].text);
-	second = dql_fold_case(clause->ends[1].text);
+		return dql_downcase(clause->name.text);
+	first = dql_downcase(clause->ends[0].text);
+	second = dql_downcase(clause->ends[1].text);
 	return strcmp(first, second) <= 0
-			   ? dql_pl_link_name(first, second, dql_fold_case(clause->context.text))
-			   : dql_pl_link_name(second, first, dql_fold_case(clause->context.text));
+			   ? dql_pl_link_name(first, second, dql_downcase(clause->context.text))
+			   : dql_pl_link_name(second, first, dql_downcase(clause->context.text));
 }
 
 static bool
@@ -302,5 +302,5 @@ dql_pl_read_definitions(const char *text, bool missing_ok)
 const PlDefinition *
 dql_pl_latest_definition(const PlText *text, const char *name)
 {
-	return text->definitions ? dql_map_get(text->definitions, dql_fold_case(name)) : NULL;
+	return text->definitions ? dql_map_get(text->definitions, dql_downcase(name)) : NULL;
 }

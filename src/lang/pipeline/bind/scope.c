@@ -13,12 +13,12 @@
 
 #define MAX_HINTED_COLUMNS 12
 
-typedef struct FoldedName
+typedef struct DowncasedName
 {
 	const char *text;
 	uint32 hash;
 	int suffix; /* the last number that a namesake was given */
-} FoldedName;
+} DowncasedName;
 
 PlField *
 dql_pl_field(const char *name, DqlExpr *value)
@@ -79,16 +79,16 @@ dql_pl_replace_field(const List *fields, const PlField *old, PlField *new)
 	return copy;
 }
 
-static FoldedName
-fold(const char *name)
+static DowncasedName
+downcased(const char *name)
 {
-	const char *text = dql_fold_case(name);
+	const char *text = dql_downcase(name);
 
-	return (FoldedName){text, hash_bytes((const unsigned char *) text, (int) strlen(text)), 1};
+	return (DowncasedName){text, hash_bytes((const unsigned char *) text, (int) strlen(text)), 1};
 }
 
 static int
-find_folded(const FoldedName *names, int count, FoldedName name)
+find_downcased(const DowncasedName *names, int count, DowncasedName name)
 {
 	for (int i = 0; i < count; i++)
 	{
@@ -103,7 +103,7 @@ List *
 dql_pl_unique(List *fields)
 {
 	int count = list_length(fields);
-	FoldedName *names = palloc(count * sizeof(FoldedName));
+	DowncasedName *names = palloc(count * sizeof(DowncasedName));
 	List *result = list_copy(fields);
 	ListCell *lc;
 
@@ -111,12 +111,12 @@ dql_pl_unique(List *fields)
 		dql_error(((PlField *) llast(fields))->pos, "limitation/size",
 				  errmsg("relation has more than %d columns", MaxTupleAttributeNumber));
 	foreach(lc, fields)
-		names[foreach_current_index(lc)] = fold(((PlField *) lfirst(lc))->name);
+		names[foreach_current_index(lc)] = downcased(((PlField *) lfirst(lc))->name);
 
 	foreach(lc, result)
 	{
 		int index = foreach_current_index(lc);
-		int first = find_folded(names, index, names[index]);
+		int first = find_downcased(names, index, names[index]);
 		const PlField *earlier = first >= 0 ? list_nth(fields, first) : NULL;
 		const PlField *field = lfirst(lc);
 		PlField *renamed;
@@ -131,8 +131,8 @@ dql_pl_unique(List *fields)
 		lfirst(lc) = renamed = dql_pl_copy_field(field);
 		do
 			renamed->name = psprintf("%s_%d", field->name, ++names[first].suffix);
-		while (find_folded(names, count, fold(renamed->name)) >= 0);
-		names[index] = fold(renamed->name);
+		while (find_downcased(names, count, downcased(renamed->name)) >= 0);
+		names[index] = downcased(renamed->name);
 	}
 	return result;
 }

@@ -99,7 +99,7 @@ replaced_links(PlFound found)
 			const char *name = dql_pl_link_name(clause->ends[end].text, clause->ends[1 - end].text,
 												clause->context.text);
 
-			if (dql_name_match(name, holder->name) >= DQL_MATCH_FOLDED)
+			if (dql_name_match(name, holder->name) >= DQL_MATCH_CASELESS)
 				replaced = list_append_unique_ptr(replaced, lfirst(lc));
 		}
 	}

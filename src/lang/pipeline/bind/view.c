@@ -61,7 +61,7 @@ are_equal(const PlEnv *env, PlRelation *left, PlRelation *right, const PlStep *s
 	{
 		const PlField *field = lfirst(l);
 
-		if (dql_name_match(field->name, ((PlField *) lfirst(r))->name) < DQL_MATCH_FOLDED)
+		if (dql_name_match(field->name, ((PlField *) lfirst(r))->name) < DQL_MATCH_CASELESS)
 			return dql_bool(false);
 		types = lappend_oid(types, field->value->type);
 	}

@@ -32,17 +32,17 @@ dql_sdl_is_exclusive(SdlUnit *unit, SdlType *type, const List *names)
 	ListCell *lc;
 
 	dql_sdl_prepare(unit, type);
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *duty = lfirst(lc);
-		const SdlRule *rule = duty->rule;
+		const SdlAppliedRule *applied = lfirst(lc);
+		const SdlRule *rule = applied->rule;
 
-		if (duty->enforcer == NULL || rule->constraint == NULL || !rule->constraint->exclusive ||
+		if (applied->enforcer == NULL || rule->constraint == NULL || !rule->constraint->exclusive ||
 			rule->constraint->on != NULL || rule->except != NULL)
 			continue;
-		if (duty->slot == NULL ? all_named(rule->on, names)
-							   : rule->on == NULL && duty->slot->link == NULL &&
-									 dql_has_string(names, duty->slot->name.text))
+		if (applied->slot == NULL ? all_named(rule->on, names)
+								  : rule->on == NULL && applied->slot->link == NULL &&
+										dql_has_string(names, applied->slot->name.text))
 			return true;
 	}
 	return false;

@@ -161,15 +161,15 @@ find_columns(SdlLowered *lowered, const SdlSlot *slot, const DqlExpr *bare_test)
 }
 
 SdlLowered
-dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
+dql_sdl_lower_rule(SdlUnit *unit, SdlType *type, const SdlAppliedRule *applied)
 {
-	const SdlRule *rule = duty->rule;
+	const SdlRule *rule = applied->rule;
 	const SdlAbstract *constraint = rule->constraint;
 	SdlRow row = {0};
 	bool indexed = rule->on == NULL && rule->except == NULL && constraint != NULL &&
 				   constraint->on == NULL && constraint->test == NULL;
 	SdlScope own = {unit, SDL_IN_RULE,
-					subject_of(unit, type, duty->slot, &row, indexed, rule->pos)};
+					subject_of(unit, type, applied->slot, &row, indexed, rule->pos)};
 	SdlScope inner = own;
 	DqlAst *on = rule->on || !constraint ? rule->on : constraint->on;
 	SdlLowered lowered = {0};
@@ -200,7 +200,7 @@ dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
 	if (type->scalar)
 		conditions = lappend(conditions, dql_test(DQL_IS_NOT_NULL, own.subject.expr));
 	add_conditions(&lowered, list_concat(conditions, guards_of(&row, rule->pos)));
-	find_columns(&lowered, duty->slot, test);
+	find_columns(&lowered, applied->slot, test);
 	return lowered;
 }
 

@@ -17,7 +17,7 @@ static SdlDefinition **
 entry_for(SdlUnit *unit, DqlHolderKind kind, Oid schema, const char *name)
 {
 	return (SdlDefinition **) dql_map_slot(
-		&unit->known_definitions, psprintf("%s %u %s", kind->word, schema, dql_fold_case(name)));
+		&unit->known_definitions, psprintf("%s %u %s", kind->word, schema, dql_downcase(name)));
 }
 
 static SdlDefinition *

@@ -41,17 +41,17 @@ own_item(SdlType *type, const char *path)
 
 /* Does the rule bear on the type?  With own, only if the type is what enforces it. */
 static bool
-has_duty(const SdlType *type, const char *path, const SdlRule *rule, bool own)
+has_rule(const SdlType *type, const char *path, const SdlRule *rule, bool own)
 {
 	ListCell *lc;
 
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *duty = lfirst(lc);
+		const SdlAppliedRule *applied = lfirst(lc);
 
-		if (strcmp(duty->rule->identity, rule->identity) == 0 &&
-			strcmp(dql_sdl_slot_path(duty->slot), path) == 0 &&
-			(own ? duty->enforcer == type : duty->enforcer != NULL))
+		if (strcmp(applied->rule->identity, rule->identity) == 0 &&
+			strcmp(dql_sdl_slot_path(applied->slot), path) == 0 &&
+			(own ? applied->enforcer == type : applied->enforcer != NULL))
 			return true;
 	}
 	return false;
@@ -63,10 +63,11 @@ check_declared_here(SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 	const char *path = dql_sdl_slot_path(slot);
 	const SdlItem *item = own_item(type, path);
 	const char *name = rule->constraint->item.name.text;
+	List *rules = item ? item->rules : NIL;
 	List *others = NIL;
 	ListCell *lc;
 
-	if (item != NULL && dql_sdl_find_rule(item->rules, rule->identity) != NULL)
+	if (dql_sdl_find_rule(rules, rule->identity) != NULL)
 		return;
 	foreach(lc, type->ancestors)
 	{
@@ -78,7 +79,7 @@ check_declared_here(SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 				errmsg("constraint \"%s\" on %s is inherited", name, dql_sdl_describe(type, slot)),
 				errhint("Drop it from \"%s\".", ((SdlType *) lfirst(lc))->item.name.text));
 	}
-	foreach(lc, item ? item->rules : NIL)
+	foreach(lc, rules)
 	{
 		if (((SdlRule *) lfirst(lc))->constraint == rule->constraint)
 			others = lappend(others, lfirst(lc));
@@ -103,7 +104,7 @@ drop_parts(SdlUnit *unit, SdlType *type, const char *path, const SdlRule *rule)
 		bool copied = part->kind == DQL_PART_UNIQUE && part->table[0] == '\0';
 
 		if ((part->kind != DQL_PART_CHECK && part->kind != DQL_PART_UNIQUE) ||
-			strcmp(part->key, key) != 0 || has_duty(type, path, rule, !copied))
+			strcmp(part->key, key) != 0 || has_rule(type, path, rule, !copied))
 			continue;
 		type->lost_index |= part->kind == DQL_PART_UNIQUE && !part->adopted;
 		dql_unwant(type->declaration, part);
@@ -131,7 +132,7 @@ drop_constraint(SdlUnit *unit, SdlType *type, const SdlDrop *drop)
 		if (item != NULL)
 			item->rules =
 				list_delete_ptr(item->rules, dql_sdl_find_rule(item->rules, rule->identity));
-		dql_sdl_build_duties(unit, member);
+		dql_sdl_apply_rules(unit, member);
 		drop_parts(unit, member, path, rule);
 	}
 }

@@ -19,8 +19,8 @@ part_keys(SdlUnit *unit, const SdlType *type)
 	List *keys = NIL;
 	ListCell *lc;
 
-	foreach(lc, type->duties)
-		keys = lappend(keys, pstrdup(dql_sdl_duty_key(unit, type, lfirst(lc))));
+	foreach(lc, type->applied_rules)
+		keys = lappend(keys, pstrdup(dql_sdl_applied_key(unit, type, lfirst(lc))));
 	foreach(lc, type->slots)
 	{
 		for (size_t i = 0; i < lengthof(purposes); i++)

@@ -165,7 +165,7 @@ identify_type(Writer *w, const SdlTypeName *type)
 		appendStringInfo(&w->out, "%d,", lfirst_int(lc));
 	if (type->element != NULL)
 	{
-		appendStringInfoString(&w->out, dql_fold_case(type->name.text));
+		appendStringInfoString(&w->out, dql_downcase(type->name.text));
 		identify_type(w, type->element);
 	}
 	else

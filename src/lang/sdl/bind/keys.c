@@ -16,15 +16,16 @@ exclusives_of(SdlUnit *unit, const SdlType *type)
 	List *exclusives = NIL;
 	ListCell *lc;
 
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		SdlDuty *duty = lfirst(lc);
+		SdlAppliedRule *applied = lfirst(lc);
 
-		if (duty->enforcer == type && duty->rule->constraint != NULL &&
-			duty->rule->constraint->exclusive && dql_sdl_multi_of(duty->slot) == NULL &&
-			(duty->rule->fresh || type->whole ||
-			 dql_sdl_find_part(type, DQL_PART_UNIQUE, "", dql_sdl_duty_key(unit, type, duty))))
-			exclusives = lappend(exclusives, duty);
+		if (applied->enforcer == type && applied->rule->constraint != NULL &&
+			applied->rule->constraint->exclusive && dql_sdl_multi_of(applied->slot) == NULL &&
+			(applied->rule->fresh || type->whole ||
+			 dql_sdl_find_part(type, DQL_PART_UNIQUE, "",
+							   dql_sdl_applied_key(unit, type, applied))))
+			exclusives = lappend(exclusives, applied);
 	}
 	return exclusives;
 }
@@ -94,19 +95,19 @@ want_key_table(SdlUnit *unit, SdlType *type, DqlName name)
 														 .columns = add_copy(NIL, key, name.pos),
 														 .key = list_make1(pstrdup(key->name)),
 														 .is_key_table = true});
-	ListCell *duty;
+	ListCell *applied;
 	ListCell *lc;
 
-	foreach(duty, exclusives_of(unit, type))
+	foreach(applied, exclusives_of(unit, type))
 	{
-		SdlLowered lowered = dql_sdl_lower_duty(unit, type, lfirst(duty));
+		SdlLowered lowered = dql_sdl_lower_rule(unit, type, lfirst(applied));
 
 		foreach(lc, lowered.columns)
 			table->columns = add_copy(
 				table->columns,
 				dql_property_get(type->table, (DqlName){((DqlColumn *) lfirst(lc))->name}, NULL),
 				name.pos);
-		dql_sdl_want_index(unit, type, lfirst(duty), &lowered, table);
+		dql_sdl_want_index(unit, type, lfirst(applied), &lowered, table);
 	}
 }
 

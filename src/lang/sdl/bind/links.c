@@ -48,13 +48,15 @@ is_others_key(SdlUnit *unit, const SdlSlot *link, const DqlTableSpec *table)
 {
 	ListCell *lc;
 
-	foreach(lc, unit->schema->exact && table->present ? table->present->pending.keys : NIL)
+	if (!unit->schema->exact || table->present == NULL || table->created)
+		return false;
+	foreach(lc, table->present->pending.keys)
 	{
 		const DqlKeyNames *key = lfirst(lc);
 		const DqlPart *part = dql_find_part(link->owner->parts, DQL_PART_FOREIGN_KEY,
 											dql_sdl_part_table(link), key->name, NULL);
 
-		if (strcmp(linitial(key->columns), link->column) == 0 && !table->created)
+		if (strcmp(linitial(key->columns), link->column) == 0)
 			return part == NULL || part->adopted;
 	}
 	return false;

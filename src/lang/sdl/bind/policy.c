@@ -400,7 +400,7 @@ want_row_policies(Guard *guard, bool denies)
 		int reads = commands[i].reads;
 		int writes = commands[i].writes;
 		DqlPolicySpec spec = {
-			psprintf("%s %s", denies ? "deny" : "allow", dql_fold_case(commands[i].command)),
+			psprintf("%s %s", denies ? "deny" : "allow", dql_downcase(commands[i].command)),
 			commands[i].command, denies};
 
 		if (denies && !has_denial(guard->type, reads | writes | (reads ? SDL_ON_SELECT : 0)))

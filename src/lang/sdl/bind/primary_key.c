@@ -133,12 +133,14 @@ listed_key(SdlUnit *unit, SdlType *type, const SdlRule *rule)
 {
 	List *key = NIL;
 	List *seen = NIL;
+	List *paths;
 	ListCell *lc;
 
 	if (rule->on == NULL || rule->except != NULL || rule->delegated || rule->message != NULL)
 		dql_error(rule->pos, "validation/constraint",
 				  errmsg("constraint \"key\" takes an \"on\", and nothing else"));
-	foreach(lc, rule->on->kind == DQL_AST_ROW ? rule->on->args : list_make1(rule->on))
+	paths = rule->on->kind == DQL_AST_ROW ? rule->on->args : list_make1(rule->on);
+	foreach(lc, paths)
 	{
 		const DqlAst *path = lfirst(lc);
 		SdlItem *member = path->kind == DQL_AST_MEMBER && dql_sdl_is_subject(linitial(path->args))
@@ -204,8 +206,9 @@ has_renamed_id(const SdlType *type)
 		return false;
 	foreach(lc, dql_sdl_stored_decl(type->holder, type->schema)->rules)
 	{
-		if (strcmp(((SdlDecl *) lfirst(lc))->name.text ? ((SdlDecl *) lfirst(lc))->name.text : "",
-				   "key") == 0)
+		const char *name = ((SdlDecl *) lfirst(lc))->name.text;
+
+		if (name != NULL && strcmp(name, "key") == 0)
 			return false;
 	}
 	return ((DqlProperty *) linitial(key))->type == UUIDOID;

@@ -145,20 +145,30 @@ dql_sdl_follow_key(SdlTraits *traits, char on_delete, bool deferred)
 		*policy = SDL_POLICY_RESTRICT;
 }
 
-static void
-recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
+/* The one on the link's column, or on its several; or NULL. */
+static const DqlForeignKey *
+key_of_link(const SdlItem *link, const Place *place)
 {
 	const DqlForeignKey *key = dql_foreign_key_on(place->table, place->column);
 	ListCell *lc;
 
-	foreach(lc, key ? NIL : dql_foreign_keys(place->table))
+	if (key != NULL || link->target == NULL)
+		return key;
+	foreach(lc, dql_foreign_keys(place->table))
 	{
-		const DqlForeignKey *other = lfirst(lc);
-
-		if (link->target != NULL && other->target->row_type == link->target->oid &&
-			dql_property_position(other->properties, place->column->name) == 0)
-			key = other;
+		key = lfirst(lc);
+		if (key->target->row_type == link->target->oid &&
+			dql_property_position(key->properties, place->column->name) == 0)
+			return key;
 	}
+	return NULL;
+}
+
+static void
+recall_link(SdlUnit *unit, SdlItem *link, const Place *place)
+{
+	const DqlForeignKey *key = key_of_link(link, place);
+
 	link->lost_key = key == NULL;
 	if (key == NULL)
 	{

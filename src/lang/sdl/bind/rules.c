@@ -10,43 +10,45 @@
 #include "dql/lang/sdl/bind/definition.h"
 
 static DqlNaming
-naming_of(const SdlDuty *duty)
+naming_of(const SdlAppliedRule *applied)
 {
-	return (DqlNaming){duty->slot ? duty->slot->column : NULL,
-					   duty->rule->constraint ? duty->rule->constraint->item.name.text : "idx"};
+	return (DqlNaming){applied->slot ? applied->slot->column : NULL,
+					   applied->rule->constraint ? applied->rule->constraint->item.name.text
+												 : "idx"};
 }
 
 /* A stored rule is not bound again unless it has a new message, which its object has to hold. */
 static bool
-is_wanted(SdlUnit *unit, const SdlType *type, const SdlDuty *duty, DqlPartKind kind)
+is_wanted(SdlUnit *unit, const SdlType *type, const SdlAppliedRule *applied, DqlPartKind kind)
 {
 	const DqlPart *part;
 
-	if (duty->rule->fresh || type->whole)
+	if (applied->rule->fresh || type->whole)
 		return true;
-	part = dql_sdl_find_part(type, kind, dql_sdl_part_table(duty->slot),
-							 dql_sdl_duty_key(unit, type, duty));
-	return part != NULL && (duty->enforcer != type || strcmp(part->message, duty->message) != 0);
+	part = dql_sdl_find_part(type, kind, dql_sdl_part_table(applied->slot),
+							 dql_sdl_applied_key(unit, type, applied));
+	return part != NULL &&
+		   (applied->enforcer != type || strcmp(part->message, applied->message) != 0);
 }
 
 static void
-want_check(SdlUnit *unit, SdlType *type, const SdlDuty *duty)
+want_check(SdlUnit *unit, SdlType *type, const SdlAppliedRule *applied)
 {
-	SdlLowered lowered = dql_sdl_lower_duty(unit, type, duty);
-	DqlCheckSpec spec = {naming_of(duty),
-						 .key = dql_sdl_duty_key(unit, type, duty),
+	SdlLowered lowered = dql_sdl_lower_rule(unit, type, applied);
+	DqlCheckSpec spec = {naming_of(applied),
+						 .key = dql_sdl_applied_key(unit, type, applied),
 						 .condition = lowered.test,
-						 .message = duty->message,
-						 .detail = duty->detail,
+						 .message = applied->message,
+						 .detail = applied->detail,
 						 .column = lowered.column,
-						 .any_message =
-							 duty->rule->message == NULL && duty->rule->constraint->message == NULL,
-						 .comment = dql_sdl_fresh_comment(duty->rule->notes, true)};
+						 .any_message = applied->rule->message == NULL &&
+										applied->rule->constraint->message == NULL,
+						 .comment = dql_sdl_fresh_comment(applied->rule->notes, true)};
 
 	if (type->scalar)
 		dql_want_domain_check(dql_sdl_declaration(unit, type), &spec);
 	else
-		dql_want_check(dql_sdl_wanted_table(unit, type, duty->slot), &spec);
+		dql_want_check(dql_sdl_wanted_table(unit, type, applied->slot), &spec);
 }
 
 /* Subtypes inherit a check.  One that is delegated further is only bound, for its errors. */
@@ -55,17 +57,17 @@ dql_sdl_want_checks(SdlUnit *unit, SdlType *type)
 {
 	ListCell *lc;
 
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *duty = lfirst(lc);
-		const SdlAbstract *constraint = duty->rule->constraint;
+		const SdlAppliedRule *applied = lfirst(lc);
+		const SdlAbstract *constraint = applied->rule->constraint;
 
 		CHECK_FOR_INTERRUPTS();
-		if (duty->enforcer == NULL && duty->rule->fresh)
-			(void) dql_sdl_lower_duty(unit, type, duty);
-		else if (duty->enforcer == type && constraint != NULL && constraint->test != NULL &&
-				 is_wanted(unit, type, duty, DQL_PART_CHECK))
-			want_check(unit, type, duty);
+		if (applied->enforcer == NULL && applied->rule->fresh)
+			(void) dql_sdl_lower_rule(unit, type, applied);
+		else if (applied->enforcer == type && constraint != NULL && constraint->test != NULL &&
+				 is_wanted(unit, type, applied, DQL_PART_CHECK))
+			want_check(unit, type, applied);
 	}
 	if (type->abstract && type->whole && !type->scalar)
 		dql_want_check(dql_sdl_wanted_table(unit, type, NULL),
@@ -75,20 +77,20 @@ dql_sdl_want_checks(SdlUnit *unit, SdlType *type)
 									   .no_inherit = true});
 }
 
-/* table is the one that has the duty's columns, or the type's key table. */
+/* table is the one that has the rule's columns, or the type's key table. */
 void
-dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty, const SdlLowered *lowered,
-				   DqlTableSpec *table)
+dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlAppliedRule *applied,
+				   const SdlLowered *lowered, DqlTableSpec *table)
 {
-	const SdlRule *rule = duty->rule;
-	DqlIndexSpec spec = {naming_of(duty),
-						 .key = dql_sdl_duty_key(unit, type, duty),
+	const SdlRule *rule = applied->rule;
+	DqlIndexSpec spec = {naming_of(applied),
+						 .key = dql_sdl_applied_key(unit, type, applied),
 						 .keys = lowered->keys,
 						 .descending = lowered->descending,
 						 .unique = rule->constraint != NULL,
 						 .predicate = lowered->predicate,
-						 .message = rule->constraint ? duty->message : NULL,
-						 .detail = duty->detail,
+						 .message = rule->constraint ? applied->message : NULL,
+						 .detail = applied->detail,
 						 .comment = dql_sdl_fresh_comment(rule->notes, type->whole),
 						 .pos = rule->pos};
 
@@ -96,20 +98,20 @@ dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty, const SdlL
 	dql_want_index(table, &spec);
 }
 
-/* Of duties that are the same but for their enforcers, the first has the index. */
+/* Of rules that are the same but for their enforcers, the first has the index. */
 static bool
-is_repeated(const SdlType *type, const SdlDuty *duty)
+is_repeated(const SdlType *type, const SdlAppliedRule *applied)
 {
 	ListCell *lc;
 
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *earlier = lfirst(lc);
+		const SdlAppliedRule *earlier = lfirst(lc);
 
-		if (earlier == duty)
+		if (earlier == applied)
 			break;
-		if (earlier->slot == duty->slot && earlier->enforcer != NULL &&
-			strcmp(earlier->rule->identity, duty->rule->identity) == 0)
+		if (earlier->slot == applied->slot && earlier->enforcer != NULL &&
+			strcmp(earlier->rule->identity, applied->rule->identity) == 0)
 			return true;
 	}
 	return false;
@@ -121,21 +123,21 @@ dql_sdl_want_indexes(SdlUnit *unit, SdlType *type)
 {
 	ListCell *lc;
 
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *duty = lfirst(lc);
-		const SdlAbstract *constraint = duty->rule->constraint;
+		const SdlAppliedRule *applied = lfirst(lc);
+		const SdlAbstract *constraint = applied->rule->constraint;
 		SdlLowered lowered;
 
 		CHECK_FOR_INTERRUPTS();
-		if (duty->enforcer == NULL || (constraint != NULL && !constraint->exclusive) ||
-			is_repeated(type, duty))
+		if (applied->enforcer == NULL || (constraint != NULL && !constraint->exclusive) ||
+			is_repeated(type, applied))
 			continue;
-		if (!is_wanted(unit, type, duty, constraint ? DQL_PART_UNIQUE : DQL_PART_INDEX) &&
+		if (!is_wanted(unit, type, applied, constraint ? DQL_PART_UNIQUE : DQL_PART_INDEX) &&
 			!(constraint == NULL && type->lost_index))
 			continue;
-		lowered = dql_sdl_lower_duty(unit, type, duty);
-		dql_sdl_want_index(unit, type, duty, &lowered,
-						   dql_sdl_wanted_table(unit, type, duty->slot));
+		lowered = dql_sdl_lower_rule(unit, type, applied);
+		dql_sdl_want_index(unit, type, applied, &lowered,
+						   dql_sdl_wanted_table(unit, type, applied->slot));
 	}
 }

@@ -433,7 +433,7 @@ new_slot(SdlUnit *unit, SdlType *type, SdlSlot *link, SdlItem *member, const Lis
 	SdlSlot *slot = palloc(sizeof(SdlSlot));
 	DqlName name = member->name;
 
-	/* A link's base counts as the parent of the properties that it lends. */
+	/* A link's base counts as the parent of the properties that it declares. */
 	if (member->decl != NULL && member->decl->overloaded && (!link || link->own->bases == NIL))
 		dql_error(name.pos, "validation/overloaded",
 				  errmsg("member \"%s\" is overloaded, but no parent has it", name.text));

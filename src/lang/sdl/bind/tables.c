@@ -52,7 +52,10 @@ stored_column_name(const SdlType *type, const char *member)
 {
 	ListCell *lc;
 
-	foreach(lc, type->holder ? dql_sdl_stored_decl(type->holder, type->schema)->members : NIL)
+	/* Most have none, and need not be parsed. */
+	if (type->holder == NULL || strstr(type->holder->source, "column :=") == NULL)
+		return NULL;
+	foreach(lc, dql_sdl_stored_decl(type->holder, type->schema)->members)
 	{
 		const SdlDecl *decl = lfirst(lc);
 
@@ -66,11 +69,8 @@ stored_column_name(const SdlType *type, const char *member)
 static const DqlProperty *
 former_column(const SdlSlot *slot, const DqlTable *table, bool in_multi)
 {
-	const SdlType *owner = slot->origin->owner;
 	const char *named =
-		slot->link == NULL && owner->holder != NULL && strstr(owner->holder->source, "column :=")
-			? stored_column_name(owner, former_name(slot))
-			: NULL;
+		slot->link ? NULL : stored_column_name(slot->origin->owner, former_name(slot));
 
 	if (named != NULL)
 		return dql_property_named(table, named);

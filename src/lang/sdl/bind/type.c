@@ -234,7 +234,7 @@ dql_sdl_prepare(SdlUnit *unit, SdlType *type)
 	type->whole |= unit->schema->exact && type->touched;
 	dql_sdl_settle_key(unit, type);
 	dql_sdl_build_slots(unit, type);
-	dql_sdl_build_duties(unit, type);
+	dql_sdl_apply_rules(unit, type);
 	type->prepared = true;
 }
 

@@ -169,7 +169,9 @@ remark_on_table(SdlExported *e)
 		dql_sdl_remark(e, "it is unlogged");
 	if (table->row_security && !dql_sdl_find_part(e->type, DQL_PART_ROW_SECURITY, "", NULL))
 		dql_sdl_remark(e, "it has row security");
-	foreach(lc, e->type->adopted ? e->present->pending.parents : NIL)
+	if (!e->type->adopted)
+		return;
+	foreach(lc, e->present->pending.parents)
 		dql_sdl_remark(e, "it inherits from %s", get_rel_name(lfirst_oid(lc)));
 }
 

@@ -75,8 +75,8 @@ try_rule(void *arg)
 	DqlAnalyzed test;
 
 	trial->rule = rule_from(trial->e, trial->text);
-	lowered = dql_sdl_lower_duty(trial->e->unit, trial->e->type,
-								 &(SdlDuty){trial->rule, trial->slot, trial->e->type});
+	lowered = dql_sdl_lower_rule(trial->e->unit, trial->e->type,
+								 &(SdlAppliedRule){trial->rule, trial->slot, trial->e->type});
 	test = analyzed(trial->e, lowered.test, BOOLOID);
 	trial->same = trial->part->kind == DQL_PART_CHECK
 					  ? dql_is_equivalent_check(&test, trial->part->condition)
@@ -236,16 +236,17 @@ export_key(SdlExported *e, const DqlPresentPart *key)
 
 	if (!e->type->adopted || dql_sdl_key_rule(e->type) != NULL)
 		return true;
-	foreach(lc, is_id ? NIL : key->keys)
+	if (is_id)
+		return is_plain_index(e, key);
+	foreach(lc, key->keys)
 	{
 		slot = slot_of_key(e, lfirst(lc));
 		if (slot == NULL || slot->link != NULL || slot->own->traits.computed != NULL)
 			return false;
 	}
-	if (!is_id)
-		e->type->item.rules =
-			lcons(rule_from(e, psprintf("constraint std::key on (%s)", keys_text(e, key))),
-				  e->type->item.rules);
+	e->type->item.rules =
+		lcons(rule_from(e, psprintf("constraint std::key on (%s)", keys_text(e, key))),
+			  e->type->item.rules);
 	return is_plain_index(e, key);
 }
 

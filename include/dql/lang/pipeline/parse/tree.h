@@ -130,7 +130,7 @@ typedef struct PlDirective
 /* What the statements of one text share. */
 typedef struct PlText
 {
-	DqlMap *definitions; /* the latest PlDefinition of each folded name */
+	DqlMap *definitions; /* the latest PlDefinition of each name, in lower case */
 	DqlMap *assertions;	 /* the names that they have taken */
 	List *all;			 /* PlDefinition, in order */
 	List *changes;		 /* the statements with named blocks or directives */

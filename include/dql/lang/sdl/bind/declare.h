@@ -38,7 +38,7 @@ extern void dql_sdl_rename_table(const SdlDecl *decl, Oid schema, Oid row_type);
 /* rules.c */
 extern void dql_sdl_want_checks(SdlUnit *unit, SdlType *type);
 extern void dql_sdl_want_indexes(SdlUnit *unit, SdlType *type);
-extern void dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlDuty *duty,
+extern void dql_sdl_want_index(SdlUnit *unit, SdlType *type, const SdlAppliedRule *applied,
 							   const SdlLowered *lowered, DqlTableSpec *table);
 
 /* keys.c */

@@ -95,7 +95,7 @@ extern DqlTable *dql_sdl_declare_view(SdlUnit *unit, SdlSlot *slot);
 /* required.c */
 extern void dql_sdl_check_required(SdlUnit *unit, const SdlSlot *slot);
 
-/* A duty, over the columns of the row that it bears on. */
+/* An applied rule, over the columns of the row that it bears on. */
 typedef struct SdlLowered
 {
 	DqlExpr *test;		   /* for a check, with "except" put in; or NULL */
@@ -107,7 +107,7 @@ typedef struct SdlLowered
 } SdlLowered;
 
 /* constraint.c */
-extern SdlLowered dql_sdl_lower_duty(SdlUnit *unit, SdlType *type, const SdlDuty *duty);
+extern SdlLowered dql_sdl_lower_rule(SdlUnit *unit, SdlType *type, const SdlAppliedRule *applied);
 extern void dql_sdl_check_abstract(SdlUnit *unit, const SdlAbstract *abstract);
 
 #endif

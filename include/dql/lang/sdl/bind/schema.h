@@ -188,7 +188,7 @@ struct SdlType
 	List *parts;				 /* the DqlParts that its holder lists */
 	DqlDeclaration *declaration; /* NULL until the unit wants something of it */
 	List *slots;
-	List *duties;
+	List *applied_rules;
 };
 
 typedef enum SdlForm
@@ -225,14 +225,14 @@ struct SdlSlot
 };
 
 /* A rule as it bears on one type. */
-typedef struct SdlDuty
+typedef struct SdlAppliedRule
 {
 	SdlRule *rule;
 	SdlSlot *slot;	   /* NULL if it is on the type */
 	SdlType *enforcer; /* the type or an ancestor; NULL if it is delegated further */
 	const char *message;
 	const char *detail;
-} SdlDuty;
+} SdlAppliedRule;
 
 /* One of the two is set. */
 typedef struct SdlTypeRef
@@ -350,11 +350,12 @@ extern const char *dql_sdl_slot_path(const SdlSlot *slot);
 extern List *dql_sdl_all_slots(const SdlType *type); /* link properties too */
 extern const char *dql_sdl_describe(const SdlType *type, const SdlSlot *slot);
 
-/* duties.c */
-extern void dql_sdl_build_duties(SdlUnit *unit, SdlType *type);
+/* applied_rules.c */
+extern void dql_sdl_apply_rules(SdlUnit *unit, SdlType *type);
 extern const char *dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path,
 									const SdlRule *rule);
-extern const char *dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const SdlDuty *duty);
+extern const char *dql_sdl_applied_key(SdlUnit *unit, const SdlType *type,
+									   const SdlAppliedRule *applied);
 
 /* identity.c; names in the schema "home" are left unqualified */
 extern const char *dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr);

@@ -1,5 +1,5 @@
 /*
- * duties.c
+ * applied_rules.c
  *	  The constraints and indexes that bear on a type, and which type enforces each.
  */
 #include "postgres.h"
@@ -19,9 +19,9 @@ dql_sdl_rule_key(SdlUnit *unit, const SdlType *type, const char *path, const Sdl
 }
 
 const char *
-dql_sdl_duty_key(SdlUnit *unit, const SdlType *type, const SdlDuty *duty)
+dql_sdl_applied_key(SdlUnit *unit, const SdlType *type, const SdlAppliedRule *applied)
 {
-	return dql_sdl_rule_key(unit, type, dql_sdl_slot_path(duty->slot), duty->rule);
+	return dql_sdl_rule_key(unit, type, dql_sdl_slot_path(applied->slot), applied->rule);
 }
 
 static void
@@ -51,22 +51,22 @@ check_placement(const SdlType *type, const SdlSlot *slot, const SdlRule *rule)
 }
 
 static void
-add_duty(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRule *rule, bool enforced)
+apply_rule(SdlUnit *unit, SdlType *type, SdlSlot *slot, SdlRule *rule, bool enforced)
 {
-	SdlDuty *duty = palloc(sizeof(SdlDuty));
+	SdlAppliedRule *applied = palloc(sizeof(SdlAppliedRule));
 	const SdlNote *title = dql_sdl_std_note(slot ? slot->notes : type->item.notes, "title");
 	const char *name = slot ? slot->name.text : type->item.name.text;
 
 	CHECK_FOR_INTERRUPTS();
-	*duty = (SdlDuty){rule, slot, enforced ? type : NULL, "", ""};
+	*applied = (SdlAppliedRule){rule, slot, enforced ? type : NULL, "", ""};
 	if (rule->constraint != NULL)
 	{
-		duty->message = dql_sdl_render(unit, rule, title ? title->value : name, type->schema);
-		duty->detail =
+		applied->message = dql_sdl_render(unit, rule, title ? title->value : name, type->schema);
+		applied->detail =
 			psprintf("Violates %s on %s.", dql_sdl_abstract_name(rule->constraint, type->schema),
 					 dql_sdl_describe(type, slot));
 	}
-	type->duties = lappend(type->duties, duty);
+	type->applied_rules = lappend(type->applied_rules, applied);
 }
 
 static void
@@ -80,7 +80,7 @@ add_own(SdlUnit *unit, SdlType *type, SdlSlot *slot, const List *rules)
 
 		check_placement(type, slot, rule);
 		if (rule->constraint == NULL || !rule->constraint->is_key)
-			add_duty(unit, type, slot, rule, !rule->delegated);
+			apply_rule(unit, type, slot, rule, !rule->delegated);
 	}
 }
 
@@ -95,49 +95,50 @@ corresponding(const SdlType *type, const SdlSlot *slot)
 }
 
 static void
-inherit_duty(SdlUnit *unit, SdlType *type, const SdlDuty *inherited)
+inherit_rule(SdlUnit *unit, SdlType *type, const SdlAppliedRule *inherited)
 {
 	SdlSlot *slot = corresponding(type, inherited->slot);
-	SdlDuty *copy;
+	SdlAppliedRule *copy;
 	ListCell *lc;
 
 	CHECK_FOR_INTERRUPTS();
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		SdlDuty *duty = lfirst(lc);
-		bool own = duty->enforcer == type || duty->enforcer == NULL;
+		SdlAppliedRule *applied = lfirst(lc);
+		bool own = applied->enforcer == type || applied->enforcer == NULL;
 
-		if (duty->slot != slot || strcmp(duty->rule->identity, inherited->rule->identity) != 0)
+		if (applied->slot != slot ||
+			strcmp(applied->rule->identity, inherited->rule->identity) != 0)
 			continue;
-		if (duty->enforcer == NULL && inherited->enforcer != NULL && duty->rule->fresh)
-			dql_error(duty->rule->pos, "validation/constraint",
+		if (applied->enforcer == NULL && inherited->enforcer != NULL && applied->rule->fresh)
+			dql_error(applied->rule->pos, "validation/constraint",
 					  errmsg("constraint \"%s\" cannot be delegated, since \"%s\" enforces it",
-							 duty->rule->constraint->item.name.text,
+							 applied->rule->constraint->item.name.text,
 							 inherited->enforcer->item.name.text));
-		if (inherited->enforcer == NULL ? own : duty->enforcer == inherited->enforcer)
+		if (inherited->enforcer == NULL ? own : applied->enforcer == inherited->enforcer)
 			return;
 	}
 
 	if (inherited->enforcer == NULL)
 	{
-		add_duty(unit, type, slot, inherited->rule, true);
+		apply_rule(unit, type, slot, inherited->rule, true);
 		return;
 	}
-	copy = palloc(sizeof(SdlDuty));
+	copy = palloc(sizeof(SdlAppliedRule));
 	*copy = *inherited;
 	copy->slot = slot;
-	type->duties = lappend(type->duties, copy);
+	type->applied_rules = lappend(type->applied_rules, copy);
 }
 
 /* A type's own come first.  Those on a multi pointer stay with its one table. */
 void
-dql_sdl_build_duties(SdlUnit *unit, SdlType *type)
+dql_sdl_apply_rules(SdlUnit *unit, SdlType *type)
 {
 	List *slots = dql_sdl_all_slots(type);
 	ListCell *lc;
-	ListCell *duty;
+	ListCell *applied;
 
-	type->duties = NIL;
+	type->applied_rules = NIL;
 	foreach(lc, slots)
 	{
 		SdlSlot *slot = lfirst(lc);
@@ -149,10 +150,10 @@ dql_sdl_build_duties(SdlUnit *unit, SdlType *type)
 
 	foreach(lc, type->parents)
 	{
-		foreach(duty, ((SdlType *) lfirst(lc))->duties)
+		foreach(applied, ((SdlType *) lfirst(lc))->applied_rules)
 		{
-			if (dql_sdl_multi_of(((SdlDuty *) lfirst(duty))->slot) == NULL)
-				inherit_duty(unit, type, lfirst(duty));
+			if (dql_sdl_multi_of(((SdlAppliedRule *) lfirst(applied))->slot) == NULL)
+				inherit_rule(unit, type, lfirst(applied));
 		}
 	}
 }
