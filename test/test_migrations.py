@@ -152,3 +152,38 @@ def test_random_edits(new_database, name, seed):
                 break
         schema = edited
         done += 1
+
+
+def columns_and_keys(db):
+    return sorted(db.column("""
+        SELECT concat_ws(' ', attrelid::regclass, attname, format_type(atttypid, atttypmod),
+                         attnotnull)
+        FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
+        WHERE relnamespace = 'here'::regnamespace AND relkind = 'r' AND attnum > 0
+              AND NOT attisdropped
+        UNION ALL
+        SELECT conrelid::regclass || pg_get_constraintdef(oid) FROM pg_constraint
+        WHERE connamespace = 'here'::regnamespace AND contype IN ('f', 'p')"""))
+
+
+@pytest.mark.parametrize("name", NOTATIONS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_export_makes_the_schema_again(new_database, name, seed):
+    """All of it for sdl; for the others, whatever the export has no remark on."""
+    notation = NOTATIONS[name]
+    editor = Editor(Random(seed), notation)
+    old, new = new_database(), new_database()
+    for db in old, new:
+        db.sql("CREATE SCHEMA here; SET search_path = here")
+    migrate(old, notation.text(editor.edited(editor.schema())))
+    [text] = old.column("SELECT dql.export()")
+    print(text)
+    assert old.sql("SELECT change, sql FROM dql.plan(%s)", text) == []
+
+    migrate(new, text)
+    assert new.sql("SELECT change, sql FROM dql.plan(%s)", text) == []
+    assert new.column("SELECT dql.export()") == [re.sub(r"(?m)^#.*\n", "", text)]
+    if name == "sdl":
+        assert shape(new) == shape(old)
+    elif "no primary key" not in text:
+        assert columns_and_keys(new) == columns_and_keys(old)
