@@ -178,7 +178,7 @@ DqlAst *
 dql_parse_expr(DqlLexer *lexer, const DqlGrammar *grammar, int precedence)
 {
 	int highest = PG_INT32_MAX;
-	Found previous = {.op.precedence = -1};
+	Found previous = {.op.precedence = -1, .written = ""};
 	Found found;
 	DqlAst *left;
 
