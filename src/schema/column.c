@@ -15,7 +15,6 @@
 #include "dql/syntax/lists.h"
 #include "dql/syntax/names.h"
 
-#define migration_of(table) ((table)->declaration->schema->migration)
 #define is_exact(table) ((table)->declaration->schema->exact)
 
 void
@@ -99,7 +98,7 @@ static bool
 applies(const DqlTableSpec *table, const DqlColumnSpec *spec)
 {
 	return !spec->implicit || table->created ||
-		   ((is_exact(table) || migration_of(table)->claiming) &&
+		   ((is_exact(table) || dql_migration_of(table)->claiming) &&
 			dql_made_part(table->declaration, table, DQL_PART_TABLE, "") != NULL);
 }
 
@@ -290,7 +289,7 @@ add_wanted_column(DqlTableSpec *table, const DqlColumnSpec *spec, bool filled)
 	DqlColumnSpec bare = {.name = spec->name, .type = spec->type, .typmod = spec->typmod};
 	DqlPresentColumn *column;
 
-	dql_add_column(migration_of(table), table->present,
+	dql_add_column(dql_migration_of(table), table->present,
 				   filled || is_moved_into(table, spec) ? &bare : spec);
 	column = dql_present_column(table->present, spec->name.text);
 	note(table, DQL_PART_COLUMN, column, true);
@@ -438,7 +437,7 @@ needs_type(DqlTableSpec *table, const DqlColumnSpec *spec, const DqlPresentColum
 	}
 	return column->parents == 0 &&
 		   (is_made(table, DQL_PART_COLUMN, column) || !fits(spec, property, table->fits) ||
-			OidIsValid(dql_successor_type(migration_of(table), property->type)));
+			OidIsValid(dql_successor_type(dql_migration_of(table), property->type)));
 }
 
 /* The table as a fill reads it: renamed, but otherwise as it was. */
@@ -463,7 +462,7 @@ old_row(const DqlPresent *present)
 static DqlConversion *
 diff_stored_column(DqlTableSpec *table, const DqlColumnSpec *spec)
 {
-	DqlMigration *m = migration_of(table);
+	DqlMigration *m = dql_migration_of(table);
 	DqlPresent *present = table->present;
 	DqlPresentColumn *column = column_for(table, spec);
 	bool retyped = column != NULL && needs_type(table, spec, column);
@@ -541,7 +540,7 @@ pg_attribute_noreturn() report_other_expr(const DqlTableSpec *table, const DqlCo
 static void
 diff_generated_column(DqlTableSpec *table, const DqlColumnSpec *spec)
 {
-	DqlMigration *m = migration_of(table);
+	DqlMigration *m = dql_migration_of(table);
 	DqlPresentColumn *column = column_for(table, spec);
 
 	if (column != NULL)
@@ -566,7 +565,7 @@ diff_generated_column(DqlTableSpec *table, const DqlColumnSpec *spec)
 static void
 add_identity(DqlTableSpec *table, DqlPresentColumn *column)
 {
-	DqlMigration *m = migration_of(table);
+	DqlMigration *m = dql_migration_of(table);
 	DqlProperty *property = &column->property;
 	DqlDdlStep step = dql_column_step(DQL_STEP_IDENTITY, table->present, property->name);
 
@@ -589,13 +588,13 @@ set_default(DqlTableSpec *table, DqlPresentColumn *column, const char *sql)
 	DqlDdlStep step = dql_column_step(DQL_STEP_SET_DEFAULT, table->present, property->name);
 
 	if (property->identity)
-		dql_drop_default(migration_of(table), table->present, column);
+		dql_drop_default(dql_migration_of(table), table->present, column);
 
 	/* Subtypes get theirs one by one, since they may have defaults of their own. */
 	step.only = table->present->pending.table->inherited;
 	step.text = sql;
 	step.change = "Set its default.";
-	dql_step(migration_of(table), &step);
+	dql_step(dql_migration_of(table), &step);
 	column->expr = dql_analyze(table->present, sql, property->type, property->typmod).expr;
 	property->own_default = property->has_default = true;
 }
@@ -610,7 +609,7 @@ diff_default(DqlTableSpec *table, const DqlColumnSpec *spec, DqlPresentColumn *c
 
 	if (spec->default_value != NULL)
 	{
-		const char *sql = migration_of(table)->write_expr(spec->default_value);
+		const char *sql = dql_migration_of(table)->write_expr(spec->default_value);
 
 		if (!has_expr(table, column, sql))
 		{
@@ -630,7 +629,7 @@ diff_default(DqlTableSpec *table, const DqlColumnSpec *spec, DqlPresentColumn *c
 	else if (!property->identity)
 	{
 		if (ours)
-			dql_drop_default(migration_of(table), table->present, column);
+			dql_drop_default(dql_migration_of(table), table->present, column);
 		if (property->has_default)
 			return;
 		add_identity(table, column);
@@ -658,7 +657,7 @@ dql_diff_columns(DqlTableSpec *table)
 		if (conversion != NULL)
 			conversions = lappend(conversions, conversion);
 	}
-	dql_convert_columns(migration_of(table), table->present, conversions);
+	dql_convert_columns(dql_migration_of(table), table->present, conversions);
 
 	foreach(lc, table->columns)
 	{
@@ -701,12 +700,13 @@ dql_diff_not_null(DqlTableSpec *table)
 		if (spec->not_null)
 		{
 			if (was_null)
-				dql_set_not_null(migration_of(table), table->present, column->property.name, true);
+				dql_set_not_null(dql_migration_of(table), table->present, column->property.name,
+								 true);
 			note(table, DQL_PART_NOT_NULL, column, was_null || column->is_new);
 		}
 		else if (!was_null && dql_removes(table->declaration) && !column->property.identity &&
 				 !dql_properties_include(present->key, &column->property) &&
 				 is_made(table, DQL_PART_NOT_NULL, column))
-			dql_set_not_null(migration_of(table), table->present, column->property.name, false);
+			dql_set_not_null(dql_migration_of(table), table->present, column->property.name, false);
 	}
 }

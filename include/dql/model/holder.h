@@ -56,7 +56,7 @@ typedef struct DqlHolder
 } DqlHolder;
 
 /* Each notation's, when the library is loaded.  The array ends in one with no word. */
-extern void dql_register_holder_kinds(const DqlHolderKindData *kinds);
+extern void dql_register_holder_kinds(const DqlHolderKindData *array);
 
 extern const char *dql_holder_word(DqlHolderKind kind);
 

@@ -26,6 +26,6 @@ typedef const DqlNotation *(*DqlNotationOfFn)(DqlHolderKind kind);
 
 /* From the event triggers, with SPI connected. */
 extern void dql_follow_before(const Node *statement, DqlNotationOfFn notation_of);
-extern void dql_follow_after(const Node *statement, DqlNotationOfFn notation_of);
+extern void dql_follow_after(const Node *node, DqlNotationOfFn notation_of);
 
 #endif

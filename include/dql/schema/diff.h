@@ -12,6 +12,10 @@
 
 #define dql_conflict(pos, ...) dql_error(pos, "validation/conflict", __VA_ARGS__)
 
+/* Of a DqlTableSpec.  A side table serves its declaration's own. */
+#define dql_migration_of(spec) ((spec)->declaration->schema->migration)
+#define dql_is_side(spec) ((spec) != (spec)->declaration->table)
+
 /* Which of a column's users are set aside. */
 typedef enum DqlUsers
 {
@@ -68,14 +72,14 @@ extern char *dql_deparse(const DqlPresent *present, Node *expr);
 extern bool dql_is_equivalent_value(DqlAnalyzed *wanted, Node *stored);
 extern bool dql_is_equivalent_check(DqlAnalyzed *wanted, Node *stored);
 
-/* table.c */
-extern void dql_diff_table_name(DqlTableSpec *table);
-extern void dql_diff_lost_parents(DqlTableSpec *table);
-extern void dql_diff_old_key(DqlTableSpec *table);
-extern void dql_diff_table(DqlTableSpec *table);
-extern void dql_diff_moves(DqlTableSpec *table);
-extern void dql_diff_parents(DqlTableSpec *table);
-extern void dql_diff_key(DqlTableSpec *table);
+/* table.c, parents.c, primary_key.c, move.c */
+extern void dql_diff_table_name(DqlTableSpec *spec);
+extern void dql_diff_lost_parents(DqlTableSpec *spec);
+extern void dql_diff_old_key(DqlTableSpec *spec);
+extern void dql_diff_table(DqlTableSpec *spec);
+extern void dql_diff_moves(DqlTableSpec *spec);
+extern void dql_diff_parents(DqlTableSpec *spec);
+extern void dql_diff_key(DqlTableSpec *spec);
 extern void dql_drop_relation(DqlMigration *m, DqlPresent *present);
 extern void dql_adopt_side(DqlDeclaration *declaration, DqlPresent *side, bool created);
 
@@ -83,7 +87,7 @@ extern void dql_adopt_side(DqlDeclaration *declaration, DqlPresent *side, bool c
 extern DqlProperty *dql_adopted_column(const List *properties, const DqlColumnSpec *spec,
 									   const List *siblings);
 extern void dql_check_column_name(DqlName name);
-extern void dql_check_fits(const DqlColumnSpec *spec, const DqlProperty *property, DqlFitsFn fits,
+extern void dql_check_fits(const DqlColumnSpec *spec, const DqlProperty *property, DqlFitsFn usual,
 						   const char *owner);
 extern void dql_diff_column_names(DqlTableSpec *table);
 extern void dql_diff_columns(DqlTableSpec *table);
@@ -155,7 +159,7 @@ extern void dql_speak_for(DqlMigration *m, DqlHolderKind kind, Oid schema);
 extern bool dql_speaks_for(const DqlMigration *m, DqlHolderKind kind, Oid schema);
 extern List *dql_remove_undeclared(DqlMigration *m); /* returns the holders left to drop */
 
-/* dependents.c */
+/* dependents.c, restore.c */
 extern void dql_set_aside_users(DqlMigration *m, DqlPresent *present,
 								const DqlPresentColumn *column, DqlUsers which);
 extern bool dql_is_aside(const DqlMigration *m, ObjectAddress address);
