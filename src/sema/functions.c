@@ -89,6 +89,21 @@ between(const DqlUse *use)
 							 dql_use_arg(use, 2), use->pos);
 }
 
+/* GREATEST and LEAST skip nulls, so they alone would turn a null value into a bound. */
+static DqlExpr *
+clamp(const DqlUse *use)
+{
+	List *args = dql_reconcile(use->binder, use->call.args);
+	Oid type = dql_common_type(args, "clamp", use->pos);
+	DqlExpr *value = dql_adapt(linitial(args), type);
+	DqlExpr *high = dql_adapt(lthird(args), type);
+	DqlExpr *capped = dql_choice(DQL_LEAST, list_make2(value, high), use->pos);
+	DqlExpr *within = dql_choice(DQL_GREATEST, list_make2(lsecond(args), capped), use->pos);
+
+	return dql_case(list_make1(dql_test(DQL_IS_NULL, value)), list_make1(dql_null(within->type)),
+					within, use->pos);
+}
+
 const DqlBuiltin dql_builtin_functions[] = {
 	{"coalesce", 0, 1, DQL_ANY_COUNT, choice, .variant = DQL_COALESCE},
 	{"nullif", 0, 2, 2, choice, .variant = DQL_NULLIF},
@@ -103,5 +118,6 @@ const DqlBuiltin dql_builtin_functions[] = {
 	{"like", 0, 2, 2, as_operator, "~~", .flags = DQL_BUILTIN_YIELDS},
 	{"ilike", 0, 2, 2, as_operator, "~~*", .flags = DQL_BUILTIN_YIELDS},
 	{"between", 0, 3, 3, between, .flags = DQL_BUILTIN_YIELDS},
+	{"clamp", 0, 3, 3, clamp, .flags = DQL_BUILTIN_YIELDS},
 	{NULL},
 };
