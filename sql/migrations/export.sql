@@ -59,6 +59,16 @@ SELECT plan(:'text');
 CALL start(:'text');
 SELECT plan(:'text');
 
+-- a backlink to objects of several types
+CALL start('type Tree { users := .<tree; } type Graft { tree: Tree; } type Crate { tree: Tree; } type Picker;');
+SELECT dql.define('type Tree { age: int32; }');
+SELECT dql.export() ~ 'link users', (SELECT count(*) FROM dql.plan(dql.export()));
+SELECT dql.define('type Tree { busy := count(.users) > 1; }');
+INSERT INTO tree (age) VALUES (1);
+INSERT INTO graft (tree_id) SELECT id FROM tree;
+INSERT INTO crate (tree_id) SELECT id FROM tree;
+SELECT target FROM tree__busy;
+
 -- another schema, awkward names, and a name that would end a remark
 CREATE SCHEMA "regress Far";
 CREATE TABLE "regress Far".str (id text PRIMARY KEY, picker_id uuid REFERENCES picker, picker text, "@x" int, "__y__" int,

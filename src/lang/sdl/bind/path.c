@@ -291,7 +291,13 @@ step_back(const SdlScope *scope, SdlValue from, SdlType *type, DqlName name)
 	return to;
 }
 
-/* The types that declare a link of this name to the type. */
+static int
+compare_names(const ListCell *a, const ListCell *b)
+{
+	return strcmp(((SdlType *) lfirst(a))->sql_name, ((SdlType *) lfirst(b))->sql_name);
+}
+
+/* The types that declare a link of this name to the type; sorted, so that a view stays the same. */
 static List *
 linking_types(SdlUnit *unit, SdlType *target, const char *name)
 {
@@ -317,6 +323,7 @@ linking_types(SdlUnit *unit, SdlType *target, const char *name)
 			!leads_to(unit, link, target))
 			types = foreach_delete_current(types, lc);
 	}
+	list_sort(types, compare_names);
 	return types;
 }
 

@@ -221,8 +221,9 @@ recall_member(SdlUnit *unit, const SdlType *type, SdlItem *member, const Place *
 		member->typmod = dql_wanted_typmod(place->column->typmod);
 	}
 	member->is_view = place->table->kind == RELKIND_VIEW;
-	if (place->table->kind == RELKIND_VIEW)
-		return member->kind != SDL_DECL_LINK || member->target != NULL;
+	/* A computed link may lead to objects of several types, and then has no target. */
+	if (member->is_view)
+		return true;
 
 	if (!place->column->generated)
 		member->traits.computed = NULL;
