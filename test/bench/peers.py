@@ -75,11 +75,13 @@ class Fts5:
                             (row.split("|") for row in rows))
         self.db.execute("INSERT INTO note (note) VALUES ('optimize')")
 
-    def run(self, statement):
-        return "\n".join("|".join(map(str, row)) for row in self.db.execute(statement))
+    def run(self, statements):
+        return "\n".join("|".join(map(str, row))
+                         for statement in statements.split("; ")
+                         for row in self.db.execute(statement))
 
-    def seconds(self, statement, cpu):
+    def seconds(self, statements, cpu):
         clock = time.process_time if cpu else time.perf_counter
         start = clock()
-        self.run(statement)
+        self.run(statements)
         return clock() - start

@@ -11,14 +11,17 @@ def ranked(word):
     return f"SELECT * FROM ranked_in_dql('{word}')"
 
 
-def ranking(key, title, word, target):
+def ranking(key, title, word, target, repeats):
     """Each engine has its own formula, so dql's answer is compared with its own without a list."""
-    return Workload(key, title, "notes", Side("dql", [ranked(word)]), [
-        Side("GIN and `ts_rank`", [f"SELECT * FROM ranked_in_sql('{word}')"],
+    def timed(statement):
+        return ["; ".join([statement] * repeats)]
+
+    in_fts5 = f"SELECT rowid FROM note WHERE note MATCH '{word}' ORDER BY rank LIMIT 10"
+    return Workload(key, title, "notes", Side("dql", timed(ranked(word)), answer=ranked(word)), [
+        Side("GIN and `ts_rank`", timed(f"SELECT * FROM ranked_in_sql('{word}')"),
              answer=f"BEGIN; SET LOCAL dql.enable_kept = off; {ranked(word)}; COMMIT"),
-        Side("FTS5", [f"SELECT rowid FROM note WHERE note MATCH '{word}' ORDER BY rank LIMIT 10"],
-             peer=Fts5, yardstick=True, target=target),
-    ], target)
+        Side("FTS5", timed(in_fts5), peer=Fts5, yardstick=True, target=target),
+    ], target, repeats)
 
 
 def fuzzy():
@@ -47,6 +50,6 @@ def filtered_vectors():
                     [side("pgvector's iterative scan", "filtered_in_sql")], 1.2, 20)
 
 
-WORKLOADS = [ranking("rare", "`bm25`, top 10 for a rare term", RARE, 2),
-             ranking("common", "`bm25`, top 10 for a common term", COMMON, 1),
+WORKLOADS = [ranking("rare", "`bm25`, top 10 for a rare term", RARE, 2, 20),
+             ranking("common", "`bm25`, top 10 for a common term", COMMON, 1, 1),
              fuzzy(), filtered_vectors()]
