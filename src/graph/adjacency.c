@@ -79,6 +79,12 @@ append_value(DqlArena *arena, Bytes *bytes, Form_pg_attribute type, Datum value)
 		memcpy(bytes->items + start, DatumGetPointer(value), length);
 }
 
+static Bytes
+room_for_key(void)
+{
+	return (Bytes){.items = palloc(sizeof(Datum)), .capacity = sizeof(Datum)};
+}
+
 static inline void
 pack_key(DqlArena *arena, Bytes *bytes, const DqlEdgeSource *source, const Datum *key)
 {
@@ -189,7 +195,7 @@ finish_build(const DqlKeptBuild *build)
 	Builder *builder = build->state;
 	DqlAdjacency *counts = &builder->counts;
 	DqlAdjacency copy;
-	Bytes key = {0};
+	Bytes key = room_for_key();
 
 	number_waiting(build);
 	for (DqlNode node = 0; node < dql_keys_count(builder->keys); node++)
@@ -286,7 +292,7 @@ int
 dql_adjacency_find(const DqlAdjacency *copy, const DqlEdgeSource *source, const Datum *key)
 {
 	DqlArena unlimited = {.context = CurrentMemoryContext};
-	Bytes bytes = {0};
+	Bytes bytes = room_for_key();
 
 	pack_key(&unlimited, &bytes, source, key);
 	return dql_dictionary_find(&copy->keys, bytes.items, bytes.count);

@@ -29,7 +29,7 @@
 #define MAX_BUILD_BYTES ((Size) 1900 * 1024 * 1024)
 #define MAX_ROWS (PG_INT32_MAX / 2)
 
-/* At the start of a copy's memory. */
+/* At the start of a copy's memory.  Its signature follows. */
 typedef struct Header
 {
 	Oid file; /* the table's, which TRUNCATE, CLUSTER and other rewrites replace */
@@ -38,7 +38,6 @@ typedef struct Header
 	BlockNumber pages;
 	int rows;
 	int held; /* of the rows */
-	char signature[FLEXIBLE_ARRAY_MEMBER];
 } Header;
 
 /* An attempt to open a copy. */
@@ -65,7 +64,7 @@ static Size
 locate(const Header *header, const char *signature, char *memory, DqlKept *kept)
 {
 	DqlPages *pages = &kept->pages;
-	Size used = MAXALIGN(offsetof(Header, signature) + strlen(signature) + 1);
+	Size used = MAXALIGN(sizeof(Header) + strlen(signature) + 1);
 
 	pages->horizon = header->horizon;
 	pages->count = header->pages;
@@ -131,8 +130,8 @@ write_survey(const Opening *opening, const Survey *survey, char *memory)
 	DqlPages *pages = &opening->kept->pages;
 
 	memset(memory, 0, locate(&survey->header, opening->signature, memory, opening->kept));
-	memcpy(memory, &survey->header, offsetof(Header, signature));
-	memcpy(((Header *) memory)->signature, opening->signature, strlen(opening->signature));
+	memcpy(memory, &survey->header, sizeof(Header));
+	memcpy(memory + sizeof(Header), opening->signature, strlen(opening->signature) + 1);
 	memcpy(pages->first_rows, survey->first_rows.items, survey->first_rows.count * sizeof(int32));
 	memcpy(pages->held, survey->held.items, survey->held.count);
 	for (int i = 0; i < survey->lsns.count; i++)
@@ -182,7 +181,7 @@ is_of_this_table(const Opening *opening, const Header *header)
 	return header != NULL && header->file == dql_relation_file(opening->table) &&
 		   header->tablespace == opening->table->rd_rel->reltablespace &&
 		   now - U64FromFullTransactionId(header->horizon) < MAX_AGE &&
-		   strcmp(header->signature, opening->signature) == 0;
+		   strcmp((const char *) (header + 1), opening->signature) == 0;
 }
 
 /* False if that, or then reading the added rows, would take more work than the budget. */
