@@ -79,6 +79,13 @@ SELECT dql.export('regress Far') AS text \gset
 \echo :text
 SELECT plan(:'text');
 
+-- A function beside the holders is no part of it.
+CREATE SCHEMA regress_mixed;
+CREATE FUNCTION regress_mixed.one() RETURNS json LANGUAGE dql AS '[1]';
+SELECT dql.define('module regress_mixed { abstract annotation tint; }');
+SELECT dql.export('regress_mixed') ~ 'abstract annotation tint' AS exported;
+DROP SCHEMA regress_mixed CASCADE;
+
 SELECT attempt($$SELECT dql.export('regress_nowhere')$$);
 SELECT attempt('SELECT dql.export(NULL)');
 CREATE ROLE regress_dql_stranger;

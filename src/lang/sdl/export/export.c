@@ -245,15 +245,17 @@ write_definitions(StringInfo out, Oid schema)
 	List *holders = dql_definitions(schema);
 	ListCell *lc;
 
-	list_sort(holders, compare_holders);
 	foreach(lc, holders)
 	{
-		const DqlHolder *holder = lfirst(lc);
+		DqlHolderKind kind = ((DqlHolder *) lfirst(lc))->kind;
 
-		if (dql_same_notation(holder->kind, DQL_HOLDER_OBJECT_TYPE) &&
-			holder->kind != DQL_HOLDER_OBJECT_TYPE && holder->kind != DQL_HOLDER_SCALAR_TYPE)
-			appendStringInfo(out, "%s\n\n", pchomp(holder->source));
+		if (!dql_same_notation(kind, DQL_HOLDER_OBJECT_TYPE) || kind == DQL_HOLDER_OBJECT_TYPE ||
+			kind == DQL_HOLDER_SCALAR_TYPE)
+			holders = foreach_delete_current(holders, lc);
 	}
+	list_sort(holders, compare_holders);
+	foreach(lc, holders)
+		appendStringInfo(out, "%s\n\n", pchomp(((DqlHolder *) lfirst(lc))->source));
 }
 
 char *
