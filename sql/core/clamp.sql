@@ -37,6 +37,11 @@ SELECT try('select t.id from t: Tank where clamp(t.depth, 0, 10) == 10');
 SELECT try('tank(*) |> (clamp:(depth, 0) as v)');
 SELECT try('tank(*) |> (clamp:(depth, 0, true) as v)');
 
+-- A table of that name can still be tested
+CREATE TABLE clamp AS SELECT min(id) AS id FROM tank;
+SELECT try('tank(*) as t, +clamp(t.id) |> (t.id)');
+DROP TABLE clamp;
+
 -- A user's function hides it, if the arguments fit
 CREATE FUNCTION clamp(date, date, date) RETURNS integer RETURN -2;
 TABLE each_notation;

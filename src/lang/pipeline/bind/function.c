@@ -258,12 +258,15 @@ static bool
 tests_table(const PlEnv *env, const PlEnv *finder, const DqlAst *node)
 {
 	const PlRef *table = ((PlCall *) node->own)->table;
+	const DqlBuiltin *builtin = dql_find_builtin(&env->binder, node->text);
 	DqlCall call = {0};
 	ListCell *lc;
 
 	if (finder == NULL)
 		return dql_pl_names_table(env, table) || dql_pl_foreign_rule(env->context, table) != NULL;
-	if (dql_find_builtin(&env->binder, node->text) != NULL || !dql_pl_names_table(env, table))
+	if ((builtin != NULL && list_length(node->args) >= builtin->least &&
+		 list_length(node->args) <= builtin->most) ||
+		!dql_pl_names_table(env, table))
 		return false;
 
 	foreach(lc, node->args)

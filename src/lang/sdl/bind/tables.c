@@ -180,7 +180,7 @@ column_for(SdlUnit *unit, SdlSlot *slot, const DqlTable *table)
 		(whole || slot->new_default || (decl != NULL && decl->traits.default_value != NULL)))
 		column->default_value = dql_sdl_lower_default(unit, slot);
 	if (slot->form == SDL_FORM_GENERATED &&
-		(unit->schema->exact || (slot->origin == slot && !slot->own->stored)))
+		(unit->schema->exact || (slot->origin == slot && slot->own != NULL && !slot->own->stored)))
 		column->generated = dql_sdl_generated(unit, slot, &(SdlRow){0});
 	if (decl != NULL && slot->own->traits.fill != NULL && slot->form == SDL_FORM_COLUMN)
 		column->fill = lower_fill;
