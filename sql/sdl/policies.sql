@@ -67,6 +67,7 @@ SELECT string_agg(title, ' ' ORDER BY title) FROM secret;
 SELECT string_agg(text, ' ' ORDER BY text) FROM note;
 SELECT string_agg(target, ', ' ORDER BY target) FROM letter__tags;
 COPY letter (title) TO STDOUT;
+SELECT count(*) FROM letter__keys__;
 
 -- Policies that read each other's types, and a computed, which counts only what is visible.
 SELECT name, target FROM member JOIN member__letters ON source = id ORDER BY name;

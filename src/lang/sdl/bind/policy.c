@@ -191,10 +191,46 @@ reads_row(const DqlExpr *expr)
 	return dql_expr_columns(NIL, expr) != NIL;
 }
 
+/* As the declaration says, so that a policy does not change with what SQL does. */
+static bool
+is_indexed(const SdlType *type, const DqlExpr *expr)
+{
+	const char *column = expr->kind == DQL_EXPR_COLUMN ? expr->column->name : "";
+	ListCell *lc;
+
+	foreach(lc, type->slots)
+	{
+		const SdlSlot *slot = lfirst(lc);
+
+		if (slot->target != NULL && strcmp(slot->column, column) == 0)
+			return true;
+	}
+	foreach(lc, type->duties)
+	{
+		const SdlDuty *duty = lfirst(lc);
+		const SdlRule *rule = duty->rule;
+		const char *key = rule->on == NULL && duty->slot != NULL ? duty->slot->column : NULL;
+
+		if (rule->on != NULL && dql_sdl_is_own_member(rule->on))
+			key = rule->on->text;
+		if (key != NULL && strcmp(key, column) == 0 && rule->except == NULL &&
+			(rule->constraint == NULL || rule->constraint->exclusive))
+			return true;
+	}
+	return dql_property_position(type->table->key, column) == 0;
+}
+
 /* What is the same for every row, such as a global, is worked out once for a statement. */
 static DqlExpr *
 once(DqlExpr *expr, void *guard)
 {
+	const SdlType *type = ((Guard *) guard)->type;
+
+	/* An index scan does so by itself, and sooner. */
+	if ((expr->kind == DQL_EXPR_SAME || expr->kind == DQL_EXPR_OP) &&
+		strcmp(expr->text, "=") == 0 && !(expr->holds & DQL_HAS_SUBQUERY) &&
+		(is_indexed(type, linitial(expr->args)) || is_indexed(type, llast(expr->args))))
+		return expr;
 	if (reads_row(expr) || !(expr->holds & DQL_HAS_MUTABLE))
 		return NULL;
 	if (expr->holds & DQL_HAS_SUBQUERY)
@@ -530,6 +566,13 @@ dql_sdl_want_policies(SdlUnit *unit, SdlType *type)
 
 		if (slot->form == SDL_FORM_TABLE && slot->origin == slot)
 			want_value_policies(&guard, slot);
+	}
+
+	/* A key table has the exclusive values of every object, and only its owner needs it. */
+	foreach(lc, type->declaration->tables)
+	{
+		if (((DqlTableSpec *) lfirst(lc))->is_key_table)
+			dql_want_policy(lfirst(lc), &(DqlPolicySpec){"deny all", "ALL", .using_sql = "false"});
 	}
 	foreach(lc, type->ancestors)
 		stricter |= adds_policies(type, lfirst(lc));

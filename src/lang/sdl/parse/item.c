@@ -312,6 +312,8 @@ dql_sdl_parse_using(SdlParser *p, SdlExpr **expr)
 	dql_advance(&p->lexer);
 	if (dql_at(&p->lexer, "sql") && dql_peek(&p->lexer, 1).kind != DQL_TOKEN_SYMBOL)
 		dql_sdl_refuse(dql_here(&p->lexer), "function", "a body in SQL");
+	if (dql_at(&p->lexer, "edgeql") && dql_peek(&p->lexer, 1).kind == DQL_TOKEN_STRING)
+		dql_sdl_refuse(dql_here(&p->lexer), "function", "a body in a string");
 	*expr = dql_sdl_parse_expr(p);
 }
 
