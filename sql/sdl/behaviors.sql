@@ -81,6 +81,21 @@ INSERT INTO oven__makers SELECT id, 'Ben' FROM oven WHERE heat = 1;
 DELETE FROM oven__makers;
 DELETE FROM oven WHERE heat = 1;
 
+-- One statement deletes both ends of a multi link, in either order.
+DO LANGUAGE dql $$ type Pal { multi pals: Pal; multi pets: Pet; } type Pet { kind := .__type__.name; } type Cat extending Pet; $$;
+INSERT INTO pal SELECT FROM generate_series(1, 3);
+INSERT INTO cat DEFAULT VALUES;
+SELECT target FROM pet__kind;
+INSERT INTO pal__pals SELECT a.id, b.id FROM pal a, pal b;
+INSERT INTO pal__pets SELECT pal.id, cat.id FROM pal, cat;
+DELETE FROM pal WHERE id = (SELECT id FROM pal LIMIT 1);
+DELETE FROM cat;
+BEGIN;
+WITH pals AS (DELETE FROM pal) DELETE FROM cat;
+ROLLBACK;
+WITH cats AS (DELETE FROM cat) DELETE FROM pal;
+SELECT count(*) FROM pal__pals;
+
 -- A type's own follow a column that SQL renames.
 ALTER TABLE loaf RENAME COLUMN name TO title;
 INSERT INTO loaf (title) VALUES (' bap ') RETURNING title, code;
@@ -95,7 +110,7 @@ DROP TABLE tin;
 -- Only a migration changes or removes one.
 DO LANGUAGE dql $$ global bonus: str; $$;
 DO LANGUAGE dql $$ type Loaf { name { rewrite insert using ('x'); } } $$;
-SELECT count(*) > 0 FROM dql.migrate(replace(replace(:'source', 'rate // 100', 'rate'), '''baked ''', '''made '''));
+SELECT count(*) > 0 FROM dql.migrate(replace(replace(:'source', 'rate // 100', 'rate'), '''baked ''', '''made '''), true);
 SELECT taxed(2);
 INSERT INTO loaf (name) VALUES ('cob');
 SELECT text FROM entry WHERE text LIKE '%cob';

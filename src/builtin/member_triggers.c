@@ -53,10 +53,17 @@ typedef struct LinkedDeleter
 	DqlTriggerQuery delete;
 } LinkedDeleter;
 
+typedef struct Unlinker
+{
+	AttrNumber key;			/* of the deleted target */
+	DqlTriggerQuery delete; /* its sql is NULL if the foreign keys are left to themselves */
+} Unlinker;
+
 PG_FUNCTION_INFO_V1(dql_refuse_change);
 PG_FUNCTION_INFO_V1(dql_copy_keys);
 PG_FUNCTION_INFO_V1(dql_require_value);
 PG_FUNCTION_INFO_V1(dql_delete_linked);
+PG_FUNCTION_INFO_V1(dql_unlink_deleted);
 
 static void
 expect(bool sound, const TriggerData *data)
@@ -513,5 +520,48 @@ dql_delete_linked(PG_FUNCTION_ARGS)
 		return PointerGetDatum(NULL);
 	if (!is_still_linked(deleter, row))
 		(void) run_for(&deleter->delete, row, deleter->linked);
+	return PointerGetDatum(NULL);
+}
+
+/* Only if one role owns both tables and sees all their rows, so that this never raises. */
+static void *
+build_unlinker(const TriggerData *data)
+{
+	DqlKeyed target = by_key(data, written_table(data));
+	const DqlTable *table = other_table(data, data->tg_trigger);
+	const DqlProperty *from = dql_property_named(table, "source");
+	const DqlProperty *to = dql_property_named(table, "target");
+	const DqlForeignKey *key = from && to ? dql_foreign_key_on(table, from) : NULL;
+	Unlinker *unlinker = palloc0(sizeof(Unlinker));
+
+	if (key == NULL || key->on_delete != FKCONSTR_ACTION_CASCADE ||
+		key->target->owner != table->owner || target.column->type != to->type ||
+		check_enable_rls(table->oid, table->owner, true) == RLS_ENABLED ||
+		check_enable_rls(key->target->oid, table->owner, true) == RLS_ENABLED)
+		return unlinker;
+	unlinker->key = target.column->number;
+	unlinker->delete =
+		dql_keyed_query(dql_sql_delete_unmatched_with((DqlKeyed){table, from},
+													  by_key(data, key->target), to, to->type),
+						(DqlKeyed){table, to}, to->type);
+	unlinker->delete.tables = lappend_oid(unlinker->delete.tables, key->target->oid);
+	return unlinker;
+}
+
+/*
+ * In DELETE FROM person, a friend's row may come before that of whoever links to it.
+ * Its foreign key would then object to a link that is about to go with its source.
+ */
+Datum
+dql_unlink_deleted(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = after_trigger_data(fcinfo);
+	const Unlinker *unlinker;
+
+	expect(TRIGGER_FIRED_BY_DELETE(data->tg_event), data);
+	expect_immediate(data);
+	unlinker = statement_state(fcinfo, build_unlinker);
+	if (unlinker->delete.sql != NULL)
+		(void) run_for(&unlinker->delete, data->tg_trigslot, unlinker->key);
 	return PointerGetDatum(NULL);
 }

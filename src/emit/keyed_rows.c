@@ -156,6 +156,16 @@ dql_sql_test_values(DqlKeyed rows)
 					start("FROM ONLY", rows.table)->data);
 }
 
+char *
+dql_sql_delete_unmatched_with(DqlKeyed rows, DqlKeyed others, const DqlProperty *column, Oid type)
+{
+	StringInfo out = makeStringInfo();
+
+	appendStringInfo(out, "%s AND ", dql_sql_delete_unmatched(rows, others));
+	write_equal(out, "r", column, "$1", type);
+	return out->data;
+}
+
 static List *
 named(const DqlTable *table, const List *names)
 {

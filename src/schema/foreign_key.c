@@ -4,9 +4,12 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_trigger.h"
 #include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/lsyscache.h"
 
+#include "dql/model/installed.h"
 #include "dql/schema/diff.h"
 
 static List *
@@ -82,6 +85,43 @@ naming_of(const DqlKeyNames *key)
 	return (DqlNaming){words.data + 1, "fkey"};
 }
 
+/* Does the key keep a target from going, in a table of links that go with their sources? */
+static bool
+restricts_links(const DqlPresent *links, const DqlKeyNames *key)
+{
+	ListCell *lc;
+
+	if (key->on_delete != FKCONSTR_ACTION_NOACTION || key->deferred ||
+		!same_names(key->columns, list_make1("target")))
+		return false;
+	foreach(lc, links->pending.keys)
+	{
+		const DqlKeyNames *other = lfirst(lc);
+
+		if (other->on_delete == FKCONSTR_ACTION_CASCADE &&
+			same_names(other->columns, list_make1("source")))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * Lets one statement delete both ends of a link.  The trigger is no declaration's part:
+ * it goes with the table of links, and its capital sorts before the foreign key's "RI_".
+ */
+static void
+add_unlinking(DqlMigration *m, const DqlPresent *links, DqlPresent *target)
+{
+	DqlTriggerSpec spec = {
+		.events = TRIGGER_TYPE_DELETE, .from = links->pending.table, .function = "unlink_deleted"};
+	const char *name = dql_usual_name("Links", (DqlNaming){links->object.name, "go"});
+	const DqlPresentPart *old = dql_present_part(target, DQL_PART_TRIGGER, name);
+
+	if ((old == NULL || old->from != spec.from->oid) && dql_has_own_routine(spec.function) &&
+		has_privs_of_role(GetUserId(), target->pending.table->owner))
+		(void) dql_add_trigger(m, target, &spec, name);
+}
+
 static void
 add_foreign_key(DqlMigration *m, DqlPresent *present, DqlKeyNames *key)
 {
@@ -97,6 +137,8 @@ add_foreign_key(DqlMigration *m, DqlPresent *present, DqlKeyNames *key)
 						   .only = true, .spec = key});
 	dql_add_present_part(present, DQL_PART_FOREIGN_KEY, key->name)->foreign_key = key;
 	present->pending.keys = lappend(present->pending.keys, key);
+	if (restricts_links(present, key))
+		add_unlinking(m, present, key->via_key_table ? target->key_table : target);
 }
 
 /* The one that serves, or NULL.  One that the declaration made and will remove is no obstacle. */

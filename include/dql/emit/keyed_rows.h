@@ -33,6 +33,10 @@ extern char *dql_sql_update_row(DqlKeyed rows, const List *properties);
 extern char *dql_sql_find_unmatched(DqlKeyed rows, DqlKeyed others);
 extern char *dql_sql_delete_unmatched(DqlKeyed rows, DqlKeyed others);
 
+/* The same, among the rows that have $1 in another column. */
+extern char *dql_sql_delete_unmatched_with(DqlKeyed rows, DqlKeyed others,
+										   const DqlProperty *column, Oid type);
+
 /* Reads each of a column's values from its text, which tests every domain within it. */
 extern char *dql_sql_test_values(DqlKeyed rows);
 

@@ -245,9 +245,17 @@ dql_sdl_set_index_kind(const SdlRule *rule, DqlIndexSpec *spec)
 	spec->opclass_schema = dql_extension_schema(kind->extension);
 	spec->opclass = kind->opclass;
 	if (kind->opclass[0] == '_')
-		spec->opclass = psprintf(
-			"%s%s", dql_type_home(getBaseType(((DqlExpr *) linitial(spec->keys))->type)).name,
-			kind->opclass);
+	{
+		DqlExpr *key = linitial(spec->keys);
+		int32 dimensions = key->typmod;
+		Oid base = getBaseTypeAndTypmod(key->type, &dimensions);
+
+		/* pgvector does not look under a domain for them. */
+		if (base != key->type)
+			spec->keys =
+				lcons(dql_cast(key, base, dimensions, spec->pos), list_copy_tail(spec->keys, 1));
+		spec->opclass = psprintf("%s%s", dql_type_home(base).name, kind->opclass);
+	}
 }
 
 /* The text search configuration for a language's ISO 639-3 code. */

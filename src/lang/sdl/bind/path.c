@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include "access/sysattr.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "dql/ir/follow.h"
@@ -177,6 +179,64 @@ is_known_id(const SdlScope *scope, SdlValue from, DqlName name)
 		   strcmp(dql_sdl_key(from.object, name.pos)->name, SDL_ID) == 0;
 }
 
+/* For list_sort, on types that have tables. */
+int
+dql_sdl_compare_names(const ListCell *a, const ListCell *b)
+{
+	const SdlType *first = lfirst(a);
+	const SdlType *second = lfirst(b);
+	int order = strcmp(first->sql_name, second->sql_name);
+
+	return order != 0 ? order : strcmp(first->table->schema, second->table->schema);
+}
+
+DqlExpr *
+dql_sdl_table_oid(const SdlType *type, DqlPos pos)
+{
+	return dql_const(quote_qualified_identifier(type->table->schema, type->sql_name), REGCLASSOID,
+					 pos);
+}
+
+static DqlExpr *
+qualified_name(const SdlType *type)
+{
+	bool in_default = type->schema == dql_creation_schema(InvalidOid);
+
+	return dql_text(psprintf("%s::%s", in_default ? SDL_MODULE_DEFAULT : type->table->schema,
+							 type->item.name.text));
+}
+
+/* __type__, as a tuple with only a name.  A subtype that is declared later has its table's. */
+static SdlValue
+type_of(const SdlScope *scope, SdlValue from, DqlPos pos)
+{
+	DqlExpr *name = qualified_name(from.object);
+
+	if (from.row == NULL || from.row->record == NULL)
+	{
+		List *family = dql_sdl_family(scope->unit, from.object);
+		List *tables = NIL;
+		List *names = NIL;
+		DqlExpr *table;
+		ListCell *lc;
+
+		from.row = NULL;
+		from = dql_sdl_with_row(from, pos);
+		table = dql_ref(dql_scan_system_column(from.row->scan, TableOidAttributeNumber), pos);
+		table = dql_cast(table, REGCLASSOID, -1, pos);
+		list_sort(family, dql_sdl_compare_names);
+		foreach(lc, family)
+		{
+			tables = lappend(tables, dql_op("=", table, dql_sdl_table_oid(lfirst(lc), pos), pos));
+			names = lappend(names, qualified_name(lfirst(lc)));
+		}
+		name = dql_case(tables, names, dql_cast(table, TEXTOID, -1, pos), pos);
+	}
+	return continued(
+		(SdlValue){dql_row(list_make1(name), RECORDOID, pos), .fields = list_make1("name")}, from,
+		false);
+}
+
 SdlValue
 dql_sdl_member(const SdlScope *scope, SdlValue from, DqlName name)
 {
@@ -190,6 +250,11 @@ dql_sdl_member(const SdlScope *scope, SdlValue from, DqlName name)
 		refuse_outside_view(scope, "the members of a link's target", name.pos);
 	if (is_known_id(scope, from, name))
 		return continued(dql_sdl_scalar_value(from.expr), from, false);
+	if (strcmp(name.text, "__type__") == 0 && !dql_sdl_is_any_object(from.object))
+	{
+		refuse_outside_view(scope, "__type__", name.pos);
+		return type_of(scope, from, name.pos);
+	}
 	slot = dql_sdl_get_slot(scope->unit, from.object, name);
 	dql_sdl_settle(scope->unit, slot);
 

@@ -51,16 +51,6 @@ policies_of(const SdlType *type)
 	return dql_sdl_behaviors(type, SDL_DECL_POLICY);
 }
 
-static int
-compare_names(const ListCell *a, const ListCell *b)
-{
-	const SdlType *first = lfirst(a);
-	const SdlType *second = lfirst(b);
-	int order = strcmp(first->sql_name, second->sql_name);
-
-	return order != 0 ? order : strcmp(first->table->schema, second->table->schema);
-}
-
 /* In an order that does not depend on how they came to be declared. */
 static List *
 concrete_family(SdlUnit *unit, SdlType *type)
@@ -73,7 +63,7 @@ concrete_family(SdlUnit *unit, SdlType *type)
 		if (((SdlType *) lfirst(lc))->abstract)
 			family = foreach_delete_current(family, lc);
 	}
-	list_sort(family, compare_names);
+	list_sort(family, dql_sdl_compare_names);
 	return family;
 }
 
@@ -205,11 +195,11 @@ is_indexed(const SdlType *type, const DqlExpr *expr)
 		if (slot->target != NULL && strcmp(slot->column, column) == 0)
 			return true;
 	}
-	foreach(lc, type->duties)
+	foreach(lc, type->applied_rules)
 	{
-		const SdlDuty *duty = lfirst(lc);
-		const SdlRule *rule = duty->rule;
-		const char *key = rule->on == NULL && duty->slot != NULL ? duty->slot->column : NULL;
+		const SdlAppliedRule *applied = lfirst(lc);
+		const SdlRule *rule = applied->rule;
+		const char *key = rule->on == NULL && applied->slot != NULL ? applied->slot->column : NULL;
 
 		if (rule->on != NULL && dql_sdl_is_own_member(rule->on))
 			key = rule->on->text;
@@ -316,10 +306,9 @@ static DqlExpr *
 is_of(Guard *guard, const SdlType *subtype)
 {
 	DqlPos pos = guard->type->item.name.pos;
-	DqlExpr *table = dql_const(
-		quote_qualified_identifier(subtype->table->schema, subtype->sql_name), REGCLASSOID, pos);
 
-	return dql_op("=", dql_sdl_read(guard->row.row, "tableoid", OIDOID, pos), table, pos);
+	return dql_op("=", dql_sdl_read(guard->row.row, "tableoid", OIDOID, pos),
+				  dql_sdl_table_oid(subtype, pos), pos);
 }
 
 /*

@@ -74,6 +74,8 @@ extern SdlValue dql_sdl_storable(SdlUnit *unit, SdlValue value, DqlPos pos);
 extern DqlExpr *dql_sdl_read(SdlRow *row, const char *column, Oid type, DqlPos pos);
 extern SdlValue dql_sdl_object(SdlType *type, SdlRow *row, DqlPos pos);
 extern SdlValue dql_sdl_scan_objects(SdlType *type, const DqlTable *table, DqlPos pos);
+extern int dql_sdl_compare_names(const ListCell *a, const ListCell *b);
+extern DqlExpr *dql_sdl_table_oid(const SdlType *type, DqlPos pos);
 extern SdlValue dql_sdl_all_objects(SdlUnit *unit, SdlType *type, DqlPos pos);
 extern SdlValue dql_sdl_with_row(SdlValue value, DqlPos pos);
 extern SdlValue dql_sdl_narrow(SdlUnit *unit, SdlValue value, SdlType *type, DqlPos pos);
