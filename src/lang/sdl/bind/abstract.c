@@ -45,7 +45,7 @@ static bool
 narrows(const SdlParameter *parameter, const SdlParameter *base)
 {
 	bool array = parameter->generic == SDL_ANY_ARRAY ||
-				 (parameter->generic == SDL_CONCRETE && dql_sdl_is_array(parameter->type));
+				 (parameter->generic == SDL_CONCRETE && type_is_array_domain(parameter->type));
 
 	switch (base->generic)
 	{
@@ -58,7 +58,7 @@ narrows(const SdlParameter *parameter, const SdlParameter *base)
 		case SDL_CONCRETE:
 			break;
 	}
-	return parameter->generic == SDL_CONCRETE && dql_sdl_widens(parameter->type, base->type);
+	return parameter->generic == SDL_CONCRETE && dql_std_widens(parameter->type, base->type);
 }
 
 /* The one base that has parameters, or NULL. */

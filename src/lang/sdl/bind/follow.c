@@ -79,7 +79,7 @@ has_own_subject(const DqlAst *node)
 
 /* A step may spell its member otherwise, unless that is exactly the name of another. */
 static void
-rename_steps(const SdlType *type, SdlExpr *expr, const char *old, const char *new, bool own)
+rename_steps(const SdlType *type, DqlAst *expr, const char *old, const char *new, bool own)
 {
 	ListCell *lc;
 

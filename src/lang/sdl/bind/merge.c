@@ -23,13 +23,13 @@ dql_sdl_conflict(DqlPos pos, const char *item, const char *aspect, const char *h
 }
 
 static const char *
-written(const SdlExpr *expr)
+written(const DqlAst *expr)
 {
 	return expr ? dql_source_slice(expr->pos.source, expr->start, expr->end) : "none";
 }
 
 void
-dql_sdl_merge_expr(SdlUnit *unit, DqlName item, const char *aspect, SdlExpr **had, SdlExpr *given,
+dql_sdl_merge_expr(SdlUnit *unit, DqlName item, const char *aspect, DqlAst **had, DqlAst *given,
 				   bool may_add)
 {
 	if (given == NULL)
@@ -108,14 +108,14 @@ merge_rule(SdlItem *into, SdlRule *given)
 		rule->message = given->message;
 	rule->notes = dql_sdl_merge_notes(rule->notes, given->notes, true);
 	rule->pos = given->pos;
-	rule->borrowed = false;
+	rule->from_base = false;
 	rule->fresh = true;
 }
 
 const char *
 dql_sdl_pointer_type(Oid type, const SdlType *target)
 {
-	return target ? target->item.name.text : dql_sdl_type_label(type);
+	return target ? target->item.name.text : dql_std_type_label(type);
 }
 
 static void
@@ -126,7 +126,7 @@ merge_type(SdlItem *into, const SdlItem *given)
 	if (given->target != NULL || OidIsValid(given->type))
 	{
 		if (typed && (into->target != given->target ||
-					  (given->target == NULL && !dql_sdl_same_type(into->type, given->type))))
+					  (given->target == NULL && !dql_std_same_type(into->type, given->type))))
 			dql_sdl_conflict(given->name.pos, into->name.text, "type",
 							 dql_sdl_pointer_type(into->type, into->target),
 							 dql_sdl_pointer_type(given->type, given->target));
@@ -316,7 +316,7 @@ dql_sdl_fill_traits(SdlTraits *traits, const SdlTraits *others)
 }
 
 static List *
-borrow_notes(const List *notes, bool borrowed, bool fresh)
+copy_notes(const List *notes, bool from_base, bool fresh)
 {
 	List *copies = NIL;
 	const ListCell *lc;
@@ -326,29 +326,29 @@ borrow_notes(const List *notes, bool borrowed, bool fresh)
 		const SdlNote *original = lfirst(lc);
 		SdlNote *note = palloc(sizeof(SdlNote));
 
-		*note = (SdlNote){original->annotation, original->value, borrowed, fresh};
+		*note = (SdlNote){original->annotation, original->value, from_base, fresh};
 		copies = lappend(copies, note);
 	}
 	return copies;
 }
 
 static void
-borrow(SdlItem *into, const SdlItem *from, bool fresh)
+copy_base(SdlItem *into, const SdlItem *from, bool fresh)
 {
 	ListCell *lc;
 
 	into->fresh |= fresh;
 	into->new_default |= fresh && !into->traits.default_value && from->traits.default_value;
 	dql_sdl_fill_traits(&into->traits, &from->traits);
-	into->notes = dql_sdl_merge_notes(into->notes, borrow_notes(from->notes, true, fresh), false);
+	into->notes = dql_sdl_merge_notes(into->notes, copy_notes(from->notes, true, fresh), false);
 	foreach(lc, from->rules)
 	{
 		SdlRule *rule = palloc(sizeof(SdlRule));
 
 		CHECK_FOR_INTERRUPTS();
 		*rule = *(SdlRule *) lfirst(lc);
-		rule->notes = borrow_notes(rule->notes, false, fresh);
-		rule->borrowed = true;
+		rule->notes = copy_notes(rule->notes, false, fresh);
+		rule->from_base = true;
 		rule->fresh = fresh;
 		rule->pos = into->name.pos;
 		if (dql_sdl_find_rule(into->rules, rule->identity) == NULL)
@@ -370,13 +370,13 @@ borrow(SdlItem *into, const SdlItem *from, bool fresh)
 			into->members = lappend(into->members, copy);
 		}
 		merge_type(copy, property);
-		borrow(copy, property, fresh);
+		copy_base(copy, property, fresh);
 	}
 }
 
 /* Depth first; seen keeps a base that is reached in several ways from being copied again. */
 static List *
-borrow_from_bases(SdlItem *pointer, const List *bases, List *seen, bool fresh)
+copy_from_bases(SdlItem *pointer, const List *bases, List *seen, bool fresh)
 {
 	const ListCell *lc;
 
@@ -389,29 +389,29 @@ borrow_from_bases(SdlItem *pointer, const List *bases, List *seen, bool fresh)
 			continue;
 		if (pointer->kind == SDL_DECL_POINTER)
 			pointer->kind = base->item.kind;
-		borrow(pointer, &base->item, fresh);
-		seen = borrow_from_bases(pointer, base->item.bases, lappend(seen, base), fresh);
+		copy_base(pointer, &base->item, fresh);
+		seen = copy_from_bases(pointer, base->item.bases, lappend(seen, base), fresh);
 	}
 	return seen;
 }
 
 static void
-give_back(SdlItem *pointer)
+forget_copies(SdlItem *pointer)
 {
 	ListCell *lc;
 
 	foreach(lc, pointer->rules)
 	{
-		if (((SdlRule *) lfirst(lc))->borrowed)
+		if (((SdlRule *) lfirst(lc))->from_base)
 			pointer->rules = foreach_delete_current(pointer->rules, lc);
 	}
 	foreach(lc, pointer->notes)
 	{
-		if (((SdlNote *) lfirst(lc))->borrowed)
+		if (((SdlNote *) lfirst(lc))->from_base)
 			pointer->notes = foreach_delete_current(pointer->notes, lc);
 	}
 	foreach(lc, pointer->members)
-		give_back(lfirst(lc));
+		forget_copies(lfirst(lc));
 }
 
 /* Copy in the items of the abstract pointers that a member, or a property of it, extends. */
@@ -420,12 +420,12 @@ dql_sdl_copy_bases(SdlItem *pointer, bool fresh)
 {
 	ListCell *lc;
 
-	give_back(pointer);
-	(void) borrow_from_bases(pointer, pointer->bases, NIL, fresh);
+	forget_copies(pointer);
+	(void) copy_from_bases(pointer, pointer->bases, NIL, fresh);
 	foreach(lc, pointer->members)
 	{
 		SdlItem *property = lfirst(lc);
 
-		(void) borrow_from_bases(property, property->bases, NIL, fresh);
+		(void) copy_from_bases(property, property->bases, NIL, fresh);
 	}
 }

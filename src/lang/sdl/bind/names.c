@@ -275,7 +275,7 @@ dql_sdl_type_of(SdlUnit *unit, Oid oid)
 
 	/* Before any lock on the table, which the statement that we wait for may need. */
 	home = dql_type_home(oid);
-	if (home.schema != PG_CATALOG_NAMESPACE && dql_sdl_std_type_name(oid) == NULL)
+	if (home.schema != PG_CATALOG_NAMESPACE && dql_std_type_name(oid) == NULL)
 		lock_item(home.schema, home.name);
 	type = palloc0(sizeof(SdlType));
 	bind_type(type, oid);
@@ -466,7 +466,7 @@ SdlType *
 dql_sdl_get_type(SdlUnit *unit, SdlName name)
 {
 	SdlType *type = dql_sdl_find_type(unit, name);
-	List *names = dql_sdl_std_type_names();
+	List *names = dql_std_type_names();
 	bool missing;
 	ListCell *lc;
 
@@ -497,7 +497,7 @@ resolve_collection(SdlUnit *unit, const SdlTypeName *name, int32 *typmod)
 
 	element = dql_sdl_resolve_type(unit, name->element);
 	if (element.object == NULL && !array)
-		type = dql_sdl_range_type(element.scalar, multirange);
+		type = dql_std_range_type(element.scalar, multirange);
 	else if (element.object == NULL && !type_is_array_domain(element.scalar))
 		type = get_array_type(element.scalar);
 	*typmod = array ? element.typmod : 0;

@@ -166,7 +166,7 @@ key_text(const List *key)
 	foreach(lc, key)
 		appendStringInfo(text, "%s%s: %s", text->len > 0 ? ", " : "",
 						 ((DqlProperty *) lfirst(lc))->name,
-						 dql_sdl_type_label(((DqlProperty *) lfirst(lc))->type));
+						 dql_std_type_label(((DqlProperty *) lfirst(lc))->type));
 	return text->data;
 }
 

@@ -53,7 +53,7 @@ close_block(Printer *p)
 	appendStringInfo(&(p)->out, format, dql_sdl_expr_text((p)->unit, expr, (p)->home))
 
 static void
-print_expr_item(Printer *p, const char *opening, const SdlExpr *expr)
+print_expr_item(Printer *p, const char *opening, const DqlAst *expr)
 {
 	if (expr == NULL)
 		return;
@@ -93,7 +93,7 @@ print_notes(Printer *p, const List *notes)
 	{
 		const SdlNote *note = lfirst(lc);
 
-		if (!note->borrowed)
+		if (!note->from_base)
 			print_string_item(p, psprintf("annotation %s", abstract_name(p, note->annotation)),
 							  note->value);
 	}
@@ -209,7 +209,7 @@ print_items(Printer *p, const SdlItem *item)
 		print_member(p, lfirst(lc));
 	foreach(lc, item->rules)
 	{
-		if (!((SdlRule *) lfirst(lc))->borrowed)
+		if (!((SdlRule *) lfirst(lc))->from_base)
 			print_rule(p, lfirst(lc));
 	}
 	foreach(lc, item->behaviors)

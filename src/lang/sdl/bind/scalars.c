@@ -48,8 +48,8 @@ check_sequence(SdlUnit *unit, const SdlType *type, const DqlTypeSpec *spec)
 
 	if (had != spec->sequence && (type->holder != NULL || get_typdefault(type->oid) == NULL))
 		dql_sdl_conflict(spec->name.pos, type->item.name.text, "base",
-						 had ? "sequence" : dql_sdl_type_label(getBaseType(type->oid)),
-						 spec->sequence ? "sequence" : dql_sdl_type_label(spec->base));
+						 had ? "sequence" : dql_std_type_label(getBaseType(type->oid)),
+						 spec->sequence ? "sequence" : dql_std_type_label(spec->base));
 }
 
 void

@@ -46,8 +46,8 @@ add_traits(SdlSlot *slot, const SdlTraits *others)
 static bool
 are_alike(SdlUnit *unit, const SdlSlot *a, const SdlSlot *b)
 {
-	const SdlExpr *first = a->traits.computed;
-	const SdlExpr *second = b->traits.computed;
+	const DqlAst *first = a->traits.computed;
+	const DqlAst *second = b->traits.computed;
 
 	if (first != NULL || second != NULL)
 		return first != NULL && second != NULL &&
@@ -313,11 +313,11 @@ static void
 adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlProperty *column)
 {
 	DqlName name = slot->name;
-	bool fits = dql_sdl_same_type(column->type, slot->type) &&
+	bool fits = dql_std_same_type(column->type, slot->type) &&
 				(slot->typmod <= 0 || dql_real_typmod(slot->typmod) == column->typmod);
 
 	if (slot->target != NULL)
-		fits = dql_sdl_plain_type(column->type) == dql_sdl_plain_type(slot->type) ||
+		fits = dql_std_plain_type(column->type) == dql_std_plain_type(slot->type) ||
 			   dql_foreign_key_on(table, column) != NULL;
 
 	/* A link of version 0.1.0 lacks the modifier of its target's key. */
@@ -341,7 +341,7 @@ adopt_column(SdlUnit *unit, SdlSlot *slot, const DqlTable *table, const DqlPrope
 			dql_sdl_exact_type_name(column->type, dql_wanted_typmod(column->typmod), InvalidOid),
 			dql_sdl_exact_type_name(slot->type, slot->typmod, InvalidOid));
 	if (!fits)
-		dql_sdl_conflict(name.pos, name.text, "type", dql_sdl_type_label(column->type),
+		dql_sdl_conflict(name.pos, name.text, "type", dql_std_type_label(column->type),
 						 slot_type(slot));
 	if (column->not_null && slot->traits.required == SDL_NO)
 		dql_sdl_conflict(name.pos, name.text, "cardinality", "required", "optional");

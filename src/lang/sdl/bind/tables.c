@@ -29,7 +29,7 @@ column_fits(const DqlColumnSpec *column, const DqlProperty *existing)
 DqlExpr *
 dql_sdl_lower_default(SdlUnit *unit, const SdlSlot *slot)
 {
-	const SdlExpr *value = slot->traits.default_value;
+	const DqlAst *value = slot->traits.default_value;
 
 	return dql_std_assign(dql_sdl_lower_scalar(&(SdlScope){unit, SDL_IN_DEFAULT}, value),
 						  slot->type, psprintf("the default of \"%s\"", slot->name.text),
@@ -87,7 +87,7 @@ static DqlExpr *
 lower_fill(const DqlColumnSpec *column, const DqlTable *old)
 {
 	const Member *member = column->data;
-	const SdlExpr *fill = member->slot->own->traits.fill;
+	const DqlAst *fill = member->slot->own->traits.fill;
 	SdlType type = {.item.name = member->slot->owner->item.name,
 					.table = unconstify(DqlTable *, old),
 					.oid = old->row_type,

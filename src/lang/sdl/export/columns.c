@@ -263,7 +263,7 @@ typedef struct Trial
 	const SdlExported *e;
 	const DqlPresentColumn *column;
 	SdlSlot slot;
-	SdlExpr *expr; /* NULL to translate the column's */
+	DqlAst *expr; /* NULL to translate the column's */
 	bool same;
 } Trial;
 
@@ -306,9 +306,9 @@ try_value(void *arg)
 }
 
 /* What gives the column's expression: the declared one or else a translation.  Or NULL. */
-static SdlExpr *
+static DqlAst *
 value_for(const SdlExported *e, const SdlSlot *slot, const DqlPresentColumn *column,
-		  SdlExpr *declared)
+		  DqlAst *declared)
 {
 	Trial trial = {e, column, *slot, declared};
 
@@ -346,7 +346,7 @@ export_value(SdlExported *e, const SdlSlot *slot, const DqlPresentColumn *column
 {
 	const DqlProperty *property = &column->property;
 	SdlTraits *traits = &slot->own->traits;
-	SdlExpr **value = property->generated ? &traits->computed : &traits->default_value;
+	DqlAst **value = property->generated ? &traits->computed : &traits->default_value;
 
 	if (property->identity || is_serial(e, column))
 	{

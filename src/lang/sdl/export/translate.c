@@ -133,7 +133,7 @@ translate_cast(const SdlExported *e, const Node *arg, Oid type, CoercionForm for
 	if (IsA(arg, Const) && exprType(arg) == NUMERICOID && !((Const *) arg)->constisnull &&
 		(type == FLOAT4OID || type == FLOAT8OID))
 		return dql_exact_text(((Const *) arg)->constvalue, NUMERICOID);
-	if (form == COERCE_IMPLICIT_CAST || dql_sdl_same_type(exprType(arg), type))
+	if (form == COERCE_IMPLICIT_CAST || dql_std_same_type(exprType(arg), type))
 		return dql_sdl_translate(e, arg);
 	return between(psprintf("<%s>", type_name(e, type)), operand(e, arg), "");
 }
@@ -231,7 +231,7 @@ dql_sdl_translate(const SdlExported *e, const Node *expr)
 	}
 }
 
-SdlExpr *
+DqlAst *
 dql_sdl_parse_translation(const SdlExported *e, const Node *expr)
 {
 	const char *text = dql_sdl_translate(e, expr);

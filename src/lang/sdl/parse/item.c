@@ -92,10 +92,10 @@ dql_sdl_parse_bases(SdlParser *p, SdlDecl *decl)
 	} while (dql_accept(&p->lexer, ",") && p->lexer.token.kind == DQL_TOKEN_NAME);
 }
 
-SdlExpr *
+DqlAst *
 dql_sdl_parse_clause(SdlParser *p, const char *word)
 {
-	SdlExpr *expr;
+	DqlAst *expr;
 
 	if (!dql_accept(&p->lexer, word))
 		return NULL;
@@ -306,7 +306,7 @@ accept_setting(DqlLexer *lexer, const char *word, bool already)
 }
 
 void
-dql_sdl_parse_using(SdlParser *p, SdlExpr **expr)
+dql_sdl_parse_using(SdlParser *p, DqlAst **expr)
 {
 	check_once(*expr != NULL, "using", dql_here(&p->lexer));
 	dql_advance(&p->lexer);

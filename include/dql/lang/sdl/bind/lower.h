@@ -11,12 +11,6 @@
 #include "dql/lang/sdl/bind/value.h"
 #include "dql/sema/builtin.h"
 
-#define dql_sdl_is_array type_is_array_domain
-#define dql_sdl_same_type dql_std_same_type
-#define dql_sdl_widens dql_std_widens
-#define dql_sdl_plain_type dql_std_plain_type
-#define dql_sdl_assign dql_std_assign
-
 /* What sema needs to know of sdl. */
 extern const DqlBinder dql_sdl_binder;
 

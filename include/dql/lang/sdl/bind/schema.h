@@ -66,7 +66,7 @@ typedef struct SdlNote
 {
 	SdlAbstract *annotation;
 	const char *value;
-	bool borrowed; /* from an abstract pointer, whose holder stores it */
+	bool from_base; /* from an abstract pointer, whose holder stores it */
 	bool fresh;
 } SdlNote;
 
@@ -77,14 +77,14 @@ typedef struct SdlRule
 	SdlAbstract *constraint; /* NULL for an index */
 	const char *method;		 /* an index's */
 	const char *options;	 /* its storage parameters, or NULL */
-	List *arguments;		 /* SdlExpr, in the parameters' order */
-	SdlExpr *on;
-	SdlExpr *except;
+	List *arguments;		 /* DqlAst, in the parameters' order */
+	DqlAst *on;
+	DqlAst *except;
 	const char *identity;
 	const char *message;
 	List *notes;
 	bool delegated;
-	bool borrowed; /* from an abstract pointer, whose holder stores it */
+	bool from_base; /* from an abstract pointer, whose holder stores it */
 	bool fresh;
 } SdlRule;
 
@@ -145,13 +145,13 @@ struct SdlAbstract
 
 	/* Of a constraint, as written: */
 	List *parameters;
-	SdlExpr *own_on;
-	SdlExpr *own_test;
+	DqlAst *own_on;
+	DqlAst *own_test;
 	const char *own_message;
 
 	/* And with what it inherits: */
-	SdlExpr *on;
-	SdlExpr *test;
+	DqlAst *on;
+	DqlAst *test;
 	const char *message; /* NULL for that of std::constraint */
 	bool exclusive;
 	bool is_key; /* std::key */
@@ -252,9 +252,6 @@ dql_sdl_plain_name(SdlName name)
 extern List *dql_sdl_library(void); /* SdlDecl */
 extern const char *dql_sdl_std_name(SdlName name);
 extern Oid dql_sdl_std_type(SdlName name);
-#define dql_sdl_range_type dql_std_range_type
-#define dql_sdl_std_type_name dql_std_type_name
-#define dql_sdl_std_type_names dql_std_type_names
 
 /* names.c */
 extern SdlUnit *dql_sdl_unit(void);
@@ -293,8 +290,8 @@ extern const char *dql_sdl_fresh_comment(const List *notes, bool created);
 /* merge.c */
 extern void dql_sdl_conflict(DqlPos pos, const char *item, const char *aspect, const char *had,
 							 const char *given) pg_attribute_noreturn();
-extern void dql_sdl_merge_expr(SdlUnit *unit, DqlName item, const char *aspect, SdlExpr **had,
-							   SdlExpr *given, bool may_add);
+extern void dql_sdl_merge_expr(SdlUnit *unit, DqlName item, const char *aspect, DqlAst **had,
+							   DqlAst *given, bool may_add);
 extern void dql_sdl_check_policies(DqlName name, const SdlTraits *had, const SdlTraits *given);
 extern void dql_sdl_fill_traits(SdlTraits *traits, const SdlTraits *others);
 extern List *dql_sdl_merge_notes(List *notes, const List *given, bool replace);
@@ -358,17 +355,16 @@ extern const char *dql_sdl_applied_key(SdlUnit *unit, const SdlType *type,
 									   const SdlAppliedRule *applied);
 
 /* identity.c; names in the schema "home" are left unqualified */
-extern const char *dql_sdl_expr_identity(SdlUnit *unit, const SdlExpr *expr);
+extern const char *dql_sdl_expr_identity(SdlUnit *unit, const DqlAst *expr);
 extern const char *dql_sdl_rule_identity(SdlUnit *unit, const SdlRule *rule, Oid home);
-extern const char *dql_sdl_expr_text(SdlUnit *unit, const SdlExpr *expr, Oid home);
-extern const char *dql_sdl_body_text(SdlUnit *unit, const SdlExpr *expr, const List *parameters,
+extern const char *dql_sdl_expr_text(SdlUnit *unit, const DqlAst *expr, Oid home);
+extern const char *dql_sdl_body_text(SdlUnit *unit, const DqlAst *expr, const List *parameters,
 									 Oid home);
 extern const char *dql_sdl_quote_name(const char *name);
 extern const char *dql_sdl_qualify(Oid schema, const char *name, Oid home);
 extern const char *dql_sdl_abstract_name(const SdlAbstract *abstract, Oid home);
 extern const char *dql_sdl_type_name(Oid type, Oid home);
 extern const char *dql_sdl_exact_type_name(Oid type, int32 typmod, Oid home);
-#define dql_sdl_type_label dql_std_type_label
 
 /* print.c */
 extern const char *dql_sdl_print_parameters(const List *parameters, Oid home);

@@ -38,6 +38,6 @@ extern void dql_sdl_export_parts(SdlExported *e);
 
 /* translate.c.  Each gives NULL if sdl has no such form. */
 extern const char *dql_sdl_translate(const SdlExported *e, const Node *expr);
-extern SdlExpr *dql_sdl_parse_translation(const SdlExported *e, const Node *expr);
+extern DqlAst *dql_sdl_parse_translation(const SdlExported *e, const Node *expr);
 
 #endif

@@ -96,8 +96,6 @@ typedef enum SdlNumber
 	SDL_NUMBER_DECIMAL
 } SdlNumber;
 
-typedef DqlAst SdlExpr;
-
 /* The "own" of a name, a call, a global, a step, and any node that names a type. */
 typedef struct SdlNames
 {

@@ -72,11 +72,11 @@ typedef struct SdlTraits
 	SdlFlag readonly;
 	SdlPolicy on_target_delete;
 	SdlPolicy on_source_delete;
-	SdlExpr *default_value;
-	SdlExpr *computed;
-	SdlExpr *on_insert; /* its rewrites */
-	SdlExpr *on_update;
-	SdlExpr *fill;		/* each old row's value, when a migration needs one */
+	DqlAst *default_value;
+	DqlAst *computed;
+	DqlAst *on_insert; /* its rewrites */
+	DqlAst *on_update;
+	DqlAst *fill;		/* each old row's value, when a migration needs one */
 	bool identity;		/* default := identity */
 	const char *column; /* a link's, if it is not the usual one */
 } SdlTraits;
@@ -89,7 +89,7 @@ typedef struct SdlArgument
 	bool named_only;
 	bool optional; /* the function is called even if it is empty */
 	SdlTypeName *type;
-	SdlExpr *value; /* or a parameter's default */
+	DqlAst *value; /* or a parameter's default */
 } SdlArgument;
 
 /* Any declaration, at the top level or in a block. */
@@ -110,9 +110,9 @@ typedef struct SdlDecl
 	SdlTraits traits;
 
 	List *arguments; /* SdlArgument */
-	SdlExpr *on;	 /* or "when" */
-	SdlExpr *except;
-	SdlExpr *test;		 /* what follows "using" or "do"; a global's or an alias's value */
+	DqlAst *on;		 /* or "when" */
+	DqlAst *except;
+	DqlAst *test;		 /* what follows "using" or "do"; a global's or an alias's value */
 	const char *message; /* or an annotation's value */
 
 	int actions;  /* SDL_ON_ flags */
