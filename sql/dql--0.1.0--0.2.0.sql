@@ -243,3 +243,7 @@ COMMENT ON FUNCTION dql.stream(text, jsonb, text, boolean) IS
 CREATE FUNCTION dql.export(schema name DEFAULT pg_catalog.current_schema()) RETURNS text
     LANGUAGE c VOLATILE AS 'MODULE_PATHNAME', 'dql_api_export';
 COMMENT ON FUNCTION dql.export(name) IS 'the tables of a schema as sdl';
+
+CREATE FUNCTION dql.unlink_deleted() RETURNS trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'dql_unlink_deleted';
+COMMENT ON FUNCTION dql.unlink_deleted IS 'trigger for deleting both ends of a multi link at once';

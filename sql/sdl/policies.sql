@@ -101,8 +101,7 @@ UPDATE note SET text = 'blank';
 \echo :ROW_COUNT
 UPDATE secret SET level = 2;
 UPDATE letter SET title = 'low!' WHERE title = 'low';
-COPY letter (title) FROM STDIN;
-\.
+\copy letter (title) FROM '/dev/null'
 INSERT INTO letter (title, writer_id) VALUES ('c1', k(1)) ON CONFLICT (title) DO UPDATE SET writer_id = k(1);
 INSERT INTO letter (title, writer_id) VALUES ('b1', k(1)) ON CONFLICT (title) DO UPDATE SET writer_id = k(1);
 INSERT INTO letter (title, writer_id) VALUES ('a1', k(1)) ON CONFLICT (title) DO UPDATE SET sealed = false

@@ -260,6 +260,10 @@ is_declared(const SdlExported *e, const DqlPresentPart *part)
 	if (part->kind == DQL_PART_TRIGGER && !e->type->adopted &&
 		strncmp(part->name, DQL_KEY_TRIGGER_PREFIX, strlen(DQL_KEY_TRIGGER_PREFIX)) == 0)
 		return true;
+
+	/* It comes with a multi link that leads here. */
+	if (part->kind == DQL_PART_TRIGGER && strstr(part->signature, " unlink_deleted") != NULL)
+		return true;
 	return dql_find_part(parts, part->kind, "", part->name, NULL) != NULL ||
 		   (part->kind == DQL_PART_INDEX &&
 			dql_find_part(parts, DQL_PART_UNIQUE, "", part->name, NULL) != NULL);
