@@ -30,7 +30,8 @@ PEERS = {}
 
 
 def parse_options():
-    keys = [workload.key for workload in WORKLOADS] + ["memory", "kept", "planning", *MEASURES]
+    keys = [*dict.fromkeys(workload.key for workload in WORKLOADS),
+            "memory", "kept", "planning", *MEASURES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="WORK", help="any of: " + ", ".join(keys))
     parser.add_argument("--scale", type=int, default=1, help="multiplies the size of the data")

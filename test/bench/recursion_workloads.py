@@ -17,12 +17,11 @@ NONLINEAR = ("derive Up(low: Part, high: Part) :- low.parent(high);\n"
              "derive Up(low: Part, high: Part) :- Up(low, via), Up(via, high);\n")
 
 
-def workload(key, title, text, down):
+def workload(title, text, down):
     first = 0 if down else 999
     by_hand = (f"SELECT sum(count_{'below' if down else 'above'}(n)) "
                f"FROM generate_series({first}, {first + (CALLS - 1) * 1000}, 1000) n")
-    return Workload(f"rule-{key}-{'down' if down else 'up'}",
-                    f"{title}, {'down to 999 nodes' if down else 'up to 6'}", "forest",
+    return Workload("rules", f"{title}, {'down to 999 nodes' if down else 'up to 6'}", "forest",
                     Side("dql", [f"SELECT ask_dql($dql${text}$dql$, {first}, {CALLS})"]),
                     [Side("a CTE seeded by hand", [by_hand])], 2 if down else 3, CALLS)
 
@@ -31,16 +30,16 @@ def bound_arguments():
     for down in (True, False):
         for name, (rules, question, stored, parameter) in RULES.items():
             ends = {"low": "x", "high": parameter} if down else {"low": parameter, "high": "x"}
-            yield workload(name, f"Recursive {name} rule",
+            yield workload(f"Recursive {name} rule",
                            rules + question.format(rule="up", **ends), down)
-            yield workload(f"stored-{name}", f"Stored recursive {name} rule",
+            yield workload(f"Stored recursive {name} rule",
                            question.format(rule=stored, **ends), down)
 
         ends = "x, p" if down else "p, x"
-        yield workload("partner", "Stored rule, bound by a join",
+        yield workload("Stored rule, bound by a join",
                        f"select {{ found: count() }} from p: Part, p.name == name, Within({ends})",
                        down)
-        yield workload("nonlinear", "Nonlinear closure",
+        yield workload("Nonlinear closure",
                        f"{NONLINEAR}select {{ found: count() }} from Up({ends.replace('p', 'n')})",
                        down)
 
