@@ -45,7 +45,9 @@ take_lock(uint32 high, uint32 low, uint16 space, LOCKMODE mode)
 	if (dql_is_planning())
 		return;
 	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, high, low, space);
-	if (LockAcquire(&tag, mode, false, current_retry != NULL) == LOCKACQUIRE_NOT_AVAIL)
+	if (current_retry == NULL)
+		(void) LockAcquire(&tag, mode, false, false);
+	else if (LockAcquire(&tag, mode, false, true) == LOCKACQUIRE_NOT_AVAIL)
 	{
 		current_retry->refused = tag;
 		current_retry->refused_mode = mode;

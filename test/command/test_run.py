@@ -177,6 +177,13 @@ def test_plan_and_migrate(dql, db):
     assert db.column("SELECT member FROM dql.model WHERE type = 'quay'") == ["id", "name"]
 
 
+def test_an_export_matches_its_database(dql, db):
+    assert "type Harbour" in dql("export")
+    assert dql("plan", "--check", dql.write("s.gel", dql.out)) == ""
+    db.sql('CREATE SCHEMA "it\'s"; CREATE TABLE "it\'s".dock (id integer PRIMARY KEY)')
+    assert "Dock" in dql("export", "--schema", "it's") and "Harbour" not in dql.out
+
+
 def test_graph(dql, db):
     db.sql('CREATE TABLE "odd ""one""" (boat_id integer REFERENCES boat, "a(b)" text)')
     lines = [line.strip() for line in dql("graph").splitlines()]
