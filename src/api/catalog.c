@@ -155,7 +155,8 @@ name_of(const DqlHolder *entity)
 {
 	const char *actual;
 
-	if (!OidIsValid(entity->subject) || entity->kind->uses_subject)
+	if (entity->kind == DQL_HOLDER_NONE || !OidIsValid(entity->subject) ||
+		entity->kind->uses_subject)
 		return entity->name;
 	actual = dql_type_home(entity->subject).name;
 	return dql_name_match(entity->name, actual) != DQL_MATCH_NONE ? entity->name : actual;

@@ -139,7 +139,8 @@ dql_definition_comment(const DqlHolder *definition)
 
 	if (definition->kind != DQL_HOLDER_NONE && definition->kind->makes_schema)
 		comment = GetComment(definition->schema, NamespaceRelationId, 0);
-	else if (OidIsValid(definition->subject) && !definition->kind->uses_subject)
+	else if (definition->kind != DQL_HOLDER_NONE && OidIsValid(definition->subject) &&
+			 !definition->kind->uses_subject)
 	{
 		comment = GetComment(get_typ_typrelid(definition->subject), RelationRelationId, 0);
 		if (comment == NULL)

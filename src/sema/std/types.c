@@ -59,6 +59,7 @@ dql_std_type(const char *name)
 {
 	for (size_t i = 0; i < lengthof(scalars); i++)
 	{
+		Assert(scalars[i].name != NULL);
 		if (strcmp(scalars[i].name, name) == 0)
 			return scalar_type(i);
 	}

@@ -130,6 +130,7 @@ order_arguments(const SdlScope *scope, const DqlAst *call, const DqlBuiltin *fun
 		place = dql_named_position(function, argument->text);
 		if (place < 0)
 			refuse_argument(call, argument, "has no parameter");
+		Assert(named != NIL);
 		if (list_nth(named, place) != NULL)
 			refuse_argument(call, argument, "is given two values for");
 		lfirst(list_nth_cell(named, place)) = linitial(argument->args);

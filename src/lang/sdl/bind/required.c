@@ -14,7 +14,7 @@ typedef struct Proof
 	SdlType *source;
 } Proof;
 
-static bool has_value(const Proof *proof, const DqlAst *expr);
+static bool has_value(const Proof *proof, const DqlAst *node);
 
 static bool
 is_required(const SdlType *type, const SdlSlot *slot)

@@ -200,6 +200,7 @@ dql_sdl_unify(SdlUnit *unit, SdlValue *values, int count, const char *what, bool
 static DqlRel *
 combine_rows(DqlSetOp op, const List *rels, int first, int count, DqlPos pos)
 {
+	Assert(rels != NIL);
 	if (count == 1)
 		return list_nth(rels, first);
 	return dql_setop(op, combine_rows(op, rels, first, count / 2, pos),

@@ -12,8 +12,8 @@
 #define CAST_PRECEDENCE 16
 
 static DqlAst *parse_postfix(DqlLexer *lexer);
-static DqlAst *finish_if(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node);
-static DqlAst *finish_is(DqlLexer *lexer, const DqlGrammar *grammar, DqlAst *node);
+static DqlAst *finish_if(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node);
+static DqlAst *finish_is(DqlLexer *lexer, const DqlGrammar *unused, DqlAst *node);
 static bool applies(DqlLexer *lexer, const DqlOperator *op);
 
 /* Even "and" is an operator of two operands, since it is not SQL's. */
