@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Mapping, Optional
 
 FENCE = re.compile(r"^( *)(`{3,})([^`\n]*)\n(.*?)^\1\2 *$", re.M | re.S)
-OPTIONS = {"sql": {"error"}, "dql": {"error", "define", "json"},
-           "console": set(), "mermaid": set()}
+OPTIONS: dict[str, set[str]] = {
+    "sql": {"error"}, "dql": {"error", "define", "json"}, "console": set(), "mermaid": set()}
 FAILURE = re.compile(r"^(ERROR:|FATAL:|PANIC:|invalid command|psql:.* error:)", re.M)
 END = "-- end of example --"
 

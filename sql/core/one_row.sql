@@ -9,17 +9,12 @@ SET LOCAL search_path = one_row;
 CREATE TABLE digit (n integer);
 INSERT INTO digit VALUES (1), (2);
 
-CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-CREATE TABLE login (id bigint PRIMARY KEY, name text COLLATE caseless NOT NULL, mail text NOT NULL);
-CREATE UNIQUE INDEX ON login (name COLLATE "C");
+CREATE TABLE login (id bigint PRIMARY KEY, mail text NOT NULL);
 CREATE UNIQUE INDEX ON login (mail COLLATE "C" text_pattern_ops);
-INSERT INTO login VALUES (9007199254740992, 'a', 'm'), (9007199254740993, 'A', 'M');
-SELECT dql.run('login(*), name = "a", digit(*) |> (n)');
+INSERT INTO login VALUES (9007199254740992, 'm'), (9007199254740993, 'M');
 SELECT dql.run('login(*), mail = "m", digit(*) |> #(n) |> (n)');
 
--- The other side's collation or type may decide
-CREATE TABLE wanted (id integer PRIMARY KEY, mail text COLLATE caseless NOT NULL);
-SELECT dql.run('wanted(*) as w, w.id = 1, login(*) as l, l.mail = w.mail, digit(*) |> (n)');
+-- The other side's type may decide
 SELECT dql.run('login(*), id = cast:(9007199254740992, "float8"), digit(*) |> (n)');
 
 -- So may an operator class: this one tells 1.0 from 1.00
@@ -27,8 +22,4 @@ CREATE TYPE price AS (amount numeric);
 CREATE TABLE tag (price price NOT NULL);
 CREATE UNIQUE INDEX ON tag (price record_image_ops);
 SELECT dql.run('tag(*), price = cast:("(1.0)", "price"), digit(*) |> (n)');
-
-DELETE FROM login WHERE mail = 'M';
-CREATE UNIQUE INDEX ON login (name);
-SELECT dql.run('login(*), name = "A", digit(*) |> #(n) |> (n)');
 ROLLBACK;

@@ -48,7 +48,7 @@ RESET dql.embed_function;
 -- only a lone binding with no filter uses the index, and a limit is filled even past its reach
 INSERT INTO photo (id, vec) SELECT i, ARRAY[cos(i / 500.0), sin(i / 500.0)] FROM generate_series(100, 2999) AS i;
 ANALYZE photo;
-SELECT pattern, count(*) FILTER (WHERE step LIKE '%photo_vec_idx')
+SELECT pattern, bool_or(step LIKE '%photo_vec_idx')
 FROM unnest(ARRAY['$p: Photo', '$p: Photo  $p.id > 7']) AS pattern,
      plan('match { ' || pattern || ' } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 3') AS step
 GROUP BY 1 ORDER BY length(pattern);
@@ -56,13 +56,14 @@ SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { neares
 SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 500 $$);
 
 -- later keys decide among ties, whether the index reaches all of them or not
+-- (the points form one short arc, since an HNSW search may stop at a gap)
 CREATE TABLE tile (id int PRIMARY KEY, shade int, vec regress_vector.vector(2));
 INSERT INTO tile SELECT i, i % 10, ARRAY[cos(angle), sin(angle)]
-FROM generate_series(1, 2000) AS i, LATERAL (SELECT CASE WHEN i <= 8 THEN 0 WHEN i <= 200 THEN 6 ELSE i / 400.0 END) AS a (angle);
+FROM generate_series(1, 2000) AS i, LATERAL (SELECT CASE WHEN i <= 8 THEN 0.19 WHEN i <= 200 THEN 2.01 ELSE i / 1000.0 END) AS a (angle);
 CREATE INDEX ON tile USING hnsw (vec regress_vector.vector_cosine_ops);
 ANALYZE tile;
 SELECT direction, show('match { $t: Tile } return { $t.id } order { nearest($t.vec, ' || sought || '), $t.id ' || direction || ' } limit 2')
-FROM unnest(ARRAY['[1, 0]', '[0.96, -0.28]']) AS sought, unnest(ARRAY['asc', 'desc']) AS direction;
+FROM unnest(ARRAY['[1, 0]', '[-0.6, 0.8]']) AS sought, unnest(ARRAY['asc', 'desc']) AS direction;
 
 -- a setting lets the index serve under a filter, and the limit is still filled
 CREATE VIEW filtered AS
@@ -71,7 +72,8 @@ FROM (VALUES ('match { $t: Tile  $t.shade = 3 } return { $t.id } order { nearest
 TABLE filtered;
 SET dql.approximate_with_filter = on;
 TABLE filtered;
-SET hnsw.iterative_scan = relaxed_order;
+-- pgvector has this setting from 0.8 on
+DO $$ BEGIN PERFORM set_config(name, 'relaxed_order', false) FROM pg_settings WHERE name = 'hnsw.iterative_scan'; END $$;
 TABLE filtered;
 
 -- another distance has its own operator and index
