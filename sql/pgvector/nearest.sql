@@ -56,10 +56,11 @@ SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { neares
 SELECT count(*) FROM show($$ match { $p: Photo } return { $p.id } order { nearest($p.vec, [0, -1]) } limit 500 $$);
 
 -- later keys decide among ties, whether the index reaches all of them or not
--- (the points form one short arc, since an HNSW search may stop at a gap)
+-- (one short arc, and the ties last: else the index's random graph may not lead to them)
 CREATE TABLE tile (id int PRIMARY KEY, shade int, vec regress_vector.vector(2));
 INSERT INTO tile SELECT i, i % 10, ARRAY[cos(angle), sin(angle)]
-FROM generate_series(1, 2000) AS i, LATERAL (SELECT CASE WHEN i <= 8 THEN 0.19 WHEN i <= 200 THEN 2.01 ELSE i / 1000.0 END) AS a (angle);
+FROM generate_series(1, 2000) AS i, LATERAL (SELECT CASE WHEN i <= 8 THEN 0.19 WHEN i <= 200 THEN 2.01 ELSE i / 1000.0 END) AS a (angle)
+ORDER BY i DESC;
 CREATE INDEX ON tile USING hnsw (vec regress_vector.vector_cosine_ops);
 ANALYZE tile;
 SELECT direction, show('match { $t: Tile } return { $t.id } order { nearest($t.vec, ' || sought || '), $t.id ' || direction || ' } limit 2')
