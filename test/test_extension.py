@@ -51,7 +51,7 @@ def test_any_function_may_be_called_by_hand(new_database):
         calls = list(itertools.product(*choices))
         for arguments in calls[::len(calls) // 100 * 6 // 5 | 1]:
             with contextlib.suppress(psycopg2.DatabaseError):
-                db.sql(f"SELECT {name}({', '.join(arguments)})")
+                db.sql(f"SELECT {name}({', '.join(arguments)})::text")
                 answered.add(name)
     assert {"dql.run", "dql.slice", "dql.visit"} <= answered
 

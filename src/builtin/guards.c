@@ -48,8 +48,10 @@ PG_FUNCTION_INFO_V1(dql_require);
 Datum
 dql_require(PG_FUNCTION_ARGS)
 {
+	/* A known identifier replaces the SQLSTATE with its own. */
 	if (!PG_GETARG_BOOL(0))
-		dql_error(DQL_NOWHERE, text_to_cstring(PG_GETARG_TEXT_PP(1)),
-				  errmsg_internal("%s", text_to_cstring(PG_GETARG_TEXT_PP(2))));
+		ereport(ERROR, errcode(ERRCODE_RAISE_EXCEPTION),
+				dql_errid(text_to_cstring(PG_GETARG_TEXT_PP(1)), NULL, NULL),
+				errmsg_internal("%s", text_to_cstring(PG_GETARG_TEXT_PP(2))));
 	PG_RETURN_BOOL(true);
 }
