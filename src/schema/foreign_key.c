@@ -122,6 +122,28 @@ add_unlinking(DqlMigration *m, const DqlPresent *links, DqlPresent *target)
 		(void) dql_add_trigger(m, target, &spec, name);
 }
 
+/* For a key that has been dropped while its table stays. */
+static void
+remove_unlinking(DqlMigration *m, const DqlPresent *links, const DqlKeyNames *key)
+{
+	DqlPresent *target = dql_present_table(m, key->target);
+	ListCell *lc;
+
+	if (key->via_key_table)
+		target = target->key_table;
+	if (target == NULL || !same_names(key->columns, list_make1("target")) ||
+		!has_privs_of_role(GetUserId(), target->pending.table->owner))
+		return;
+	foreach(lc, list_copy(target->parts))
+	{
+		DqlPresentPart *part = lfirst(lc);
+
+		if (part->kind == DQL_PART_TRIGGER && part->from == links->pending.table->oid &&
+			strstr(part->signature, " unlink_deleted") != NULL)
+			dql_drop_part(m, target, part);
+	}
+}
+
 static void
 add_foreign_key(DqlMigration *m, DqlPresent *present, DqlKeyNames *key)
 {
@@ -195,6 +217,7 @@ dql_diff_foreign_keys(DqlTableSpec *table)
 {
 	DqlMigration *m = table->declaration->schema->migration;
 	List *missing = NIL;
+	List *before;
 	ListCell *lc;
 
 	if (table->foreign_keys == NIL)
@@ -205,7 +228,10 @@ dql_diff_foreign_keys(DqlTableSpec *table)
 		if (!adopt_key(table, lfirst(lc), wanted_key(m, table, lfirst(lc))))
 			missing = lappend(missing, lfirst(lc));
 	}
+	before = list_copy(table->present->pending.keys);
 	dql_remove_unwanted(table->declaration, table, DQL_PART_FOREIGN_KEY);
+	foreach(lc, list_difference_ptr(before, table->present->pending.keys))
+		remove_unlinking(m, table->present, lfirst(lc));
 	foreach(lc, missing)
 	{
 		const DqlForeignKeySpec *spec = lfirst(lc);
@@ -253,6 +279,7 @@ dql_repoint_foreign_keys(DqlMigration *m, DqlPresent *target)
 				dql_declared_part(present, DQL_PART_FOREIGN_KEY, key->name) == NULL)
 				continue;
 			dql_drop_part(m, present, dql_present_part(present, DQL_PART_FOREIGN_KEY, key->name));
+			remove_unlinking(m, present, key);
 			key->via_key_table = true;
 			dql_note_name(m, present->schema, key->name, true);
 			add_foreign_key(m, present, key);
