@@ -18,6 +18,7 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
+#include "dql/model/installed.h"
 #include "dql/builtin/cardinality.h"
 #include "dql/emit/cardinality.h"
 #include "dql/runtime/trigger_query.h"
@@ -41,8 +42,7 @@ typedef struct Counter
 bool
 dql_is_card_trigger(const Trigger *trigger)
 {
-	return trigger->tgnargs == 2 && strcmp(get_func_name(trigger->tgfoid), "check_card") == 0 &&
-		   strcmp(get_namespace_name(get_func_namespace(trigger->tgfoid)), "dql") == 0;
+	return trigger->tgnargs == 2 && dql_is_own_function(trigger->tgfoid, "check_card");
 }
 
 void

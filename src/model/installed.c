@@ -6,6 +6,7 @@
 
 #include "catalog/namespace.h"
 #include "commands/extension.h"
+#include "utils/lsyscache.h"
 
 #include "dql/model/installed.h"
 #include "dql/model/table.h"
@@ -20,4 +21,11 @@ bool
 dql_extension_available(const char *name)
 {
 	return extension_file_exists(name);
+}
+
+bool
+dql_is_own_function(Oid function, const char *name)
+{
+	return strcmp(get_func_name(function), name) == 0 &&
+		   strcmp(get_namespace_name(get_func_namespace(function)), "dql") == 0;
 }

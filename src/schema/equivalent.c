@@ -19,6 +19,7 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
+#include "dql/model/installed.h"
 #include "dql/ir/expr.h"
 #include "dql/schema/diff.h"
 #include "dql/syntax/text_form.h"
@@ -26,10 +27,7 @@
 static bool
 is_own_call(const Node *expr, const char *name)
 {
-	Oid function = IsA(expr, FuncExpr) ? ((FuncExpr *) expr)->funcid : InvalidOid;
-
-	return OidIsValid(function) && strcmp(get_func_name(function), name) == 0 &&
-		   strcmp(get_namespace_name(get_func_namespace(function)), "dql") == 0;
+	return IsA(expr, FuncExpr) && dql_is_own_function(((FuncExpr *) expr)->funcid, name);
 }
 
 /* Is the expression null whenever the value is? */

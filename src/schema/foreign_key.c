@@ -122,6 +122,12 @@ add_unlinking(DqlMigration *m, const DqlPresent *links, DqlPresent *target)
 		(void) dql_add_trigger(m, target, &spec, name);
 }
 
+bool
+dql_is_unlinking(const DqlPresentPart *part)
+{
+	return part->kind == DQL_PART_TRIGGER && strstr(part->signature, " unlink_deleted") != NULL;
+}
+
 /* For a key that has been dropped while its table stays. */
 static void
 remove_unlinking(DqlMigration *m, const DqlPresent *links, const DqlKeyNames *key)
@@ -138,8 +144,7 @@ remove_unlinking(DqlMigration *m, const DqlPresent *links, const DqlKeyNames *ke
 	{
 		DqlPresentPart *part = lfirst(lc);
 
-		if (part->kind == DQL_PART_TRIGGER && part->from == links->pending.table->oid &&
-			strstr(part->signature, " unlink_deleted") != NULL)
+		if (dql_is_unlinking(part) && part->from == links->pending.table->oid)
 			dql_drop_part(m, target, part);
 	}
 }

@@ -27,6 +27,7 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
+#include "dql/model/installed.h"
 #include "dql/ir/expr.h"
 #include "dql/schema/step.h"
 #include "dql/syntax/lists.h"
@@ -78,8 +79,7 @@ read_enforcement(DqlPresentPart *check)
 	ListCell *lc;
 
 	if (!IsA(call, FuncExpr) || list_length(call->args) != 6 ||
-		strcmp(get_func_name(call->funcid), "enforce") != 0 ||
-		strcmp(get_namespace_name(get_func_namespace(call->funcid)), "dql") != 0)
+		!dql_is_own_function(call->funcid, "enforce"))
 		return;
 	check->condition = linitial(call->args);
 	for_each_from(lc, call->args, 1)

@@ -11,4 +11,7 @@ extern bool dql_has_own_routine(const char *name);
 /* Could CREATE EXTENSION find another extension of this name? */
 extern bool dql_extension_available(const char *name);
 
+/* Is it the function of this name in schema dql? */
+extern bool dql_is_own_function(Oid function, const char *name);
+
 #endif

@@ -116,6 +116,7 @@ extern void dql_inherit_check(DqlTableSpec *child, const DqlPresent *parent,
 extern void dql_diff_indexes(DqlTableSpec *table);
 extern void dql_diff_foreign_keys(DqlTableSpec *table);
 extern List *dql_referring_tables(DqlMigration *m, const DqlPresent *target);
+extern bool dql_is_unlinking(const DqlPresentPart *part); /* the trigger beside a link's key */
 extern void dql_repoint_foreign_keys(DqlMigration *m, DqlPresent *target);
 extern void dql_diff_triggers(DqlTableSpec *table);
 extern void dql_diff_policies(DqlTableSpec *table);

@@ -212,8 +212,6 @@ inherit(SdlAbstract *abstract)
 	abstract->on = abstract->own_on;
 	abstract->test = abstract->own_test;
 	abstract->message = abstract->own_message;
-	abstract->is_key =
-		!OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
 	abstract->exclusive =
 		!OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "exclusive") == 0;
 	foreach(lc, abstract->item.bases)

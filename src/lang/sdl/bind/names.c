@@ -107,6 +107,7 @@ dql_sdl_unit(void)
 			new_abstract(dql_sdl_holder_kind(decl), InvalidOid, dql_sdl_plain_name(decl->name));
 
 		abstract->decl = decl;
+		abstract->is_key = strcmp(decl->name.text, "key") == 0;
 		unit->library = lappend(unit->library, abstract);
 	}
 	return unit;
@@ -608,13 +609,6 @@ find_in_library(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 	return NULL;
 }
 
-/* Unlike the rest of std, this is hidden by a user's on search_path too. */
-static bool
-is_std_key(const SdlAbstract *abstract)
-{
-	return !OidIsValid(abstract->schema) && strcmp(abstract->item.name.text, "key") == 0;
-}
-
 /* Prepared; NULL if there is none. */
 SdlAbstract *
 dql_sdl_find_abstract(SdlUnit *unit, DqlHolderKind kind, SdlName name)
@@ -626,7 +620,8 @@ dql_sdl_find_abstract(SdlUnit *unit, DqlHolderKind kind, SdlName name)
 
 	if (abstract == NULL)
 		abstract = find_in_library(unit, kind, name);
-	if ((abstract == NULL || is_std_key(abstract)) && name.module == NULL && OidIsValid(schema))
+	/* Unlike the rest of std, "key" is hidden by a user's on search_path too. */
+	if ((abstract == NULL || abstract->is_key) && name.module == NULL && OidIsValid(schema))
 	{
 		SdlAbstract *users = find_abstract_in(unit, kind, InvalidOid, plain);
 

@@ -262,7 +262,7 @@ is_declared(const SdlExported *e, const DqlPresentPart *part)
 		return true;
 
 	/* It comes with a multi link that leads here. */
-	if (part->kind == DQL_PART_TRIGGER && strstr(part->signature, " unlink_deleted") != NULL)
+	if (dql_is_unlinking(part))
 		return true;
 	return dql_find_part(parts, part->kind, "", part->name, NULL) != NULL ||
 		   (part->kind == DQL_PART_INDEX &&
